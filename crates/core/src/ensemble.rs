@@ -1,0 +1,183 @@
+//! Many networks that follow one exchange together.
+
+use std::fmt;
+
+use zeroize::Zeroize;
+
+use crate::{
+    Inputs, Kernel, Machine, ModelError, Params, PublicInputs, PublicStep, Sign, Signs,
+    SimulationRng,
+    kernel::{Block, Shape},
+    weights::Weights,
+};
+
+/// Networks of one size, stored together so that the vector kernels step them all in one pass. With
+/// feedback, each has its own shift registers.
+#[derive(Clone)]
+pub struct Ensemble {
+    pub(crate) weights: Weights,
+    /// Each network's inputs, with feedback.
+    pub(crate) registers: Option<Inputs>,
+    fields: Vec<i32>,
+    pub(crate) hidden: Vec<Signs>,
+}
+
+impl Ensemble {
+    pub(crate) fn new(weights: Weights) -> Self {
+        let Weights { params, kernel, .. } = weights;
+        let networks = weights.blocks.len() / weights.shape.network_blocks();
+        Self {
+            weights,
+            registers: (params.r() > 0).then(|| Inputs::blank(&params, networks, kernel)),
+            fields: vec![0; networks * params.k()],
+            hidden: vec![Signs::default(); networks],
+        }
+    }
+
+    /// `networks` networks with uniformly random weights.
+    pub fn random(
+        params: &Params,
+        networks: usize,
+        kernel: Kernel,
+        rng: &mut SimulationRng,
+    ) -> Self {
+        Self::new(Weights::simulated(params, networks, kernel, rng))
+    }
+
+    /// Copies of `machines`, which must have the K, N and L of `params`.
+    pub fn from_machines(params: &Params, machines: &[Machine]) -> Result<Self, ModelError> {
+        let kernel = machines.first().map_or_else(Kernel::default, |machine| machine.0.kernel);
+        let mut weights = Weights::blank(params, machines.len(), kernel);
+        for (network, machine) in machines.iter().enumerate() {
+            machine.check_comparable(&weights)?;
+            let length = machine.0.blocks.len();
+            weights.blocks[network * length..][..length].copy_from_slice(&machine.0.blocks);
+        }
+        Ok(Self::new(weights))
+    }
+
+    /// The bytes that one network takes.
+    pub fn bytes_per_network(params: &Params) -> u64 {
+        let shape = Shape::new(params);
+        let blocks = shape.network_blocks() + usize::from(params.r() > 0) * shape.k * shape.blocks;
+        (blocks * size_of::<Block>() + 8 * shape.k + 4 * (params.package() + 1)) as u64
+    }
+
+    /// The number of networks.
+    #[inline]
+    pub fn len(&self) -> usize {
+        self.hidden.len()
+    }
+
+    /// Whether there is no network.
+    #[inline]
+    pub fn is_empty(&self) -> bool {
+        self.hidden.is_empty()
+    }
+
+    /// The networks' parameters.
+    #[inline]
+    pub fn params(&self) -> &Params {
+        &self.weights.params
+    }
+
+    /// A copy of each network.
+    pub fn machines(&self) -> impl Iterator<Item = Machine> {
+        (0..self.len()).map(|network| Machine(self.weights.single(network)))
+    }
+
+    /// The most weights that any one network has in common with `target`.
+    pub fn best_match(&self, target: &Machine) -> Result<usize, ModelError> {
+        target.check_comparable(&self.weights)?;
+        Ok((0..self.len())
+            .map(|network| self.weights.matches(network, &target.0))
+            .max()
+            .unwrap_or(0))
+    }
+
+    /// The largest overlap that any one network has with `target`.
+    pub fn best_overlap(&self, target: &Machine) -> Result<f64, ModelError> {
+        target.check_comparable(&self.weights)?;
+        let overlaps = (0..self.len()).map(|network| self.weights.overlap(network, &target.0));
+        Ok(overlaps.fold(-1.0, f64::max))
+    }
+
+    /// Follows one round of an exchange: a step, or a package of steps.
+    ///
+    /// At each step where the partners agree, `correct` gets their τ, the K local fields of each
+    /// network, and each network's σ, which it may change. The units whose σ then equals τ learn,
+    /// and with feedback that σ enters the network's inputs.
+    ///
+    /// # Panics
+    /// If the steps come from a model with another K, N or R.
+    pub fn follow(
+        &mut self,
+        round: &[PublicStep<'_>],
+        mut correct: impl FnMut(Sign, &[i32], &mut [Signs]),
+    ) {
+        // The partners compute a whole package on frozen weights, so its lessons have to wait.
+        let mut waiting = Vec::new();
+        for step in round {
+            self.take_inputs(step.inputs);
+            let Some(tau) = step.agreement() else { continue };
+            self.evaluate(step.inputs);
+            correct(tau, &self.fields, &mut self.hidden);
+            if round.len() == 1 || self.registers.is_some() {
+                self.learn(step.inputs, tau);
+            } else {
+                waiting.push((step.inputs, tau, self.hidden.clone()));
+            }
+        }
+        for (inputs, tau, hidden) in waiting {
+            self.hidden = hidden;
+            self.learn(inputs, tau);
+        }
+    }
+
+    /// Brings the shift registers to this step.
+    #[inline]
+    pub(crate) fn take_inputs(&mut self, public: PublicInputs<'_>) {
+        if let Some(registers) = &mut self.registers {
+            registers.advance(public, &mut self.hidden);
+        }
+    }
+
+    #[inline]
+    pub(crate) fn evaluate(&mut self, public: PublicInputs<'_>) {
+        let inputs = public.resolve(self.registers.as_ref(), &self.weights.shape);
+        self.weights.evaluate(inputs, &mut self.fields, &mut self.hidden);
+    }
+
+    #[inline]
+    pub(crate) fn learn(&mut self, public: PublicInputs<'_>, tau: Sign) {
+        let inputs = public.resolve(self.registers.as_ref(), &self.weights.shape);
+        self.weights.learn(inputs, &self.hidden, tau);
+    }
+}
+
+/// The geometric correction (section V), for [`Ensemble::follow`]: each network whose output is not
+/// `tau` inverts the σ with the smallest absolute field, the first such unit in a tie.
+#[inline]
+pub fn flip_weakest(tau: Sign, fields: &[i32], hidden: &mut [Signs]) {
+    let k = (fields.len() / hidden.len().max(1)).clamp(1, Params::MAX_K);
+    for (fields, hidden) in fields.chunks_exact(k).zip(hidden) {
+        let ranks = fields.iter().zip(0..).map(|(h, unit)| u64::from(h.unsigned_abs()) << 5 | unit);
+        let weakest = ranks.min().unwrap_or(0) & 31;
+        // Whether a network is wrong is a coin toss, so this must not be a branch.
+        hidden.minus ^= u32::from(hidden.product() != tau) << weakest;
+    }
+}
+
+impl Drop for Ensemble {
+    fn drop(&mut self) {
+        self.fields.iter_mut().zeroize();
+        self.hidden.iter_mut().zeroize();
+    }
+}
+
+impl fmt::Debug for Ensemble {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let mut debug = f.debug_struct("Ensemble");
+        debug.field("params", self.params()).field("len", &self.len()).finish_non_exhaustive()
+    }
+}

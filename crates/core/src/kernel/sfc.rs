@@ -1,0 +1,68 @@
+//! Eight SFC64 generators (Doty-Humphrey), one for each word of a block. Of the generators that pass
+//! the large test suites, it takes the fewest operations on vectors that cannot rotate.
+
+use fearless_simd::prelude::*;
+
+use super::{
+    Block, Shape, Vector,
+    planes::{self, Top, choose},
+};
+
+/// The four state words of the eight generators.
+pub(crate) type State = [Block; 4];
+
+#[inline(always)]
+pub(crate) fn next<S: Simd>(state: &mut [Vector<S>; 4]) -> Vector<S> {
+    let [a, b, c, counter] = *state;
+    let output = a + b + counter;
+    *state = [b ^ (b >> 11), c + (c << 3), ((c << 24) | (c >> 40)) + output, counter + 1];
+    output
+}
+
+/// Fills K rows of inputs, one draw a block.
+#[inline(always)]
+pub(crate) fn draw_inputs<S: Simd>(simd: S, shape: &Shape, state: &mut State, rows: &mut [Block]) {
+    let rows = &mut rows[..shape.k * shape.blocks];
+    for part in Block::parts::<S>() {
+        let mut generators = planes::load(simd, state, part);
+        for unit in 0..shape.k {
+            let row = &mut rows[unit * shape.blocks..][..shape.blocks];
+            let Some((last, full)) = row.split_last_mut() else { return };
+            for block in full {
+                block.store::<S>(part, next::<S>(&mut generators));
+            }
+            last.store::<S>(part, next::<S>(&mut generators) & shape.tail.load(simd, part));
+        }
+        planes::store::<S, 4>(state, part, generators);
+    }
+}
+
+/// Draws uniform weights: P random bits each, drawn again while they exceed 2L.
+#[inline(always)]
+pub(crate) fn draw_weights<S: Simd, const P: usize>(
+    simd: S,
+    shape: &Shape,
+    state: &mut State,
+    weights: &mut [Block],
+) {
+    let top = Top::<S, P>::new(simd, shape);
+    for unit in weights.as_chunks_mut::<P>().0.chunks_exact_mut(shape.blocks) {
+        for (index, blocks) in unit.iter_mut().enumerate() {
+            let mut missing = if index + 1 == shape.blocks { shape.tail } else { Block::FULL };
+            // All eight generators draw in every round, so that the vector width changes nothing.
+            while missing != Block::default() {
+                for part in Block::parts::<S>() {
+                    let mut generators = planes::load(simd, state, part);
+                    let mut u = planes::load(simd, blocks, part);
+                    for plane in &mut u {
+                        let bits = next::<S>(&mut generators);
+                        *plane = choose::<S>(missing.load(simd, part), bits, *plane);
+                    }
+                    missing.store::<S>(part, top.exceeded_by(&u));
+                    planes::store::<S, P>(blocks, part, u);
+                    planes::store::<S, 4>(state, part, generators);
+                }
+            }
+        }
+    }
+}

@@ -1,0 +1,285 @@
+//! Whole runs that take turns, one [`wide`] step each.
+//!
+//! A step ends in a sum across lanes and then branches on the result. While that sum is under way,
+//! the CPU works on another run, and a mispredicted branch is found before it stalls anything.
+
+use fearless_simd::prelude::*;
+
+use super::{
+    Block, Shape, Slots, Vector,
+    planes::{FieldSum, Top, all_if, splat},
+    sfc, unrolled, wide,
+};
+use crate::{
+    InputSource, Pair, Params, Sign, Signs, SimulationSource, flip_weakest, weights::Weights,
+};
+
+/// The runs' weights should share the first-level cache.
+const CACHE_BYTES: usize = 14_000;
+const MAX_SLOTS: usize = 4;
+
+/// A's bits in [`Run::minus`].
+const A_BITS: u64 = 0x5555_5555_5555_5555;
+
+/// The partners' units are numbered 2k for A's unit k and 2k + 1 for B's.
+#[derive(Clone)]
+struct Run<const P: usize> {
+    partners: Vec<[Block; P]>,
+    /// Without feedback, K rows. With it, a row for each of the partners' units.
+    inputs: Vec<Block>,
+    /// A bit for each of the partners' units, set where σ = −1.
+    minus: u64,
+    /// Empty without an attack.
+    attacker: Vec<Block>,
+    /// The attacker's own rows, with feedback.
+    attacker_inputs: Vec<Block>,
+    source: SimulationSource,
+    disagreements: usize,
+}
+
+pub(crate) struct Turns<S: Simd, const P: usize> {
+    simd: S,
+    shape: Shape,
+    params: Params,
+    geometric: bool,
+    runs: Vec<Run<P>>,
+}
+
+/// The sums of neighbouring lanes: those of `low`, then those of `high`.
+#[inline(always)]
+fn fold<S: Simd>(low: Vector<S>, high: Vector<S>) -> Vector<S> {
+    low.unzip_low(high) + low.unzip_high(high)
+}
+
+impl<const P: usize> Run<P> {
+    /// Computes the partners' σ, and returns whether they are synchronised.
+    #[inline(always)]
+    fn evaluate<S: Simd, const FEEDBACK: bool>(&mut self, simd: S, shape: &Shape) -> bool {
+        let (k, blocks, copies) = (shape.k, shape.blocks, 1 + usize::from(FEEDBACK));
+        let (weights, inputs) =
+            (&self.partners[..2 * k * blocks], &self.inputs[..copies * k * blocks]);
+        // Several units share one sum across the lanes, each with A's field in the low half of its
+        // 64 bits and B's in the high half.
+        let group = Vector::<S>::LEN.min(4);
+        let (mut minus, mut unequal) = (0, 0);
+        for first in (0..k).step_by(group) {
+            let (mut units, count) = ([splat(simd, 0); 4], group.min(k - first));
+            for (unit, halves) in (first..).zip(&mut units[..count]) {
+                let (a, b) = weights[2 * unit * blocks..][..2 * blocks].split_at(blocks);
+                let x = &inputs[copies * unit * blocks..][..copies * blocks];
+                let [mut sum_a, mut sum_b] = [FieldSum::<S, P>::new(simd); 2];
+                for block in 0..blocks {
+                    sum_a.add_block(&a[block], &x[block]);
+                    sum_b.add_block(&b[block], &x[(copies - 1) * blocks + block]);
+                }
+                *halves = sum_a.total(shape) + (sum_b.total(shape) << 32);
+            }
+            let mut sums = fold::<S>(units[0], units[1]);
+            if group == 4 {
+                sums = fold::<S>(sums, fold::<S>(units[2], units[3]));
+            }
+            if Vector::<S>::LEN == 8 {
+                sums = fold::<S>(sums, sums);
+            }
+            // Both halves become 2^31 + h − 1, whose highest bit is set where h > 0.
+            let sums = sums + (shape.field_offset() as u64 + (1 << 31) - 1) * ((1 << 32) + 1);
+            let halves: S::i32s = sums.bitcast();
+            minus |= (!halves.simd_lt(0).to_bitmask() & ((1 << (2 * count)) - 1)) << (2 * first);
+            unequal |= !sums.simd_eq((sums << 32) | (sums >> 32)).to_bitmask() & ((1 << count) - 1);
+        }
+        self.minus = minus;
+        // Different fields rule out nearly every step at no cost.
+        unequal == 0 && twins(weights, blocks) && (!FEEDBACK || twins(inputs, blocks))
+    }
+
+    /// Learns from the evaluated step, and moves on to the next one's inputs.
+    #[inline(always)]
+    fn step<S: Simd, const FEEDBACK: bool>(
+        &mut self,
+        simd: S,
+        shape: &Shape,
+        params: &Params,
+        geometric: bool,
+    ) {
+        let (k, blocks, copies) = (shape.k, shape.blocks, 1 + usize::from(FEEDBACK));
+        let agreed = self.minus.count_ones().is_multiple_of(2);
+        let mut attacker_hidden = [Signs::default()];
+        if agreed {
+            let tau = Sign::from((self.minus & A_BITS).count_ones().is_multiple_of(2));
+            let direction = params.rule().direction(tau);
+            let (weights, inputs) =
+                (&mut self.partners[..2 * k * blocks], &self.inputs[..copies * k * blocks]);
+            let overheard = if FEEDBACK { &self.attacker_inputs } else { inputs };
+            let mut fields = [0; Params::MAX_K];
+            if !self.attacker.is_empty() {
+                wide::evaluate::<S, P>(
+                    simd,
+                    shape,
+                    &self.attacker,
+                    overheard,
+                    &mut fields,
+                    &mut attacker_hidden,
+                );
+            }
+            let (top, invert) = (Top::<S, P>::new(simd, shape), all_if(simd, !direction.is_plus()));
+            let moving =
+                (self.minus ^ u64::from(tau.is_plus()).wrapping_neg()) & (!0 >> (64 - 2 * k));
+            for unit in wide::set_bits(moving) {
+                let x = &inputs[unit * copies / 2 * blocks..][..blocks];
+                wide::walk_unit(
+                    simd,
+                    shape,
+                    &top,
+                    &mut weights[unit * blocks..][..blocks],
+                    x,
+                    invert,
+                );
+            }
+            if !self.attacker.is_empty() {
+                if geometric {
+                    flip_weakest(tau, &fields[..k], &mut attacker_hidden);
+                }
+                wide::learn::<S, P>(
+                    simd,
+                    shape,
+                    &mut self.attacker,
+                    overheard,
+                    &attacker_hidden,
+                    tau,
+                    direction,
+                );
+            }
+        }
+        // From here on, this is the rule of `InputSchedule`.
+        self.disagreements += usize::from(FEEDBACK && !agreed);
+        if !FEEDBACK || self.disagreements == params.r() {
+            sfc::draw_inputs(simd, shape, &mut self.source.generators, &mut self.inputs);
+            if FEEDBACK {
+                self.hand_out_inputs(shape);
+            }
+            return;
+        }
+        let public = if agreed { 0 } else { self.source.bits() };
+        let (inputs, plus) = (&mut self.inputs[..2 * k * blocks], splat(simd, !self.minus));
+        for unit in 0..2 * k {
+            let below = if agreed {
+                plus << (63 - unit as u32)
+            } else {
+                splat(simd, public.into()) << (63 - unit as u32 / 2)
+            };
+            wide::shift_row(simd, shape, &mut inputs[unit * blocks..][..blocks], below);
+        }
+        if !self.attacker.is_empty() {
+            let incoming = if agreed { attacker_hidden } else { [Signs::from_bits(public, k)] };
+            wide::shift(simd, shape, &mut self.attacker_inputs, &incoming);
+        }
+    }
+
+    /// With feedback, gives every network the K fresh rows that `inputs` begins with.
+    fn hand_out_inputs(&mut self, shape: &Shape) {
+        let (blocks, length) = (shape.blocks, self.attacker_inputs.len());
+        self.attacker_inputs.copy_from_slice(&self.inputs[..length]);
+        for unit in (1..2 * shape.k).rev() {
+            self.inputs.copy_within(unit / 2 * blocks..(unit / 2 + 1) * blocks, unit * blocks);
+        }
+        self.disagreements = 0;
+    }
+}
+
+/// Whether each of A's rows equals B's row that follows it.
+#[cold]
+fn twins<T: PartialEq>(rows: &[T], length: usize) -> bool {
+    rows.chunks_exact(2 * length).all(|pair| pair[..length] == pair[length..])
+}
+
+impl<S: Simd, const P: usize> Turns<S, P> {
+    pub(crate) fn new(simd: S, params: &Params, attackers: usize, geometric: bool) -> Self {
+        let (shape, feedback) = (Shape::new(params), usize::from(params.r() > 0));
+        let row_blocks = shape.k * shape.blocks;
+        let run = Run {
+            partners: vec![[Block::default(); P]; 2 * row_blocks],
+            inputs: vec![Block::default(); (1 + feedback) * row_blocks],
+            minus: 0,
+            attacker: vec![Block::default(); attackers * shape.network_blocks()],
+            attacker_inputs: vec![Block::default(); attackers * feedback * row_blocks],
+            source: SimulationSource { generators: Default::default(), bit_counter: 0 },
+            disagreements: 0,
+        };
+        let slots = (CACHE_BYTES / size_of_val(&*run.partners)).clamp(1, MAX_SLOTS);
+        Self { simd, shape, params: *params, geometric, runs: vec![run; slots] }
+    }
+
+    #[inline(always)]
+    fn step_until<const FEEDBACK: bool>(
+        &mut self,
+        shape: &Shape,
+        active: u64,
+        max_steps: u64,
+    ) -> (u64, u64) {
+        let Self { simd, params, geometric, .. } = *self;
+        let mut steps = 0;
+        loop {
+            let mut synchronised = 0;
+            for slot in wide::set_bits(active) {
+                let run = &mut self.runs[slot];
+                // The first pass only evaluates the inputs that the runs stopped at or start with.
+                if steps > 0 {
+                    run.step::<S, FEEDBACK>(simd, shape, &params, geometric);
+                }
+                if run.evaluate::<S, FEEDBACK>(simd, shape) {
+                    synchronised |= 1 << slot;
+                }
+            }
+            if synchronised != 0 || steps == max_steps {
+                return (steps, synchronised);
+            }
+            steps += 1;
+        }
+    }
+}
+
+impl<S: Simd, const P: usize> Slots for Turns<S, P> {
+    fn count(&self) -> usize {
+        self.runs.len()
+    }
+
+    fn load(&mut self, slot: usize, pair: &Pair, attacker: &Weights) {
+        let (run, first) = (&mut self.runs[slot], &pair.schedule.fresh[0].bits);
+        let length = self.shape.unit_blocks();
+        for (unit, planes) in run.partners.as_flattened_mut().chunks_exact_mut(length).enumerate() {
+            planes.copy_from_slice(
+                &[pair.a(), pair.b()][unit % 2].0.blocks[unit / 2 * length..][..length],
+            );
+        }
+        run.attacker.copy_from_slice(&attacker.blocks);
+        run.inputs[..first.len()].copy_from_slice(first);
+        run.source = pair.schedule.source.clone();
+        if self.params.r() > 0 {
+            run.hand_out_inputs(&self.shape);
+        }
+    }
+
+    fn read(&self, slot: usize, a: &mut Weights, attacker: &mut Weights) {
+        let (run, length) = (&self.runs[slot], self.shape.unit_blocks());
+        let pairs = run.partners.as_flattened().chunks_exact(2 * length);
+        for (unit, pair) in a.blocks.chunks_exact_mut(length).zip(pairs) {
+            unit.copy_from_slice(&pair[..length]);
+        }
+        attacker.blocks.copy_from_slice(&run.attacker);
+    }
+
+    fn advance(&mut self, active: u64, max_steps: u64) -> (u64, u64) {
+        let (simd, shape) = (self.simd, self.shape);
+        if self.params.r() > 0 {
+            unrolled!(simd, P, shape, blocks = 2, self.step_until::<true>(shape, active, max_steps))
+        } else {
+            unrolled!(
+                simd,
+                P,
+                shape,
+                blocks = 2,
+                self.step_until::<false>(shape, active, max_steps)
+            )
+        }
+    }
+}

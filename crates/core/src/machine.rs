@@ -1,0 +1,131 @@
+//! One tree parity machine.
+
+use std::fmt;
+
+use rand::Rng;
+use zeroize::Zeroizing;
+
+use crate::{
+    Inputs, Kernel, ModelError, Params, Sign, Signs, inputs::shape_error, weights::Weights,
+};
+
+/// A tree parity machine: K hidden units of N weights each. The weights are wiped when it is
+/// dropped, and `Debug` does not show them.
+///
+/// ```
+/// # use neurokey_core::{Inputs, Machine, Params, Sign};
+/// let params = Params::new(2, 3, 2)?;
+/// let mut machine = Machine::from_weights(&params, &[2, 0, -1, 1, 1, 1])?;
+/// let inputs = Inputs::from_values(&params, &[1, 1, -1, 1, -1, 1])?;
+/// assert_eq!(machine.fields(&inputs)?, [3, 1]);
+///
+/// let hidden = machine.hidden(&inputs)?;
+/// assert_eq!(hidden.product(), Sign::Plus);
+/// machine.learn(&inputs, hidden, Sign::Plus)?;
+/// assert_eq!(machine.weights(), [1, -1, 0, 0, 2, 0]);
+/// # Ok::<(), neurokey_core::ModelError>(())
+/// ```
+#[derive(Clone)]
+pub struct Machine(pub(crate) Weights);
+
+impl Machine {
+    /// A machine with uniformly random weights.
+    ///
+    /// Each weight takes 32-bit words from `rng` until one has at most 2L in its lowest
+    /// ⌈log₂(2L + 1)⌉ bits, and is that number less L.
+    pub fn random(params: &Params, rng: &mut (impl Rng + ?Sized)) -> Self {
+        let mut weights = Weights::blank(params, 1, Kernel::default());
+        let (mask, l) = ((1 << weights.shape.planes) - 1, params.l() as i32);
+        let mut values = Zeroizing::new(Vec::with_capacity(params.weight_count()));
+        while values.len() < params.weight_count() {
+            let value = (rng.next_u32() & mask) as i32 - l;
+            if value <= l {
+                values.push(value as i8);
+            }
+        }
+        weights.set_values(&values);
+        Self(weights)
+    }
+
+    /// A machine with these K · N weights, unit after unit.
+    pub fn from_weights(params: &Params, values: &[i8]) -> Result<Self, ModelError> {
+        let (mut weights, l) = (Weights::blank(params, 1, Kernel::default()), params.l());
+        if values.len() != params.weight_count() {
+            return Err(shape_error("weights", &weights.shape, format!("{} values", values.len())));
+        }
+        if let Some(index) = values.iter().position(|w| usize::from(w.unsigned_abs()) > l) {
+            let allowed = format!("from -{l} to {l}");
+            return Err(ModelError::Value { what: "weight", index, value: values[index], allowed });
+        }
+        weights.set_values(values);
+        Ok(Self(weights))
+    }
+
+    /// The same machine on another kernel than the fastest.
+    #[must_use]
+    pub fn with_kernel(mut self, kernel: Kernel) -> Self {
+        self.0.kernel = kernel;
+        self
+    }
+
+    /// The machine's parameters.
+    pub fn params(&self) -> &Params {
+        &self.0.params
+    }
+
+    /// A copy of the K · N weights, unit after unit. Wiping the copy is up to the caller.
+    pub fn weights(&self) -> Vec<i8> {
+        self.0.values()
+    }
+
+    /// The local fields w·x of the K units, not scaled by √N.
+    pub fn fields(&self, inputs: &Inputs) -> Result<Vec<i32>, ModelError> {
+        inputs.check_fits(&self.0.shape)?;
+        let mut fields = vec![0; self.0.shape.k];
+        self.0.evaluate(inputs, &mut fields, &mut [Signs::default()]);
+        Ok(fields)
+    }
+
+    /// The hidden outputs σ (equation 1). Their product is the output τ (equation 2).
+    pub fn hidden(&self, inputs: &Inputs) -> Result<Signs, ModelError> {
+        inputs.check_fits(&self.0.shape)?;
+        let mut hidden = [Signs::default()];
+        self.0.evaluate(inputs, &mut [0; Params::MAX_K], &mut hidden);
+        Ok(hidden[0])
+    }
+
+    /// Trains the units whose entry in `hidden` equals `tau` (equations 3 to 5).
+    pub fn learn(&mut self, inputs: &Inputs, hidden: Signs, tau: Sign) -> Result<(), ModelError> {
+        inputs.check_fits(&self.0.shape)?;
+        self.0.learn(inputs, &[hidden], tau);
+        Ok(())
+    }
+
+    /// The overlap ρ with another machine (equation 6), averaged over the units.
+    pub fn overlap(&self, other: &Self) -> Result<f64, ModelError> {
+        other.check_comparable(&self.0)?;
+        Ok(self.0.overlap(0, &other.0))
+    }
+
+    /// How many of the K · N weights equal those of another machine.
+    pub fn matches(&self, other: &Self) -> Result<usize, ModelError> {
+        other.check_comparable(&self.0)?;
+        Ok(self.0.matches(0, &other.0))
+    }
+
+    /// How many weights have each value from −L to L.
+    pub fn histogram(&self) -> Vec<u32> {
+        self.0.histogram()
+    }
+
+    pub(crate) fn check_comparable(&self, other: &Weights) -> Result<(), ModelError> {
+        let reason = "the machines differ in K, N or L; use machines of one size";
+        if self.0.comparable(other) { Ok(()) } else { Err(ModelError::Incompatible(reason)) }
+    }
+}
+
+impl fmt::Debug for Machine {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Machine").field("params", self.params()).finish_non_exhaustive()
+    }
+}

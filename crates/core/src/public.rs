@@ -1,0 +1,125 @@
+//! What everybody can see: the outputs, and where the inputs come from (section IV).
+
+use rand::CryptoRng;
+
+use crate::{Inputs, Kernel, Params, Sign, Signs, kernel::Shape};
+
+/// The public part of one step's inputs.
+#[derive(Clone, Copy, Debug)]
+pub enum PublicInputs<'a> {
+    /// Everybody takes these inputs: at every step without feedback, and with feedback at the first
+    /// step and at each reset.
+    Fresh(&'a Inputs),
+    /// The last step was an agreement: each network shifts its own σ into its inputs.
+    FedBack,
+    /// The last step was a disagreement: each network shifts these public signs into its inputs.
+    Inserted(Signs),
+}
+
+impl<'a> PublicInputs<'a> {
+    /// The inputs that a network sees: its shift registers if it has any.
+    #[inline]
+    pub(crate) fn resolve(self, registers: Option<&'a Inputs>, shape: &Shape) -> &'a Inputs {
+        match (registers, self) {
+            (Some(registers), _) => registers,
+            (None, Self::Fresh(inputs)) => inputs.fitting(shape),
+            (None, _) => panic!("the step is from a model with feedback, but R = 0 here"),
+        }
+    }
+}
+
+/// All that an eavesdropper learns from one step.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct PublicStep<'a> {
+    /// The inputs on which the outputs were computed.
+    pub inputs: PublicInputs<'a>,
+    /// A's output.
+    pub tau_a: Sign,
+    /// B's output.
+    pub tau_b: Sign,
+}
+
+impl<'a> PublicStep<'a> {
+    /// A step from its parts.
+    #[inline]
+    pub fn new(inputs: PublicInputs<'a>, tau_a: Sign, tau_b: Sign) -> Self {
+        Self { inputs, tau_a, tau_b }
+    }
+
+    /// The common output τ, if the partners agreed and therefore learned.
+    #[inline]
+    pub fn agreement(&self) -> Option<Sign> {
+        (self.tau_a == self.tau_b).then_some(self.tau_a)
+    }
+}
+
+/// A stream of public random bits.
+pub trait InputSource {
+    /// Draws fresh input vectors.
+    fn fill(&mut self, inputs: &mut Inputs);
+    /// Draws the signs to insert after a disagreement: bit k for unit k, set for +1.
+    fn bits(&mut self) -> u32;
+}
+
+/// Public bits from a cryptographic stream, for real exchanges. Fresh inputs are
+/// [`Inputs::from_bytes`] of the stream's next bytes, and inserted signs its next 32-bit word.
+pub struct CryptoSource<R>(pub R);
+
+impl<R: CryptoRng> InputSource for CryptoSource<R> {
+    fn fill(&mut self, inputs: &mut Inputs) {
+        inputs.randomise(&mut self.0);
+    }
+
+    fn bits(&mut self) -> u32 {
+        self.0.next_u32()
+    }
+}
+
+/// Decides each round's public inputs from the agreements so far. A round is one step, or one
+/// package of steps.
+pub struct InputSchedule<S> {
+    pub(crate) source: S,
+    params: Params,
+    /// One for each step of a round.
+    pub(crate) fresh: Vec<Inputs>,
+    /// What is shifted in at this step, unless its inputs are fresh.
+    shift: Option<PublicInputs<'static>>,
+    disagreements: usize,
+}
+
+impl<S: InputSource> InputSchedule<S> {
+    /// The schedule at its first round, whose inputs are always fresh.
+    pub fn new(params: &Params, kernel: Kernel, source: S) -> Self {
+        let fresh = (0..params.package()).map(|_| Inputs::blank(params, 1, kernel)).collect();
+        let mut schedule = Self { source, params: *params, fresh, shift: None, disagreements: 0 };
+        schedule.reset();
+        schedule
+    }
+
+    /// The inputs of this round's step number `step`, which is 0 without packages.
+    #[inline]
+    pub fn inputs(&self, step: usize) -> PublicInputs<'_> {
+        self.shift.unwrap_or(PublicInputs::Fresh(&self.fresh[step]))
+    }
+
+    /// Moves on to the next round. `agreed` matters only with feedback, where a round is one step.
+    #[inline]
+    pub fn advance(&mut self, agreed: bool) {
+        self.disagreements += usize::from(!agreed);
+        if self.disagreements >= self.params.r() {
+            self.reset();
+        } else if agreed {
+            self.shift = Some(PublicInputs::FedBack);
+        } else {
+            let signs = Signs::from_bits(self.source.bits(), self.params.k());
+            self.shift = Some(PublicInputs::Inserted(signs));
+        }
+    }
+
+    #[inline]
+    fn reset(&mut self) {
+        self.fresh.iter_mut().for_each(|inputs| self.source.fill(inputs));
+        (self.shift, self.disagreements) = (None, 0);
+    }
+}
