@@ -1,0 +1,46 @@
+//! Whether a job fits in memory, asked before it starts.
+
+use sysinfo::{MemoryRefreshKind, RefreshKind, System};
+
+use crate::StudyError;
+
+/// Jobs below this size are not worth a question to the system.
+const ALWAYS_FITS: u64 = 16 << 20;
+
+/// How many of `threads` runs of `bytes` each fit at once. It is an error if not even one does.
+pub(crate) fn threads_that_fit(bytes: u64, threads: usize) -> Result<usize, StudyError> {
+    let wanted = bytes.saturating_mul(threads as u64);
+    if wanted <= ALWAYS_FITS {
+        return Ok(threads);
+    }
+    let available = available(wanted);
+    match available / bytes {
+        0 => Err(StudyError::Memory { needed: bytes, available }),
+        fitting => Ok(threads.min(fitting as usize)),
+    }
+}
+
+/// The memory that this process can have, up to `wanted`.
+fn available(wanted: u64) -> u64 {
+    let memory = RefreshKind::nothing().with_memory(MemoryRefreshKind::nothing().with_ram());
+    let system = System::new_with_specifics(memory);
+    // A system that cannot be asked reports zero.
+    let physical = Some(system.available_memory()).filter(|&bytes| bytes > 0);
+    let container =
+        system.cgroup_limits().map(|limit| limit.total_memory.saturating_sub(limit.rss));
+    let mut bytes = [physical, container].into_iter().flatten().fold(wanted, u64::min);
+    // A limit on the address space shows only when memory is reserved. Threads need some of it too.
+    const HEADROOM: u64 = 256 << 20;
+    while bytes > ALWAYS_FITS && !can_reserve(bytes + HEADROOM.min(4 * bytes)) {
+        bytes -= bytes / 8;
+    }
+    bytes
+}
+
+fn can_reserve(bytes: u64) -> bool {
+    let mut probe = Vec::<u8>::new();
+    let reserved = usize::try_from(bytes).is_ok_and(|bytes| probe.try_reserve_exact(bytes).is_ok());
+    // Without this the compiler may drop the allocation, and with it the answer.
+    std::hint::black_box(&probe);
+    reserved
+}
