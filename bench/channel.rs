@@ -1,0 +1,3 @@
+//! The exchange, the generator and encryption.
+
+pub fn run() {}

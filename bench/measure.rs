@@ -1,0 +1,103 @@
+//! Paired measurements, printed as rows of a Markdown table.
+
+use std::{
+    path::Path,
+    process::{Command, Stdio},
+};
+
+const ROUNDS: usize = 15;
+
+/// What a ratio or a value should be.
+#[derive(Clone, Copy)]
+pub enum Goal {
+    AtLeast(f64),
+    AtMost(f64),
+    None,
+}
+
+impl Goal {
+    pub fn verdict(self, value: f64) -> String {
+        let word = |met| if met { "met" } else { "missed" };
+        match self {
+            Self::AtLeast(goal) => format!("≥ {goal}: {}", word(value >= goal)),
+            Self::AtMost(goal) => format!("≤ {goal}: {}", word(value <= goal)),
+            Self::None => String::new(),
+        }
+    }
+}
+
+pub fn header(unit: &str) {
+    println!(
+        "| first against second | first, {unit} | second, {unit} | ratio | quartiles | goal |"
+    );
+    println!("| --- | --- | --- | --- | --- | --- |");
+}
+
+/// Measures `first` and `second` in turn, and prints the medians of each and of their ratio.
+pub fn compare(
+    case: &str,
+    goal: Goal,
+    mut first: impl FnMut() -> f64,
+    mut second: impl FnMut() -> f64,
+) {
+    let rounds: Vec<_> = (0..ROUNDS).map(|_| (first(), second())).collect();
+    let [_, first, _] = quartiles(rounds.iter().map(|round| round.0));
+    let [_, second, _] = quartiles(rounds.iter().map(|round| round.1));
+    let [low, ratio, high] = quartiles(rounds.iter().map(|(first, second)| first / second));
+    let verdict = goal.verdict(ratio);
+    println!(
+        "| {case} | {first:.1} | {second:.1} | {ratio:.2} | {low:.2} to {high:.2} | {verdict} |"
+    );
+}
+
+pub fn quartiles(values: impl Iterator<Item = f64>) -> [f64; 3] {
+    let mut values: Vec<_> = values.collect();
+    values.sort_by(f64::total_cmp);
+    [1, 2, 3].map(|quarter| values[values.len() * quarter / 4])
+}
+
+pub fn cpu_name() -> String {
+    let text = std::fs::read_to_string("/proc/cpuinfo").unwrap_or_default();
+    let field = |name| {
+        text.lines().filter_map(|line| line.split_once(':')).find(|(key, _)| key.trim() == name)
+    };
+    match [field("model name"), field("cpu family"), field("model")] {
+        [Some(name), Some(family), Some(model)] => {
+            format!("{} (family{}, model{})", name.1.trim(), family.1, model.1)
+        }
+        _ => std::env::consts::ARCH.into(),
+    }
+}
+
+pub const NEUROKEY: &str = env!("CARGO_BIN_EXE_neurokey");
+
+pub fn scratch() -> &'static Path {
+    Path::new(env!("CARGO_TARGET_TMPDIR"))
+}
+
+/// Runs a command that must succeed, and returns what it printed.
+pub fn output(command: &mut Command) -> String {
+    let output = command
+        .stdin(Stdio::null())
+        .output()
+        .unwrap_or_else(|error| panic!("cannot run {command:?}: {error}"));
+    assert!(
+        output.status.success(),
+        "{command:?} failed: {}",
+        String::from_utf8_lossy(&output.stderr)
+    );
+    String::from_utf8_lossy(&output.stdout).into_owned()
+}
+
+/// The wall time of a step of `neurokey simulate`, in nanoseconds, with each run's set-up included.
+pub fn simulate(flags: &str) -> impl FnMut() -> f64 + use<> {
+    let mut command = Command::new(NEUROKEY);
+    command.args(["simulate", "--seed", "1", "--format", "jsonl"]).args(flags.split(' '));
+    if !flags.contains("--threads") {
+        command.args(["--threads", "1"]);
+    }
+    move || {
+        let row: serde_json::Value = serde_json::from_str(&output(&mut command)).expect("one row");
+        1e9 * row["seconds"].as_f64().expect("seconds") / row["steps"].as_f64().expect("steps")
+    }
+}

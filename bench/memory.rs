@@ -1,0 +1,43 @@
+//! Peak resident memory, as GNU time reports it.
+
+use std::process::Command;
+
+use crate::measure::{Goal, NEUROKEY, output, scratch};
+
+/// The peak memory of `neurokey ARGUMENTS`, in MB.
+pub fn peak(arguments: &str) -> f64 {
+    let report =
+        scratch().join(format!("peak-{}", arguments.split(' ').next().unwrap_or_default()));
+    let mut command = Command::new("time");
+    output(
+        command
+            .args(["-f", "%M", "-o"])
+            .arg(&report)
+            .arg(NEUROKEY)
+            .args(arguments.split(' '))
+            .current_dir(scratch()),
+    );
+    let kibibytes: f64 =
+        std::fs::read_to_string(report).expect("a report").trim().parse().expect("a number");
+    kibibytes * 1024.0 / 1e6
+}
+
+/// Prints the table's header, and returns a function that prints one row.
+pub fn table() -> impl Fn(&str, Goal, f64) {
+    let idle = peak("--version");
+    println!("| command | peak, MB | ratio to `--version` | goal, MB |\n| --- | --- | --- | --- |");
+    move |case, goal, peak| {
+        println!("| `{case}` | {peak:.1} | {:.1} | {} |", peak / idle, goal.verdict(peak))
+    }
+}
+
+pub fn run() {
+    let row = table();
+    for (arguments, goal) in [
+        ("simulate -N 100000 --attack geometric --runs 100", Goal::AtMost(50.0)),
+        ("simulate -N 100 --attack geometric --runs 100000", Goal::None),
+        ("simulate -N 100 --attack geometric --runs 2000000", Goal::None),
+    ] {
+        row(arguments, goal, peak(arguments));
+    }
+}

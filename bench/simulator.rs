@@ -1,0 +1,72 @@
+//! `simulate` against `baseline.c`, and against itself with more to do.
+
+use std::process::Command;
+
+use neurokey::Kernel;
+
+use crate::measure::{Goal, compare, header, output, scratch, simulate};
+
+/// The baseline's nanoseconds per step.
+fn baseline(n: usize, l: usize, runs: usize) -> impl FnMut() -> f64 {
+    let program = scratch().join(format!("baseline-{n}-{l}"));
+    let source = concat!(env!("CARGO_MANIFEST_DIR"), "/bench/baseline.c");
+    let compiler = std::env::var("CC").unwrap_or_else(|_| "gcc".into());
+    let flags = ["-O3", "-march=native", &format!("-DN={n}"), &format!("-DL={l}"), source, "-o"];
+    output(Command::new(compiler).args(flags).arg(&program));
+    move || {
+        let line = output(Command::new(&program).arg(runs.to_string()));
+        line.split(' ').nth(2).and_then(|word| word.parse().ok()).expect("steps, then ns/step")
+    }
+}
+
+pub fn run() {
+    use Goal::{AtLeast, AtMost};
+    let plain = "-L 5 --runs 2000";
+    let with = |flags: &str| simulate(&format!("{plain} {flags}"));
+    header("ns/step");
+    compare(
+        "baseline, neurokey: N = 1000, L = 5",
+        AtLeast(10.0),
+        baseline(1000, 5, 200),
+        simulate(plain),
+    );
+    let large = "-N 10000 -L 5 --runs 200";
+    compare(
+        "baseline, neurokey: N = 10,000, L = 5",
+        AtLeast(8.0),
+        baseline(10_000, 5, 25),
+        simulate(large),
+    );
+    let small = simulate("-N 100 -L 3 --runs 20000");
+    compare("baseline, neurokey: N = 100, L = 3", AtLeast(8.0), baseline(100, 3, 2000), small);
+    for kernel in Kernel::available().filter(|kernel| kernel.name() != Kernel::default().name()) {
+        let goal = if kernel.name() == "avx2" { AtLeast(3.0) } else { Goal::None };
+        let slower = simulate(&format!("-L 5 --runs 300 --kernel {kernel}"));
+        compare(
+            &format!("baseline, {kernel} kernel: N = 1000, L = 5"),
+            goal,
+            baseline(1000, 5, 200),
+            slower,
+        );
+    }
+    compare(
+        "feedback (R = 50), none",
+        AtMost(1.25),
+        simulate("-L 5 -R 50 --runs 500"),
+        simulate(plain),
+    );
+    compare(
+        "one geometric attacker, none",
+        AtMost(1.5),
+        with("--attack geometric"),
+        simulate(plain),
+    );
+    compare(
+        "N = 100,000, N = 10,000",
+        AtMost(12.0),
+        simulate("-N 100000 -L 5 --runs 16"),
+        simulate(large),
+    );
+    let threads = |count| simulate(&format!("-L 5 --runs 10000 --threads {count}"));
+    compare("one thread, two threads", AtLeast(1.8), threads(1), threads(2));
+}

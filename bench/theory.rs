@@ -1,0 +1,3 @@
+//! The pair matrices of the theory against the full tensor.
+
+pub fn run() {}

@@ -1,0 +1,24 @@
+//! `neurokey generator`
+
+mod stream;
+mod studies;
+
+use crate::Failure;
+
+/// Run or study the paper's bit generator
+#[derive(clap::Subcommand)]
+pub enum Command {
+    #[command(flatten)]
+    Stream(stream::Command),
+    #[command(flatten)]
+    Studies(studies::Command),
+}
+
+impl Command {
+    pub fn run(self) -> Result<(), Failure> {
+        match self {
+            Self::Stream(command) => command.run(),
+            Self::Studies(command) => command.run(),
+        }
+    }
+}

@@ -1,0 +1,61 @@
+//! The `neurokey` command. It is the only code that knows terminals, signals and sockets.
+
+mod channel;
+mod failure;
+mod files;
+mod generator;
+mod interrupt;
+mod model;
+mod output;
+mod research;
+mod simulate;
+mod study;
+mod table;
+mod terminal;
+mod values;
+
+use std::process::ExitCode;
+
+use clap::{Parser, Subcommand};
+
+use failure::Failure;
+
+/// Neural cryptography with feedback: simulate it, attack it, and use it.
+///
+/// Two tree parity machines agree on a key by learning from each other in public. That scheme can be
+/// broken, and this command shows how easily.
+#[derive(Parser)]
+#[command(name = "neurokey", version, max_term_width = 100, propagate_version = true)]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+    /// Show no progress and no notes; warnings and errors still appear
+    #[arg(short, long, global = true, display_order = 900)]
+    quiet: bool,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    Simulate(simulate::Args),
+    #[command(flatten)]
+    Research(research::Command),
+    #[command(subcommand)]
+    Generator(generator::Command),
+    #[command(flatten)]
+    Channel(channel::Command),
+}
+
+fn run() -> Result<(), Failure> {
+    let cli = Cli::try_parse()?;
+    terminal::set_quiet(cli.quiet);
+    match cli.command {
+        Command::Simulate(args) => simulate::run(args),
+        Command::Research(command) => command.run(),
+        Command::Generator(command) => command.run(),
+        Command::Channel(command) => command.run(),
+    }
+}
+
+fn main() -> ExitCode {
+    run().map_or_else(Failure::report, |()| ExitCode::SUCCESS)
+}

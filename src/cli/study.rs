@@ -1,0 +1,107 @@
+//! What the commands that make runs share: their flags, the progress bar and the printing.
+
+use std::ops::ControlFlow;
+
+use neurokey::{Event, Kernel, Study, Summary, Task};
+
+use crate::{
+    Failure, interrupt,
+    output::{Format, Records},
+    table::Table,
+    terminal::{self, Progress},
+    values::whole,
+};
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Runs")]
+pub struct RunArgs {
+    /// Runs of each combination
+    #[arg(long, default_value = "1000", value_parser = whole::<u64>)]
+    runs: u64,
+    /// The step at which a run ends as unsynchronised
+    #[arg(long, value_name = "STEPS", default_value = "1000000", value_parser = whole::<u64>)]
+    pub max_steps: u64,
+    /// End a combination with the run that brings the attack W wins
+    #[arg(long, value_name = "W", value_parser = whole::<u64>)]
+    max_wins: Option<u64>,
+    /// The same seed gives the same counts [default: drawn, and shown]
+    #[arg(long, value_name = "S", value_parser = whole::<u64>)]
+    seed: Option<u64>,
+    /// Threads [default: one for each core]
+    #[arg(long, value_name = "T", value_parser = whole::<usize>)]
+    threads: Option<usize>,
+    /// Instruction set: auto, portable, avx2, avx512 or neon
+    #[arg(long, default_value = "auto")]
+    pub kernel: Kernel,
+    /// How to print the results
+    #[arg(long, value_enum, default_value_t = Format::Table, help_heading = "Output")]
+    format: Format,
+}
+
+impl RunArgs {
+    pub fn seed(&self) -> Result<u64, Failure> {
+        Ok(self.seed.map_or_else(neurokey_lab::draw_seed, Ok)?)
+    }
+
+    /// Makes the runs, and prints each task's summary as it ends.
+    pub fn run(&self, tasks: Vec<Task>) -> Result<(), Failure> {
+        let planned: Vec<_> = tasks.iter().map(neurokey_lab::empty_summary).collect();
+        if self.max_wins.is_some() && planned.iter().all(|task| task.attackers == 0) {
+            return Err(Failure::Usage(
+                "--max-wins counts an attack's wins; choose one with --attack".into(),
+            ));
+        }
+        let mut study = Study::new(tasks, self.runs);
+        if let Some(threads) = self.threads {
+            study = study.with_threads(threads);
+        }
+        if let Some(wins) = self.max_wins {
+            study = study.with_max_wins(wins);
+        }
+        let (table, mut records) = (Table::new(&planned, self.runs), Records::new(self.format));
+        let (progress, mut printed) = (Progress::new(), Ok(()));
+        interrupt::defer();
+        let summaries = study.run_watched(|event| {
+            match event {
+                Event::Progress(fraction) => progress.set(fraction),
+                Event::Finished(summary) if printed.is_ok() => {
+                    printed = progress
+                        .suspend(|| records.print(summary, |first| table.row(summary, first)));
+                }
+                _ => {}
+            }
+            if printed.is_err() || interrupt::requested() {
+                ControlFlow::Break(())
+            } else {
+                ControlFlow::Continue(())
+            }
+        })?;
+        drop(progress);
+        printed?;
+        warn_of_unsynchronised_runs(&summaries);
+        if interrupt::requested() {
+            let runs: u64 = summaries.iter().map(|summary| summary.runs).sum();
+            return Err(Failure::Failed(format!(
+                "interrupted; the results cover the {runs} runs that had finished"
+            )));
+        }
+        Ok(())
+    }
+}
+
+pub fn warn_of_unsynchronised_runs(summaries: &[Summary]) {
+    let affected: Vec<_> =
+        summaries.iter().filter(|summary| summary.synced < summary.runs).collect();
+    let Some(first) = affected.first() else { return };
+    let (runs, synced) =
+        affected.iter().fold((0, 0), |(runs, synced), s| (runs + s.runs, synced + s.synced));
+    let place = match affected.len() {
+        1 => format!("at L = {}, R = {}", first.l, first.r),
+        count => format!("in {count} combinations"),
+    };
+    terminal::warn(&format!(
+        "{} of {runs} runs {place} did not synchronise within --max-steps {}, and t_sync and P_E leave them out; raise --max-steps, or lower L, R or K",
+        runs - synced,
+        first.max_steps
+    ));
+}

@@ -1,0 +1,1 @@
+//! Key exchange, transfer and encryption.

@@ -1,0 +1,6 @@
+//! The command, run as users run it.
+
+mod channel;
+mod common;
+mod research;
+mod simulate;

@@ -1,0 +1,1 @@
+//! Theory, generator studies, result files, plots and the reproduction.
