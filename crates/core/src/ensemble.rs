@@ -17,9 +17,9 @@ use crate::{
 pub struct Ensemble {
     pub(crate) weights: Weights,
     /// Each network's inputs, with feedback.
-    pub(crate) registers: Option<Inputs>,
+    registers: Option<Inputs>,
     fields: Vec<i32>,
-    pub(crate) hidden: Vec<Signs>,
+    hidden: Vec<Signs>,
 }
 
 impl Ensemble {
@@ -47,13 +47,11 @@ impl Ensemble {
     /// Copies of `machines`, which must have the K, N and L of `params`.
     pub fn from_machines(params: &Params, machines: &[Machine]) -> Result<Self, ModelError> {
         let kernel = machines.first().map_or_else(Kernel::default, |machine| machine.0.kernel);
-        let mut weights = Weights::blank(params, machines.len(), kernel);
+        let mut ensemble = Self::new(Weights::blank(params, machines.len(), kernel));
         for (network, machine) in machines.iter().enumerate() {
-            machine.check_comparable(&weights)?;
-            let length = machine.0.blocks.len();
-            weights.blocks[network * length..][..length].copy_from_slice(&machine.0.blocks);
+            ensemble.set_weights(network, machine)?;
         }
-        Ok(Self::new(weights))
+        Ok(ensemble)
     }
 
     /// The bytes that one network takes.
@@ -133,25 +131,75 @@ impl Ensemble {
             self.learn(inputs, tau);
         }
     }
+}
 
+/// The parts of [`follow`](Self::follow), for attacks whose networks multiply and die. Not supported
+/// outside this workspace.
+#[doc(hidden)]
+impl Ensemble {
     /// Brings the shift registers to this step.
     #[inline]
-    pub(crate) fn take_inputs(&mut self, public: PublicInputs<'_>) {
+    pub fn take_inputs(&mut self, public: PublicInputs<'_>) {
         if let Some(registers) = &mut self.registers {
             registers.advance(public, &mut self.hidden);
         }
     }
 
+    /// Returns each network's K fields, and its σ.
     #[inline]
-    pub(crate) fn evaluate(&mut self, public: PublicInputs<'_>) {
+    pub fn evaluate(&mut self, public: PublicInputs<'_>) -> (&[i32], &[Signs]) {
         let inputs = public.resolve(self.registers.as_ref(), &self.weights.shape);
         self.weights.evaluate(inputs, &mut self.fields, &mut self.hidden);
+        (&self.fields, &self.hidden)
     }
 
+    /// The σ that each network will learn from and feed back.
     #[inline]
-    pub(crate) fn learn(&mut self, public: PublicInputs<'_>, tau: Sign) {
+    pub fn hidden_mut(&mut self) -> &mut [Signs] {
+        &mut self.hidden
+    }
+
+    /// Trains the units whose σ equals `tau`.
+    #[inline]
+    pub fn learn(&mut self, public: PublicInputs<'_>, tau: Sign) {
         let inputs = public.resolve(self.registers.as_ref(), &self.weights.shape);
         self.weights.learn(inputs, &self.hidden, tau);
+    }
+
+    /// Drops networks from the end, or adds blank ones there.
+    pub fn resize(&mut self, networks: usize) {
+        fn resize_exactly<T: Clone + Default>(values: &mut Vec<T>, length: usize) {
+            values.reserve_exact(length.saturating_sub(values.len()));
+            values.resize(length, T::default());
+        }
+        let shape = self.weights.shape;
+        resize_exactly(&mut self.weights.blocks, networks * shape.network_blocks());
+        if let Some(registers) = &mut self.registers {
+            resize_exactly(&mut registers.bits, networks * shape.k * shape.blocks);
+        }
+        resize_exactly(&mut self.fields, networks * shape.k);
+        resize_exactly(&mut self.hidden, networks);
+    }
+
+    /// Overwrites the weights and shift registers of network `to` with those of network `from`.
+    #[inline]
+    pub fn copy_network(&mut self, from: usize, to: usize) {
+        let shape = &self.weights.shape;
+        let copy = |blocks: &mut [Block], length| {
+            blocks.copy_within(from * length..(from + 1) * length, to * length)
+        };
+        copy(&mut self.weights.blocks, shape.network_blocks());
+        if let Some(registers) = &mut self.registers {
+            copy(&mut registers.bits, shape.k * shape.blocks);
+        }
+    }
+
+    /// Overwrites the weights of one network, and leaves its shift registers.
+    pub fn set_weights(&mut self, network: usize, machine: &Machine) -> Result<(), ModelError> {
+        machine.check_comparable(&self.weights)?;
+        let length = machine.0.blocks.len();
+        self.weights.blocks[network * length..][..length].copy_from_slice(&machine.0.blocks);
+        Ok(())
     }
 }
 

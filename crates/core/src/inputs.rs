@@ -81,7 +81,7 @@ impl Inputs {
     /// set for +1. Each unit is padded with zeros to a multiple of 8 bytes.
     pub fn to_bytes(&self) -> Vec<u8> {
         let mut bytes = Vec::with_capacity(self.shape.k * self.shape.words * 8);
-        bytes.extend(self.all_words().flat_map(u64::to_le_bytes));
+        self.all_words().for_each(|word| bytes.extend_from_slice(&word.to_le_bytes()));
         bytes
     }
 

@@ -24,7 +24,7 @@ pub use ensemble::{Ensemble, flip_weakest};
 pub use error::{ModelError, choose_by_name};
 pub use generator::Generator;
 pub use inputs::Inputs;
-pub use kernel::Kernel;
+pub use kernel::{Kernel, vectorised};
 pub use machine::Machine;
 pub use pair::Pair;
 pub use params::{Params, Rule};

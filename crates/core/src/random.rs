@@ -143,7 +143,7 @@ impl InputSource for SimulationSource {
 #[cfg(test)]
 mod tests {
     use rand::Rng;
-    use rand_sfc::SplitMix64;
+    use rand_xoshiro::SplitMix64;
 
     use super::*;
     use crate::Kernel;
@@ -153,6 +153,27 @@ mod tests {
         let mut library = SplitMix64::from_seed(77u64.to_le_bytes());
         for index in 1..20 {
             assert_eq!(mix(77, index), library.next_u64());
+        }
+    }
+
+    #[test]
+    fn each_word_of_a_block_comes_from_one_sfc64() {
+        // The library starts its counter at 1 and discards 18 outputs, which is one draw of these inputs.
+        let params = Params::new(9, 1024, 3).unwrap();
+        for kernel in Kernel::available() {
+            let mut source = SimulationSource::new(&Streams::new(1, &params), 0);
+            source.generators[3] = Block([1; _]);
+            let (start, mut inputs) = (source.generators, Inputs::blank(&params, 1, kernel));
+            source.fill(&mut inputs);
+            source.fill(&mut inputs);
+            for word in 0..8 {
+                let seed = start.map(|block| block.0[word].to_le_bytes());
+                let mut library =
+                    rand_sfc::Sfc64::from_seed(seed[..3].concat().try_into().unwrap());
+                for block in &inputs.bits {
+                    assert_eq!(block.0[word], library.next_u64());
+                }
+            }
         }
     }
 }

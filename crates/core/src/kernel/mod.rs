@@ -137,6 +137,13 @@ macro_rules! dispatch {
 }
 pub(crate) use dispatch;
 
+/// Runs `work` compiled for the kernel's instruction set, for loops that the compiler can vectorise
+/// by itself. It and all that it calls must be `#[inline(always)]`.
+#[inline(always)]
+pub fn vectorised<T>(kernel: Kernel, work: impl FnOnce() -> T) -> T {
+    dispatch!(kernel, |_simd| work())
+}
+
 /// Evaluates `$body` under `$simd`, with `$shape` as a reference. A small step is mostly loop control
 /// unless its sizes are constants, so K = 3 with the given row length gets a copy of its own. The
 /// limits on the planes and the width only keep the build short.
