@@ -1,10 +1,15 @@
 //! Eavesdroppers. They are handed public data and nothing else.
 
+mod genetic;
 mod independent;
+mod majority;
+mod population;
 
 use std::{fmt, str::FromStr};
 
+use genetic::Genetic;
 use independent::Independent;
+use majority::Majority;
 use neurokey_core::{
     Ensemble, Kernel, ModelError, Params, PublicStep, SimulationRng, choose_by_name, flip_weakest,
 };
@@ -56,11 +61,16 @@ pub enum AttackKind {
     Simple,
     /// If its output is wrong, first inverts the σ with the smallest absolute field.
     Geometric,
+    /// M geometric networks that, at every other step, all learn from their most common σ.
+    Majority,
+    /// Up to M networks that branch into every possible σ, and die if they predict badly.
+    Genetic,
 }
 
 impl AttackKind {
     /// Every built-in attack, and `None`.
-    pub const ALL: &[Self] = &[Self::None, Self::Simple, Self::Geometric];
+    pub const ALL: &[Self] =
+        &[Self::None, Self::Simple, Self::Geometric, Self::Majority, Self::Genetic];
 
     /// The name in flags and result files.
     pub fn name(self) -> &'static str {
@@ -68,6 +78,8 @@ impl AttackKind {
             Self::None => "none",
             Self::Simple => "simple",
             Self::Geometric => "geometric",
+            Self::Majority => "majority",
+            Self::Genetic => "genetic",
         }
     }
 
@@ -76,6 +88,8 @@ impl AttackKind {
         match self {
             Self::None => 0,
             Self::Simple | Self::Geometric => 1,
+            Self::Majority => 100,
+            Self::Genetic => 4096,
         }
     }
 
@@ -85,6 +99,8 @@ impl AttackKind {
             Self::None => None,
             Self::Simple => Some(Box::new(Independent::new(setup, |_, _, _| {}))),
             Self::Geometric => Some(Box::new(Independent::new(setup, flip_weakest))),
+            Self::Majority => Some(Box::new(Majority::new(setup))),
+            Self::Genetic => Some(Box::new(Genetic::new(setup))),
         }
     }
 
