@@ -20,12 +20,21 @@ pub(super) struct Genetic {
     population: Population<Mistakes>,
     /// M, the most networks there may be.
     limit: usize,
+    /// How many units a mutation tries both ways.
+    branching: usize,
 }
 
 impl Genetic {
     pub(super) fn new(mut setup: AttackSetup) -> Self {
         let first = Ensemble::random(&setup.params, 1, setup.kernel, &mut setup.rng);
-        Self { population: Population::new(first, 0), limit: setup.attackers }
+        // With a large K, the survivors' 2^(K−1) copies each would not fit, and the attack would
+        // never mutate again. It then branches only in as many units as do fit.
+        let fitting = (setup.attackers / SURVIVORS).max(4).ilog2() as usize + 1;
+        Self {
+            population: Population::new(first, 0),
+            limit: setup.attackers,
+            branching: setup.params.k().min(fitting),
+        }
     }
 }
 
@@ -33,8 +42,8 @@ impl Attack for Genetic {
     fn observe(&mut self, round: &[PublicStep<'_>]) {
         let k = self.population.networks.params().k();
         self.population.follow(round, false, |step, parents, children| {
-            if parents.hidden.len() <= self.limit >> (k - 1) {
-                mutate(k, step.tau_a, &parents, children);
+            if parents.hidden.len() <= self.limit >> (self.branching - 1) {
+                mutate(k, self.branching, step.tau_a, &parents, children);
             } else {
                 select(k, step.tau_a, &parents, children);
             }
@@ -56,18 +65,25 @@ fn judged(tau: Sign, parents: &Parents<'_, Mistakes>) -> impl Iterator<Item = Ch
     )
 }
 
-/// Replaces each network by one copy for every σ whose product is τ.
+/// Replaces each network by one copy for every σ that has the product τ, and differs from the
+/// network's own only in the `branching` units with the smallest fields.
 fn mutate(
     k: usize,
+    branching: usize,
     tau: Sign,
     parents: &Parents<'_, Mistakes>,
     children: &mut Vec<Child<Mistakes>>,
 ) {
+    let mut units: Vec<_> = (0..k).collect();
     for child in judged(tau, parents) {
-        children.extend((0..1 << (k - 1)).map(|bits| {
-            let hidden = Signs::from_bits(bits, k);
+        if branching < k {
+            units.sort_by_key(|&unit| (parents.fields[child.parent * k + unit].abs(), unit));
+        }
+        children.extend((0..1u32 << (branching - 1)).map(|flips| {
+            let flipped = (1..branching).filter(|rank| flips >> (rank - 1) & 1 == 1);
+            let hidden = flipped.fold(child.hidden, |hidden, rank| hidden.flipped(units[rank]));
             Child {
-                hidden: if hidden.product() == tau { hidden } else { hidden.flipped(k - 1) },
+                hidden: if hidden.product() == tau { hidden } else { hidden.flipped(units[0]) },
                 ..child
             }
         }));

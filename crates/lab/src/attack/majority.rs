@@ -57,3 +57,19 @@ fn most_common(hidden: &[Signs], votes: &mut Vec<Signs>) -> Signs {
     }
     best.1
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_most_votes_win_and_the_earliest_wins_a_tie() {
+        let winner = |votes: &[u32]| {
+            let hidden: Vec<_> = votes.iter().map(|&bits| Signs::from_bits(bits, 3)).collect();
+            most_common(&hidden, &mut Vec::new())
+        };
+        assert_eq!(winner(&[1, 2, 2, 4, 7, 7, 4, 7]), Signs::from_bits(7, 3));
+        assert_eq!(winner(&[4, 2, 1, 1, 2]), Signs::from_bits(2, 3));
+        assert_eq!(winner(&[4]), Signs::from_bits(4, 3));
+    }
+}

@@ -4,6 +4,7 @@ mod genetic;
 mod independent;
 mod majority;
 mod population;
+mod probabilistic;
 
 use std::{fmt, str::FromStr};
 
@@ -13,6 +14,7 @@ use majority::Majority;
 use neurokey_core::{
     Ensemble, Kernel, ModelError, Params, PublicStep, SimulationRng, choose_by_name, flip_weakest,
 };
+use probabilistic::Probabilistic;
 
 /// One eavesdropper on one exchange.
 ///
@@ -65,12 +67,21 @@ pub enum AttackKind {
     Majority,
     /// Up to M networks that branch into every possible σ, and die if they predict badly.
     Genetic,
+    /// A probability distribution for each weight, which seeds a beam search with M networks. This
+    /// is the strongest of them.
+    Probabilistic,
 }
 
 impl AttackKind {
     /// Every built-in attack, and `None`.
-    pub const ALL: &[Self] =
-        &[Self::None, Self::Simple, Self::Geometric, Self::Majority, Self::Genetic];
+    pub const ALL: &[Self] = &[
+        Self::None,
+        Self::Simple,
+        Self::Geometric,
+        Self::Majority,
+        Self::Genetic,
+        Self::Probabilistic,
+    ];
 
     /// The name in flags and result files.
     pub fn name(self) -> &'static str {
@@ -80,6 +91,7 @@ impl AttackKind {
             Self::Geometric => "geometric",
             Self::Majority => "majority",
             Self::Genetic => "genetic",
+            Self::Probabilistic => "probabilistic",
         }
     }
 
@@ -88,7 +100,7 @@ impl AttackKind {
         match self {
             Self::None => 0,
             Self::Simple | Self::Geometric => 1,
-            Self::Majority => 100,
+            Self::Majority | Self::Probabilistic => 100,
             Self::Genetic => 4096,
         }
     }
@@ -101,12 +113,22 @@ impl AttackKind {
             Self::Geometric => Some(Box::new(Independent::new(setup, flip_weakest))),
             Self::Majority => Some(Box::new(Majority::new(setup))),
             Self::Genetic => Some(Box::new(Genetic::new(setup))),
+            Self::Probabilistic => Some(Box::new(Probabilistic::new(setup))),
         }
     }
 
     /// The most memory that the attacker takes.
     pub(crate) fn bytes(self, params: &Params, attackers: usize) -> u64 {
-        Ensemble::bytes_per_network(params).saturating_mul(attackers as u64)
+        let network = Ensemble::bytes_per_network(params);
+        let (each, besides) = match self {
+            // A population that grows may be moved, and is then in memory twice.
+            Self::Genetic => (2 * network + population::BYTES_PER_NETWORK, 0),
+            Self::Probabilistic => {
+                (network + population::BYTES_PER_NETWORK, Probabilistic::bytes(params))
+            }
+            _ => (network, 0),
+        };
+        each.saturating_mul(attackers as u64).saturating_add(besides)
     }
 }
 

@@ -2,6 +2,9 @@
 
 use neurokey_core::{Ensemble, PublicStep, Signs};
 
+/// A bound on the lists that a population keeps for each network.
+pub(super) const BYTES_PER_NETWORK: u64 = 256;
+
 /// A network of the next generation: a copy of `parent` that takes `hidden` for its σ.
 #[derive(Clone, Copy)]
 pub(super) struct Child<T> {
@@ -96,6 +99,59 @@ impl<T: Copy> Population<T> {
         self.records.extend(placed().map(|child| child.record));
         for hidden in &mut self.waiting {
             *hidden = placed().map(|child| hidden[child.parent]).collect();
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use neurokey_core::{Kernel, Pair, Params, Purpose, Streams};
+    use rand::RngExt;
+
+    use super::*;
+
+    /// However networks are copied and dropped, each must end as if it had made its own history alone.
+    #[test]
+    fn each_network_is_what_its_history_makes_of_its_ancestor() {
+        let plain = Params::new(3, 70, 4).unwrap();
+        for params in [plain, plain.with_feedback(3).unwrap(), plain.with_package(4).unwrap()] {
+            let (kernel, mut rng) =
+                (Kernel::default(), Streams::new(1, &params).rng(0, Purpose::Attacker));
+            let ancestor = Ensemble::random(&params, 1, kernel, &mut rng);
+            // A record is the history itself: three bits for each agreement.
+            let (mut population, mut pair) =
+                (Population::new(ancestor.clone(), 1u128), Pair::new(&params, 1, 0, kernel));
+            while pair.steps() < 40 {
+                pair.round(|round| {
+                    population.follow(round, false, |_, parents, children| {
+                        for _ in 0..rng.random_range(1..12) {
+                            let (parent, bits) = (
+                                rng.random_range(0..parents.records.len()),
+                                rng.random_range(0..8),
+                            );
+                            let record = parents.records[parent] << 3 | u128::from(bits);
+                            children.push(Child {
+                                parent,
+                                hidden: Signs::from_bits(bits, 3),
+                                record,
+                            });
+                        }
+                    });
+                });
+            }
+            for (machine, &history) in population.networks.machines().zip(&population.records) {
+                let (mut alone, mut pair, mut left) =
+                    (ancestor.clone(), Pair::new(&params, 1, 0, kernel), history.ilog2());
+                while pair.steps() < 40 {
+                    pair.round(|round| {
+                        alone.follow(round, |_, _, hidden| {
+                            left -= 3;
+                            hidden[0] = Signs::from_bits((history >> left) as u32, 3);
+                        });
+                    });
+                }
+                assert_eq!(alone.best_match(&machine).unwrap(), params.weight_count(), "{params}");
+            }
         }
     }
 }

@@ -37,6 +37,21 @@ fn figure_4_21_geometric_attack_with_feedback() {
     check("4.21", 2000, |point| point.l <= 3);
 }
 
+#[test]
+fn figure_4_4_genetic_attack() {
+    check("4.4", 100, |point| point.attackers == Some(256) && [5, 9].contains(&point.l));
+}
+
+#[test]
+fn figure_4_8_majority_attack() {
+    check("4.8", 300, |point| [2, 4].contains(&point.l));
+}
+
+#[test]
+fn figure_5_20_queries() {
+    check("5.20", 400, |point| point.attack != "genetic" && point.l <= 3);
+}
+
 /// The values are from an independent C implementation, and good to half of their last digit.
 #[test]
 fn only_the_anti_hebbian_rule_keeps_the_weights_spread_under_feedback() {
