@@ -35,6 +35,7 @@ pub fn run() {
     let row = table();
     for (arguments, goal) in [
         ("simulate -N 100000 --attack geometric --runs 100", Goal::AtMost(50.0)),
+        ("simulate -L 5 -R 50 --attack genetic --runs 4", Goal::AtMost(200.0)),
         ("simulate -N 100 --attack geometric --runs 100000", Goal::None),
         ("simulate -N 100 --attack geometric --runs 2000000", Goal::None),
     ] {

@@ -62,6 +62,12 @@ pub fn run() {
         simulate(plain),
     );
     compare(
+        "majority of 100, none",
+        AtMost(60.0),
+        simulate("-L 5 --attack majority --runs 40"),
+        simulate(plain),
+    );
+    compare(
         "N = 100,000, N = 10,000",
         AtMost(12.0),
         simulate("-N 100000 -L 5 --runs 16"),

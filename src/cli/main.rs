@@ -1,5 +1,6 @@
 //! The `neurokey` command. It is the only code that knows terminals, signals and sockets.
 
+mod audit;
 mod channel;
 mod failure;
 mod files;
@@ -37,6 +38,7 @@ struct Cli {
 #[derive(Subcommand)]
 enum Command {
     Simulate(simulate::Args),
+    Audit(audit::Args),
     #[command(flatten)]
     Research(research::Command),
     #[command(subcommand)]
@@ -50,6 +52,7 @@ fn run() -> Result<(), Failure> {
     terminal::set_quiet(cli.quiet);
     match cli.command {
         Command::Simulate(args) => simulate::run(args),
+        Command::Audit(args) => audit::run(args),
         Command::Research(command) => command.run(),
         Command::Generator(command) => command.run(),
         Command::Channel(command) => command.run(),

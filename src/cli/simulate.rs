@@ -40,10 +40,10 @@ pub struct Args {
     /// Compute B outputs on frozen weights, then learn from them all (R = 0 only)
     #[arg(long, value_name = "B", default_value = "1", value_parser = wholes, help_heading = "Model")]
     package: List<usize>,
-    /// none, simple or geometric
+    /// none, simple, geometric, majority, genetic or probabilistic
     #[arg(long, default_value = "none", value_parser = names::<AttackKind>, help_heading = "Attack")]
     attack: List<AttackKind>,
-    /// Networks in the attack [default: 1]
+    /// Networks in the attack [default: 1 for simple and geometric, 4096 for genetic, otherwise 100]
     #[arg(long, value_name = "M", value_parser = wholes, help_heading = "Attack")]
     attackers: Option<List<usize>>,
     /// weights: run until A and B are identical; an attack wins with 98% of A's weights.

@@ -1,5 +1,6 @@
 //! The command, run as users run it.
 
+mod audit;
 mod channel;
 mod common;
 mod research;

@@ -1,0 +1,41 @@
+//! `audit`
+
+use crate::common::{fails, neurokey, rows, succeeds, text};
+
+#[test]
+fn weak_parameters_are_reported_as_broken_in_every_format() {
+    let command = "audit -N 100 -L 2 -R 5 --seconds 2 --seed 1";
+    let rows = rows(&mut neurokey(command));
+    let attacks: Vec<_> = rows.iter().map(|row| row["attack"].as_str().unwrap()).collect();
+    assert_eq!(attacks, ["none", "simple", "geometric", "majority", "genetic", "probabilistic"]);
+    assert!(
+        rows.iter()
+            .all(|row| row["r"] == 5 && row["verdict"].as_str().unwrap().starts_with("broken by "))
+    );
+    for format in ["table", "csv"] {
+        let output = text(&succeeds(neurokey(command).args(["--format", format])).stdout);
+        assert!(
+            output.contains("verdict")
+                && output.contains("broken by ")
+                && !output.contains("secure")
+        );
+    }
+}
+
+#[test]
+fn partners_that_never_synchronise_get_no_verdict() {
+    let output = succeeds(&mut neurokey("audit -N 100 -L 50 --max-steps 20 --seconds 1"));
+    assert!(
+        text(&output.stdout)
+            .contains("verdict: no result: the partners did not synchronise within 20 steps")
+    );
+}
+
+#[test]
+fn bad_budgets_and_models_are_refused() {
+    fails(&mut neurokey("audit --seconds 0"), 2, "above 0");
+    fails(&mut neurokey("audit --seconds 1e30"), 2, "at most 1000000");
+    fails(&mut neurokey("audit -L 1..3"), 2, "not a whole number");
+    fails(&mut neurokey("audit -R 5 --query-field 0.4"), 2, "queries need R = 0");
+    fails(&mut neurokey("audit --threads 0"), 2, "threads = 0");
+}
