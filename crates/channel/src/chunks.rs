@@ -1,0 +1,83 @@
+//! A sequence of authenticated chunks, each bound to its place: the STREAM construction of Hoang,
+//! Reyhanitabar, Rogaway and Vizár.
+
+use aead_stream::{NewStream, StreamBE32, StreamPrimitive};
+use chacha20poly1305::ChaCha20Poly1305;
+use neurokey_core::{Generator, Params};
+use zeroize::Zeroizing;
+
+use crate::secrets::{Authenticator, Derivation, Secret, same};
+
+/// The most plain bytes in a chunk.
+pub const CHUNK_BYTES: usize = 64 * 1024;
+pub(crate) const TAG_BYTES: usize = 16;
+
+enum Method {
+    Standard(StreamBE32<ChaCha20Poly1305>),
+    /// Encrypts with the generator's stream, and then authenticates.
+    Tpm(Box<(Generator, Authenticator)>),
+}
+
+pub(crate) struct Chunks {
+    method: Method,
+    /// `None` once all 2³² places are used.
+    place: Option<u32>,
+}
+
+impl Chunks {
+    /// `key` must serve this sequence alone.
+    pub(crate) fn standard(key: &Secret) -> Self {
+        let stream = StreamBE32::new((&**key).into(), &Default::default());
+        Self { method: Method::Standard(stream), place: Some(0) }
+    }
+
+    pub(crate) fn tpm(params: &Params, keys: &Derivation) -> Self {
+        let generator = Generator::from_key(params, &keys.secret("generator"));
+        let method = Method::Tpm(Box::new((generator, keys.authenticator("chunk tags"))));
+        Self { method, place: Some(0) }
+    }
+
+    fn next_place(&mut self) -> Option<u32> {
+        let place = self.place?;
+        self.place = place.checked_add(1);
+        Some(place)
+    }
+
+    /// Encrypts `chunk` and appends its tag. Fails only when the sequence is full.
+    pub(crate) fn seal(&mut self, chunk: &mut Vec<u8>, last: bool) -> Option<()> {
+        let place = self.next_place()?;
+        match &mut self.method {
+            Method::Standard(stream) => stream.encrypt_in_place(place, last, &[], chunk).ok(),
+            Method::Tpm(tpm) => {
+                add_stream(&mut tpm.0, chunk);
+                chunk.extend(tpm_tag(&tpm.1, place, last, chunk));
+                Some(())
+            }
+        }
+    }
+
+    /// Undoes [`seal`](Self::seal), if the chunk is genuine and in its place.
+    pub(crate) fn open(&mut self, chunk: &mut Vec<u8>, last: bool) -> Option<()> {
+        let place = self.next_place()?;
+        match &mut self.method {
+            Method::Standard(stream) => stream.decrypt_in_place(place, last, &[], chunk).ok(),
+            Method::Tpm(tpm) => {
+                let (body, tag) = chunk.split_last_chunk::<TAG_BYTES>()?;
+                same(tag, &tpm_tag(&tpm.1, place, last, body)).then_some(())?;
+                chunk.truncate(body.len());
+                add_stream(&mut tpm.0, chunk);
+                Some(())
+            }
+        }
+    }
+}
+
+fn tpm_tag(tags: &Authenticator, place: u32, last: bool, body: &[u8]) -> [u8; TAG_BYTES] {
+    tags.tag(&[&place.to_be_bytes(), &[u8::from(last)], body])
+}
+
+fn add_stream(generator: &mut Generator, chunk: &mut [u8]) {
+    let mut stream = Zeroizing::new(vec![0; chunk.len()]);
+    generator.fill(&mut stream);
+    chunk.iter_mut().zip(&*stream).for_each(|(byte, mask)| *byte ^= mask);
+}

@@ -1,0 +1,102 @@
+//! Sealed files: a versioned header, then authenticated chunks.
+
+mod error;
+mod header;
+
+use std::io::{ErrorKind, Read, Write};
+
+pub use error::SealError;
+pub use header::Cipher;
+use zeroize::Zeroizing;
+
+use crate::{
+    Key,
+    chunks::{CHUNK_BYTES, TAG_BYTES},
+    secrets::random_secret,
+};
+
+/// Seals all of `plain` into `sealed`, in constant memory. Each call draws a fresh salt, so one key
+/// can seal any number of files.
+///
+/// ```
+/// # use neurokey_channel::{Cipher, Key, decrypt, encrypt};
+/// let key = Key::random()?;
+/// let (mut sealed, mut opened) = (Vec::new(), Vec::new());
+/// encrypt(&key, Cipher::default(), &b"meet at noon"[..], &mut sealed)?;
+/// decrypt(&key, &sealed[..], &mut opened)?;
+/// assert_eq!(opened, b"meet at noon");
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+pub fn encrypt(
+    key: &Key,
+    cipher: Cipher,
+    plain: impl Read,
+    sealed: impl Write,
+) -> Result<(), SealError> {
+    encrypt_with_salt(key, cipher, &*random_secret()?, plain, sealed)
+}
+
+/// [`encrypt`] for test vectors. A salt that is used twice gives both files away.
+pub fn encrypt_with_salt(
+    key: &Key,
+    cipher: Cipher,
+    salt: &[u8; 32],
+    mut plain: impl Read,
+    mut sealed: impl Write,
+) -> Result<(), SealError> {
+    let (mut header, mut chunks) = header::make(key, cipher, salt);
+    let mut chunk = Zeroizing::new(Vec::with_capacity(CHUNK_BYTES + TAG_BYTES));
+    loop {
+        // Only the last chunk is short, if need be empty, so neither side has to look ahead.
+        let last = !read_up_to(&mut plain, CHUNK_BYTES, &mut chunk)?;
+        chunks.seal(&mut chunk, last).ok_or(SealError::TooLong)?;
+        // The header waits for the first chunk, so that an unreadable input writes nothing.
+        sealed.write_all(&std::mem::take(&mut header)).map_err(SealError::Write)?;
+        sealed.write_all(&chunk).map_err(SealError::Write)?;
+        if last {
+            return sealed.flush().map_err(SealError::Write);
+        }
+    }
+}
+
+/// Opens all of `sealed` into `plain`, in constant memory, and returns the cipher that sealed it.
+///
+/// Only genuine bytes are written, but they are written as they come: after an error, `plain` may
+/// hold the start of the file, and should be thrown away.
+pub fn decrypt(
+    key: &Key,
+    mut sealed: impl Read,
+    mut plain: impl Write,
+) -> Result<Cipher, SealError> {
+    let (cipher, mut chunks) = header::read(key, &mut sealed)?;
+    let mut chunk = Zeroizing::new(Vec::with_capacity(CHUNK_BYTES + TAG_BYTES));
+    let mut offset = 0;
+    loop {
+        let last = !read_up_to(&mut sealed, CHUNK_BYTES + TAG_BYTES, &mut chunk)?;
+        if chunk.len() < TAG_BYTES {
+            return Err(SealError::Truncated);
+        }
+        chunks.open(&mut chunk, last).ok_or(SealError::Damaged { offset })?;
+        plain.write_all(&chunk).map_err(SealError::Write)?;
+        offset += chunk.len() as u64;
+        if last {
+            return plain.flush().map(|()| cipher).map_err(SealError::Write);
+        }
+    }
+}
+
+/// Replaces `buffer` by the next `count` bytes, and returns whether there were that many.
+fn read_up_to(input: &mut impl Read, count: usize, buffer: &mut Vec<u8>) -> Result<bool, SealError> {
+    buffer.resize(count, 0);
+    let mut filled = 0;
+    while filled < count {
+        match input.read(&mut buffer[filled..]) {
+            Ok(0) => break,
+            Ok(read) => filled += read,
+            Err(error) if error.kind() == ErrorKind::Interrupted => {}
+            Err(error) => return Err(SealError::Read(error)),
+        }
+    }
+    buffer.truncate(filled);
+    Ok(filled == count)
+}
