@@ -26,8 +26,13 @@ fn install() {
             std::process::exit(1);
         }
     };
-    // Without a handler the signal just ends the process, which is no reason to refuse the job.
-    INSTALL.call_once(|| drop(ctrlc::set_handler(handler)));
+    INSTALL.call_once(|| {
+        // Passing `ulimit -f` is then a failed write, as on a full disk, and not a sudden end.
+        #[cfg(unix)]
+        nix::sys::signal::SigSet::from(nix::sys::signal::SIGXFSZ).thread_block().ok();
+        // Without a handler the signal just ends the process, which is no reason to refuse the job.
+        ctrlc::set_handler(handler).ok();
+    });
 }
 
 /// From now on, the first Ctrl-C only sets [`requested`]. A second one ends the process.

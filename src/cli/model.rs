@@ -1,5 +1,7 @@
 //! The model flags of the commands that take one parameter set.
 
+use std::fmt::Display;
+
 use neurokey::{Params, Rule};
 
 use crate::{
@@ -8,7 +10,7 @@ use crate::{
 };
 
 /// A flag that was not given is `None`.
-#[derive(clap::Args)]
+#[derive(Clone, Copy, clap::Args)]
 #[command(next_help_heading = "Model", allow_negative_numbers = true)]
 pub struct SizeArgs {
     /// Hidden units, up to 32 [default: 3]
@@ -31,7 +33,7 @@ impl SizeArgs {
 }
 
 /// A flag that was not given is `None`.
-#[derive(clap::Args)]
+#[derive(Clone, Copy, clap::Args)]
 #[command(next_help_heading = "Model")]
 pub struct ModelArgs {
     #[command(flatten)]
@@ -59,5 +61,25 @@ impl ModelArgs {
         let params = self.size.params()?.with_rule(self.rule.unwrap_or_default());
         let params = params.with_feedback(r)?.with_package(self.package.unwrap_or(1))?;
         Ok(self.query_field.map_or(Ok(params), |field| params.with_query_field(field))?)
+    }
+
+    /// The first flag that was given and that `params` do not agree with, as it would be typed.
+    pub fn contradiction(&self, params: &Params) -> Option<String> {
+        fn differs<T: PartialEq + Display>(
+            flag: &str,
+            given: Option<T>,
+            found: T,
+        ) -> Option<String> {
+            given.filter(|given| *given != found).map(|given| format!("{flag} {given}"))
+        }
+        differs("-K", self.size.hidden, params.k())
+            .or_else(|| differs("-N", self.size.inputs, params.n()))
+            .or_else(|| differs("-L", self.size.depth, params.l()))
+            .or_else(|| differs("-R", self.feedback, params.r()))
+            .or_else(|| differs("--rule", self.rule, params.rule()))
+            .or_else(|| differs("--package", self.package, params.package()))
+            .or_else(|| {
+                differs("--query-field", self.query_field, params.query_field().unwrap_or(0.0))
+            })
     }
 }

@@ -12,7 +12,9 @@ pub(crate) type Secret = Zeroizing<[u8; 32]>;
 
 /// The operating system gave no random bytes.
 #[derive(Clone, Debug, thiserror::Error)]
-#[error("the system gave no randomness ({0}); check that getrandom or /dev/urandom is allowed here")]
+#[error(
+    "the system gave no randomness ({0}); check that getrandom or /dev/urandom is allowed here"
+)]
 pub struct RandomnessError(String);
 
 pub(crate) fn random_secret() -> Result<Secret, RandomnessError> {

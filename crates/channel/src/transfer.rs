@@ -101,7 +101,10 @@ impl Records {
 
     fn new(key: &Key, label: &str) -> Self {
         let key = Derivation::new(b"neurokey transfer", &[key.as_bytes()]).secret(label);
-        Self { chunks: Chunks::standard(&key), buffer: Vec::with_capacity(4 + MAX_RECORD_BYTES).into() }
+        Self {
+            chunks: Chunks::standard(&key),
+            buffer: Vec::with_capacity(4 + MAX_RECORD_BYTES).into(),
+        }
     }
 
     /// Writes the next record.
@@ -109,9 +112,9 @@ impl Records {
         let Self { chunks, buffer } = self;
         buffer.clear();
         record.write_to(buffer);
-        chunks.seal(buffer, false).filter(|()| buffer.len() <= MAX_RECORD_BYTES).ok_or_else(|| {
-            io::Error::new(io::ErrorKind::FileTooLarge, "the transfer is too long; split it")
-        })?;
+        chunks.seal(buffer, false).filter(|()| buffer.len() <= MAX_RECORD_BYTES).ok_or_else(
+            || io::Error::new(io::ErrorKind::FileTooLarge, "the transfer is too long; split it"),
+        )?;
         let length = number(buffer.len());
         buffer.splice(..0, length);
         output.write_all(buffer)

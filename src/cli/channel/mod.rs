@@ -1,12 +1,37 @@
 //! The commands that use the scheme: key exchange, transfer and encryption.
 
+mod demo;
+mod exchange;
+pub mod key_file;
+mod net;
+mod sealing;
+pub mod streams;
+mod transfer;
+
 use crate::Failure;
 
+/// R for the commands here, unless a flag sets it or rules feedback out.
+const USUAL_FEEDBACK: usize = 20;
+
 #[derive(clap::Subcommand)]
-pub enum Command {}
+pub enum Command {
+    Demo(demo::Args),
+    Exchange(exchange::Args),
+    Send(transfer::send::Args),
+    Receive(transfer::receive::Args),
+    Encrypt(sealing::EncryptArgs),
+    Decrypt(sealing::DecryptArgs),
+}
 
 impl Command {
     pub fn run(self) -> Result<(), Failure> {
-        match self {}
+        match self {
+            Self::Demo(args) => demo::run(args),
+            Self::Exchange(args) => exchange::run(args),
+            Self::Send(args) => transfer::send::run(args),
+            Self::Receive(args) => transfer::receive::run(args),
+            Self::Encrypt(args) => sealing::encrypt(args),
+            Self::Decrypt(args) => sealing::decrypt(args),
+        }
     }
 }

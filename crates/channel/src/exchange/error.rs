@@ -14,28 +14,38 @@ pub enum ExchangeError {
     #[error("the other side does not speak the neurokey protocol; check the address and the port")]
     NotProtocol,
     /// The other side speaks this version of the protocol.
-    #[error("the other side speaks protocol version {0}, and this side version 1; upgrade the older one")]
+    #[error(
+        "the other side speaks protocol version {0}, and this side version 1; upgrade the older one"
+    )]
     Version(u8),
     /// Only one side asked for the neural-only mode.
     #[error("only one side asked for the neural-only mode; both must ask for it, or neither")]
     ModeMismatch,
     /// The two sides want the key for jobs that do not fit together.
-    #[error("the other side runs a command that does not fit; pair exchange with exchange, and send with receive")]
+    #[error(
+        "the other side runs a command that does not fit; pair exchange with exchange, and send with receive"
+    )]
     PurposeMismatch,
     /// The codes differ, or the handshake was changed on the way.
-    #[error("the code is wrong: it was mistyped, or an intruder guessed at it or changed a message; start again with a new code")]
+    #[error(
+        "the code is wrong: it was mistyped, or an intruder guessed at it or changed a message; start again with a new code"
+    )]
     WrongCode,
     /// The listener's parameters are outside the model's limits.
     #[error("the listener asks for parameters past the limits: {0}")]
     BadParams(ModelError),
     /// This side's check refused these parameters of the listener.
-    #[error("the listener's parameters ({0}) are not the ones wanted here; make the two sides agree")]
+    #[error(
+        "the listener's parameters ({0}) are not the ones wanted here; make the two sides agree"
+    )]
     UnwantedParams(Params),
     /// The connecting side refused this listener's parameters.
     #[error("the other side refused this listener's parameters; make the two sides agree")]
     ParamsRefused,
     /// One side reached its step limit.
-    #[error("the machines had not synchronised after {steps} steps; use a smaller L, R or K, or a larger N, or raise the step limit on both sides")]
+    #[error(
+        "the machines had not synchronised after {steps} steps; use a smaller L, R or K, or a larger N, or raise the step limit on both sides"
+    )]
     #[non_exhaustive]
     StepLimit {
         /// The steps made.
@@ -45,10 +55,14 @@ pub enum ExchangeError {
     #[error("the transcript would pass its limit of 1 GiB; use a smaller N or L, or record none")]
     TranscriptTooLong,
     /// A message was malformed, out of place, or not genuine.
-    #[error("a message was damaged, repeated or forged on the way; try again, if possible over another network")]
+    #[error(
+        "a message was damaged, repeated or forged on the way; try again, if possible over another network"
+    )]
     Damaged,
     /// The other side stopped, or the connection ended.
-    #[error("the other side stopped before the exchange was complete; look at its messages, and try again")]
+    #[error(
+        "the other side stopped before the exchange was complete; look at its messages, and try again"
+    )]
     Closed,
     /// The transport's time ran out.
     #[error("the exchange timed out; allow more time, or use packages on a slow link")]

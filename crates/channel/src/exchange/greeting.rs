@@ -53,7 +53,8 @@ impl<'a> Greeting<'a> {
     }
 
     pub(super) fn of_offer(payload: &'a [u8]) -> Result<(Self, Params), ExchangeError> {
-        let greeting = Self::parse(payload, PARAMS_BYTES, ANSWER_BYTES).ok_or(ExchangeError::Damaged)?;
+        let greeting =
+            Self::parse(payload, PARAMS_BYTES, ANSWER_BYTES).ok_or(ExchangeError::Damaged)?;
         let params = read_params(Fields(&payload[COMMON_BYTES..])).ok_or(ExchangeError::Damaged)?;
         Ok((greeting, params.map_err(ExchangeError::BadParams)?))
     }
@@ -83,7 +84,8 @@ impl<'a> Greeting<'a> {
 pub(super) fn write_params(params: &Params, payload: &mut Vec<u8>) {
     let sizes = [params.k(), params.n(), params.l(), params.r(), params.package()];
     payload.extend(sizes.into_iter().flat_map(number));
-    let rule = RULES.iter().position(|&rule| rule == params.rule()).expect("every rule has a number");
+    let rule =
+        RULES.iter().position(|&rule| rule == params.rule()).expect("every rule has a number");
     payload.push(rule as u8 + 1);
     payload.extend(params.query_field().unwrap_or(0.0).to_be_bytes());
 }

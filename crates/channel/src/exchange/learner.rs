@@ -59,7 +59,6 @@ impl Learner {
         let steps = 0..rounds.params.package();
         self.ours = pack_outputs(steps.map(|step| partner.output(step, inputs.at(step))));
         if rounds.check_is_due() {
-            
             self.ours.extend(self.keys.check(&log.digest(), partner));
         }
         self.ours.extend_from_slice(query);

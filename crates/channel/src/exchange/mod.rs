@@ -106,7 +106,8 @@ pub fn exchange_with_rng(
         Some(&params) => (Side::A, Phase::Hello(params)),
         None => {
             let mut hello = Greeting::begin(options, &mut rng);
-            let opening = options.code.as_ref().map(|code| Opening::new(code, &mut rng, &mut hello));
+            let opening =
+                options.code.as_ref().map(|code| Opening::new(code, &mut rng, &mut hello));
             wire.send(Kind::Hello, &hello);
             log.add(Kind::Hello, &hello);
             (Side::B, Phase::Offer(opening.map(Box::new)))
@@ -228,7 +229,8 @@ impl Exchange {
         let (offer, params) = Greeting::of_offer(payload)?;
         self.has_partner = true;
         offer.check_fits(&self.options)?;
-        let agreed = opening.map_or(Some(Agreed::default()), |opening| opening.finish(offer.shares));
+        let agreed =
+            opening.map_or(Some(Agreed::default()), |opening| opening.finish(offer.shares));
         self.log.add(Kind::Offer, payload);
         Ok(Phase::Proof(params, self.handshake_keys(agreed.ok_or(ExchangeError::Damaged)?)))
     }

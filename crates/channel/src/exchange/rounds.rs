@@ -32,7 +32,9 @@ impl StepMessage<'_> {
 /// The start of a step's payload: output i is bit i mod 8 of byte ⌊i/8⌋, and is set for +1.
 pub(super) fn pack_outputs(outputs: impl ExactSizeIterator<Item = Sign>) -> Vec<u8> {
     let mut bytes = vec![0; outputs.len().div_ceil(8)];
-    outputs.enumerate().for_each(|(step, tau)| bytes[step / 8] |= u8::from(tau.is_plus()) << (step % 8));
+    outputs
+        .enumerate()
+        .for_each(|(step, tau)| bytes[step / 8] |= u8::from(tau.is_plus()) << (step % 8));
     bytes
 }
 
@@ -55,7 +57,9 @@ impl Rounds {
 
     /// With queries, who builds this step's.
     pub(super) fn query_maker(&self) -> Option<Side> {
-        self.params.query_field().map(|_| if self.steps.is_multiple_of(2) { Side::A } else { Side::B })
+        self.params
+            .query_field()
+            .map(|_| if self.steps.is_multiple_of(2) { Side::A } else { Side::B })
     }
 
     fn part_lengths(&self, side: Side) -> [usize; 3] {
@@ -109,7 +113,8 @@ impl RoundInputs {
     /// Takes this round's query from a message, if it has one.
     pub(super) fn take_query(&mut self, bytes: &[u8]) {
         if !bytes.is_empty() {
-            self.query = Some(Inputs::from_bytes(&self.params, bytes).expect("the length that was due"));
+            self.query =
+                Some(Inputs::from_bytes(&self.params, bytes).expect("the length that was due"));
         }
     }
 

@@ -47,7 +47,8 @@ impl HandshakeKeys {
     /// A fingerprint of a partner's whole state. Both sides use one function, so they reach one
     /// verdict even when two states collide, and equal checks tell no more than one.
     pub(super) fn check(&self, transcript: &Digest, partner: &Partner) -> [u8; CHECK_BYTES] {
-        let registers = Zeroizing::new(partner.registers().map(Inputs::to_bytes).unwrap_or_default());
+        let registers =
+            Zeroizing::new(partner.registers().map(Inputs::to_bytes).unwrap_or_default());
         let state = [&transcript[..], &weight_bytes(partner.machine()), &registers];
         self.keys.authenticator("check").tag(&state)
     }

@@ -31,8 +31,12 @@ impl Cipher {
     pub fn tpm(k: usize, n: usize, l: usize) -> Result<Self, ModelError> {
         let params = Params::new(k, n, l)?;
         let reason = match (k, n) {
-            (..3, _) => "the tpm cipher needs K = 3 or more: with fewer units, its stream shows plain patterns",
-            (_, ..100) => "the tpm cipher needs N = 100 or more: with fewer inputs, its stream shows plain patterns",
+            (..3, _) => {
+                "the tpm cipher needs K = 3 or more: with fewer units, its stream shows plain patterns"
+            }
+            (_, ..100) => {
+                "the tpm cipher needs N = 100 or more: with fewer inputs, its stream shows plain patterns"
+            }
             _ => return Ok(Self { generator: Some(params) }),
         };
         Err(ModelError::Incompatible(reason))
@@ -83,8 +87,9 @@ pub(super) fn read(key: &Key, sealed: &mut impl Read) -> Result<(Cipher, Chunks)
     let (id, size, salt, key_check) = parse().ok_or(SealError::Truncated)?;
     let cipher = match (id, size) {
         (1, [0, 0, 0]) => Cipher::default(),
-        (2, [k, n, l]) => Cipher::tpm(k, n, l)
-            .map_err(|_| SealError::Header(format!("K = {k}, N = {n}, L = {l} is past the limits")))?,
+        (2, [k, n, l]) => Cipher::tpm(k, n, l).map_err(|_| {
+            SealError::Header(format!("K = {k}, N = {n}, L = {l} is past the limits"))
+        })?,
         _ => return Err(SealError::Header("no such cipher".into())),
     };
     let (_, keys) = begin(key, cipher, &salt);

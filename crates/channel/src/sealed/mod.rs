@@ -86,7 +86,11 @@ pub fn decrypt(
 }
 
 /// Replaces `buffer` by the next `count` bytes, and returns whether there were that many.
-fn read_up_to(input: &mut impl Read, count: usize, buffer: &mut Vec<u8>) -> Result<bool, SealError> {
+fn read_up_to(
+    input: &mut impl Read,
+    count: usize,
+    buffer: &mut Vec<u8>,
+) -> Result<bool, SealError> {
     buffer.resize(count, 0);
     let mut filled = 0;
     while filled < count {
