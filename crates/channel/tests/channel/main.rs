@@ -1,1 +1,8 @@
-//! x
+//! The exchange, its transcripts and sealed files, in memory.
+
+mod common;
+mod exchange;
+mod keys;
+mod sealed;
+mod transcript;
+mod vectors;

@@ -1,0 +1,161 @@
+//! A scratch folder, and the two sides as processes in it.
+
+use std::{
+    fs,
+    io::{BufRead, BufReader, Read},
+    net::SocketAddr,
+    path::PathBuf,
+    process::{Child, ChildStderr, Command, Output},
+    thread,
+    time::{Duration, Instant},
+};
+
+use crate::common::{neurokey, text};
+
+pub const KEY: &str = "AAECAwQFBgcICQoLDA0ODxAREhMUFRYXGBkaGxwdHh8=\n";
+
+pub struct Folder(tempfile::TempDir);
+
+impl Folder {
+    pub fn new() -> Self {
+        Self(tempfile::tempdir().unwrap())
+    }
+
+    pub fn path(&self, name: &str) -> PathBuf {
+        self.0.path().join(name)
+    }
+
+    pub fn with(self, name: &str, contents: impl AsRef<[u8]>) -> Self {
+        fs::create_dir_all(self.path(name).parent().unwrap()).unwrap();
+        fs::write(self.path(name), contents).unwrap();
+        self
+    }
+
+    pub fn read(&self, name: &str) -> Vec<u8> {
+        fs::read(self.path(name)).unwrap()
+    }
+
+    /// Everything in it, temporary files included.
+    pub fn names(&self) -> Vec<String> {
+        let name = |entry: std::io::Result<fs::DirEntry>| {
+            entry.unwrap().file_name().into_string().unwrap()
+        };
+        let mut names: Vec<_> = fs::read_dir(&self.0).unwrap().map(name).collect();
+        names.sort();
+        names
+    }
+
+    pub fn neurokey(&self, arguments: &str) -> Command {
+        let mut command = neurokey(arguments);
+        command.current_dir(&self.0).env_remove("NEUROKEY_CODE");
+        command
+    }
+
+    /// The same where no file may pass a few kilobytes, which fails writes as a full disk does.
+    #[cfg(unix)]
+    pub fn neurokey_on_a_full_disk(&self, arguments: &str) -> Command {
+        use std::process::Stdio;
+        let mut command = Command::new("sh");
+        command.args(["-c", r#"ulimit -f 8 && exec "$@""#, "sh", env!("CARGO_BIN_EXE_neurokey")]);
+        command.args(arguments.split_whitespace()).current_dir(&self.0);
+        command.stdin(Stdio::null()).stdout(Stdio::piped()).stderr(Stdio::piped());
+        command
+    }
+
+    pub fn listen(&self, arguments: &str) -> Listener {
+        Listener::start(&mut self.neurokey(arguments))
+    }
+
+    pub fn connect(&self, arguments: &str, address: SocketAddr) -> Command {
+        self.neurokey(&format!("{arguments} --connect {address}"))
+    }
+
+    /// Runs both sides to their ends. The listener comes first.
+    pub fn pair(&self, listener: &str, connector: &str) -> [Output; 2] {
+        let listener = self.listen(listener);
+        let connected = self.connect(connector, listener.address).output().unwrap();
+        [listener.finish(), connected]
+    }
+
+    /// Waits until an unfinished output holds some bytes.
+    pub fn await_partial_file(&self) {
+        let has_bytes = |name: &String| {
+            name.ends_with(".part") && self.path(name).metadata().is_ok_and(|file| file.len() > 0)
+        };
+        let started = Instant::now();
+        while !self.names().iter().any(has_bytes) {
+            assert!(started.elapsed() < Duration::from_secs(30), "no output was begun");
+            thread::sleep(Duration::from_millis(5));
+        }
+    }
+}
+
+/// A process that has bound its port. It is killed if the test fails first.
+pub struct Listener {
+    pub address: SocketAddr,
+    /// What it asks the other side to type, without `neurokey`.
+    pub their_arguments: String,
+    child: Option<Child>,
+    stderr: BufReader<ChildStderr>,
+    said: String,
+}
+
+impl Listener {
+    pub fn start(command: &mut Command) -> Self {
+        let mut child = command.args(["--listen", "127.0.0.1:0"]).spawn().unwrap();
+        let (mut stderr, mut said) = (BufReader::new(child.stderr.take().unwrap()), String::new());
+        while !said.contains("  neurokey ") {
+            assert_ne!(stderr.read_line(&mut said).unwrap(), 0, "{said}");
+        }
+        let after = |start| said.lines().find_map(|line| line.strip_prefix(start)).unwrap();
+        let (address, their_arguments) =
+            (after("listening on ").parse().unwrap(), after("  neurokey ").into());
+        Self { address, their_arguments, child: Some(child), stderr, said }
+    }
+
+    pub fn child(&mut self) -> &mut Child {
+        self.child.as_mut().unwrap()
+    }
+
+    pub fn finish(mut self) -> Output {
+        let output = self.child.take().unwrap().wait_with_output().unwrap();
+        self.stderr.read_to_string(&mut self.said).unwrap();
+        Output { stderr: self.said.clone().into(), ..output }
+    }
+}
+
+impl Drop for Listener {
+    fn drop(&mut self) {
+        if let Some(mut child) = self.child.take() {
+            child.kill().and_then(|()| child.wait()).ok();
+        }
+    }
+}
+
+#[track_caller]
+pub fn all_succeeded(outputs: &[Output]) {
+    assert!(outputs.iter().all(|output| output.status.success()), "{outputs:?}");
+}
+
+/// Status 1, and a last line of error with one of `causes`, which are separated by `|`.
+#[track_caller]
+pub fn failed(output: &Output, causes: &str) {
+    let said = text(&output.stderr);
+    let error = said.lines().last().unwrap_or_default();
+    assert!(output.status.code() == Some(1) && !said.contains("panicked"), "{said}");
+    assert!(
+        error.starts_with("error: ") && causes.split('|').any(|cause| error.contains(cause)),
+        "{said}"
+    );
+}
+
+/// Bytes that are no text, and that differ from chunk to chunk.
+pub fn binary(length: usize) -> Vec<u8> {
+    (0..length).map(|index| (index % 251) as u8).collect()
+}
+
+/// One end of a new pseudo-terminal.
+#[cfg(target_os = "linux")]
+pub fn terminal() -> fs::File {
+    fs::File::options().read(true).write(true).open("/dev/ptmx").unwrap()
+}
