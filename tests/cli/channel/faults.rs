@@ -138,6 +138,16 @@ fn a_listener_that_asks_for_huge_parameters() {
 }
 
 #[test]
+fn a_model_that_is_allowed_but_far_too_slow() {
+    let folder = Folder::new();
+    let listener = format!("{A} --timeout 2 -K 32 -N 1e6 -L 127 --query-field 10");
+    for output in folder.pair(&listener, &format!("{B} --timeout 2")) {
+        failed(&output, "timed out|the other side stopped");
+    }
+    assert!(folder.names().is_empty());
+}
+
+#[test]
 fn stray_connections_neither_end_nor_block_the_listener() {
     let folder = Folder::new();
     let listener = folder.listen(A);

@@ -128,8 +128,7 @@ fn ending(trial: &mut Trial, message: &[u8], seed: u64) -> Result<String, Failur
         ]);
     }
     lines.push(
-        "\nThe neural scheme alone can be broken; `neurokey simulate` shows how often.\n"
-            .into(),
+        "\nThe neural scheme alone can be broken; `neurokey simulate` shows how often.\n".into(),
     );
     Ok(lines.join("\n"))
 }

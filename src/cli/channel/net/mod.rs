@@ -6,6 +6,8 @@ mod listener;
 use std::{
     io::{self, Write},
     net::SocketAddr,
+    sync::mpsc,
+    thread,
     time::Duration,
 };
 
@@ -25,6 +27,8 @@ use crate::{
 };
 
 const USUAL_TIMEOUT: Duration = Duration::from_secs(60);
+/// How long past its timeout a step may compute before it is abandoned.
+const OVERTIME: Duration = Duration::from_millis(250);
 const CODE_VARIABLE: &str = "NEUROKEY_CODE";
 
 #[derive(clap::Args)]
@@ -125,7 +129,7 @@ impl Plan {
     pub fn run(self, their_command: &str) -> Result<Session, Failure> {
         let timeout = self.args.timeout.unwrap_or(USUAL_TIMEOUT);
         let explain = |error| self.explain(error, timeout);
-        let (mut link, mut exchange) = match (&self.args.listen, &self.args.connect) {
+        let (link, exchange) = match (&self.args.listen, &self.args.connect) {
             (Some(address), _) => {
                 let (socket, bound) = listener::bind(address)?;
                 self.announce(bound, their_command);
@@ -145,15 +149,7 @@ impl Plan {
                 (Link::connect(address, timeout)?, self.options.connect().map_err(explain)?)
             }
         };
-        match exchange.run(&mut link.reader, &mut link.writer) {
-            Ok(key) => Ok(Session { key, exchange, link }),
-            Err(error) => {
-                if !matches!(error, ExchangeError::TimedOut) {
-                    link.part();
-                }
-                Err(explain(error))
-            }
-        }
+        complete(exchange, link).map_err(explain)
     }
 
     /// Scripts and people need these lines to go on, so `--quiet` does not hide them.
@@ -191,5 +187,23 @@ impl Plan {
             ),
             _ => error.to_string(),
         })
+    }
+}
+
+/// Runs the exchange on a thread of its own. The link's deadline bounds only the waiting, and at the
+/// limits of the model, which the listener chooses, one step computes for seconds.
+fn complete(mut exchange: Exchange, mut link: Link) -> Result<Session, ExchangeError> {
+    let (patience, (report, outcome)) = (link.timeout + OVERTIME, mpsc::channel());
+    thread::spawn(move || {
+        let key = exchange.run(&mut link.reader, &mut link.writer);
+        report.send((key, exchange, link)).ok();
+    });
+    match outcome.recv_timeout(patience) {
+        Ok((Ok(key), exchange, link)) => Ok(Session { key, exchange, link }),
+        Ok((Err(ExchangeError::TimedOut), ..)) | Err(_) => Err(ExchangeError::TimedOut),
+        Ok((Err(error), _, link)) => {
+            link.part();
+            Err(error)
+        }
     }
 }
