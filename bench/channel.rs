@@ -1,3 +1,0 @@
-//! The exchange, the generator and encryption.
-
-pub fn run() {}
