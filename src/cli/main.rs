@@ -8,6 +8,7 @@ mod generator;
 mod interrupt;
 mod model;
 mod output;
+mod replay;
 mod research;
 mod simulate;
 mod study;
@@ -45,6 +46,7 @@ enum Command {
     Generator(generator::Command),
     #[command(flatten)]
     Channel(channel::Command),
+    Replay(replay::Args),
 }
 
 fn run() -> Result<(), Failure> {
@@ -56,6 +58,7 @@ fn run() -> Result<(), Failure> {
         Command::Research(command) => command.run(),
         Command::Generator(command) => command.run(),
         Command::Channel(command) => command.run(),
+        Command::Replay(args) => replay::run(args),
     }
 }
 

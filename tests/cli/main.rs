@@ -3,5 +3,6 @@
 mod audit;
 mod channel;
 mod common;
+mod replay;
 mod research;
 mod simulate;

@@ -19,7 +19,7 @@ mod trial;
 pub use attack::{Attack, AttackKind, AttackSetup};
 pub use error::StudyError;
 pub use grid::{Grid, MAX_COMBINATIONS};
-pub use simulation::{Criterion, Simulation};
+pub use simulation::{Criterion, Simulation, eavesdropper};
 pub use study::{Event, Study, draw_seed};
 pub use summary::{Summary, empty_summary};
 pub use tally::{Outcome, Tally};

@@ -274,6 +274,15 @@ impl Simulation {
     }
 }
 
+/// The attacker of a simulation's first run, to be set on a recorded exchange.
+pub fn eavesdropper(simulation: &Simulation) -> Result<Box<dyn Attack>, StudyError> {
+    simulation.check()?;
+    threads_that_fit(simulation.bytes(), 1)?;
+    let none =
+        || StudyError::Setting("none is no attack; choose one, such as probabilistic".into());
+    simulation.start_attack(0).ok_or_else(none)
+}
+
 pub(crate) fn is_name(name: &str) -> bool {
     name.len() <= 40
         && name.starts_with(|first: char| first.is_ascii_alphabetic())

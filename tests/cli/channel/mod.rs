@@ -6,5 +6,5 @@ mod faults;
 mod generator;
 mod proxy;
 mod sealing;
-mod support;
+pub mod support;
 mod transfer;

@@ -1,6 +1,6 @@
 //! The genetic attack (Klimov, Mityagin and Shamir, 2002), with the selection of Ruttor's thesis.
 
-use neurokey_core::{Ensemble, PublicStep, Sign, Signs, flip_weakest};
+use neurokey_core::{Ensemble, PublicStep, Sign, flip_weakest};
 
 use super::{
     Attack, AttackSetup,
