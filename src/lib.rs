@@ -16,7 +16,8 @@
 //! | to | start at |
 //! | --- | --- |
 //! | measure one parameter set | [`Simulation`] |
-//! | run many, with progress | [`Study`] |
+//! | take the limit N → ∞ | [`Theory`] |
+//! | run many, with progress and a result file | [`Study`] |
 //! | watch one run | [`Trial`] |
 //! | write an attack | [`Attack`], and `examples/custom_attack.rs` |
 //! | step a machine by hand | [`Machine`] |
@@ -28,8 +29,8 @@ pub use neurokey_core::{
     PublicStep, Rule, Sign, Signs, SimulationRng, flip_weakest,
 };
 pub use neurokey_lab::{
-    Attack, AttackKind, AttackSetup, Criterion, Event, Outcome, Simulation, Study, StudyError,
-    Summary, Task, Trial,
+    Attack, AttackKind, AttackSetup, Criterion, Event, Outcome, Overlaps, Simulation, Study,
+    StudyError, Summary, Task, Theory, Trajectory, Trial,
 };
 /// The version of `rand` whose traits appear in this crate's functions.
 pub use rand;

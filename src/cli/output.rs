@@ -3,6 +3,7 @@
 use std::io::{self, Write};
 
 use clap::ValueEnum;
+pub use neurokey_lab::records::csv_text;
 use serde::Serialize;
 
 use crate::Failure;
@@ -48,9 +49,27 @@ impl Records {
     }
 }
 
-pub fn csv_text(records: impl IntoIterator<Item = impl Serialize>, header: bool) -> String {
-    let mut writer = csv::WriterBuilder::new().has_headers(header).from_writer(Vec::new());
-    records.into_iter().for_each(|record| writer.serialize(record).expect("records are flat"));
-    String::from_utf8(writer.into_inner().expect("memory takes every write"))
-        .expect("records are text")
+/// Prints finished records, or as a table the `cells` of each under a title and a header.
+pub fn print_all<T: Serialize, const COLUMNS: usize>(
+    format: Format,
+    records: &[T],
+    title: &str,
+    header: [&str; COLUMNS],
+    cells: impl Fn(&T) -> [String; COLUMNS],
+) -> Result<(), Failure> {
+    if format != Format::Table {
+        let mut out = Records::new(format);
+        return records.iter().try_for_each(|record| out.print(record, |_| String::new()));
+    }
+    let rows: Vec<_> =
+        [header.map(String::from)].into_iter().chain(records.iter().map(cells)).collect();
+    let widths: [usize; COLUMNS] = std::array::from_fn(|column| {
+        rows.iter().map(|row| row[column].chars().count()).max().unwrap_or(0)
+    });
+    let line = |row: &[String; COLUMNS]| {
+        let cells: Vec<_> =
+            row.iter().zip(widths).map(|(cell, width)| format!("{cell:>width$}")).collect();
+        cells.join("  ") + "\n"
+    };
+    print(&format!("{title}\n\n{}", rows.iter().map(line).collect::<String>()))
 }

@@ -1,6 +1,6 @@
 //! What the commands that make runs share: their flags, the progress bar and the printing.
 
-use std::ops::ControlFlow;
+use std::{ops::ControlFlow, path::PathBuf};
 
 use neurokey::{Event, Kernel, Study, Summary, Task};
 
@@ -24,7 +24,7 @@ pub struct RunArgs {
     /// End a combination with the run that brings the attack W wins
     #[arg(long, value_name = "W", value_parser = whole::<u64>)]
     max_wins: Option<u64>,
-    /// The same seed gives the same counts [default: drawn, and shown]
+    /// The same seed gives the same counts [default: that of --results, or drawn and shown]
     #[arg(long, value_name = "S", value_parser = whole::<u64>)]
     seed: Option<u64>,
     /// Threads [default: one for each core]
@@ -33,14 +33,35 @@ pub struct RunArgs {
     /// Instruction set: auto, portable, avx2, avx512 or neon
     #[arg(long, default_value = "auto")]
     pub kernel: Kernel,
+    /// Make only part I of COUNT equal parts of the runs, counted from 0; `combine` adds them up
+    #[arg(long, value_name = "I/COUNT", value_parser = shard)]
+    shard: Option<(u64, u64)>,
+    /// Append the runs to this CSV file as they end, and make none that it holds already
+    #[arg(long, value_name = "FILE", help_heading = "Output")]
+    results: Option<PathBuf>,
     /// How to print the results
     #[arg(long, value_enum, default_value_t = Format::Table, help_heading = "Output")]
     format: Format,
 }
 
+fn shard(text: &str) -> Result<(u64, u64), String> {
+    let (index, count) = text.split_once('/').ok_or("write a shard as I/COUNT, such as 0/4")?;
+    Ok((whole(index)?, whole(count)?))
+}
+
 impl RunArgs {
     pub fn seed(&self) -> Result<u64, Failure> {
-        Ok(self.seed.map_or_else(neurokey_lab::draw_seed, Ok)?)
+        let stored = match (self.seed, &self.results) {
+            (Some(seed), _) => return Ok(seed),
+            (None, Some(path)) => neurokey_lab::stored_seed(path)?,
+            (None, None) => None,
+        };
+        if stored.is_none() && self.shard.is_some() {
+            return Err(Failure::Usage(
+                "shards add up only under one seed; give each the same --seed".into(),
+            ));
+        }
+        Ok(stored.map_or_else(neurokey_lab::draw_seed, Ok)?)
     }
 
     /// Makes the runs, and prints each task's summary as it ends.
@@ -58,12 +79,20 @@ impl RunArgs {
         if let Some(wins) = self.max_wins {
             study = study.with_max_wins(wins);
         }
+        if let Some((index, count)) = self.shard {
+            study = study.with_shard(index, count);
+        }
+        if let Some(path) = &self.results {
+            study = study.with_results(path);
+        }
+        let mut new_runs = 0;
         let (table, mut records) = (Table::new(&planned, self.runs), Records::new(self.format));
         let (progress, mut printed) = (Progress::new(), Ok(()));
         interrupt::defer();
         let summaries = study.run_watched(|event| {
             match event {
                 Event::Progress(fraction) => progress.set(fraction),
+                Event::Runs { outcomes, .. } => new_runs += outcomes.len() as u64,
                 Event::Finished(summary) if printed.is_ok() => {
                     printed = progress
                         .suspend(|| records.print(summary, |first| table.row(summary, first)));
@@ -79,10 +108,22 @@ impl RunArgs {
         drop(progress);
         printed?;
         warn_of_unsynchronised_runs(&summaries);
+        let runs: u64 = summaries.iter().map(|summary| summary.runs).sum();
+        if let Some(path) = self.results.as_ref().filter(|_| new_runs < runs) {
+            let stored = runs - new_runs;
+            terminal::note(&format!(
+                "{stored} runs came from {}, and {new_runs} are new",
+                path.display()
+            ));
+        }
         if interrupt::requested() {
-            let runs: u64 = summaries.iter().map(|summary| summary.runs).sum();
+            let advice = if self.results.is_some() {
+                ", and the same command goes on from there"
+            } else {
+                ""
+            };
             return Err(Failure::Failed(format!(
-                "interrupted; the results cover the {runs} runs that had finished"
+                "interrupted; the results cover the {runs} runs that had finished{advice}"
             )));
         }
         Ok(())

@@ -108,7 +108,7 @@ impl Table {
 
     /// One row, under the title and the column names if it is the `first`.
     pub fn row(&self, summary: &Summary, first: bool) -> String {
-        let row = self.line(|column| (column.value)(summary).unwrap_or_else(|| "-".into()));
+        let row = self.line(|column| or_dash((column.value)(summary)));
         if first {
             format!("{}\n\n{}{row}", self.title, self.line(|column| column.name.into()))
         } else {
@@ -122,6 +122,10 @@ impl Table {
         };
         self.columns.iter().map(cell).collect::<Vec<_>>().join("  ") + "\n"
     }
+}
+
+pub fn or_dash(value: Option<impl ToString>) -> String {
+    value.map_or("-".into(), |value| value.to_string())
 }
 
 /// Four decimals, or two digits of a probability too small for them.

@@ -1,5 +1,7 @@
 //! Why a study was refused or failed.
 
+use std::{io, path::Path};
+
 use neurokey_core::ModelError;
 
 /// An error of a simulation or study. The message names the cause and the fix.
@@ -28,9 +30,19 @@ pub enum StudyError {
     /// The system would not provide threads or randomness.
     #[error("{0}")]
     System(String),
+    /// A result file cannot be read or written, or is damaged.
+    #[error("{0}")]
+    File(String),
+    /// The data do not allow the fit, the plot or the test.
+    #[error("{0}")]
+    Data(String),
 }
 
 impl StudyError {
+    pub(crate) fn io(action: &str, path: &Path, cause: &io::Error) -> Self {
+        Self::File(format!("cannot {action} {}: {cause}", path.display()))
+    }
+
     /// Whether the request itself was at fault, and not the machine or a file.
     pub fn is_bad_request(&self) -> bool {
         matches!(self, Self::Model(_) | Self::Setting(_) | Self::Memory { .. })

@@ -2,7 +2,7 @@
 
 use neurokey_core::{Params, Rule};
 
-use crate::{AttackKind, Simulation, StudyError};
+use crate::{AttackKind, Simulation, StudyError, Theory};
 
 /// The most combinations in one study.
 pub const MAX_COMBINATIONS: usize = 100_000;
@@ -72,6 +72,34 @@ impl Grid {
         }
         curves = cross(&curves, &distinct(r), |params, r| Ok(params.with_feedback(r)?))?;
         cross(&curves, &distinct(l), |params, l| Ok(params.with_depth(l)?))
+    }
+}
+
+/// Lists of values for the theory. In the combinations L changes fastest.
+#[derive(Clone, Debug)]
+#[expect(missing_docs, reason = "the fields are those of `Summary`")]
+pub struct TheoryGrid {
+    pub k: Vec<usize>,
+    pub l: Vec<usize>,
+    pub r: Vec<usize>,
+    pub lambda: Vec<f64>,
+    pub attack: Vec<AttackKind>,
+}
+
+impl TheoryGrid {
+    /// The theories of all combinations, each once.
+    pub fn theories(&self, seed: u64) -> Result<Vec<Theory>, StudyError> {
+        let Self { k, l, r, lambda, attack } = self;
+        check_combinations(&[k.len(), l.len(), r.len(), lambda.len(), attack.len()])?;
+        let lambda: Vec<_> = lambda.iter().map(|lambda| (lambda + 0.0).to_bits()).collect();
+        let curves = cross(&distinct(attack), &distinct(k), |attack, k| Ok((attack, k)))?;
+        let curves = cross(&curves, &distinct(&lambda), |curve, bits| Ok((curve, bits)))?;
+        let curves = cross(&curves, &distinct(r), |curve, r| Ok((curve, r)))?;
+        cross(&curves, &distinct(l), |(((attack, k), bits), r), l| {
+            let theory = Theory::new(k, l, seed)?.with_attack(attack).with_feedback(r)?;
+            theory.check()?;
+            theory.with_lambda(f64::from_bits(bits))
+        })
     }
 }
 

@@ -19,7 +19,7 @@ use crate::{Outcome, StudyError, Task};
 /// Long enough to make the hand-over free, and short enough for a smooth progress bar.
 const BATCH_SECONDS: f64 = 0.2;
 /// Bounds the memory of the outcomes that wait for their turn.
-const MAX_BATCH_RUNS: u64 = 4096;
+pub(crate) const MAX_BATCH_RUNS: u64 = 4096;
 const TICK: Duration = Duration::from_millis(50);
 
 /// A range of one task's runs.

@@ -1,4 +1,9 @@
-//! Intervals and entropies.
+//! Intervals, entropies and tail probabilities.
+
+use std::fmt;
+
+use serde::{Deserialize, Serialize};
+use statrs::function::{erf::erfc, gamma::gamma_ur};
 
 /// The normal quantile of a two-sided 95% interval.
 pub const Z_95: f64 = 1.959_963_984_540_054;
@@ -17,6 +22,64 @@ pub fn entropy(counts: &[u64]) -> f64 {
     let total: f64 = counts.iter().map(|&count| count as f64).sum();
     let shares = counts.iter().filter(|&&count| count > 0).map(|&count| count as f64 / total);
     shares.fold(0.0, |sum, p| sum - p * p.ln())
+}
+
+/// The probability that χ² with `degrees` > 0 degrees of freedom exceeds `value`.
+pub fn chi_square_tail(value: f64, degrees: usize) -> f64 {
+    match value {
+        ..=0.0 => 1.0,
+        f64::INFINITY => 0.0,
+        _ => gamma_ur(degrees as f64 / 2.0, value / 2.0),
+    }
+}
+
+/// The probability that a standard normal number is further from 0 than `z`.
+pub fn normal_tails(z: f64) -> f64 {
+    erfc(z.abs() / std::f64::consts::SQRT_2)
+}
+
+/// A measured value with its standard error.
+#[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
+pub struct Estimate {
+    /// The value.
+    pub value: f64,
+    /// Its standard error.
+    pub se: f64,
+}
+
+impl Estimate {
+    /// The mean of `count` samples from their sum and their sum of squares. It takes two samples.
+    pub fn from_sums(count: u64, sum: f64, squares: f64) -> Option<Self> {
+        let (n, value) = (count as f64, sum / count as f64);
+        let variance = (squares - sum * value).max(0.0) / (n - 1.0);
+        (count > 1).then(|| Self { value, se: (variance / n).sqrt() })
+    }
+
+    /// The mean of two or more samples.
+    pub fn mean(samples: &[f64]) -> Option<Self> {
+        let squares = samples.iter().map(|x| x * x).sum();
+        Self::from_sums(samples.len() as u64, samples.iter().sum(), squares)
+    }
+
+    /// The ends of the 95% interval.
+    pub fn interval(self) -> (f64, f64) {
+        (self.value - Z_95 * self.se, self.value + Z_95 * self.se)
+    }
+
+    pub(crate) fn over(self, divisor: f64) -> Self {
+        Self { value: self.value / divisor, se: self.se / divisor }
+    }
+
+    /// The decimals that show two digits of the error.
+    pub fn decimals(self) -> usize {
+        if self.se > 0.0 { (1.0 - self.se.log10().floor()).clamp(0.0, 12.0) as usize } else { 3 }
+    }
+}
+
+impl fmt::Display for Estimate {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{:.2$} ± {:.2$}", self.value, self.se, self.decimals())
+    }
 }
 
 #[cfg(test)]

@@ -1,15 +1,20 @@
 //! Many runs of many tasks.
 
-use std::{num::NonZero, ops::ControlFlow, time::Instant};
+use std::{
+    num::NonZero,
+    ops::{ControlFlow, Range},
+    path::PathBuf,
+};
 
 use rand::{TryRng, rngs::SysRng};
 
 use crate::{
-    Outcome, StudyError, Summary, Tally, Task,
+    Collection, Outcome, StudyError, Summary, Task,
+    collector::Collector,
     error::check_count,
     grid::check_combinations,
     memory::threads_that_fit,
-    scheduler::{self, Batch, Job, Next},
+    scheduler::{self, Job},
     task::MAX_RUNS,
 };
 
@@ -28,7 +33,7 @@ pub fn draw_seed() -> Result<u64, StudyError> {
 pub enum Event<'a> {
     /// An estimate of the share of the work that is done. It comes several times a second.
     Progress(f64),
-    /// The outcomes of consecutive runs of a task, in order.
+    /// The outcomes of consecutive new runs of a task, in order. Stored runs have none.
     #[non_exhaustive]
     Runs {
         /// The task's place in the study.
@@ -45,10 +50,13 @@ pub enum Event<'a> {
 /// The same number of runs of several tasks, spread over threads.
 #[derive(Clone, Debug)]
 pub struct Study {
-    tasks: Vec<Task>,
+    pub(crate) tasks: Vec<Task>,
     runs: u64,
     threads: Option<usize>,
-    max_wins: Option<u64>,
+    pub(crate) max_wins: Option<u64>,
+    /// This shard's index, and the number of shards.
+    shard: (u64, u64),
+    pub(crate) results: Option<PathBuf>,
 }
 
 impl Study {
@@ -59,6 +67,8 @@ impl Study {
             runs,
             threads: None,
             max_wins: None,
+            shard: (0, 1),
+            results: None,
         }
     }
 
@@ -74,6 +84,20 @@ impl Study {
         Self { max_wins: Some(wins), ..self }
     }
 
+    /// Makes only part number `index`, counted from 0, of `count` equal parts of each task's runs.
+    #[must_use]
+    pub fn with_shard(self, index: u64, count: u64) -> Self {
+        Self { shard: (index, count), ..self }
+    }
+
+    /// Appends the runs to a result file as they end, and makes none that it holds already.
+    ///
+    /// A task's summary then counts all of its runs in the file, even those past this study's.
+    #[must_use]
+    pub fn with_results(self, path: impl Into<PathBuf>) -> Self {
+        Self { results: Some(path.into()), ..self }
+    }
+
     /// Makes the runs, and returns one summary for each task.
     pub fn run(&self) -> Result<Vec<Summary>, StudyError> {
         self.run_watched(|_| ControlFlow::Continue(()))
@@ -85,101 +109,51 @@ impl Study {
         &self,
         watch: impl FnMut(Event<'_>) -> ControlFlow<()>,
     ) -> Result<Vec<Summary>, StudyError> {
-        let threads = self.check()?;
-        let jobs: Vec<_> = self.tasks.iter().map(|task| Job { task, runs: 0..self.runs }).collect();
-        let mut collector = Collector::new(self, watch);
+        self.check()?;
+        let bytes = self.tasks.iter().map(Task::bytes).max().unwrap_or(0);
+        let threads = threads_that_fit(bytes, thread_count(self.threads)?)?;
+        let collection = Collection::open(self)?;
+        let missing = collection.missing();
+        let job = |(task, runs): &(usize, Range<u64>)| Job {
+            task: &self.tasks[*task],
+            runs: runs.clone(),
+        };
+        let jobs: Vec<_> = missing.iter().map(job).collect();
+        let mut collector = Collector::new(self, collection, &missing, watch);
         scheduler::run(&jobs, threads, |batch| collector.take(batch))?;
-        collector.close_task();
-        Ok(collector.summaries)
+        collector.finish()
     }
 
-    /// Refuses what cannot be run, and returns the number of threads to use.
-    fn check(&self) -> Result<usize, StudyError> {
+    /// The runs that each task is to have.
+    pub(crate) fn wanted(&self) -> Range<u64> {
+        let (index, count) = self.shard;
+        let border = |index| (u128::from(self.runs) * u128::from(index) / u128::from(count)) as u64;
+        border(index)..border(index + 1)
+    }
+
+    /// Refuses what cannot be run on any machine.
+    pub(crate) fn check(&self) -> Result<(), StudyError> {
         check_combinations(&[self.tasks.len()])?;
         check_count("runs", self.runs, MAX_RUNS)?;
         check_count("max-wins", self.max_wins.unwrap_or(1), MAX_RUNS)?;
-        let cores = || std::thread::available_parallelism().map_or(1, NonZero::get);
-        let threads = self.threads.unwrap_or_else(|| cores().min(MAX_THREADS as usize));
-        check_count("threads", threads as u64, MAX_THREADS)?;
-        self.tasks.iter().try_for_each(Task::check)?;
-        threads_that_fit(self.tasks.iter().map(Task::bytes).max().unwrap_or(0), threads)
-    }
-}
-
-/// Turns the scheduler's batches into events and summaries.
-struct Collector<'a, W> {
-    study: &'a Study,
-    watch: W,
-    stopped: bool,
-    /// The task being counted, with its counts and the time that they took.
-    open: Option<(usize, Tally, std::ops::Range<Instant>)>,
-    summaries: Vec<Summary>,
-    /// The cost of the closed tasks, and of all.
-    cost_closed: f64,
-    cost_total: f64,
-}
-
-impl<'a, W: FnMut(Event<'_>) -> ControlFlow<()>> Collector<'a, W> {
-    fn new(study: &'a Study, watch: W) -> Self {
-        let cost_total = study.tasks.iter().map(Task::cost).sum();
-        Self {
-            study,
-            watch,
-            stopped: false,
-            open: None,
-            summaries: Vec::new(),
-            cost_closed: 0.0,
-            cost_total,
-        }
-    }
-
-    fn tell(&mut self, event: Event<'_>) {
-        self.stopped |= (self.watch)(event).is_break();
-    }
-
-    fn take(&mut self, batch: Option<Batch>) -> Next {
-        let complete = batch.is_some_and(|batch| self.count(batch));
-        let open = self.open.as_ref().map_or(0.0, |(task, tally, _)| {
-            let by_wins = self.study.max_wins.map_or(0.0, |wins| tally.wins as f64 / wins as f64);
-            self.study.tasks[*task].cost() * by_wins.max(tally.runs as f64 / self.study.runs as f64)
-        });
-        self.tell(Event::Progress((self.cost_closed + open) / self.cost_total));
-        Next { skip_job: complete, stop: self.stopped }
-    }
-
-    /// Returns whether the batch completes its task.
-    fn count(&mut self, Batch { job, first_run, outcomes, time }: Batch) -> bool {
-        if self.open.as_ref().is_some_and(|(task, ..)| *task != job) {
-            self.close_task();
-        }
-        let (_, tally, span) =
-            self.open.get_or_insert_with(|| (job, Tally::default(), time.clone()));
-        *span = span.start.min(time.start)..span.end.max(time.end);
-        let (max_wins, before) = (self.study.max_wins.unwrap_or(u64::MAX), tally.runs);
-        for outcome in &outcomes {
-            if tally.wins < max_wins {
-                tally.count(outcome);
-            }
-        }
-        let outcomes = &outcomes[..(tally.runs - before) as usize];
-        let complete = tally.runs == self.study.runs || tally.wins >= max_wins;
-        self.tell(Event::Runs { task: job, first_run, outcomes });
-        if complete {
-            self.close_task();
-        }
-        complete
-    }
-
-    fn close_task(&mut self) {
-        let Some((index, tally, span)) = self.open.take().filter(|(_, tally, _)| tally.runs > 0)
-        else {
-            return;
+        let (index, count) = self.shard;
+        let problem = if index >= count {
+            format!("there is no shard {index} of {count}; shards count from 0 to COUNT − 1")
+        } else if count > self.runs {
+            format!("{} runs cannot fill {count} shards; use fewer shards", self.runs)
+        } else if count > 1 && self.max_wins.is_some() {
+            "shards that stop at max-wins would not add up; drop one of the two".into()
+        } else {
+            return self.tasks.iter().try_for_each(Task::check);
         };
-        let task = &self.study.tasks[index];
-        let seconds = (span.end - span.start).as_secs_f64();
-        let summary = Summary::new(&task.key(), task.kernel().name(), &tally, seconds);
-        self.cost_closed += task.cost();
-        self.tell(Event::Finished(&summary));
-        self.summaries.push(summary);
+        Err(StudyError::Setting(problem))
     }
+}
+
+/// The number of threads that was asked for, or else one for each core.
+pub(crate) fn thread_count(asked: Option<usize>) -> Result<usize, StudyError> {
+    let cores = || std::thread::available_parallelism().map_or(1, NonZero::get);
+    let threads = asked.unwrap_or_else(|| cores().min(MAX_THREADS as usize));
+    check_count("threads", threads as u64, MAX_THREADS)?;
+    Ok(threads)
 }

@@ -111,5 +111,5 @@ impl Summary {
 
 /// The summary of a task before its first run.
 pub fn empty_summary(task: &Task) -> Summary {
-    Summary::new(&task.key(), task.kernel().name(), &Tally::default(), 0.0)
+    Summary::new(&task.key(), task.kernel_name(), &Tally::default(), 0.0)
 }

@@ -39,19 +39,36 @@ pub struct Tally {
 
 impl Tally {
     pub(crate) fn count(&mut self, outcome: &Outcome) {
-        self.runs += 1;
-        self.steps += outcome.steps;
-        self.wins += u64::from(outcome.won);
-        self.wins_exact += u64::from(outcome.exact);
-        if outcome.synced {
-            *self.t_sync_counts.entry(outcome.steps).or_default() += 1;
-        }
+        self.add_totals(1, outcome.steps, outcome.won.into(), outcome.exact.into());
+        self.add_times(outcome.synced.then_some((outcome.steps, 1)));
         self.add_weights(outcome.weight_counts.iter().map(|&count| count.into()));
     }
 
-    fn add_weights(&mut self, counts: impl ExactSizeIterator<Item = u64>) {
-        self.weight_counts.resize(counts.len().max(self.weight_counts.len()), 0);
-        self.weight_counts.iter_mut().zip(counts).for_each(|(sum, count)| *sum += count);
+    pub(crate) fn add(&mut self, other: &Self) {
+        self.add_totals(other.runs, other.steps, other.wins, other.wins_exact);
+        self.add_times(other.t_sync_counts.iter().map(|(&t, &runs)| (t, runs)));
+        self.add_weights(other.weight_counts.iter().copied());
+    }
+
+    pub(crate) fn add_totals(&mut self, runs: u64, steps: u64, wins: u64, wins_exact: u64) {
+        self.runs += runs;
+        // Only numbers from a file can be so large.
+        self.steps = self.steps.saturating_add(steps);
+        self.wins += wins;
+        self.wins_exact += wins_exact;
+    }
+
+    pub(crate) fn add_times(&mut self, counts: impl IntoIterator<Item = (u64, u64)>) {
+        counts.into_iter().for_each(|(t, runs)| *self.t_sync_counts.entry(t).or_default() += runs);
+    }
+
+    pub(crate) fn add_weights(&mut self, counts: impl Iterator<Item = u64>) {
+        for (value, count) in counts.enumerate() {
+            match self.weight_counts.get_mut(value) {
+                Some(sum) => *sum = sum.saturating_add(count),
+                None => self.weight_counts.push(count),
+            }
+        }
     }
 
     pub(crate) fn synced(&self) -> u64 {

@@ -1,10 +1,14 @@
 //! The kinds of run that a study can make, and what tells one task from another.
 
-use std::{ops::Range, sync::atomic::AtomicBool};
+use std::{
+    hash::{Hash, Hasher},
+    ops::Range,
+    sync::atomic::AtomicBool,
+};
 
-use neurokey_core::{Kernel, Rule};
+use neurokey_core::Rule;
 
-use crate::{Criterion, Outcome, Simulation, StudyError};
+use crate::{Criterion, Outcome, Simulation, StudyError, Theory};
 
 pub(crate) const DEFAULT_MAX_STEPS: u64 = 1_000_000;
 
@@ -18,6 +22,8 @@ pub(crate) const MAX_RUNS: u64 = 1_000_000_000_000;
 pub enum Task {
     /// Machines of a finite size.
     Simulation(Simulation),
+    /// Machines of infinite size.
+    Theory(Theory),
 }
 
 impl From<Simulation> for Task {
@@ -26,8 +32,14 @@ impl From<Simulation> for Task {
     }
 }
 
+impl From<Theory> for Task {
+    fn from(theory: Theory) -> Self {
+        Self::Theory(theory)
+    }
+}
+
 /// Everything that decides the outcome of a task's run number i. Runs add up only under equal keys.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug)]
 #[expect(missing_docs, reason = "the fields are those of `Summary`")]
 pub struct TaskKey {
     pub k: usize,
@@ -46,22 +58,53 @@ pub struct TaskKey {
     pub stream: u32,
 }
 
+impl TaskKey {
+    /// Every field, in the order in which a grid changes them: L fastest.
+    pub(crate) fn rank(&self) -> impl Ord + Hash {
+        // The bits of numbers from 0 up sort as the numbers do.
+        let [query_field, lambda] = [self.query_field, self.lambda].map(|x| x.map(f64::to_bits));
+        let attack = (self.attackers > 0, self.attack.as_str(), self.attackers);
+        let model =
+            (self.k, self.n.is_none(), self.n, self.rule, self.package, query_field, lambda);
+        let curve = (self.criterion.name(), attack, model, self.r);
+        (curve, self.l, self.max_steps, self.seed, self.stream)
+    }
+}
+
+impl PartialEq for TaskKey {
+    fn eq(&self, other: &Self) -> bool {
+        self.rank() == other.rank()
+    }
+}
+
+impl Eq for TaskKey {}
+
+impl Hash for TaskKey {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        self.rank().hash(state);
+    }
+}
+
 impl Task {
     pub(crate) fn key(&self) -> TaskKey {
         match self {
             Self::Simulation(simulation) => simulation.key(),
+            Self::Theory(theory) => theory.key(),
         }
     }
 
-    pub(crate) fn kernel(&self) -> Kernel {
+    pub(crate) fn kernel_name(&self) -> &'static str {
         match self {
-            Self::Simulation(simulation) => simulation.kernel,
+            Self::Simulation(simulation) => simulation.kernel.name(),
+            // The theory has one implementation for all machines.
+            Self::Theory(_) => "portable",
         }
     }
 
     pub(crate) fn check(&self) -> Result<(), StudyError> {
         match self {
             Self::Simulation(simulation) => simulation.check(),
+            Self::Theory(theory) => theory.check(),
         }
     }
 
@@ -69,6 +112,7 @@ impl Task {
     pub(crate) fn bytes(&self) -> u64 {
         match self {
             Self::Simulation(simulation) => simulation.bytes(),
+            Self::Theory(theory) => theory.bytes(),
         }
     }
 
@@ -76,6 +120,7 @@ impl Task {
     pub(crate) fn cost(&self) -> f64 {
         match self {
             Self::Simulation(simulation) => simulation.cost(),
+            Self::Theory(theory) => theory.cost(),
         }
     }
 
@@ -91,6 +136,7 @@ impl Task {
     pub(crate) fn make_runs(&self, runs: Range<u64>, stop: &AtomicBool) -> Vec<Outcome> {
         match self {
             Self::Simulation(simulation) => simulation.make_runs(runs, stop),
+            Self::Theory(theory) => theory.make_runs(runs, stop),
         }
     }
 }

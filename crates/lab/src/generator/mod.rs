@@ -1,0 +1,11 @@
+//! Studies of the bit generator (the paper's section III).
+
+mod four_point;
+mod knuth;
+mod period;
+mod randomness;
+mod student;
+
+pub use period::{PeriodRow, PeriodStudy};
+pub use randomness::{FAILING_P, TestRow, chacha20_stream, test_stream};
+pub use student::{StudentRow, StudentStudy};

@@ -1,0 +1,120 @@
+//! `neurokey combine`
+
+use std::path::PathBuf;
+
+use neurokey::Summary;
+use neurokey_lab::{
+    Store,
+    fit::Law,
+    records::{FitRow, Record, curves},
+    statistics::Estimate,
+};
+
+use crate::{
+    Failure,
+    files::{Access, OutputFile},
+    output::{Format, Records, print_all},
+    study::warn_of_unsynchronised_runs,
+    table::{Table, or_dash, probability},
+    terminal,
+};
+
+/// Add up result files, such as the shards of one study
+///
+/// It prints one result for each task. A run that is given twice counts once. The files may have
+/// been through a spreadsheet.
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  neurokey combine shard-0.csv shard-1.csv --format csv")]
+pub struct Args {
+    /// Files from --results
+    #[arg(required = true, value_name = "FILE")]
+    files: Vec<PathBuf>,
+    /// Print a law fitted to each curve instead: quadratic (t_sync = c L²), gaussian
+    /// (P_E ∝ exp(−u L²)) or exponential (P_E ∝ exp(−y L))
+    #[arg(long, value_name = "LAW")]
+    fit: Option<Law>,
+    /// Also write all the runs to one clean result file, from which a study can go on
+    #[arg(short, long, value_name = "OUT")]
+    output: Option<PathBuf>,
+    /// Replace OUT if it exists
+    #[arg(long, requires = "output")]
+    force: bool,
+    /// How to print the results
+    #[arg(long, value_enum, default_value_t = Format::Table)]
+    format: Format,
+}
+
+pub fn run(args: Args) -> Result<(), Failure> {
+    // A study that went on appending to a replaced file would lose those rows.
+    let _lock = args
+        .output
+        .as_deref()
+        .filter(|_| args.force)
+        .map(neurokey_lab::lock_if_present)
+        .transpose()?;
+    let output =
+        args.output.as_ref().map(|path| OutputFile::create(path, args.force, Access::Usual));
+    let (output, mut store) = (output.transpose()?, Store::default());
+    args.files.iter().try_for_each(|path| store.read(path))?;
+    store.warnings().iter().for_each(|warning| terminal::warn(warning));
+    let summaries = store.summaries();
+    if summaries.is_empty() {
+        return Err(Failure::Failed("the files hold no runs; make some with --results".into()));
+    }
+    if let repeated @ 1.. = store.repeated_runs() {
+        terminal::note(&format!("{repeated} runs were given again, and count once"));
+    }
+    if let tasks @ 1.. = store.tasks_with_gaps() {
+        terminal::note(&format!(
+            "{tasks} of {} tasks lack some of their earlier runs; a shard may be missing or unfinished",
+            summaries.len()
+        ));
+    }
+    output.map_or(Ok(()), |output| output.commit_bytes(store.to_csv().as_bytes()))?;
+    match args.fit {
+        Some(law) => print_fits(&summaries, law, args.format)?,
+        None => {
+            let most_runs = summaries.iter().map(|summary| summary.runs).max().unwrap_or(0);
+            let (table, mut records) =
+                (Table::new(&summaries, most_runs), Records::new(args.format));
+            summaries
+                .iter()
+                .try_for_each(|row| records.print(row, |first| table.row(row, first)))?;
+        }
+    }
+    warn_of_unsynchronised_runs(&summaries);
+    Ok(())
+}
+
+fn print_fits(summaries: &[Summary], law: Law, format: Format) -> Result<(), Failure> {
+    let mut records: Vec<_> = summaries.iter().map(Record::of).collect();
+    records.retain(|record| record.number(law.field()).is_some());
+    let rows: Vec<_> = curves(records, "l", &[]).iter().map(|curve| curve.fit_row(law)).collect();
+    if rows.iter().all(|row| row.coefficient.is_none()) {
+        return Err(Failure::Failed(cannot_fit(law)));
+    }
+    let cells = |row: &FitRow| {
+        let estimate =
+            row.coefficient.zip(row.coefficient_se).map(|(value, se)| Estimate { value, se });
+        [
+            if row.curve.is_empty() { "all".into() } else { terminal::printable(&row.curve) },
+            row.points.to_string(),
+            or_dash(estimate),
+            or_dash(row.chi_square.map(|chi_square| format!("{chi_square:.1}"))),
+            or_dash(row.degrees),
+            or_dash(row.p_value.map(probability)),
+        ]
+    };
+    let coefficient = format!("{} ± s.e.", law.letter());
+    let header = ["curve", "points", &coefficient, "χ²", "degrees", "p"];
+    print_all(format, &rows, law.formula(), header, cells)
+}
+
+pub fn cannot_fit(law: Law) -> String {
+    let needs = if law == Law::Quadratic {
+        "two synchronised runs"
+    } else {
+        "an attack's wins at two values of L"
+    };
+    format!("cannot fit {}: a curve needs {needs}; add runs", law.formula())
+}

@@ -1,0 +1,60 @@
+//! `neurokey theory`
+
+use neurokey::AttackKind;
+use neurokey_lab::TheoryGrid;
+
+use crate::{
+    Failure,
+    study::RunArgs,
+    values::{List, names, reals, wholes},
+};
+
+/// Measure times and attack probabilities for infinite N, by the paper's equations
+///
+/// A run ends when the partners' overlap reaches 0.9, and the attacker wins by getting there first.
+/// The model and attack flags take lists and inclusive ranges, such as 1..8 or 0,50,100. Every
+/// combination is run.
+#[derive(clap::Args)]
+#[command(
+    allow_negative_numbers = true,
+    after_help = "Example:\n  neurokey theory -L 1..5 -R 0,100 --attack geometric"
+)]
+pub struct Args {
+    /// Hidden units, up to 32
+    #[arg(short = 'K', long, value_name = "K", default_value = "3", value_parser = wholes, help_heading = "Model")]
+    hidden: List<usize>,
+    /// Weights run from -L to L, up to 127
+    #[arg(short = 'L', long, value_name = "L", default_value = "3", value_parser = wholes, help_heading = "Model")]
+    depth: List<usize>,
+    /// Feed back, and reset the inputs after R disagreements, up to 1,000,000; 0 is no feedback
+    #[arg(short = 'R', long, value_name = "R", default_value = "0", value_parser = wholes, help_heading = "Model")]
+    feedback: List<usize>,
+    /// Λ, the share of the inputs that feedback replaces in a step; 1/N matches a simulation
+    #[arg(long, default_value = "0.001", value_parser = reals, help_heading = "Model")]
+    lambda: List<f64>,
+    /// none or geometric
+    #[arg(long, default_value = "none", value_parser = names::<AttackKind>, help_heading = "Attack")]
+    attack: List<AttackKind>,
+    /// Taken only to say why it has no meaning here.
+    #[arg(short = 'N', long, hide = true)]
+    inputs: Option<String>,
+    #[command(flatten)]
+    run: RunArgs,
+}
+
+pub fn run(args: Args) -> Result<(), Failure> {
+    if args.inputs.is_some() {
+        return Err(Failure::Usage(
+            "the theory is for infinite N; set the feedback's strength with --lambda 1/N as a decimal, or use simulate".into(),
+        ));
+    }
+    let grid = TheoryGrid {
+        k: args.hidden.0,
+        l: args.depth.0,
+        r: args.feedback.0,
+        lambda: args.lambda.0,
+        attack: args.attack.0,
+    };
+    let theories = grid.theories(args.run.seed()?)?.into_iter();
+    args.run.run(theories.map(|theory| theory.with_max_steps(args.run.max_steps).into()).collect())
+}
