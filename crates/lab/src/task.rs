@@ -66,7 +66,7 @@ impl TaskKey {
         let attack = (self.attackers > 0, self.attack.as_str(), self.attackers);
         let model =
             (self.k, self.n.is_none(), self.n, self.rule, self.package, query_field, lambda);
-        let curve = (self.criterion.name(), attack, model, self.r);
+        let curve = (self.criterion as u8, attack, model, self.r);
         (curve, self.l, self.max_steps, self.seed, self.stream)
     }
 }

@@ -141,7 +141,10 @@ pub(super) fn random_generator(params: &Params, streams: &Streams, run: u64) -> 
 }
 
 /// b in length ∝ b^(KN), with its standard error. A size with unfound cycles would bias it down.
-fn growth(rows: &[PeriodRow], length: fn(&PeriodRow) -> Option<(f64, f64)>) -> Option<(f64, f64)> {
+pub(crate) fn growth(
+    rows: &[PeriodRow],
+    length: fn(&PeriodRow) -> Option<(f64, f64)>,
+) -> Option<(f64, f64)> {
     let sample = |row: &PeriodRow| {
         let (mean, se) = length(row).filter(|_| row.found == row.runs)?;
         Some(Sample { x: (row.k * row.n) as f64, y: mean.ln(), se: se / mean })

@@ -5,12 +5,14 @@ use std::{
     path::PathBuf,
 };
 
+use neurokey_core::Rule;
 use serde_json::{Map, Value};
 
 use super::{MODEL_FIELDS, Record, SAMPLE_FIELDS, interval_fields};
 use crate::{
-    MAX_COMBINATIONS, Store, StudyError,
+    AttackKind, Criterion, MAX_COMBINATIONS, Store, StudyError,
     results::{Line, Sheet, is_result_file},
+    simulation::is_name,
     statistics::wilson_interval,
 };
 
@@ -106,6 +108,12 @@ fn read_summaries(sheet: &Sheet, wanted: &[&str], tasks: &mut Tasks) -> Result<(
                     return Err(line.error_in(column, "is missing; restore the rest of the row"));
                 }
                 _ if cell.is_empty() && (!whole || name == "n") => Value::Null,
+                _ if !is_known_name(name, cell) => {
+                    return Err(line.error_in(
+                        column,
+                        "is not a name that neurokey writes; restore the value",
+                    ));
+                }
                 _ if TEXT_FIELDS.contains(&name.as_str()) => cell.into(),
                 Some(value) => value.into(),
                 None if matters(name) => {
@@ -120,6 +128,17 @@ fn read_summaries(sheet: &Sheet, wanted: &[&str], tasks: &mut Tasks) -> Result<(
         restore_probability(&mut record, sheet, line)?;
         tasks.add(record)
     })
+}
+
+/// A name that has been changed would put its point on a curve of its own.
+fn is_known_name(field: &str, cell: &str) -> bool {
+    let recased = |kind: &AttackKind| kind.name() != cell && kind.name().eq_ignore_ascii_case(cell);
+    match field {
+        "rule" => cell.parse::<Rule>().is_ok(),
+        "criterion" => cell.parse::<Criterion>().is_ok(),
+        "attack" => is_name(cell) && !AttackKind::ALL.iter().any(recased),
+        _ => true,
+    }
 }
 
 /// A spreadsheet saves what it shows, which can round a small P_E to zero. The counts survive.

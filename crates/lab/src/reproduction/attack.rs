@@ -90,7 +90,7 @@ pub(super) fn theory_success(lab: &Lab<'_>) -> Result<Finding, StudyError> {
     let summaries = lab.theory()?;
     let claims = vec![
         better_law(
-            "For N → ∞, P_E falls as exp(−y L) instead.",
+            "For N → ∞, P_E falls as exp(−y L).",
             &summaries,
             Law::Exponential,
             Law::Gaussian,
@@ -151,19 +151,26 @@ pub(super) fn equal_effort(lab: &Lab<'_>) -> Result<Finding, StudyError> {
     let summaries = lab.theory()?;
     let mut chart = chart(&summaries, "t_sync_mean", "p_e", None)?;
     published::overlay(&mut chart, &summaries, "t_sync_mean", "p_e");
-    let claim = Claim::new(
-        "At equal effort, feedback improves security only a little.",
-        &format!("At t_sync = {EFFORT}, R = 100 lowers P_E by a factor between 1 and 3."),
-        || {
-            let (without, with) =
-                (log_success_at_effort(&summaries, 0)?, log_success_at_effort(&summaries, 100)?);
-            let gain =
-                Estimate { value: without.value - with.value, se: without.se.hypot(with.se) };
-            let (low, high) = (gain.interval().0.exp(), gain.interval().1.exp());
-            let ours = format!("factor {:.2} ({low:.2} to {high:.2})", gain.value.exp());
-            Some((ours, Verdict::within((low, high), 1.0, 3.0)))
-        },
-    );
+    let gain_within = |least, most| {
+        let (without, with) =
+            (log_success_at_effort(&summaries, 0)?, log_success_at_effort(&summaries, 100)?);
+        let gain = Estimate { value: without.value - with.value, se: without.se.hypot(with.se) };
+        let (low, high) = (gain.interval().0.exp(), gain.interval().1.exp());
+        let ours = format!("P_E is divided by {:.2} ({low:.2} to {high:.2})", gain.value.exp());
+        Some((ours, Verdict::within((low, high), least, most)))
+    };
+    let claims = vec![
+        Claim::new(
+            "At equal effort, security depends little on feedback.",
+            &format!("At t_sync = {EFFORT}, R = 100 changes P_E by less than a factor of 3."),
+            || gain_within(1.0 / 3.0, 3.0),
+        ),
+        Claim::new(
+            "At equal effort, feedback still improves security a little.",
+            &format!("At t_sync = {EFFORT}, R = 100 lowers P_E."),
+            || gain_within(1.0, f64::INFINITY),
+        ),
+    ];
     let caption = "The runs of figures 5 and 8. Along each curve, L grows from 1.".into();
-    Ok(Finding::new(chart, caption, &summaries, vec![claim]))
+    Ok(Finding::new(chart, caption, &summaries, claims))
 }

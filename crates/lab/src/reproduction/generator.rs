@@ -15,7 +15,7 @@ use crate::{
     StudyError,
     generator::{
         FAILING_P, PeriodRow, PeriodStudy, StudentRow, StudentStudy, TestRow, chacha20_stream,
-        test_stream,
+        growth, test_stream,
     },
     plot::{Axis, Chart, Mark, Series},
     records::{Record, curves},
@@ -32,7 +32,9 @@ pub(super) fn period(lab: &Lab<'_>) -> Result<Finding, StudyError> {
     let n = (3..=if runs < 50 { 5 } else { 6 }).collect();
     let study = PeriodStudy { k: 3, n, l: None, runs, max_steps: 1_000_000_000, seed: lab.seed };
     let rows: Vec<PeriodRow> = lab.kept("period", &study, || study.run(lab.workers))?;
-    let first = &rows[0];
+    // At N = 3, most starts end in a few very short cycles, far below the law of larger N.
+    let (fitted, first) = (&rows[1..], &rows[1]);
+    let base = |length| growth(fitted, length).map(|(value, se)| Estimate { value, se });
     let mut chart = Chart::new(Axis::linear("N"), Axis::log("steps"));
     for (style, name) in ["period", "transient"].into_iter().enumerate() {
         let points =
@@ -48,10 +50,10 @@ pub(super) fn period(lab: &Lab<'_>) -> Result<Finding, StudyError> {
     ));
     let claims = vec![
         Claim::new(
-            "The generator's mean period grows as 2.69 to the power 3N.",
-            "The fitted base is within 5% of 2.69.",
+            "The generator's mean period grows as 2.69³ᴺ.",
+            "Fitted from N = 4 up, the base is within 5% of 2.69.",
             || {
-                let base = estimate(first.period_growth, first.period_growth_se)?;
+                let base = base(|row| row.period_mean.zip(row.period_se))?;
                 Some((
                     format!("base {}", with_interval(base)),
                     Verdict::within(base.interval(), 0.95 * 2.69, 1.05 * 2.69),
@@ -62,7 +64,7 @@ pub(super) fn period(lab: &Lab<'_>) -> Result<Finding, StudyError> {
             "The transient before the cycle grows exponentially too.",
             "Its fitted base is above 2, the growth of the inputs' states alone.",
             || {
-                let base = estimate(first.transient_growth, first.transient_growth_se)?;
+                let base = base(|row| row.transient_mean.zip(row.transient_se))?;
                 Some((
                     format!("base {}", with_interval(base)),
                     Verdict::within(base.interval(), 2.0, f64::INFINITY),
@@ -71,7 +73,7 @@ pub(super) fn period(lab: &Lab<'_>) -> Result<Finding, StudyError> {
         ),
     ];
     let caption = format!(
-        "K = 3, L = N + 1, {runs} random starts a point. The paper's law is drawn from our first point."
+        "K = 3, L = N + 1, {runs} random starts a point. The paper's law is drawn through our point at N = 4. At N = 3 the cycles are far shorter, and the claims' fits leave that point out; the growth columns of the data include it."
     );
     Ok(Finding::new(chart, caption, &rows, claims))
 }
@@ -141,12 +143,14 @@ pub(super) fn randomness(lab: &Lab<'_>) -> Result<Finding, StudyError> {
     let judged = [&results[0].1[..], &results[2].1];
     let entropy = Claim::new(
         "The generator's bits have the entropy ln 2.",
-        "At N = 100, blocks of 12 bits have at least 99.9% of it.",
+        "At N = 100, blocks of 12 bits have at least 99.9% of it, after correcting for the sample's size.",
         || {
             let row = &judged[0][0];
-            // The G statistic is noncentral χ², with a variance of at most four times its mean.
-            let (value, g) = (row.value?, row.statistic?);
-            let entropy = Estimate { value, se: (1.0 - value) * 2.0 / g.sqrt() };
+            // G is noncentral χ². Its degrees of freedom are what even a random sample lacks.
+            let (g, degrees) = (row.statistic?, row.degrees? as f64);
+            let (unit, excess) = ((1.0 - row.value?) / g, g - degrees);
+            let se = unit * (2.0 * degrees + 4.0 * excess.max(0.0)).sqrt();
+            let entropy = Estimate { value: 1.0 - unit * excess, se };
             Some((
                 format!("{} of ln 2", with_interval(entropy)),
                 Verdict::within(entropy.interval(), 0.999, f64::INFINITY),
@@ -158,14 +162,14 @@ pub(super) fn randomness(lab: &Lab<'_>) -> Result<Finding, StudyError> {
         passes(
             "The generator passes Knuth's tests.",
             &format!(
-                "At N = 100, none has a p-value within {FAILING_P} of its limit, and ChaCha20 passes them too."
+                "At N = 100, no test fails at the level {FAILING_P}. ChaCha20 must pass as a control."
             ),
             judged,
             |test| !["block-entropy", "four-point"].contains(&test),
         ),
         passes(
-            "Its bits cannot be told from random ones.",
-            "The same, with the block entropy and the four-point statistic too.",
+            "The generator's bits cannot be told from random ones.",
+            "At N = 100, it passes the block entropy and the four-point test as well.",
             judged,
             |_| true,
         ),
@@ -273,9 +277,9 @@ pub(super) fn student_overlap(lab: &Lab<'_>) -> Result<Finding, StudyError> {
             ))
         },
     );
-    let early: Vec<_> = rows.iter().filter(|row| row.step <= 1500).cloned().collect();
+    let early: Vec<_> = rows.iter().filter(|row| row.step <= 600).cloned().collect();
     let caption = format!(
-        "The students that have not synchronised. K = 3, N = 100, L = 5, {} runs a curve.",
+        "The first 600 steps of the students that have not synchronised. K = 3, N = 100, L = 5, {} runs a curve.",
         rows[0].runs
     );
     Ok(Finding::new(

@@ -5,7 +5,7 @@ use crate::plot::{escape, subscripts};
 
 fn html(text: &str) -> String {
     let part = |(word, subscript)| match subscript {
-        "" => escape(word),
+        "" => escape(word).replace(" = ", "&nbsp;=&nbsp;").replace(" ≥ ", "&nbsp;≥&nbsp;"),
         _ => format!("<i>{word}</i><sub>{subscript}</sub>"),
     };
     subscripts(text).into_iter().map(part).collect()

@@ -20,6 +20,9 @@ const READING_ERROR: f64 = 0.003;
 /// Chance puts one of fifty points this many standard errors away once in 300 reports.
 const FURTHEST: f64 = 4.0;
 
+/// With fewer runs, errors are too far from normal for that.
+const FEWEST_RUNS: u64 = 100;
+
 #[derive(Deserialize)]
 struct Published {
     k: f64,
@@ -80,6 +83,7 @@ pub(super) fn agreement(claim: &str, summaries: &[Summary], field: &str) -> Clai
         let record = Record::of(summary);
         let (ours, theirs, synced) =
             (record.number(field)?, value(&record, field)?, summary.synced as f64);
+        (summary.synced >= FEWEST_RUNS).then_some(())?;
         let sd = if field == "p_e" {
             let pooled =
                 (ours * synced + theirs * PAPER_RUNS as f64) / (synced + PAPER_RUNS as f64);

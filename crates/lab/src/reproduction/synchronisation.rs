@@ -230,7 +230,6 @@ pub(super) fn simulated_times(lab: &Lab<'_>) -> Result<Finding, StudyError> {
 pub(super) fn theory_times(lab: &Lab<'_>) -> Result<Finding, StudyError> {
     let summaries = lab.theory()?;
     let mut chart = times_chart(&summaries)?;
-    (chart.x.log, chart.y.log) = (true, true);
     published::overlay(&mut chart, &summaries, "l", "t_sync_mean");
     // Small L follow no power law, and every R has the values of L up to 8.
     let large: Vec<_> = summaries.iter().filter(|s| (3..=8).contains(&s.l)).cloned().collect();
@@ -280,7 +279,7 @@ pub(super) fn theory_times(lab: &Lab<'_>) -> Result<Finding, StudyError> {
     let claims = vec![
         power,
         grows,
-        linear_in_r("That prefactor seems to be linear in R.", &prefactors),
+        linear_in_r("The prefactor c seems to be linear in R.", &prefactors),
         published::agreement(
             "The published t_sync for N → ∞ (thesis figure 4.22).",
             &summaries,

@@ -16,14 +16,14 @@ use crate::{
 #[derive(clap::Args)]
 #[command(
     allow_negative_numbers = true,
-    after_help = "Example:\n  neurokey generator period -N 2..5 --runs 200"
+    after_help = "Example:\n  neurokey generator period -N 4,5 --runs 200"
 )]
 pub struct Args {
     /// Hidden units, up to 32
     #[arg(short = 'K', long, value_name = "K", default_value = "3", value_parser = whole::<usize>)]
     hidden: usize,
     /// Inputs of each hidden unit, as a list or a range
-    #[arg(short = 'N', long, value_name = "N", default_value = "2..5", value_parser = wholes)]
+    #[arg(short = 'N', long, value_name = "N", default_value = "4..6", value_parser = wholes)]
     inputs: List<usize>,
     /// Weights run from -L to L, up to 127 [default: N + 1]
     #[arg(short = 'L', long, value_name = "L", value_parser = whole::<usize>)]

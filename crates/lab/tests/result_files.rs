@@ -1,0 +1,122 @@
+//! Result files under kills, repeats and other schedulers.
+
+use std::{fs, ops::ControlFlow, path::Path};
+
+use neurokey_core::Params;
+use neurokey_lab::{
+    AttackKind, Collection, Event, Simulation, Store, Study, Summary, Task, Theory, make_rows,
+};
+
+fn tasks() -> [Task; 2] {
+    let simulation = Simulation::new(Params::new(3, 16, 1).unwrap(), 7);
+    let theory = Theory::new(3, 1, 7).unwrap();
+    [
+        simulation.with_attack(AttackKind::Geometric).into(),
+        theory.with_attack(AttackKind::Geometric).into(),
+    ]
+}
+
+fn counts(mut summaries: Vec<Summary>) -> Vec<Summary> {
+    summaries
+        .iter_mut()
+        .for_each(|summary| (summary.seconds, summary.kernel) = (0.0, String::new()));
+    summaries
+}
+
+fn run(study: &Study) -> Vec<Summary> {
+    counts(study.run().unwrap())
+}
+
+fn stored(path: &Path) -> Vec<Summary> {
+    let mut store = Store::default();
+    store.read(path).unwrap();
+    assert_eq!(store.warnings(), [""; 0]);
+    counts(store.summaries())
+}
+
+/// A file only grows, so whatever a kill leaves is a start of the finished file.
+#[test]
+fn a_file_cut_at_any_byte_resumes_to_the_same_counts() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("runs.csv");
+    let plain = Study::new(tasks(), 6).with_threads(1);
+    let (expected, study) = (run(&plain), plain.with_results(&path));
+    assert_eq!(run(&study), expected);
+    let whole = fs::read(&path).unwrap();
+    for cut in 0..=whole.len() {
+        fs::write(&path, &whole[..cut]).unwrap();
+        assert_eq!(run(&study), expected, "cut at {cut}");
+        assert_eq!(stored(&path), expected, "cut at {cut}");
+    }
+}
+
+#[test]
+fn a_stopped_study_keeps_its_runs_and_makes_none_twice() {
+    let folder = tempfile::tempdir().unwrap();
+    let plain = Study::new(tasks(), 3000).with_threads(2);
+    let (study, mut made) = (plain.clone().with_results(folder.path().join("runs.csv")), 0);
+    for stop_after in [1, 3100, usize::MAX] {
+        let watch = |event: Event<'_>| {
+            if let Event::Runs { outcomes, .. } = event {
+                made += outcomes.len();
+            }
+            if made < stop_after { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
+        };
+        let summaries = study.run_watched(watch).unwrap();
+        assert_eq!(summaries.iter().map(|summary| summary.runs).sum::<u64>(), made as u64);
+    }
+    assert_eq!((run(&study), made), (run(&plain), 6000));
+}
+
+#[test]
+fn resuming_stops_at_the_same_win() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("runs.csv");
+    for wins in [5, 5, 40] {
+        let plain = Study::new(tasks(), 1000).with_max_wins(wins);
+        assert_eq!(run(&plain.clone().with_results(&path)), run(&plain));
+    }
+}
+
+#[test]
+fn gaps_between_shards_are_filled() {
+    let folder = tempfile::tempdir().unwrap();
+    let plain = Study::new(tasks(), 333);
+    let study = plain.clone().with_results(folder.path().join("runs.csv"));
+    [3, 1].into_iter().for_each(|index| drop(run(&study.clone().with_shard(index, 5))));
+    let missing = Collection::open(&study).unwrap().missing();
+    assert_eq!(missing[..3], [(0, 0..66), (0, 133..199), (0, 266..333)]);
+    assert_eq!(run(&study), run(&plain));
+}
+
+#[test]
+fn another_scheduler_may_deliver_rows_in_any_order_and_twice() {
+    let folder = tempfile::tempdir().unwrap();
+    let (path, plain) = (folder.path().join("runs.csv"), Study::new(tasks(), 100));
+    let study = plain.clone().with_results(&path);
+    let mut collection = Collection::open(&study).unwrap();
+    assert!(Collection::open(&study).unwrap_err().to_string().contains("another process"));
+    let rows = |task: &Task, runs| make_rows(task, runs, &false.into()).unwrap();
+    for (task, runs) in [(1, 37..100), (0, 60..100), (1, 0..55), (0, 0..60), (0, 0..60)] {
+        collection.add(&rows(&tasks()[task], runs)).unwrap();
+    }
+    assert!(collection.add(&rows(&Theory::new(3, 1, 8).unwrap().into(), 0..1)).is_err());
+    assert_eq!(make_rows(&tasks()[0], 0..100, &true.into()).unwrap(), "");
+    assert_eq!(collection.missing(), []);
+    assert_eq!(counts(collection.summaries()), run(&plain));
+    drop(collection);
+    assert_eq!(stored(&path), run(&plain));
+}
+
+/// This also pins the random streams and the theory's arithmetic, on whatever machine it runs.
+#[test]
+fn a_file_of_version_1_opens_and_holds_todays_runs() {
+    let path = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures/results-1.csv");
+    let simulation = Simulation::new(Params::new(3, 100, 2).unwrap().with_feedback(5).unwrap(), 1);
+    let theory = Theory::new(3, 2, 1).unwrap().with_feedback(100).unwrap();
+    let tasks: [Task; 2] = [
+        simulation.with_attack(AttackKind::Geometric).into(),
+        theory.with_attack(AttackKind::Geometric).into(),
+    ];
+    assert_eq!(stored(&path), run(&Study::new(tasks, 60)));
+}
