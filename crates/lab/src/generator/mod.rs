@@ -1,0 +1,12 @@
+//! Studies of the bit generator (the paper's section III).
+
+mod four_point;
+mod knuth;
+mod period;
+mod randomness;
+mod student;
+
+pub(crate) use period::growth;
+pub use period::{PeriodRow, PeriodStudy};
+pub use randomness::{FAILING_P, TestRow, chacha20_stream, test_stream};
+pub use student::{StudentRow, StudentStudy};
