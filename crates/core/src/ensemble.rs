@@ -55,6 +55,7 @@ impl Ensemble {
     }
 
     /// The bytes that one network takes.
+    #[doc(hidden)]
     pub fn bytes_per_network(params: &Params) -> u64 {
         let shape = Shape::new(params);
         let blocks = shape.network_blocks() + usize::from(params.r() > 0) * shape.k * shape.blocks;

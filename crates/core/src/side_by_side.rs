@@ -1,4 +1,4 @@
-//! Many runs of small machines at once, on the [`lanes`](crate::kernel::lanes) kernel.
+//! Several whole runs at once, without leaving the vector kernel between their steps.
 
 use std::{
     ops::Range,
@@ -69,7 +69,7 @@ impl SideBySide {
         assert!(self.is_possible(), "ensembles, packages and queries run one at a time");
         let Self { params, kernel, attackers, geometric, max_steps, .. } = *self;
         let streams = Streams::new(self.seed, &params);
-        let mut lanes = dispatch!(kernel, Shape::new(&params).planes, |simd, P| {
+        let mut slots = dispatch!(kernel, Shape::new(&params).planes, |simd, P| {
             if params.n() <= lanes::MAX_N {
                 Box::new(Lanes::<_, P>::new(simd, &params, attackers, geometric)) as Box<dyn Slots>
             } else {
@@ -78,38 +78,38 @@ impl SideBySide {
         });
         let mut a = Machine(Weights::blank(&params, 1, kernel));
         let mut ensemble = Ensemble::new(Weights::blank(&params, attackers, kernel));
-        // Each lane's run and its steps so far.
-        let mut occupants: Vec<Option<(u64, u64)>> = vec![None; lanes.count()];
+        // Each slot's run and its steps so far.
+        let mut occupants: Vec<Option<(u64, u64)>> = vec![None; slots.count()];
         while !stop.load(Ordering::Relaxed) {
             let (mut active, mut budget) = (0, STEPS_PER_LOOK);
-            for (lane, occupant) in occupants.iter_mut().enumerate() {
+            for (slot, occupant) in occupants.iter_mut().enumerate() {
                 if occupant.is_none()
                     && let Some(run) = runs.next()
                 {
                     let mut rng = streams.rng(run, Purpose::Attacker);
                     let attackers = Weights::simulated(&params, attackers, kernel, &mut rng);
-                    lanes.load(
-                        lane,
+                    slots.load(
+                        slot,
                         &Pair::from_streams(&params, &streams, run, kernel),
                         &attackers,
                     );
                     *occupant = Some((run, 0));
                 }
                 if let Some((_, steps)) = occupant {
-                    active |= 1 << lane;
+                    active |= 1 << slot;
                     budget = budget.min(max_steps - *steps);
                 }
             }
             if active == 0 {
                 return;
             }
-            let (made, synchronised_lanes) = lanes.advance(active, budget);
-            for (lane, occupant) in occupants.iter_mut().enumerate() {
+            let (made, synchronised_slots) = slots.advance(active, budget);
+            for (slot, occupant) in occupants.iter_mut().enumerate() {
                 let Some((run, steps)) = occupant else { continue };
                 *steps += made;
-                let synchronised = synchronised_lanes >> lane & 1 == 1;
+                let synchronised = synchronised_slots >> slot & 1 == 1;
                 if synchronised || *steps == max_steps {
-                    lanes.read(lane, &mut a.0, &mut ensemble.weights);
+                    slots.read(slot, &mut a.0, &mut ensemble.weights);
                     let (run, steps) = (*run, *steps);
                     report(FinishedRun { run, steps, synchronised, a: &a, attackers: &ensemble });
                     *occupant = None;

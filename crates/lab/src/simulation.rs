@@ -232,7 +232,7 @@ impl Simulation {
         steps.min(self.max_steps as f64) * self.bytes() as f64
     }
 
-    /// The lanes kernel, if it can make these runs and is the faster way.
+    /// The faster way to make these runs, if it can.
     pub(crate) fn side_by_side(&self) -> Option<SideBySide> {
         let geometric = match self.adversary {
             Adversary::BuiltIn(AttackKind::None | AttackKind::Simple) => false,
@@ -242,17 +242,17 @@ impl Simulation {
         let Self { params, seed, kernel, max_steps, .. } = *self;
         let attackers = self.attackers();
         Some(SideBySide { params, seed, kernel, attackers, geometric, max_steps })
-            .filter(|lanes| self.criterion == Criterion::Weights && lanes.is_possible())
+            .filter(|together| self.criterion == Criterion::Weights && together.is_possible())
     }
 
     /// The outcomes of `runs` in order; only the first of them if `stop` is set meanwhile.
     pub(crate) fn make_runs(&self, runs: Range<u64>, stop: &AtomicBool) -> Vec<Outcome> {
-        // With fewer runs, most lanes would idle.
-        let Some(lanes) = self.side_by_side().filter(|_| runs.end - runs.start >= 8) else {
+        // With fewer runs, most slots would idle.
+        let Some(together) = self.side_by_side().filter(|_| runs.end - runs.start >= 8) else {
             return runs.map_while(|run| self.make_run(run, stop)).collect();
         };
         let mut outcomes: Vec<_> = runs.clone().map(|_| None).collect();
-        lanes.run(runs.clone(), stop, &mut |end| {
+        together.run(runs.clone(), stop, &mut |end| {
             let mut outcome = Outcome::unbeaten(end.steps, end.synchronised, end.a.histogram());
             if end.synchronised {
                 (outcome.won, outcome.exact) = judge_by_weights(end.attackers, end.a);

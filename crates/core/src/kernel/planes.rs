@@ -47,6 +47,9 @@ pub(crate) fn store<S: Simd, const P: usize>(
     }
 }
 
+/// A number in each bit position. Sums of four weights reach two planes past P.
+type Sliced<S> = [Vector<S>; 10];
+
 /// Gathers a local field.
 ///
 /// For a plane b, Σ b·x = ones − popcount(b XOR x), where `ones` counts the inputs that are +1, and
@@ -55,11 +58,14 @@ pub(crate) fn store<S: Simd, const P: usize>(
 pub(crate) struct FieldSum<S: Simd, const P: usize> {
     simd: S,
     ones: Vector<S>,
-    /// The counts that weigh 2^p. Sums of two or four numbers reach two places past P.
-    mismatches: [Vector<S>; 10],
+    /// The counts that weigh 2^p.
+    mismatches: Planes<S, P>,
 }
 
 impl<S: Simd, const P: usize> FieldSum<S, P> {
+    /// The blocks that [`add_blocks`](Self::add_blocks) takes best: four vectors, or one block.
+    pub(crate) const STRIDE: usize = if Vector::<S>::LEN == 4 { 2 } else { 1 };
+
     #[inline(always)]
     pub(crate) fn new(simd: S) -> Self {
         Self { simd, ones: splat(simd, 0), mismatches: [splat(simd, 0); _] }
@@ -73,33 +79,41 @@ impl<S: Simd, const P: usize> FieldSum<S, P> {
         }
     }
 
+    /// Adds one block, or [`STRIDE`](Self::STRIDE) of them.
     #[inline(always)]
-    pub(crate) fn add_block(&mut self, planes: &[Block; P], inputs: &Block) {
-        let parts = Block::parts::<S>().len();
+    pub(crate) fn add_blocks(&mut self, planes: &[[Block; P]], inputs: &[Block]) {
+        let (simd, parts) = (self.simd, Block::parts::<S>().len());
         if parts == 1 {
-            return self.add(&load(self.simd, planes, 0), inputs.load(self.simd, 0));
+            return self.add(&load(simd, &planes[0], 0), inputs[0].load(simd, 0));
         }
-        // Narrower instruction sets have no popcount of words. There it is cheaper to add the parts
-        // up as bit-sliced numbers first, and to count the fewer planes of their sum.
-        let mut numbers = [[splat(self.simd, 0); 10]; 4];
-        for (part, number) in numbers[..parts].iter_mut().enumerate() {
+        // Narrower instruction sets have no popcount of words. There it is cheaper to add two or four
+        // vectors up as bit-sliced numbers first, and to count the fewer planes of their sum.
+        let (mut sum, mut bits) = (self.sum_of_two(&planes[0], &inputs[0], 0), P + 1);
+        if parts * inputs.len() == 4 {
+            let other = self.sum_of_two(&planes[2 / parts], &inputs[2 / parts], 2 % parts);
+            (sum, bits) = (self.ripple_add(&sum, &other, bits), bits + 1);
+        }
+        for (p, plane) in sum[..bits].iter().enumerate() {
+            self.mismatches[0] += plane.count_ones() << p as u32;
+        }
+    }
+
+    /// The mismatches of two parts of a block, added position by position.
+    #[inline(always)]
+    fn sum_of_two(&mut self, planes: &[Block; P], inputs: &Block, first_part: usize) -> Sliced<S> {
+        let mut numbers = [[splat(self.simd, 0); 10]; 2];
+        for (part, number) in (first_part..).zip(&mut numbers) {
             let x = inputs.load(self.simd, part);
             self.ones += x.count_ones();
             for (bit, plane) in number.iter_mut().zip(planes) {
                 *bit = plane.load(self.simd, part) ^ x;
             }
         }
-        let mut sum = self.ripple_add(&numbers[0], &numbers[1], P);
-        if parts == 4 {
-            sum = self.ripple_add(&sum, &self.ripple_add(&numbers[2], &numbers[3], P), P + 1);
-        }
-        for (count, plane) in self.mismatches[..P + parts / 2].iter_mut().zip(&sum) {
-            *count += plane.count_ones();
-        }
+        self.ripple_add(&numbers[0], &numbers[1], P)
     }
 
     #[inline(always)]
-    fn ripple_add(&self, a: &[Vector<S>; 10], b: &[Vector<S>; 10], bits: usize) -> [Vector<S>; 10] {
+    fn ripple_add(&self, a: &Sliced<S>, b: &Sliced<S>, bits: usize) -> Sliced<S> {
         let (mut sum, mut carry) = ([splat(self.simd, 0); 10], splat(self.simd, 0));
         for p in 0..bits {
             let half = a[p] ^ b[p];
@@ -115,8 +129,8 @@ impl<S: Simd, const P: usize> FieldSum<S, P> {
         // The narrow types change nothing, but let the compiler use a 32-bit multiplication.
         let slope = u64::from(((1 << P) - 1 - 2 * shape.l) as u32);
         let mut total = (self.ones & 0xffff_ffff) * slope;
-        for p in 0..P + 2 {
-            total -= self.mismatches[p] << p as u32;
+        for (p, count) in self.mismatches.into_iter().enumerate() {
+            total -= count << p as u32;
         }
         total
     }
@@ -147,17 +161,18 @@ impl<S: Simd, const P: usize> Top<S, P> {
     ) -> Planes<S, P> {
         // No value exceeds 2L, so one that has all the bits of 2L is 2L. That number is even and
         // has its highest bit set.
-        let mut at_top = u[P - 1];
-        let mut above_bottom = u[0] | u[P - 1];
-        for p in 1..P - 1 {
-            at_top &= u[p] | !self.0[p];
-            above_bottom |= u[p];
+        let (mut at_top, mut above_bottom) = (u[P - 1], u[0] | u[P - 1]);
+        for (&plane, &top) in u[1..P - 1].iter().zip(&self.0[1..]) {
+            at_top &= plane | !top;
+            above_bottom |= plane;
         }
-        // An increment ripples through ones, a decrement through zeros.
-        let mut carry = moving & choose::<S>(up, !at_top, above_bottom);
-        for plane in &mut u {
-            *plane ^= carry;
-            carry &= *plane ^ up;
+        let moving = moving & choose::<S>(up, !at_top, above_bottom);
+        // An increment ripples through ones, and a decrement through zeros. That does not wait for
+        // the test of the bounds, which halves the longest chain of operations.
+        let mut reached = !(u[0] ^ up);
+        u[0] ^= moving;
+        for plane in &mut u[1..] {
+            (*plane, reached) = (*plane ^ (moving & reached), reached & !(*plane ^ up));
         }
         u
     }
@@ -166,8 +181,8 @@ impl<S: Simd, const P: usize> Top<S, P> {
     #[inline(always)]
     pub(crate) fn exceeded_by(&self, u: &Planes<S, P>) -> Vector<S> {
         let mut greater = u[0];
-        for p in 1..P {
-            greater = choose::<S>(u[p] ^ self.0[p], u[p], greater);
+        for (&plane, &top) in u.iter().zip(&self.0).skip(1) {
+            greater = choose::<S>(plane ^ top, plane, greater);
         }
         greater
     }

@@ -7,11 +7,11 @@ use fearless_simd::prelude::*;
 
 use super::{
     Block, Shape, Slots, Vector,
-    planes::{FieldSum, Top, all_if, splat},
+    planes::{self, FieldSum, Top, all_if, splat},
     sfc, unrolled, wide,
 };
 use crate::{
-    InputSource, Pair, Params, Sign, Signs, SimulationSource, flip_weakest, weights::Weights,
+    InputSource, Pair, Params, Rule, Sign, Signs, SimulationSource, flip_weakest, weights::Weights,
 };
 
 /// The runs' weights should share the first-level cache.
@@ -29,10 +29,12 @@ struct Run<const P: usize> {
     inputs: Vec<Block>,
     /// A bit for each of the partners' units, set where σ = −1.
     minus: u64,
+    synchronised: bool,
     /// Empty without an attack.
     attacker: Vec<Block>,
     /// The attacker's own rows, with feedback.
     attacker_inputs: Vec<Block>,
+    attacker_fields: [i32; Params::MAX_K],
     source: SimulationSource,
     disagreements: usize,
 }
@@ -51,13 +53,33 @@ fn fold<S: Simd>(low: Vector<S>, high: Vector<S>) -> Vector<S> {
     low.unzip_low(high) + low.unzip_high(high)
 }
 
+/// Adds `count` blocks to A's and B's field. `inputs` holds the row that they share, or one for each.
+#[inline(always)]
+fn add_both<S: Simd, const P: usize>(
+    sums: &mut [FieldSum<S, P>; 2],
+    [a, b]: [&[[Block; P]]; 2],
+    inputs: &[Block],
+    first: usize,
+    count: usize,
+) {
+    sums[0].add_blocks(&a[first..][..count], &inputs[first..][..count]);
+    sums[1].add_blocks(&b[first..][..count], &inputs[inputs.len() - b.len() + first..][..count]);
+}
+
 impl<const P: usize> Run<P> {
-    /// Computes the partners' σ, and returns whether they are synchronised.
+    /// Computes the partners' σ, and whether they are synchronised. With `DRAW`, it draws each input
+    /// just before it is used: alone, the generator would spend most of its time waiting for itself.
     #[inline(always)]
-    fn evaluate<S: Simd, const FEEDBACK: bool>(&mut self, simd: S, shape: &Shape) -> bool {
+    fn evaluate<S: Simd, const FEEDBACK: bool, const DRAW: bool>(
+        &mut self,
+        simd: S,
+        shape: &Shape,
+    ) {
         let (k, blocks, copies) = (shape.k, shape.blocks, 1 + usize::from(FEEDBACK));
         let (weights, inputs) =
-            (&self.partners[..2 * k * blocks], &self.inputs[..copies * k * blocks]);
+            (&self.partners[..2 * k * blocks], &mut self.inputs[..copies * k * blocks]);
+        let (stride, mut generators) =
+            (FieldSum::<S, P>::STRIDE, planes::load(simd, &self.source.generators, 0));
         // Several units share one sum across the lanes, each with A's field in the low half of its
         // 64 bits and B's in the high half.
         let group = Vector::<S>::LEN.min(4);
@@ -66,13 +88,25 @@ impl<const P: usize> Run<P> {
             let (mut units, count) = ([splat(simd, 0); 4], group.min(k - first));
             for (unit, halves) in (first..).zip(&mut units[..count]) {
                 let (a, b) = weights[2 * unit * blocks..][..2 * blocks].split_at(blocks);
-                let x = &inputs[copies * unit * blocks..][..copies * blocks];
-                let [mut sum_a, mut sum_b] = [FieldSum::<S, P>::new(simd); 2];
-                for block in 0..blocks {
-                    sum_a.add_block(&a[block], &x[block]);
-                    sum_b.add_block(&b[block], &x[(copies - 1) * blocks + block]);
+                let x = &mut inputs[copies * unit * blocks..][..copies * blocks];
+                let mut sums = [FieldSum::<S, P>::new(simd); 2];
+                let last = (blocks - 1) / stride * stride;
+                for block in (0..last).step_by(stride) {
+                    if DRAW {
+                        x[block].store::<S>(0, sfc::next::<S>(&mut generators));
+                    }
+                    add_both(&mut sums, [a, b], x, block, stride);
                 }
-                *halves = sum_a.total(shape) + (sum_b.total(shape) << 32);
+                if DRAW {
+                    x[last]
+                        .store::<S>(0, sfc::next::<S>(&mut generators) & shape.tail.load(simd, 0));
+                }
+                if last + stride == blocks {
+                    add_both(&mut sums, [a, b], x, last, stride);
+                } else {
+                    add_both(&mut sums, [a, b], x, last, 1);
+                }
+                *halves = sums[0].total(shape) + (sums[1].total(shape) << 32);
             }
             let mut sums = fold::<S>(units[0], units[1]);
             if group == 4 {
@@ -87,12 +121,16 @@ impl<const P: usize> Run<P> {
             minus |= (!halves.simd_lt(0).to_bitmask() & ((1 << (2 * count)) - 1)) << (2 * first);
             unequal |= !sums.simd_eq((sums << 32) | (sums >> 32)).to_bitmask() & ((1 << count) - 1);
         }
+        if DRAW {
+            planes::store::<S, 4>(&mut self.source.generators, 0, generators);
+        }
         self.minus = minus;
         // Different fields rule out nearly every step at no cost.
-        unequal == 0 && twins(weights, blocks) && (!FEEDBACK || twins(inputs, blocks))
+        self.synchronised =
+            unequal == 0 && twins(weights, blocks) && (!FEEDBACK || twins(inputs, blocks));
     }
 
-    /// Learns from the evaluated step, and moves on to the next one's inputs.
+    /// Learns from the evaluated step, and evaluates the next one.
     #[inline(always)]
     fn step<S: Simd, const FEEDBACK: bool>(
         &mut self,
@@ -101,63 +139,86 @@ impl<const P: usize> Run<P> {
         params: &Params,
         geometric: bool,
     ) {
-        let (k, blocks, copies) = (shape.k, shape.blocks, 1 + usize::from(FEEDBACK));
         let agreed = self.minus.count_ones().is_multiple_of(2);
         let mut attacker_hidden = [Signs::default()];
         if agreed {
-            let tau = Sign::from((self.minus & A_BITS).count_ones().is_multiple_of(2));
-            let direction = params.rule().direction(tau);
-            let (weights, inputs) =
-                (&mut self.partners[..2 * k * blocks], &self.inputs[..copies * k * blocks]);
-            let overheard = if FEEDBACK { &self.attacker_inputs } else { inputs };
-            let mut fields = [0; Params::MAX_K];
-            if !self.attacker.is_empty() {
-                wide::evaluate::<S, P>(
-                    simd,
-                    shape,
-                    &self.attacker,
-                    overheard,
-                    &mut fields,
-                    &mut attacker_hidden,
-                );
-            }
-            let (top, invert) = (Top::<S, P>::new(simd, shape), all_if(simd, !direction.is_plus()));
-            let moving =
-                (self.minus ^ u64::from(tau.is_plus()).wrapping_neg()) & (!0 >> (64 - 2 * k));
-            for unit in wide::set_bits(moving) {
-                let x = &inputs[unit * copies / 2 * blocks..][..blocks];
-                wide::walk_unit(
-                    simd,
-                    shape,
-                    &top,
-                    &mut weights[unit * blocks..][..blocks],
-                    x,
-                    invert,
-                );
-            }
-            if !self.attacker.is_empty() {
-                if geometric {
-                    flip_weakest(tau, &fields[..k], &mut attacker_hidden);
-                }
-                wide::learn::<S, P>(
-                    simd,
-                    shape,
-                    &mut self.attacker,
-                    overheard,
-                    &attacker_hidden,
-                    tau,
-                    direction,
-                );
-            }
+            self.learn::<S, FEEDBACK>(simd, shape, params.rule(), geometric, &mut attacker_hidden);
         }
-        // From here on, this is the rule of `InputSchedule`.
-        self.disagreements += usize::from(FEEDBACK && !agreed);
-        if !FEEDBACK || self.disagreements == params.r() {
+        if FEEDBACK {
+            self.feed_back(simd, shape, params.r(), agreed, attacker_hidden);
+        } else if Block::parts::<S>().len() == 1 && shape.blocks > 2 {
+            return self.evaluate::<S, false, true>(simd, shape);
+        } else {
+            // Short rows are faster this way, and with fewer registers the generators would not fit
+            // beside the sums.
             sfc::draw_inputs(simd, shape, &mut self.source.generators, &mut self.inputs);
-            if FEEDBACK {
-                self.hand_out_inputs(shape);
+        }
+        self.evaluate::<S, FEEDBACK, false>(simd, shape);
+    }
+
+    #[inline(always)]
+    fn learn<S: Simd, const FEEDBACK: bool>(
+        &mut self,
+        simd: S,
+        shape: &Shape,
+        rule: Rule,
+        geometric: bool,
+        attacker_hidden: &mut [Signs; 1],
+    ) {
+        let (k, blocks, copies) = (shape.k, shape.blocks, 1 + usize::from(FEEDBACK));
+        let tau = Sign::from((self.minus & A_BITS).count_ones().is_multiple_of(2));
+        let direction = rule.direction(tau);
+        let (weights, inputs) =
+            (&mut self.partners[..2 * k * blocks], &self.inputs[..copies * k * blocks]);
+        let overheard = if FEEDBACK { &self.attacker_inputs } else { inputs };
+        // The partners' learning fills the wait for the attacker's fields.
+        if !self.attacker.is_empty() {
+            wide::evaluate::<S, P>(
+                simd,
+                shape,
+                &self.attacker,
+                overheard,
+                &mut self.attacker_fields,
+                attacker_hidden,
+            );
+        }
+        let (top, invert) = (Top::<S, P>::new(simd, shape), all_if(simd, !direction.is_plus()));
+        let moving = (self.minus ^ u64::from(tau.is_plus()).wrapping_neg()) & (!0 >> (64 - 2 * k));
+        for unit in wide::set_bits(moving) {
+            let x = &inputs[unit * copies / 2 * blocks..][..blocks];
+            wide::walk_unit(simd, shape, &top, &mut weights[unit * blocks..][..blocks], x, invert);
+        }
+        if !self.attacker.is_empty() {
+            if geometric {
+                flip_weakest(tau, &self.attacker_fields[..k], attacker_hidden);
             }
-            return;
+            wide::learn::<S, P>(
+                simd,
+                shape,
+                &mut self.attacker,
+                overheard,
+                attacker_hidden,
+                tau,
+                direction,
+            );
+        }
+    }
+
+    /// The rule of [`InputSchedule`](crate::InputSchedule) for R > 0.
+    #[inline(always)]
+    fn feed_back<S: Simd>(
+        &mut self,
+        simd: S,
+        shape: &Shape,
+        r: usize,
+        agreed: bool,
+        attacker_hidden: [Signs; 1],
+    ) {
+        let (k, blocks) = (shape.k, shape.blocks);
+        self.disagreements += usize::from(!agreed);
+        if self.disagreements == r {
+            sfc::draw_inputs(simd, shape, &mut self.source.generators, &mut self.inputs);
+            return self.hand_out_inputs(shape);
         }
         let public = if agreed { 0 } else { self.source.bits() };
         let (inputs, plus) = (&mut self.inputs[..2 * k * blocks], splat(simd, !self.minus));
@@ -200,6 +261,8 @@ impl<S: Simd, const P: usize> Turns<S, P> {
             partners: vec![[Block::default(); P]; 2 * row_blocks],
             inputs: vec![Block::default(); (1 + feedback) * row_blocks],
             minus: 0,
+            synchronised: false,
+            attacker_fields: [0; _],
             attacker: vec![Block::default(); attackers * shape.network_blocks()],
             attacker_inputs: vec![Block::default(); attackers * feedback * row_blocks],
             source: SimulationSource { generators: Default::default(), bit_counter: 0 },
@@ -218,23 +281,21 @@ impl<S: Simd, const P: usize> Turns<S, P> {
     ) -> (u64, u64) {
         let Self { simd, params, geometric, .. } = *self;
         let mut steps = 0;
-        loop {
-            let mut synchronised = 0;
+        let mut synchronised = wide::set_bits(active).any(|slot| self.runs[slot].synchronised);
+        while !synchronised && steps < max_steps {
             for slot in wide::set_bits(active) {
                 let run = &mut self.runs[slot];
-                // The first pass only evaluates the inputs that the runs stopped at or start with.
-                if steps > 0 {
-                    run.step::<S, FEEDBACK>(simd, shape, &params, geometric);
-                }
-                if run.evaluate::<S, FEEDBACK>(simd, shape) {
-                    synchronised |= 1 << slot;
-                }
-            }
-            if synchronised != 0 || steps == max_steps {
-                return (steps, synchronised);
+                run.step::<S, FEEDBACK>(simd, shape, &params, geometric);
+                synchronised |= run.synchronised;
             }
             steps += 1;
         }
+        (
+            steps,
+            wide::set_bits(active)
+                .map(|slot| u64::from(self.runs[slot].synchronised) << slot)
+                .sum(),
+        )
     }
 }
 
@@ -257,6 +318,13 @@ impl<S: Simd, const P: usize> Slots for Turns<S, P> {
         if self.params.r() > 0 {
             run.hand_out_inputs(&self.shape);
         }
+        let first_inputs = &pair.schedule.fresh[0];
+        let hidden = [pair.a(), pair.b()]
+            .map(|partner| partner.hidden(first_inputs).expect("the pair's own inputs"));
+        run.minus = (0..2 * self.shape.k)
+            .map(|unit| u64::from(hidden[unit % 2].minus >> (unit / 2) & 1) << unit)
+            .sum();
+        run.synchronised = pair.is_synchronised();
     }
 
     fn read(&self, slot: usize, a: &mut Weights, attacker: &mut Weights) {

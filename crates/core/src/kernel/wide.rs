@@ -20,8 +20,14 @@ pub(crate) fn field_in_lanes<S: Simd, const P: usize>(
     inputs: &[Block],
 ) -> Vector<S> {
     let mut sum = FieldSum::<S, P>::new(simd);
-    for (u, x) in weights.iter().zip(inputs) {
-        sum.add_block(u, x);
+    let stride = FieldSum::<S, P>::STRIDE;
+    for (u, x) in weights.chunks_exact(stride).zip(inputs.chunks_exact(stride)) {
+        sum.add_blocks(u, x);
+    }
+    if let ([u], [x]) =
+        (weights.chunks_exact(stride).remainder(), inputs.chunks_exact(stride).remainder())
+    {
+        sum.add_blocks(std::slice::from_ref(u), std::slice::from_ref(x));
     }
     sum.total(shape)
 }
