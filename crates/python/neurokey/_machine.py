@@ -1,0 +1,197 @@
+"""The paper's objects, to be stepped by hand."""
+
+from __future__ import annotations
+
+import secrets
+import sys
+from typing import SupportsIndex
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from . import _native, _values
+from ._values import Int8s, whole
+
+
+class Machine:
+    """A tree parity machine: `k` hidden units, each with `n` weights from -`l` to `l`.
+
+    The weights are `weights`, or else random ones from `seed` or from a new seed. They are for
+    study; a real `Exchange` draws its own. Inputs are integer arrays of ±1 with the shape (k, n).
+    """
+
+    def __init__(
+        self,
+        k: SupportsIndex = 3,
+        n: SupportsIndex = 1000,
+        l: SupportsIndex = 3,
+        *,
+        rule: str = "anti-hebbian",
+        weights: ArrayLike | None = None,
+        seed: SupportsIndex | None = None,
+    ) -> None:
+        self._settings = (whole("k", k), whole("n", n), whole("l", l), _values.text("rule", rule))
+        self._model = _native.Model(*self._settings)
+        if weights is None:
+            chosen = secrets.randbits(64) if seed is None else whole("seed", seed)
+            self._native = _native.Machine.random(self._model, chosen)
+        elif seed is None:
+            self.weights = weights
+        else:
+            raise ValueError("give weights or a seed, not both")
+
+    @property
+    def k(self) -> int:
+        """The number of hidden units."""
+        return self._settings[0]
+
+    @property
+    def n(self) -> int:
+        """The number of inputs of each unit."""
+        return self._settings[1]
+
+    @property
+    def l(self) -> int:  # noqa: E743
+        """The largest absolute value of a weight."""
+        return self._settings[2]
+
+    @property
+    def rule(self) -> str:
+        """The learning rule."""
+        return self._settings[3]
+
+    @property
+    def weights(self) -> Int8s:
+        """A read-only copy of the weights, with the shape (k, n). Assign an array to set them.
+
+        Its type is int8, so widen it before you multiply.
+        """
+        # Writing into a copy would seem to work and change nothing.
+        return np.frombuffer(self._native.weights(), dtype=np.int8).reshape(self.k, self.n)
+
+    @weights.setter
+    def weights(self, weights: ArrayLike) -> None:
+        checked = _values.weights("weights", weights, (self.k, self.n), self.l)
+        self._native = _native.Machine(self._model, checked.tobytes())
+
+    def fields(self, inputs: ArrayLike) -> NDArray[np.int64]:
+        """The local field w·x of each unit, not scaled by √n."""
+        return np.array(self._native.fields(self._inputs(inputs)), dtype=np.int64)
+
+    def hidden(self, inputs: ArrayLike) -> Int8s:
+        """The output σ of each unit. A field of 0 gives -1."""
+        return np.where(self.fields(inputs) > 0, 1, -1).astype(np.int8)
+
+    def output(self, inputs: ArrayLike) -> int:
+        """The output τ, which is the product of the σ."""
+        return int(self.hidden(inputs).prod())
+
+    def learn(self, inputs: ArrayLike, tau: SupportsIndex, hidden: ArrayLike | None = None) -> None:
+        """Trains the units whose σ equals `tau`. Partners do so only when their outputs agree.
+
+        `hidden` takes the place of the machine's own σ, as after an attacker's correction.
+        """
+        sign = int(_values.signs("tau", np.asarray(tau), ()))
+        sigma = (
+            self.hidden(inputs) if hidden is None else _values.signs("hidden", hidden, (self.k,))
+        )
+        self._native.learn(self._inputs(inputs), sigma.tobytes(), sign)
+
+    def overlap(self, other: Machine) -> float:
+        """The overlap ρ with another machine of this size, averaged over the units."""
+        return self._native.overlap(_values.instance("other", other, Machine)._native)
+
+    def _inputs(self, inputs: ArrayLike) -> bytes:
+        return _values.signs("inputs", inputs, (self.k, self.n)).tobytes()
+
+    def __getstate__(self) -> tuple[tuple[int, int, int, str], Int8s]:
+        return self._settings, self.weights
+
+    def __setstate__(self, state: tuple[tuple[int, int, int, str], Int8s]) -> None:
+        self._settings = state[0]
+        self._model = _native.Model(*self._settings)
+        self.weights = state[1]
+
+    def __repr__(self) -> str:
+        return f"Machine(k={self.k}, n={self.n}, l={self.l}, rule={self.rule!r})"
+
+
+class FeedbackInputs:
+    """One party's inputs, which are reset after `r` disagreements. With r=0, all are fresh.
+
+    Give each party its own, all with the same `seed`: that stands for the public random bits.
+    """
+
+    def __init__(
+        self,
+        k: SupportsIndex = 3,
+        n: SupportsIndex = 1000,
+        r: SupportsIndex = 0,
+        *,
+        seed: SupportsIndex,
+    ) -> None:
+        self._shape = (whole("k", k), whole("n", n))
+        model = _native.Model(*self._shape, l=1, r=whole("r", r))
+        self._native = _native.FeedbackInputs(model, whole("seed", seed))
+
+    @property
+    def values(self) -> Int8s:
+        """A copy of this step's inputs, with the shape (k, n)."""
+        return _values.from_bytes(self._native.values(), self._shape)
+
+    def advance(self, hidden: ArrayLike, agreed: bool) -> None:
+        """Moves on to the next step, given this party's σ and whether the partners agreed."""
+        if not isinstance(agreed, bool | np.bool_):
+            raise TypeError(f"agreed must be a bool, not {type(agreed).__name__}")
+        self._native.advance(
+            _values.signs("hidden", hidden, self._shape[:1]).tobytes(), bool(agreed)
+        )
+
+
+class Generator:
+    """The paper's bit generator, started from a `seed` or a `key`.
+
+    Its stream can be told from random, so it is for study.
+    """
+
+    def __init__(
+        self,
+        k: SupportsIndex = 3,
+        n: SupportsIndex = 1000,
+        l: SupportsIndex = 3,
+        *,
+        seed: SupportsIndex | None = None,
+        key: _native.Key | None = None,
+    ) -> None:
+        model = _native.Model(whole("k", k), whole("n", n), whole("l", l))
+        if (seed is None) == (key is None):
+            raise ValueError("give a seed or a key, but not both")
+        if key is None:
+            self._native = _native.Generator.from_seed(model, whole("seed", seed))
+        else:
+            self._native = _native.Generator.from_key(
+                model, _values.instance("key", key, _native.Key)
+            )
+
+    @classmethod
+    def from_machine(cls, machine: Machine, inputs: ArrayLike) -> Generator:
+        """Starts from a copy of a machine, such as a synchronised one, and its first inputs."""
+        generator = cls.__new__(cls)
+        machine = _values.instance("machine", machine, Machine)
+        generator._native = _native.Generator(machine._native, machine._inputs(inputs))
+        return generator
+
+    def read(self, count: SupportsIndex) -> bytes:
+        """The next `count` bytes: the first bit is the highest, and τ = +1 is 1."""
+        return self._native.take(_length(count), False)
+
+    def signs(self, count: SupportsIndex) -> Int8s:
+        """The next `count` outputs τ, as ±1."""
+        return _values.from_bytes(self._native.take(_length(count), True), (-1,))
+
+
+def _length(count: SupportsIndex) -> int:
+    length = whole("count", count)
+    if length > sys.maxsize // 2:
+        raise ValueError(f"count = {length} is too large; read the stream in pieces")
+    return length

@@ -1,0 +1,260 @@
+"""Many runs, and single runs step by step."""
+
+from __future__ import annotations
+
+import functools
+import json
+import os
+import warnings
+from collections.abc import Callable, Iterable
+from typing import TYPE_CHECKING, Any, SupportsIndex
+
+import numpy as np
+from numpy.typing import NDArray
+
+from . import _native
+from ._attack import Adapter, Attack, AttackSetup
+from ._progress import progress_bar
+from ._values import Wholes, optional, real, several, text, whole
+
+if TYPE_CHECKING:
+    from distributed import Client
+
+Row = dict[str, Any]
+Attacks = str | Iterable[str] | Callable[[AttackSetup], Attack]
+Path = str | os.PathLike[str]
+
+OUTCOME = np.dtype([("steps", "<i8"), ("synced", "?"), ("won", "?"), ("exact", "?")])
+
+
+def simulate(
+    *,
+    k: Wholes = 3,
+    n: Wholes = 1000,
+    l: Wholes = 3,
+    r: Wholes = 0,
+    rule: str | Iterable[str] = "anti-hebbian",
+    package: Wholes = 1,
+    query_field: float | Iterable[float] | None = None,
+    attack: Attacks | None = None,
+    attackers: Wholes | None = None,
+    criterion: str = "weights",
+    runs: SupportsIndex = 1000,
+    max_steps: SupportsIndex = 1_000_000,
+    max_wins: SupportsIndex | None = None,
+    seed: SupportsIndex | None = None,
+    threads: SupportsIndex | None = None,
+    kernel: str = "auto",
+    results: Path | None = None,
+    per_run: bool = False,
+    client: Client | None = None,
+    progress: bool | None = None,
+) -> list[Row]:
+    """Measures t_sync and P_E for every combination, as the command `neurokey simulate` does.
+
+    The keywords are the command's flags, and the same seed gives the same counts. Those from `k` to
+    `attackers` take one value or several.
+
+    Args:
+        attack: "simple", "geometric", "majority", "genetic", "probabilistic", or a class of your
+            own; see `Attack`.
+        results: A result file to append to and resume. The command can use the same one.
+        per_run: Adds the arrays "run_steps", "run_synced", "run_won" and "run_exact" to each row.
+        client: A Dask client, whose workers make the runs in place of local threads.
+        progress: Whether to show a bar. By default, it shows on a terminal and in a notebook.
+
+    Returns:
+        One dict for each combination, with the fields of `--format jsonl`, ready for
+        `pandas.DataFrame`.
+    """
+    settings = _common_settings(k, l, r, max_steps, seed, results)
+    settings |= _model_settings(n, rule, package, query_field, attack, attackers, criterion, kernel)
+    if settings["start_attack"] and threads is None and client is None:
+        threads = 1  # More would only fight over the GIL.
+    return _run(settings, runs, max_wins, threads, results, per_run, client, progress)
+
+
+def theory(
+    *,
+    k: Wholes = 3,
+    l: Wholes = 3,
+    r: Wholes = 0,
+    lambda_: float | Iterable[float] = 0.001,
+    attack: str | Iterable[str] | None = None,
+    runs: SupportsIndex = 1000,
+    max_steps: SupportsIndex = 1_000_000,
+    max_wins: SupportsIndex | None = None,
+    seed: SupportsIndex | None = None,
+    threads: SupportsIndex | None = None,
+    results: Path | None = None,
+    per_run: bool = False,
+    client: Client | None = None,
+    progress: bool | None = None,
+) -> list[Row]:
+    """As `simulate`, in the limit of infinite n. The only attack is "geometric".
+
+    `lambda_` is the paper's Λ: the share of the inputs that feedback replaces in one step.
+    """
+    settings = _common_settings(k, l, r, max_steps, seed, results) | _theory_settings(
+        lambda_, attack
+    )
+    return _run(settings, runs, max_wins, threads, results, per_run, client, progress)
+
+
+def trajectory(
+    *,
+    k: SupportsIndex = 3,
+    n: SupportsIndex = 1000,
+    l: SupportsIndex = 3,
+    r: SupportsIndex = 0,
+    rule: str = "anti-hebbian",
+    package: SupportsIndex = 1,
+    query_field: float | None = None,
+    attack: str | Callable[[AttackSetup], Attack] | None = None,
+    attackers: SupportsIndex | None = None,
+    criterion: str = "weights",
+    max_steps: SupportsIndex = 1_000_000,
+    seed: SupportsIndex | None = None,
+    run: SupportsIndex = 0,
+) -> dict[str, NDArray[Any]]:
+    """The overlaps in run number `run` of `simulate`, from its start to its last step.
+
+    Returns:
+        The arrays "step", "partners" (A with B) and "attacker" (A with the attack's best network,
+        or NaN without an attack).
+    """
+    settings = _common_settings(k, l, r, max_steps, seed, None)
+    settings |= _model_settings(n, rule, package, query_field, attack, attackers, criterion, "auto")
+    return _trajectory(settings, run)
+
+
+def theory_trajectory(
+    *,
+    k: SupportsIndex = 3,
+    l: SupportsIndex = 3,
+    r: SupportsIndex = 0,
+    lambda_: float = 0.001,
+    attack: str | None = None,
+    max_steps: SupportsIndex = 1_000_000,
+    seed: SupportsIndex | None = None,
+    run: SupportsIndex = 0,
+) -> dict[str, NDArray[Any]]:
+    """As `trajectory`, for run number `run` of `theory`."""
+    settings = _common_settings(k, l, r, max_steps, seed, None) | _theory_settings(lambda_, attack)
+    return _trajectory(settings, run)
+
+
+def make_plan(settings: Row) -> _native.Plan:
+    build = _native.Plan.theories if "lambda" in settings else _native.Plan.simulations
+    return build(settings)
+
+
+def _path(results: Path | None) -> str | None:
+    return None if results is None else os.fsdecode(results)
+
+
+def _common_settings(
+    k: object, l: object, r: object, max_steps: object, seed: object, results: Path | None
+) -> Row:
+    return {
+        "k": several(whole, "k", k),
+        "l": several(whole, "l", l),
+        "r": several(whole, "r", r),
+        "max_steps": whole("max_steps", max_steps),
+        "seed": _native.choose_seed(_path(results)) if seed is None else whole("seed", seed),
+    }
+
+
+def _theory_settings(lambda_: object, attack: object) -> Row:
+    return {"lambda": several(real, "lambda_", lambda_), "attack": _attack_names(attack)}
+
+
+def _attack_names(attack: object) -> list[str]:
+    return ["none"] if attack is None else several(text, "attack", attack)
+
+
+def _model_settings(
+    n: object,
+    rule: object,
+    package: object,
+    query_field: object,
+    attack: object,
+    attackers: object,
+    criterion: object,
+    kernel: object,
+) -> Row:
+    start = None
+    if callable(attack):
+        start, attack = functools.partial(Adapter, attack), _name_of(attack)
+    elif hasattr(attack, "observe"):
+        raise TypeError(
+            "attack must be the class and not an instance, since each run starts a new one"
+        )
+    names = _attack_names(attack)
+    if attackers is not None and set(names) == {"none"}:
+        raise ValueError("attackers sets the size of an attack; choose one with attack=")
+    return {
+        "n": several(whole, "n", n),
+        "rule": several(text, "rule", rule),
+        "package": several(whole, "package", package),
+        "query_field": [] if query_field is None else several(real, "query_field", query_field),
+        "attack": names,
+        "attackers": [] if attackers is None else several(whole, "attackers", attackers),
+        "start_attack": start,
+        "criterion": text("criterion", criterion),
+        "kernel": text("kernel", kernel),
+    }
+
+
+def _name_of(attack: object) -> str:
+    """A name for results. The prefix keeps it apart from the built-in attacks."""
+    name = getattr(getattr(attack, "func", attack), "__name__", type(attack).__name__)
+    kept = (letter for letter in name if letter.isascii() and (letter.isalnum() or letter == "_"))
+    return ("py-" + "".join(kept))[:40]
+
+
+def _run(
+    settings: Row,
+    runs: object,
+    max_wins: object,
+    threads: object,
+    results: Path | None,
+    per_run: bool,
+    client: Client | None,
+    progress: bool | None,
+) -> list[Row]:
+    count, path = whole("runs", runs), _path(results)
+    wins, cores = optional(whole, "max_wins", max_wins), optional(whole, "threads", threads)
+    if wins is not None and set(settings["attack"]) == {"none"}:
+        raise ValueError("max_wins counts an attack's wins; choose one with attack=")
+    if per_run and (path is not None or client is not None):
+        raise ValueError("result files and clusters keep only counts; drop per_run, or run locally")
+    if client is not None and (wins is not None or cores is not None):
+        raise ValueError("max_wins and threads are for local runs; drop them, or the client")
+    with progress_bar(progress) as show:
+        outcomes: list[bytes] = []
+        if client is None:
+            summaries, outcomes = make_plan(settings).run(
+                count, path, wins, cores, bool(per_run), show
+            )
+        else:
+            from ._cluster import run_on_cluster
+
+            summaries = run_on_cluster(client, settings, count, path, show)
+    rows: list[Row] = json.loads(summaries)
+    for row, raw in zip(rows, outcomes, strict=False):
+        records = np.frombuffer(raw, dtype=OUTCOME)
+        row.update({f"run_{name}": records[name].copy() for name in OUTCOME.names or ()})
+    if late := sum(row["runs"] - row["synced"] for row in rows):
+        warnings.warn(
+            f"{late} runs did not synchronise within max_steps={settings['max_steps']}, "
+            "and t_sync and P_E leave them out",
+            stacklevel=3,
+        )
+    return rows
+
+
+def _trajectory(settings: Row, run: object) -> dict[str, NDArray[Any]]:
+    raw = make_plan(settings).trajectory(whole("run", run))
+    step, partners, attacker = np.frombuffer(raw, dtype="<f8").reshape(-1, 3).T.copy()
+    return {"step": step.astype(np.int64), "partners": partners, "attacker": attacker}

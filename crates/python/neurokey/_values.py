@@ -1,0 +1,114 @@
+"""Checks of arguments, so that every mistake is a ValueError or TypeError that names it."""
+
+import itertools
+import numbers
+from collections.abc import Callable, Iterable
+from typing import SupportsIndex, TypeVar
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+T = TypeVar("T")
+Int8s = NDArray[np.int8]
+Wholes = SupportsIndex | Iterable[SupportsIndex]
+
+MAX_COMBINATIONS = 100_000
+
+
+def whole(name: str, value: object) -> int:
+    """A whole number that fits 64 bits. A float such as 1e6 counts as one."""
+    if isinstance(value, np.ndarray) and value.ndim == 0:
+        value = value.item()
+    if isinstance(value, bool) or not isinstance(value, numbers.Integral | float | np.floating):
+        raise TypeError(f"{name} must be a whole number, not {type(value).__name__}")
+    if not isinstance(value, numbers.Integral) and not (
+        float(value).is_integer() and abs(float(value)) < 2**53
+    ):
+        raise ValueError(f"{name} must be a whole number, not {value}")
+    number = int(value)
+    if not 0 <= number < 2**64:
+        raise ValueError(f"{name} = {number} is {'negative' if number < 0 else 'too large'}")
+    return number
+
+
+def real(name: str, value: object) -> float:
+    if isinstance(value, bool) or not isinstance(value, numbers.Real):
+        raise TypeError(f"{name} must be a number, not {type(value).__name__}")
+    try:
+        return float(value)
+    except OverflowError:
+        raise ValueError(f"{name} is too large") from None
+
+
+def text(name: str, value: object) -> str:
+    if not isinstance(value, str):
+        raise TypeError(f"{name} must be a str, not {type(value).__name__}")
+    return value
+
+
+def data(name: str, value: object) -> bytes:
+    if not isinstance(value, bytes | bytearray | memoryview):
+        raise TypeError(f"{name} must be bytes, not {type(value).__name__}")
+    return bytes(value)
+
+
+def instance(name: str, value: object, kind: type[T]) -> T:
+    if not isinstance(value, kind):
+        raise TypeError(f"{name} must be a {kind.__name__}, not {type(value).__name__}")
+    return value
+
+
+def optional(check: Callable[[str, object], T], name: str, value: object) -> T | None:
+    return None if value is None else check(name, value)
+
+
+def several(check: Callable[[str, object], T], name: str, value: object) -> list[T]:
+    """One value, or any iterable of them."""
+    single = isinstance(value, str | bytes) or (isinstance(value, np.ndarray) and value.ndim == 0)
+    if single or not isinstance(value, Iterable):
+        return [check(name, value)]
+    values = [check(name, item) for item in itertools.islice(value, MAX_COMBINATIONS + 1)]
+    if not values:
+        raise ValueError(f"{name} is empty; give it at least one value")
+    if len(values) > MAX_COMBINATIONS:
+        raise ValueError(
+            f"{name} has more values than the limit of {MAX_COMBINATIONS} combinations"
+        )
+    return values
+
+
+def _integers(name: str, values: ArrayLike, shape: tuple[int, ...]) -> NDArray[np.integer]:
+    try:
+        array = np.asarray(values)
+    except ValueError:
+        raise ValueError(
+            f"{name} must have the shape {shape}, but its rows differ in length"
+        ) from None
+    if array.dtype.kind not in "iu":
+        raise TypeError(
+            f"{name} must hold integers, not {array.dtype}; convert it with astype(int)"
+        )
+    if array.shape != shape:
+        raise ValueError(f"{name} must have the shape {shape}, not {array.shape}")
+    return array
+
+
+def signs(name: str, values: ArrayLike, shape: tuple[int, ...]) -> Int8s:
+    array = _integers(name, values, shape)
+    wrong = np.abs(array) != 1
+    if wrong.any():
+        raise ValueError(f"{name} must hold only -1 and 1, not {array[wrong][0]}")
+    return array.astype(np.int8)
+
+
+def weights(name: str, values: ArrayLike, shape: tuple[int, ...], l: int) -> Int8s:
+    array = _integers(name, values, shape)
+    for extreme in (int(array.min()), int(array.max())):
+        if abs(extreme) > l:
+            raise ValueError(f"{name} must lie from -{l} to {l}, not at {extreme}")
+    return array.astype(np.int8)
+
+
+def from_bytes(raw: bytes, shape: tuple[int, ...]) -> Int8s:
+    """A writable array of the native module's signed bytes."""
+    return np.frombuffer(raw, dtype=np.int8).reshape(shape).copy()

@@ -1,0 +1,64 @@
+//! An attacker that is written in Python.
+
+use neurokey_core::{Ensemble, Machine, Params, PublicInputs, PublicStep};
+use neurokey_lab::{Attack, AttackSetup};
+use pyo3::{prelude::*, pybacked::PyBackedBytes};
+use rand::Rng;
+
+use crate::{from_signed, raise, to_signed, value_error};
+
+/// Wraps the `Adapter` of `_attack.py`.
+pub(crate) struct PythonAttack {
+    adapter: Py<PyAny>,
+    params: Params,
+    guesses: Option<Ensemble>,
+}
+
+fn call<T>(work: impl FnOnce(Python<'_>) -> PyResult<T>) -> T {
+    Python::attach(work).unwrap_or_else(|error| raise(error))
+}
+
+impl PythonAttack {
+    pub(crate) fn new(start: &Py<PyAny>, mut setup: AttackSetup) -> Self {
+        let params = setup.params;
+        let model = (params.k(), params.n(), params.l(), params.r(), params.rule().name());
+        let arguments =
+            (model, params.package(), params.query_field(), setup.attackers, setup.rng.next_u64());
+        Self { adapter: call(|py| start.call1(py, arguments)), params, guesses: None }
+    }
+}
+
+impl Attack for PythonAttack {
+    fn observe(&mut self, round: &[PublicStep<'_>]) {
+        for step in round {
+            let (fresh, inserted) = match step.inputs {
+                PublicInputs::Fresh(inputs) => (Some(inputs.to_bytes()), None),
+                PublicInputs::FedBack => (None, None),
+                PublicInputs::Inserted(signs) => (
+                    None,
+                    Some(from_signed(
+                        (0..self.params.k()).map(|unit| signs.get(unit).value()).collect(),
+                    )),
+                ),
+            };
+            let arguments = (fresh, inserted, step.tau_a.value(), step.tau_b.value());
+            call(|py| self.adapter.call_method1(py, "observe", arguments).map(drop));
+        }
+    }
+
+    fn finish(&mut self) {
+        call(|py| self.adapter.call_method0(py, "finish").map(drop));
+    }
+
+    fn guesses(&mut self) -> &Ensemble {
+        self.guesses.insert(call(|py| {
+            let bytes: PyBackedBytes = self.adapter.call_method0(py, "guesses")?.extract(py)?;
+            let machine = |weights| Machine::from_weights(&self.params, &to_signed(weights));
+            let machines: Result<Vec<_>, _> =
+                bytes.chunks(self.params.weight_count()).map(machine).collect();
+            machines
+                .and_then(|machines| Ensemble::from_machines(&self.params, &machines))
+                .map_err(value_error)
+        }))
+    }
+}

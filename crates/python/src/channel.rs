@@ -1,0 +1,173 @@
+//! Keys, the exchange's state machine, and encryption.
+
+use std::io::{self, Read};
+
+use neurokey_channel::{self as channel, Cipher, Code, ExchangeOptions, SealError};
+use pyo3::{
+    create_exception,
+    exceptions::{PyException, PyOSError},
+    prelude::*,
+    types::PyBytes,
+};
+use zeroize::Zeroizing;
+
+use crate::{Pulse, detached, machine::Model, raise, value_error};
+
+create_exception!(neurokey, ExchangeError, PyException, "A key exchange failed, for good.");
+
+fn no_randomness(error: channel::RandomnessError) -> PyErr {
+    PyOSError::new_err(error.to_string())
+}
+
+/// 32 secret bytes: `Key(secret)`, `Key.random()` or `Key.decode(contents_of_a_key_file)`.
+///
+/// Keys are compared in constant time, and `repr` does not show them. `bytes(key)` is the secret
+/// itself; unlike the key, that copy is not wiped when it is dropped.
+#[pyclass(frozen, eq, module = "neurokey")]
+#[derive(PartialEq)]
+pub(crate) struct Key(pub(crate) channel::Key);
+
+#[pymethods]
+impl Key {
+    #[new]
+    fn new(secret: &[u8]) -> PyResult<Self> {
+        let wrong_length =
+            |_| value_error(format!("a key is 32 random bytes, not {}", secret.len()));
+        Ok(Self(channel::Key::from_bytes(secret.try_into().map_err(wrong_length)?)))
+    }
+
+    /// A new key from the system's randomness.
+    #[staticmethod]
+    fn random() -> PyResult<Self> {
+        channel::Key::random().map(Self).map_err(no_randomness)
+    }
+
+    /// The key in the contents of a key file.
+    #[staticmethod]
+    fn decode(contents: &[u8]) -> PyResult<Self> {
+        channel::Key::decode(contents)
+            .map(Self)
+            .map_err(|error| value_error(format!("this is not a key file: {error}")))
+    }
+
+    /// The contents of a key file.
+    fn encode<'py>(&self, py: Python<'py>) -> Bound<'py, PyBytes> {
+        PyBytes::new(py, &*Zeroizing::new(self.0.encode()))
+    }
+
+    fn __bytes__(&self) -> &[u8] {
+        self.0.as_bytes()
+    }
+
+    fn __repr__(&self) -> &'static str {
+        "Key(...)"
+    }
+}
+
+/// A new code for one exchange, from the system's randomness.
+#[pyfunction]
+pub(crate) fn random_code() -> PyResult<String> {
+    Ok(Code::random().map_err(no_randomness)?.as_str().to_owned())
+}
+
+#[pyclass]
+pub(crate) struct Exchange(Box<channel::Exchange>);
+
+fn failed(error: channel::ExchangeError) -> PyErr {
+    ExchangeError::new_err(error.to_string())
+}
+
+#[pymethods]
+impl Exchange {
+    /// A listener if there is a model, and neural-only if there is no code.
+    #[new]
+    fn new(
+        code: Option<&str>,
+        model: Option<&Model>,
+        max_steps: u64,
+        transcript: bool,
+    ) -> PyResult<Self> {
+        let code = code.map(str::parse::<Code>).transpose().map_err(value_error)?;
+        let mut options = code
+            .map_or_else(ExchangeOptions::neural_only, ExchangeOptions::new)
+            .with_max_steps(max_steps);
+        if transcript {
+            options = options.with_transcript();
+        }
+        let exchange = model.map_or_else(|| options.connect(), |model| options.listen(&model.0));
+        Ok(Self(Box::new(exchange.map_err(failed)?)))
+    }
+
+    fn take_outgoing(&mut self) -> Vec<u8> {
+        self.0.take_outgoing()
+    }
+
+    fn receive(&mut self, py: Python<'_>, data: &[u8]) -> PyResult<usize> {
+        py.detach(|| self.0.receive(data)).map_err(failed)
+    }
+
+    fn key(&self) -> Option<Key> {
+        self.0.key().cloned().map(Key)
+    }
+
+    fn steps(&self) -> u64 {
+        self.0.steps()
+    }
+
+    fn transcript(&self) -> Option<&[u8]> {
+        self.0.transcript()
+    }
+}
+
+/// Bytes whose reader can be stopped with Ctrl-C.
+struct Interruptible<'a>(&'a [u8], Pulse);
+
+impl Read for Interruptible<'_> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        self.1.check().unwrap_or_else(|interrupt| raise(interrupt));
+        self.0.read(buffer)
+    }
+}
+
+fn transform<'py>(
+    py: Python<'py>,
+    data: &[u8],
+    work: impl FnOnce(Interruptible<'_>, &mut Vec<u8>) -> Result<(), SealError> + Send,
+) -> PyResult<Bound<'py, PyBytes>> {
+    // Room for a header and the tags, so that no copy of the plain text is left behind by growing.
+    let mut output = Zeroizing::new(Vec::new());
+    output
+        .try_reserve_exact(data.len() + data.len() / 256 + 256)
+        .map_err(|error| pyo3::exceptions::PyMemoryError::new_err(error.to_string()))?;
+    detached(py, || {
+        work(Interruptible(data, Pulse::new()), &mut output).map_err(|error| match error {
+            SealError::Randomness(error) => no_randomness(error),
+            error => value_error(format!("the data was refused: {error}")),
+        })
+    })?;
+    PyBytes::new_with(py, output.len(), |bytes| {
+        bytes.copy_from_slice(&output);
+        Ok(())
+    })
+}
+
+#[pyfunction]
+pub(crate) fn encrypt<'py>(
+    py: Python<'py>,
+    key: &Key,
+    data: &[u8],
+    tpm: Option<(usize, usize, usize)>,
+) -> PyResult<Bound<'py, PyBytes>> {
+    let cipher =
+        tpm.map_or(Ok(Cipher::default()), |(k, n, l)| Cipher::tpm(k, n, l)).map_err(value_error)?;
+    transform(py, data, |plain, sealed| channel::encrypt(&key.0, cipher, plain, sealed))
+}
+
+#[pyfunction]
+pub(crate) fn decrypt<'py>(
+    py: Python<'py>,
+    key: &Key,
+    data: &[u8],
+) -> PyResult<Bound<'py, PyBytes>> {
+    transform(py, data, |sealed, plain| channel::decrypt(&key.0, sealed, plain).map(drop))
+}

@@ -1,0 +1,98 @@
+import neurokey
+import numpy as np
+import pytest
+
+
+class Geometric:
+    """The geometric attack in NumPy."""
+
+    def __init__(self, setup):
+        self.machine, self.x, self.sigma = setup.random_machine(), None, None
+
+    def observe(self, step):
+        self.x = step.inputs(self.x, self.sigma)
+        if step.agreed:
+            fields = self.machine.fields(self.x)
+            self.sigma = np.where(fields > 0, 1, -1)
+            if self.sigma.prod() != step.tau_a:
+                self.sigma[np.abs(fields).argmin()] *= -1
+            self.machine.learn(self.x, step.tau_a, self.sigma)
+
+    def guesses(self):
+        return self.machine
+
+
+@pytest.mark.parametrize("r", [0, 5])
+def test_a_python_attacker_does_as_well_as_the_built_in_one(r):
+    settings = {"n": 100, "l": 2, "r": r, "seed": 1}
+    [ours] = neurokey.simulate(**settings, attack=Geometric, runs=200)
+    [theirs] = neurokey.simulate(**settings, attack="geometric", runs=20_000)
+    p = theirs["p_e"]
+    assert abs(ours["p_e"] - p) < 4 * np.sqrt(p * (1 - p) * (1 / 200 + 1 / 20_000))
+    assert (ours["attack"], ours["attackers"]) == ("py-Geometric", 1)
+
+
+def test_its_counts_do_not_depend_on_the_threads(counts):
+    one, three = (
+        neurokey.simulate(n=50, l=1, attack=Geometric, runs=30, seed=2, threads=t) for t in (1, 3)
+    )
+    assert counts(one) == counts(three)
+
+
+def test_any_of_several_guesses_can_win_after_finish():
+    class Exhaustive:
+        def __init__(self, setup):
+            self.weights = np.zeros((1, 1), int)
+
+        def observe(self, step):
+            pass
+
+        def finish(self):
+            self.weights = np.arange(-2, 3).reshape(5, 1, 1)
+
+        def guesses(self):
+            return self.weights
+
+    [row] = neurokey.simulate(
+        k=1, n=1, l=2, rule="random-walk", attack=Exhaustive, runs=20, seed=3, max_steps=10**4
+    )
+    assert row["wins_exact"] == row["synced"] > 0
+
+
+def test_its_exception_reaches_the_caller_and_spoils_no_result(tmp_path, capfd):
+    class Broken(Geometric):
+        def observe(self, step):
+            raise ZeroDivisionError("my own bug")
+
+    with pytest.raises(ZeroDivisionError, match="my own bug"):
+        neurokey.simulate(attack=Broken, results=tmp_path / "runs.csv", threads=2)
+    with pytest.raises(ZeroDivisionError):
+        neurokey.trajectory(attack=Broken)
+    assert "py-Broken" not in (tmp_path / "runs.csv").read_text()
+    assert "panicked" not in capfd.readouterr().err
+
+
+@pytest.mark.parametrize(
+    ("guess", "error", "cause"),
+    [
+        (np.zeros((3, 9), int), ValueError, r"shape \(3, 10\)"),
+        ([], ValueError, "shape"),
+        (None, ValueError, "shape"),
+        (np.zeros((3, 10)), TypeError, "integers"),
+        (np.full((3, 10), 300), ValueError, "from -1 to 1"),
+    ],
+)
+def test_bad_guesses_are_refused(guess, error, cause):
+    class Bad(Geometric):
+        def guesses(self):
+            return guess
+
+    with pytest.raises(error, match=cause):
+        neurokey.simulate(n=10, l=1, attack=Bad, runs=3, seed=1)
+
+
+def test_what_is_no_attack_is_refused():
+    with pytest.raises(TypeError, match="needs a method observe"):
+        neurokey.simulate(attack=lambda setup: None)
+    with pytest.raises(TypeError, match="not an instance"):
+        neurokey.simulate(attack=Geometric.__new__(Geometric))

@@ -1,0 +1,135 @@
+"""A real scheduler and two workers, as processes on loopback."""
+
+import os
+import signal
+import subprocess
+import sys
+import threading
+import time
+
+import neurokey
+import pytest
+from distributed import Client
+
+STUDY = {"l": [2, 3], "r": [0, 20], "attack": "geometric", "seed": 1}
+
+
+@pytest.fixture(scope="module")
+def client(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("cluster")
+    common = [
+        "--scheduler-file",
+        folder / "scheduler.json",
+        "--host",
+        "127.0.0.1",
+        "--no-dashboard",
+        "--dashboard-address",
+        "127.0.0.1:0",
+    ]
+    worker = ["worker", "--nthreads", "1", "--no-nanny", "--local-directory", folder]
+    processes = [
+        subprocess.Popen([sys.executable, "-m", "dask", *role, *common], stderr=subprocess.DEVNULL)
+        for role in (["scheduler", "--port", "0"], worker, worker)
+    ]
+    try:
+        deadline = time.monotonic() + 120
+        while not (folder / "scheduler.json").exists():
+            assert time.monotonic() < deadline and processes[0].poll() is None
+            time.sleep(0.1)
+        with Client(scheduler_file=str(folder / "scheduler.json"), timeout=120) as client:
+            client.wait_for_workers(2, timeout=120)
+            yield client
+    finally:
+        for process in processes:
+            process.kill()
+            process.wait()
+
+
+def test_the_counts_are_those_of_local_threads(client, counts):
+    assert counts(neurokey.simulate(**STUDY, runs=333, client=client)) == counts(
+        neurokey.simulate(**STUDY, runs=333)
+    )
+    assert counts(neurokey.theory(**STUDY, runs=77, client=client)) == counts(
+        neurokey.theory(**STUDY, runs=77)
+    )
+
+
+def test_a_python_attacker_travels_to_the_workers(client, counts):
+    class Guesser:
+        def __init__(self, setup):
+            self.machines = [setup.random_machine() for _ in range(setup.attackers)]
+
+        def observe(self, step):
+            pass
+
+        def guesses(self):
+            return self.machines
+
+    study = {
+        "k": 1,
+        "n": 3,
+        "l": 1,
+        "rule": "random-walk",
+        "attack": Guesser,
+        "attackers": 9,
+        "runs": 60,
+        "seed": 1,
+    }
+    local = neurokey.simulate(**study)
+    assert (
+        counts(neurokey.simulate(**study, client=client)) == counts(local) and local[0]["wins"] > 0
+    )
+
+
+def test_it_resumes_the_commands_result_file(client, counts, command_rows, tmp_path):
+    flags = "simulate -L 2,3 -R 0,20 --attack geometric --seed 1"
+    command_rows(f"{flags} --runs 300 --shard 1/3 --results runs.csv")
+    rows = neurokey.simulate(**STUDY, runs=300, client=client, results=tmp_path / "runs.csv")
+    assert (
+        counts(rows)
+        == counts(command_rows(f"{flags} --runs 300"))
+        == counts(command_rows("combine runs.csv"))
+    )
+    stored = (tmp_path / "runs.csv").read_bytes()
+    assert counts(
+        neurokey.simulate(**STUDY, runs=300, client=client, results=tmp_path / "runs.csv")
+    ) == counts(rows)
+    assert (tmp_path / "runs.csv").read_bytes() == stored
+
+
+def test_a_worker_with_another_stream_version_is_refused(client):
+    def set_version(version):
+        import neurokey._native
+
+        neurokey._native.STREAM_VERSION = version
+
+    worker = next(iter(client.nthreads()))
+    client.run(set_version, 99, workers=[worker])
+    try:
+        with pytest.raises(RuntimeError, match=f"{worker} has stream version 99"):
+            neurokey.simulate(runs=10, client=client)
+        # One that joins after the first check refuses the runs itself.
+        late = client.submit(
+            neurokey._cluster.run_range, {}, 0, 1, neurokey.STREAM_VERSION, workers=[worker]
+        )
+        with pytest.raises(RuntimeError, match="stream version 99"):
+            late.result()
+    finally:
+        client.run(set_version, neurokey.STREAM_VERSION, workers=[worker])
+
+
+def test_a_worker_that_is_killed_midway_loses_nothing(client, counts, tmp_path):
+    """This comes last, since it leaves one worker."""
+    results, victim = tmp_path / "runs.csv", next(iter(client.run(os.getpid).values()))
+    stored_at_kill = []
+
+    def kill_after_some_rows():
+        while not results.exists() or results.read_text().count("\n") < 8:
+            time.sleep(0.005)
+        os.kill(victim, signal.SIGKILL)
+        stored_at_kill.append(results.stat().st_size)
+
+    threading.Thread(target=kill_after_some_rows, daemon=True).start()
+    rows = neurokey.simulate(**STUDY, runs=10_000, client=client, results=results)
+    assert stored_at_kill[0] < results.stat().st_size and len(client.nthreads()) == 1
+    assert counts(rows) == counts(neurokey.simulate(**STUDY, runs=10_000))

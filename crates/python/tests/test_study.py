@@ -1,0 +1,139 @@
+import _thread
+import threading
+
+import neurokey
+import numpy as np
+import pandas
+import pytest
+
+
+def test_a_seed_gives_the_commands_rows(command_rows, counts):
+    rows = neurokey.simulate(
+        k=3, n=1000, l=range(1, 3), r=[0, 100], attack="geometric", runs=200, seed=1
+    )
+    assert counts(rows) == counts(
+        command_rows("simulate -L 1..2 -R 0,100 --attack geometric --runs 200 --seed 1")
+    )
+    assert pandas.DataFrame(rows).query("r == 100").l.tolist() == [1, 2]
+
+
+def test_the_theory_gives_the_commands_rows(command_rows, counts):
+    rows = neurokey.theory(l=[1, 2], r=50, lambda_=0.002, attack="geometric", runs=100, seed=2)
+    assert counts(rows) == counts(
+        command_rows("theory -L 1,2 -R 50 --lambda 0.002 --attack geometric --runs 100 --seed 2")
+    )
+    assert rows[0]["n"] is None
+
+
+def test_numpy_values_and_lazy_iterables_are_taken(counts):
+    plain = neurokey.simulate(n=100, l=[1, 3], runs=20, seed=3)
+    exotic = neurokey.simulate(
+        k=np.array(3),
+        n=(n for n in [np.int16(100)]),
+        l=np.arange(1, 5)[::2],
+        runs=2e1,
+        seed=np.uint64(3),
+    )
+    assert counts(exotic) == counts(plain)
+
+
+def test_per_run_arrays_add_up_to_the_row():
+    for study in (neurokey.simulate, neurokey.theory):
+        for row in study(
+            l=[1, 2], attack="geometric", runs=300, max_wins=100, seed=4, per_run=True
+        ):
+            steps = row["run_steps"]
+            assert len(steps) == row["runs"] < 300 and row["run_synced"].all()
+            assert (steps.sum(), np.median(steps)) == (row["steps"], row["t_sync_median"])
+            assert steps.std(ddof=1) == pytest.approx(row["t_sync_sd"])
+            assert (row["run_won"].sum(), row["run_exact"].sum()) == (100, row["wins_exact"])
+
+
+def test_a_trajectory_is_the_same_run():
+    settings = {"l": 2, "r": 10, "attack": "geometric", "seed": 5}
+    [row] = neurokey.simulate(**settings, runs=6, per_run=True)
+    for run in range(6):
+        curves = neurokey.trajectory(**settings, run=run)
+        assert curves["step"].tolist() == list(range(row["run_steps"][run] + 1))
+        assert abs(curves["partners"][0]) < 0.1 and curves["partners"][-1] == 1
+        assert (curves["attacker"][-1] == 1) == row["run_exact"][run]
+    [row] = neurokey.theory(l=2, seed=5, runs=2, per_run=True)
+    curves = neurokey.theory_trajectory(l=2, seed=5, run=1)
+    assert curves["step"][-1] == row["run_steps"][1] and np.isnan(curves["attacker"]).all()
+    assert curves["partners"][-2] < 0.9 <= curves["partners"][-1]
+
+
+def test_python_and_the_command_share_a_result_file(tmp_path, command_rows, counts):
+    command_rows("simulate -N 100 --runs 50 --seed 6 --results runs.csv")
+    extended = neurokey.simulate(n=100, runs=120, results=tmp_path / "runs.csv")
+    assert counts(extended) == counts(neurokey.simulate(n=100, runs=120, seed=6))
+    assert counts(command_rows("combine runs.csv")) == counts(extended)
+
+
+def test_unsynchronised_runs_are_counted_with_a_warning():
+    with pytest.warns(UserWarning, match="5 runs did not synchronise"):
+        [row] = neurokey.simulate(l=9, runs=5, max_steps=10)
+    assert (row["runs"], row["synced"], row["t_sync_mean"]) == (5, 0, None)
+
+
+@pytest.mark.parametrize(
+    "call",
+    [
+        lambda: neurokey.simulate(runs=10**11),
+        lambda: neurokey.theory(runs=10**11),
+        lambda: neurokey.trajectory(n=100_000, l=127, max_steps=10**11),
+        lambda: neurokey.Generator(n=10**6, seed=1).read(10**8),
+    ],
+)
+def test_long_calls_release_the_gil_and_stop_on_ctrl_c(call):
+    # The timer's thread can only send the interrupt while the call has released the GIL.
+    threading.Timer(0.3, _thread.interrupt_main).start()
+    with pytest.raises(KeyboardInterrupt):
+        call()
+
+
+def test_progress_shows_when_asked_for(capsys):
+    for progress in (None, True):
+        threading.Timer(1.5, _thread.interrupt_main).start()
+        with pytest.raises(KeyboardInterrupt):
+            neurokey.simulate(runs=10**8, progress=progress)
+        assert ("left" in capsys.readouterr().err) == bool(progress)
+
+
+@pytest.mark.parametrize(
+    ("arguments", "error", "cause"),
+    [
+        ({"l": 0}, ValueError, "L = 0 is out of range"),
+        ({"l": -1}, ValueError, "l = -1 is negative"),
+        ({"l": 2.5}, ValueError, "l must be a whole number"),
+        ({"l": float("nan")}, ValueError, "l must be a whole number"),
+        ({"l": "3"}, TypeError, "l must be a whole number, not str"),
+        ({"l": True}, TypeError, "not bool"),
+        ({"l": None}, TypeError, "not NoneType"),
+        ({"l": []}, ValueError, "l is empty"),
+        ({"l": np.ones((2, 2), int)}, TypeError, "not ndarray"),
+        ({"n": 10**30}, ValueError, "too large"),
+        ({"r": range(10**15)}, ValueError, "100000 combinations"),
+        ({"rule": "hebian"}, ValueError, "choose one of: anti-hebbian"),
+        ({"attack": 3}, TypeError, "attack must be a str"),
+        ({"attackers": 3}, ValueError, "choose one with attack="),
+        ({"attack": "majority", "n": 10**6, "attackers": 10**9}, ValueError, "of memory"),
+        ({"query_field": 0.4, "r": 5}, ValueError, "queries need R = 0"),
+        ({"kernel": "sse"}, ValueError, "unknown kernel"),
+        ({"runs": 0}, ValueError, "runs = 0"),
+        ({"threads": 0}, ValueError, "threads = 0"),
+        ({"max_wins": 1}, ValueError, "choose one with attack="),
+        ({"results": 5}, TypeError, "PathLike"),
+        ({"results": "/no/such/folder/runs.csv"}, OSError, "runs.csv"),
+        ({"per_run": True, "results": "never.csv"}, ValueError, "drop per_run"),
+        ({"client": "localhost"}, TypeError, "distributed.Client"),
+    ],
+)
+def test_mistakes_name_their_cause(arguments, error, cause):
+    with pytest.raises(error, match=cause):
+        neurokey.simulate(**arguments)
+
+
+def test_a_trajectory_takes_no_lists():
+    with pytest.raises(ValueError, match="one value"):
+        neurokey.trajectory(l=[1, 2])
