@@ -99,3 +99,17 @@ fn the_probabilistic_attack_breaks_feedback() {
         "{probabilistic:?} against {majority:?}"
     );
 }
+
+/// If this changes, stored runs no longer match new ones, and `STREAM_VERSION` must be raised.
+#[test]
+fn stream_version_1_gives_these_guesses() {
+    let params = Params::new(3, 100, 6).unwrap().with_feedback(10).unwrap();
+    let matches = STRONG.map(|attack| {
+        let mut trial =
+            attacked(params, attack).with_attackers(100).with_max_steps(300).trial(0).unwrap();
+        trial.outcome();
+        let a = trial.pair().a().clone();
+        trial.guesses().unwrap().machines().map(|guess| guess.matches(&a).unwrap()).sum::<usize>()
+    });
+    assert_eq!(matches, [6138, 3478, 7671]);
+}

@@ -26,10 +26,21 @@ fn colour(style: Option<usize>) -> Colour {
     style.map_or(GREY, |style| COLOURS[style % COLOURS.len()])
 }
 
+const SHAPES: usize = 6;
+
+/// The style with this colour and this shape of marker.
+pub(crate) fn style_of(colour: usize, shape: usize) -> usize {
+    (colour..)
+        .step_by(COLOURS.len())
+        .take(SHAPES)
+        .find(|style| style % SHAPES == shape)
+        .unwrap_or(colour)
+}
+
 /// The shapes differ too, so that the curves stay apart in black and white.
 fn marker(style: Option<usize>, (x, y): (f32, f32), size: f32) -> Option<Path> {
     // Corners, the angle of the first, the outer radius, and that of every second corner.
-    let (corners, turn, outer, inner) = match style.unwrap_or(0) % 6 {
+    let (corners, turn, outer, inner) = match style.unwrap_or(0) % SHAPES {
         0 => return PathBuilder::from_circle(x, y, size),
         1 => (4, PI / 4.0, 1.25, 1.25),
         2 => (3, 0.0, 1.4, 1.4),

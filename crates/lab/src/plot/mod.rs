@@ -5,6 +5,7 @@ mod draw;
 mod scale;
 mod text;
 
+pub(crate) use draw::style_of;
 pub(crate) use text::{escape, subscripts};
 
 use crate::{

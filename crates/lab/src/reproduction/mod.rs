@@ -6,6 +6,7 @@ mod generator;
 mod lab;
 mod page;
 mod published;
+mod strongest;
 mod synchronisation;
 
 use std::path::PathBuf;
@@ -51,6 +52,7 @@ const FIGURES: &[Figure] = &[
     figure("figure-08", "Figure 8: P_E for N → ∞", attack::theory_success),
     figure("figure-09", "Figure 9: y against R", attack::coefficient_y),
     figure("figure-10", "Figure 10: P_E against t_sync", attack::equal_effort),
+    figure("attacks", "Beyond the paper: every attack at equal effort", strongest::all_attacks),
 ];
 
 enum Exhibit {
