@@ -6,6 +6,7 @@ mod failure;
 mod files;
 mod generator;
 mod interrupt;
+mod manual;
 mod model;
 mod output;
 mod replay;
@@ -27,7 +28,13 @@ use failure::Failure;
 /// Two tree parity machines agree on a key by learning from each other in public. That scheme can be
 /// broken, and this command shows how easily.
 #[derive(Parser)]
-#[command(name = "neurokey", version, max_term_width = 100, propagate_version = true)]
+#[command(
+    name = "neurokey",
+    version,
+    max_term_width = 100,
+    propagate_version = true,
+    after_help = "Example:\n  neurokey simulate -L 1..5 -R 0,100 --attack geometric"
+)]
 struct Cli {
     #[command(subcommand)]
     command: Command,
@@ -47,6 +54,8 @@ enum Command {
     #[command(flatten)]
     Channel(channel::Command),
     Replay(replay::Args),
+    #[command(flatten)]
+    Manual(manual::Command),
 }
 
 fn run() -> Result<(), Failure> {
@@ -59,6 +68,7 @@ fn run() -> Result<(), Failure> {
         Command::Generator(command) => command.run(),
         Command::Channel(command) => command.run(),
         Command::Replay(args) => replay::run(args),
+        Command::Manual(command) => command.run(),
     }
 }
 

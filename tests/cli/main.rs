@@ -3,6 +3,7 @@
 mod audit;
 mod channel;
 mod common;
+mod manual;
 mod replay;
 mod research;
 mod simulate;

@@ -7,6 +7,7 @@ use crate::Failure;
 
 /// Run or study the paper's bit generator
 #[derive(clap::Subcommand)]
+#[command(after_help = "Example:\n  neurokey generator test -N 100 --bytes 2e7")]
 pub enum Command {
     #[command(flatten)]
     Stream(stream::Command),

@@ -1,0 +1,136 @@
+//! The help, the man pages, and the commands that the documents show.
+
+use std::{fs, net::TcpListener, path::Path, process::Command};
+
+use crate::common::{fails, neurokey, succeeds, text};
+
+const ROOT: &str = env!("CARGO_MANIFEST_DIR");
+
+fn printed(arguments: &str) -> String {
+    text(&succeeds(&mut neurokey(arguments)).stdout)
+}
+
+/// `path` and every command below it.
+fn commands(path: &str) -> Vec<String> {
+    let help = printed(&format!("{path} -h"));
+    let listed = help.split("Commands:\n").nth(1).unwrap_or_default().split("\n\n").next().unwrap();
+    let names = listed
+        .lines()
+        .filter(|line| !line.starts_with("   "))
+        .filter_map(|line| line.split_whitespace().next());
+    let below = names
+        .filter(|&name| name != "help")
+        .flat_map(|name| commands(format!("{path} {name}").trim()));
+    [path.to_owned()].into_iter().chain(below).collect()
+}
+
+#[test]
+fn every_command_has_an_example_a_man_page_and_completions() {
+    let (all, folder) = (commands(""), tempfile::tempdir().unwrap());
+    assert!(all.len() > 18, "{all:?}");
+    succeeds(neurokey("man -o").arg(folder.path()));
+    let completions =
+        ["bash", "zsh", "fish", "powershell"].map(|shell| printed(&format!("completions {shell}")));
+    for command in all {
+        let (help, name) = (printed(&format!("{command} --help")), format!("neurokey {command}"));
+        assert!(
+            help.split("Example:\n").nth(1).is_some_and(|example| example.contains(name.trim())),
+            "{name}"
+        );
+        let page =
+            fs::read_to_string(folder.path().join(name.trim().replace(' ', "-") + ".1")).unwrap();
+        assert!(page.contains(".SH SYNOPSIS"));
+        assert!(
+            completions.iter().all(|script| command.split(' ').all(|word| script.contains(word)))
+        );
+    }
+    assert_eq!(printed("man"), fs::read_to_string(folder.path().join("neurokey.1")).unwrap());
+    fails(neurokey("man -o").arg(folder.path()), 1, "--force");
+    assert_eq!(printed("--version"), format!("neurokey {}\n", env!("CARGO_PKG_VERSION")));
+}
+
+/// Stands in for `neurokey` in the documents' examples, and cuts each job down to a small size.
+const SMALL_NEUROKEY: &str = r#"
+neurokey() {
+    local words=() runs= previous=
+    case "$1 ${2-}" in
+        simulate*|theory*|"generator period"|"generator student") runs=20 ;;
+        reproduce*) runs=10 ;;
+    esac
+    for word in "$@"; do
+        case "$previous $word" in
+            "--runs "*|*" --runs"|*" --quick") ;;
+            "--seconds "*) words+=(1) ;;
+            "--bytes 2e7") words+=(2e5) ;;
+            *) words+=("$word") ;;
+        esac
+        previous=$word
+    done
+    # Only this test's random exchange decides whether an attack on it wins.
+    if [ "$1" = replay ]; then
+        local said
+        said=$("$NEUROKEY" "$@" 2>&1) || [[ $said == *"did not find the key"* ]]
+        return
+    fi
+    "$NEUROKEY" "${words[@]}" ${runs:+--runs $runs}
+}
+"#;
+
+/// The page's `sh` examples as one script, with free ports.
+fn script_of(page: &str) -> String {
+    let fences = page.split("```sh\n").skip(1).map(|rest| rest.split("```").next().unwrap());
+    let mut script = String::new();
+    for fence in fences.map(|fence| fence.replace("cargo run --release --", "neurokey")) {
+        let lines: Vec<_> = fence.lines().filter(|line| line.starts_with("neurokey ")).collect();
+        script += &(lines.join("\n") + "\n");
+        if lines.iter().any(|line| line.ends_with('&')) {
+            script += "wait $!\n";
+        }
+    }
+    let sockets = [(); 10].map(|()| TcpListener::bind("127.0.0.1:0").unwrap());
+    for (port, socket) in (7400..).zip(&sockets) {
+        script =
+            script.replace(&format!("127.0.0.1:{port}"), &socket.local_addr().unwrap().to_string());
+    }
+    script
+}
+
+fn pages() -> Vec<std::path::PathBuf> {
+    let files = [Path::new(ROOT), &Path::new(ROOT).join("docs")]
+        .map(|folder| fs::read_dir(folder).unwrap());
+    let paths = files.into_iter().flatten().map(|entry| entry.unwrap().path());
+    paths.filter(|path| path.extension().is_some_and(|end| end == "md")).collect()
+}
+
+#[cfg(unix)]
+#[test]
+fn the_documents_commands_run() {
+    let mut commands = 0;
+    for page in pages() {
+        let (script, folder) =
+            (script_of(&fs::read_to_string(&page).unwrap()), tempfile::tempdir().unwrap());
+        commands += script.matches("neurokey ").count();
+        let mut shell = Command::new("bash");
+        shell
+            .args(["-eo", "pipefail", "-c", &format!("{SMALL_NEUROKEY}{script}")])
+            .current_dir(&folder);
+        let output = shell.env("NEUROKEY", env!("CARGO_BIN_EXE_neurokey")).output().unwrap();
+        assert!(output.status.success(), "{}: {}", page.display(), text(&output.stderr));
+    }
+    assert!(commands > 40, "{commands}");
+}
+
+#[test]
+fn the_documents_links_lead_somewhere() {
+    for page in pages() {
+        let contents = fs::read_to_string(&page).unwrap();
+        for link in contents.split("](").skip(1).map(|rest| rest.split([')', '#']).next().unwrap())
+        {
+            assert!(
+                link.contains("://") || page.parent().unwrap().join(link).exists(),
+                "{}: {link}",
+                page.display()
+            );
+        }
+    }
+}
