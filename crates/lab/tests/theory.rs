@@ -17,6 +17,7 @@ fn assert_p_e(ours: &Summary, theirs: f64, their_runs: f64) {
     assert_near(ours.p_e.unwrap(), theirs, variance.sqrt(), ours);
 }
 
+/// These few runs cannot see the shortfall of up to 4% at R ≥ 80 that docs/theory.md describes.
 #[test]
 fn t_sync_meets_figure_4_22_of_the_thesis() {
     let mut compared = 0;
