@@ -114,7 +114,7 @@ pub(super) fn runs_of(summaries: &[Summary]) -> String {
     match summaries.iter().map(|summary| summary.runs - summary.synced).sum() {
         0 => format!("{fewest} runs a point"),
         lost => format!(
-            "{fewest} runs a point, of which {lost} in all reached the step limit and are left out"
+            "{fewest} runs a point, of which {lost} in all ended at the step limit and count in no t_sync or P_E"
         ),
     }
 }

@@ -160,7 +160,7 @@ pub(super) fn entropy(lab: &Lab<'_>) -> Result<Finding, StudyError> {
     let rules = Rule::ALL.iter().zip(found.iter().flatten());
     table.extend(rules.map(|(rule, &entropy)| vec![rule.to_string(), with_interval(entropy)]));
     let caption = format!(
-        "A's weights at t_sync. K = 3, N = 1000, L = 3, R = 20; {SEEDS} seeds for each rule, {}.",
+        "A's weights at the end of a run. K = 3, N = 1000, L = 3, R = 20; {SEEDS} seeds for each rule, {}.",
         runs_of(&summaries)
     );
     Ok(Finding {
