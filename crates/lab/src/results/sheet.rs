@@ -1,6 +1,6 @@
 //! CSV as people save it: in any Unicode encoding, with any common separator, under a title.
 
-use std::path::Path;
+use std::{fs::File, io::Read, path::Path};
 
 use csv::StringRecord;
 
@@ -8,6 +8,7 @@ use crate::StudyError;
 
 /// How far down the header may stand.
 const HEADER_SEARCH_LINES: usize = 50;
+const HEADER_SEARCH_BYTES: usize = 1 << 20;
 
 /// A table of results: one whose header has two of the columns `k`, `l`, `r` and `runs`.
 pub(crate) struct Sheet {
@@ -31,8 +32,21 @@ pub(crate) struct Line<'a> {
 
 impl Sheet {
     pub(crate) fn open(path: &Path) -> Result<Self, StudyError> {
-        let bytes = std::fs::read(path).map_err(|error| StudyError::io("read", path, &error))?;
-        Self::new(path.display().to_string(), bytes)
+        let (name, unreadable) =
+            (path.display().to_string(), |error| StudyError::io("read", path, &error));
+        let (mut file, mut bytes) = (File::open(path).map_err(unreadable)?, Vec::new());
+        // The start shows a wrong file, however long or endless it is.
+        if file
+            .by_ref()
+            .take(HEADER_SEARCH_BYTES as u64)
+            .read_to_end(&mut bytes)
+            .map_err(unreadable)?
+            == HEADER_SEARCH_BYTES
+        {
+            Self::new(name.clone(), bytes.clone())?;
+            file.read_to_end(&mut bytes).map_err(unreadable)?;
+        }
+        Self::new(name, bytes)
     }
 
     pub(crate) fn new(name: String, bytes: Vec<u8>) -> Result<Self, StudyError> {

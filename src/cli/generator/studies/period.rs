@@ -40,6 +40,14 @@ pub struct Args {
 
 pub fn run(args: Args) -> Result<(), Failure> {
     let Args { hidden: k, inputs: List(n), depth: l, runs, max_steps, shared } = args;
+    // The paper's law, with its base rounded down. Up to N = 8, a search ends within minutes anyway.
+    if let Some(n) =
+        n.iter().find(|&&n| k >= 3 && 2f64.powf(3.0 * n as f64) > max_steps as f64 && n > 8)
+    {
+        terminal::warn(&format!(
+            "at N = {n}, cycles are likely far longer than --max-steps {max_steps}; expect a long search that finds none, or lower N"
+        ));
+    }
     let rows = shared
         .measure(|seed, workers| PeriodStudy { k, n, l, runs, max_steps, seed }.run(workers))?;
     let cells = |row: &PeriodRow| {
