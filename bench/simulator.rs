@@ -75,4 +75,10 @@ pub fn run() {
     );
     let threads = |count| simulate(&format!("-L 5 --runs 10000 --threads {count}"));
     compare("one thread, two threads", AtLeast(1.8), threads(1), threads(2));
+    // Two processes share nothing, so this is the most that the machine gives.
+    let apart = || {
+        let other = std::thread::spawn(move || threads(1)());
+        1.0 / (1.0 / threads(1)() + 1.0 / other.join().expect("a result"))
+    };
+    compare("one thread, two separate processes", Goal::None, threads(1), apart);
 }

@@ -1,6 +1,10 @@
 //! Running the command and reading what it prints.
 
-use std::process::{Child, Command, Output, Stdio};
+use std::{
+    fs,
+    path::PathBuf,
+    process::{Child, Command, Output, Stdio},
+};
 
 use serde_json::Value;
 
@@ -56,4 +60,57 @@ pub fn counts(command: &mut Command) -> Vec<Value> {
 #[cfg(unix)]
 pub fn interrupt(child: &Child) {
     succeeds(Command::new("sh").args(["-c", &format!("kill -INT {}", child.id())]));
+}
+
+/// An empty folder to run commands in.
+pub struct Folder(tempfile::TempDir);
+
+impl Folder {
+    pub fn new() -> Self {
+        Self(tempfile::tempdir().unwrap())
+    }
+
+    pub fn path(&self, name: &str) -> PathBuf {
+        self.0.path().join(name)
+    }
+
+    pub fn with(self, name: &str, contents: impl AsRef<[u8]>) -> Self {
+        self.write(name, contents);
+        self
+    }
+
+    pub fn read(&self, name: &str) -> Vec<u8> {
+        fs::read(self.path(name)).unwrap()
+    }
+
+    /// Everything in it, temporary files included.
+    pub fn names(&self) -> Vec<String> {
+        let name = |entry: std::io::Result<fs::DirEntry>| {
+            entry.unwrap().file_name().into_string().unwrap()
+        };
+        let mut names: Vec<_> = fs::read_dir(&self.0).unwrap().map(name).collect();
+        names.sort();
+        names
+    }
+
+    pub fn neurokey(&self, arguments: &str) -> Command {
+        let mut command = neurokey(arguments);
+        command.current_dir(&self.0).env_remove("NEUROKEY_CODE");
+        command
+    }
+
+    /// Runs a command that must succeed, and returns its standard output and standard error.
+    pub fn run(&self, arguments: &str) -> (String, String) {
+        let output = succeeds(&mut self.neurokey(arguments));
+        (text(&output.stdout), text(&output.stderr))
+    }
+
+    pub fn read_text(&self, name: &str) -> String {
+        fs::read_to_string(self.path(name)).unwrap()
+    }
+
+    pub fn write(&self, name: &str, contents: impl AsRef<[u8]>) {
+        fs::create_dir_all(self.path(name).parent().unwrap()).unwrap();
+        fs::write(self.path(name), contents).unwrap();
+    }
 }

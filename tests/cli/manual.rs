@@ -105,10 +105,13 @@ fn pages() -> Vec<std::path::PathBuf> {
 #[cfg(unix)]
 #[test]
 fn the_documents_commands_run() {
-    let mut commands = 0;
+    let (mut commands, runs) = (0, tempfile::tempdir().unwrap());
     for page in pages() {
         let (script, folder) =
             (script_of(&fs::read_to_string(&page).unwrap()), tempfile::tempdir().unwrap());
+        // The pages that reproduce the paper share its runs.
+        fs::create_dir(folder.path().join("report")).unwrap();
+        std::os::unix::fs::symlink(&runs, folder.path().join("report/runs")).unwrap();
         commands += script.matches("neurokey ").count();
         let mut shell = Command::new("bash");
         shell

@@ -1,9 +1,6 @@
 //! `replay`: the proof that an attack needs public data only, since here it has nothing else.
 
-use crate::{
-    channel::support::Folder,
-    common::{fails, succeeds, text},
-};
+use crate::common::{Folder, fails, succeeds, text};
 
 /// A folder with the transcript and the key of a real exchange between two processes.
 fn recorded(mode: &str, model: &str) -> Folder {

@@ -1,6 +1,24 @@
 from collections.abc import Callable, Mapping
 from typing import final
 
+__all__ = [
+    "Collection",
+    "Exchange",
+    "ExchangeError",
+    "FeedbackInputs",
+    "Generator",
+    "Key",
+    "Machine",
+    "Model",
+    "Plan",
+    "STREAM_VERSION",
+    "VERSION",
+    "choose_seed",
+    "decrypt",
+    "encrypt",
+    "random_code",
+]
+
 STREAM_VERSION: int
 VERSION: str
 

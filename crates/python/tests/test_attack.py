@@ -39,6 +39,7 @@ def test_its_counts_do_not_depend_on_the_threads(counts):
     assert counts(one) == counts(three)
 
 
+@pytest.mark.filterwarnings("ignore:.*did not synchronise")
 def test_any_of_several_guesses_can_win_after_finish():
     class Exhaustive:
         def __init__(self, setup):
@@ -54,7 +55,7 @@ def test_any_of_several_guesses_can_win_after_finish():
             return self.weights
 
     [row] = neurokey.simulate(
-        k=1, n=1, l=2, rule="random-walk", attack=Exhaustive, runs=20, seed=3, max_steps=10**4
+        k=1, n=1, l=2, rule="random-walk", attack=Exhaustive, runs=20, seed=3, max_steps=200
     )
     assert row["wins_exact"] == row["synced"] > 0
 

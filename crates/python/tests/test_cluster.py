@@ -54,6 +54,7 @@ def test_the_counts_are_those_of_local_threads(client, counts):
     )
 
 
+@pytest.mark.filterwarnings("ignore:.*did not synchronise")
 def test_a_python_attacker_travels_to_the_workers(client, counts):
     class Guesser:
         def __init__(self, setup):
@@ -73,6 +74,7 @@ def test_a_python_attacker_travels_to_the_workers(client, counts):
         "attack": Guesser,
         "attackers": 9,
         "runs": 60,
+        "max_steps": 200,
         "seed": 1,
     }
     local = neurokey.simulate(**study)

@@ -6,5 +6,5 @@ mod faults;
 mod generator;
 mod proxy;
 mod sealing;
-pub mod support;
+mod support;
 mod transfer;

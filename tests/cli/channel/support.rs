@@ -1,63 +1,27 @@
 //! A scratch folder, and the two sides as processes in it.
 
 use std::{
-    fs,
     io::{BufRead, BufReader, Read},
     net::SocketAddr,
-    path::PathBuf,
     process::{Child, ChildStderr, Command, Output},
     thread,
     time::{Duration, Instant},
 };
 
-use crate::common::{neurokey, text};
+use crate::common::text;
 
 pub const KEY: &str = "AAECAwQFBgcICQoLDA0ODxAREhMUFRYXGBkaGxwdHh8=\n";
 
-pub struct Folder(tempfile::TempDir);
+pub use crate::common::Folder;
 
 impl Folder {
-    pub fn new() -> Self {
-        Self(tempfile::tempdir().unwrap())
-    }
-
-    pub fn path(&self, name: &str) -> PathBuf {
-        self.0.path().join(name)
-    }
-
-    pub fn with(self, name: &str, contents: impl AsRef<[u8]>) -> Self {
-        fs::create_dir_all(self.path(name).parent().unwrap()).unwrap();
-        fs::write(self.path(name), contents).unwrap();
-        self
-    }
-
-    pub fn read(&self, name: &str) -> Vec<u8> {
-        fs::read(self.path(name)).unwrap()
-    }
-
-    /// Everything in it, temporary files included.
-    pub fn names(&self) -> Vec<String> {
-        let name = |entry: std::io::Result<fs::DirEntry>| {
-            entry.unwrap().file_name().into_string().unwrap()
-        };
-        let mut names: Vec<_> = fs::read_dir(&self.0).unwrap().map(name).collect();
-        names.sort();
-        names
-    }
-
-    pub fn neurokey(&self, arguments: &str) -> Command {
-        let mut command = neurokey(arguments);
-        command.current_dir(&self.0).env_remove("NEUROKEY_CODE");
-        command
-    }
-
-    /// The same where no file may pass a few kilobytes, which fails writes as a full disk does.
+    /// As `neurokey`, where no file may pass a few kilobytes, which fails writes as a full disk does.
     #[cfg(unix)]
     pub fn neurokey_on_a_full_disk(&self, arguments: &str) -> Command {
         use std::process::Stdio;
         let mut command = Command::new("sh");
         command.args(["-c", r#"ulimit -f 8 && exec "$@""#, "sh", env!("CARGO_BIN_EXE_neurokey")]);
-        command.args(arguments.split_whitespace()).current_dir(&self.0);
+        command.args(arguments.split_whitespace()).current_dir(self.path("."));
         command.stdin(Stdio::null()).stdout(Stdio::piped()).stderr(Stdio::piped());
         command
     }
@@ -156,6 +120,6 @@ pub fn binary(length: usize) -> Vec<u8> {
 
 /// One end of a new pseudo-terminal.
 #[cfg(target_os = "linux")]
-pub fn terminal() -> fs::File {
-    fs::File::options().read(true).write(true).open("/dev/ptmx").unwrap()
+pub fn terminal() -> std::fs::File {
+    std::fs::File::options().read(true).write(true).open("/dev/ptmx").unwrap()
 }

@@ -37,7 +37,7 @@ fn a_students_course_can_be_plotted() {
     assert!(found.len() == 6 && found[2]["p_sync"] == 0.0 && found[5]["overlap"] == 1.0);
     folder.write("course.csv", folder.run(&format!("{command} --format csv")).0);
     folder.run("plot course.csv -x step -y overlap -o course.svg");
-    assert!(folder.read("course.svg").contains("a_w = 0.5"));
+    assert!(folder.read_text("course.svg").contains("a_w = 0.5"));
 }
 
 #[test]

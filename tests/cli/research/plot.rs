@@ -16,21 +16,22 @@ fn labels(svg: &str) -> Vec<&str> {
 fn curves_have_a_legend_upper_limits_and_no_system_font() {
     let folder = with_runs();
     folder.run("plot runs.csv -x l -y p_e --group r -o plot.svg");
-    let svg = folder.read("plot.svg");
+    let svg = folder.read_text("plot.svg");
     for label in ["L", "P_E", "0.1", "R = 0, simple", "R = 4, geometric", "none seen: upper limit"]
     {
         assert!(labels(&svg).contains(&label), "{label}: {:?}", labels(&svg));
     }
     assert!(!svg.contains("<text") && !svg.contains("font") && !svg.contains("NaN"));
     folder.run("plot runs.csv -x t_sync_mean -y p_e --group attack,r --x-scale log -o effort.svg");
-    assert!(labels(&folder.read("effort.svg")).contains(&"geometric, R = 4"));
+    assert!(labels(&folder.read_text("effort.svg")).contains(&"geometric, R = 4"));
 }
 
 #[test]
 fn a_fit_shows_the_coefficient_that_combine_prints() {
     let folder = with_runs();
     folder.run("plot runs.csv -y p_e --fit gaussian -o plot.svg");
-    let (svg, table) = (folder.read("plot.svg"), folder.run("combine runs.csv --fit gaussian").0);
+    let (svg, table) =
+        (folder.read_text("plot.svg"), folder.run("combine runs.csv --fit gaussian").0);
     let label =
         labels(&svg).into_iter().find_map(|label| label.strip_prefix("geometric, R = 0: u = "));
     assert!(table.contains(label.unwrap()), "{table}");
@@ -49,7 +50,7 @@ fn a_title_stays_text_and_a_single_point_is_enough() {
     let folder = Folder::new();
     folder.write("one.csv", folder.run("theory -L 1 --runs 1 --format csv").0);
     folder.run("plot one.csv -y t_sync_mean --title <script>&\"\u{1b} -o one.svg");
-    let svg = folder.read("one.svg");
+    let svg = folder.read_text("one.svg");
     assert!(labels(&svg).contains(&"&lt;script&gt;&amp;&quot; ") && !svg.contains("<script"));
     assert!(svg.contains("fill=\"#0072b2\""));
     fails(&mut folder.neurokey("plot one.csv -y p_e -o none.svg"), 2, "--attack");

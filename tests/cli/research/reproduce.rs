@@ -5,15 +5,15 @@ use crate::common::fails;
 fn a_small_report_is_complete_and_resumes_from_its_runs() {
     let folder = Folder::new();
     let verdicts = folder.run("reproduce -o report --runs 10 --seed 1").0;
-    let page = folder.read("report/index.html");
+    let page = folder.read_text("report/index.html");
     for figure in (2..=10).map(|number| format!("figure-{number:02}")) {
         assert!(page.contains(&format!("id=\"{figure}\"")));
-        assert!(folder.read(&format!("report/{figure}.svg")).starts_with("<svg"));
+        assert!(folder.read_text(&format!("report/{figure}.svg")).starts_with("<svg"));
         assert!(folder.path(&format!("report/{figure}.csv")).exists());
     }
     assert_eq!(page.matches("src=").count(), page.matches("src='data:").count());
     assert!(page.contains("Ruttor") && page.contains("quick report") && !page.contains("NaN"));
-    let claims = folder.read("report/claims.csv").lines().count() - 1;
+    let claims = folder.read_text("report/claims.csv").lines().count() - 1;
     assert_eq!((page.matches("<tr><td><a").count(), verdicts.lines().count()), (claims, claims));
     // Even ten runs settle the first claim, and cannot settle the second.
     for (verdict, claim) in [("holds", "over 99%"), ("undecided", "starts very close")] {
@@ -23,12 +23,13 @@ fn a_small_report_is_complete_and_resumes_from_its_runs() {
         );
     }
 
-    let runs = folder.read("report/runs/theory.csv");
+    let runs = folder.read_text("report/runs/theory.csv");
     assert!(folder.run("reproduce -o report --runs 10").1.contains("is finished"));
     fails(&mut folder.neurokey("reproduce -o report --quick"), 1, "--force");
     assert_eq!(folder.run("reproduce -o report --runs 10 --force").0, verdicts);
     assert!(
-        folder.read("report/index.html") == page && folder.read("report/runs/theory.csv") == runs
+        folder.read_text("report/index.html") == page
+            && folder.read_text("report/runs/theory.csv") == runs
     );
 }
 
@@ -41,7 +42,10 @@ fn mistakes_are_refused_before_any_run() {
     fails(&mut folder.neurokey("reproduce -o report --runs 1"), 2, "from 10");
     fails(&mut folder.neurokey("reproduce -o report --threads 0"), 2, "threads");
     assert_eq!(
-        (folder.read("index.html").as_str(), std::fs::read_dir(folder.path("")).unwrap().count()),
+        (
+            folder.read_text("index.html").as_str(),
+            std::fs::read_dir(folder.path("")).unwrap().count()
+        ),
         ("mine", 1)
     );
 }

@@ -13,13 +13,13 @@ fn a_study_resumes_does_nothing_when_finished_and_extends() {
             counts(&mut folder.neurokey(&format!("{command} --runs {runs} --results runs.csv")))
         };
         let first = stored(73);
-        let before = folder.read("runs.csv");
+        let before = folder.read_text("runs.csv");
         assert_eq!(stored(73), first);
-        assert_eq!(folder.read("runs.csv"), before);
+        assert_eq!(folder.read_text("runs.csv"), before);
         let fresh =
             counts(&mut neurokey(&format!("{command} --runs 250 --seed {}", first[0]["seed"])));
         assert_eq!(stored(250), fresh);
-        assert!(folder.read("runs.csv").starts_with(&before));
+        assert!(folder.read_text("runs.csv").starts_with(&before));
         assert_eq!(counts(&mut folder.neurokey("combine runs.csv")), fresh);
     }
 }
@@ -58,7 +58,7 @@ fn shards_add_up_exactly_however_often_they_are_given() {
     for (shard, name) in [("0/3", "a"), ("1/3", "b"), ("2/3", "c"), ("1/2", "half")] {
         folder.run(&format!("{command} --shard {shard} --results {name}"));
     }
-    folder.write("joined", folder.read("c") + &folder.read("a"));
+    folder.write("joined", folder.read_text("c") + &folder.read_text("a"));
     let whole = counts(&mut neurokey(&command));
     for files in ["a b c", "c b a a", "half b a", "joined half b -o all", "all"] {
         assert_eq!(counts(&mut folder.neurokey(&format!("combine {files}"))), whole, "{files}");
@@ -103,7 +103,7 @@ fn a_foreign_file_is_refused_and_left_as_it_was() {
         folder.write("mine.csv", contents);
         fails(&mut folder.neurokey("theory --seed 1 --results mine.csv"), 1, cause);
         fails(&mut folder.neurokey("combine mine.csv"), 1, cause);
-        assert_eq!(folder.read("mine.csv"), contents);
+        assert_eq!(folder.read_text("mine.csv"), contents);
     }
 }
 
@@ -135,4 +135,6 @@ fn mistakes_name_their_cause_and_leave_no_file() {
     }
     fails(&mut folder.neurokey("simulate --results ."), 1, "not a regular file");
     fails(&mut folder.neurokey("combine absent.csv"), 1, "cannot read absent.csv");
+    #[cfg(unix)]
+    fails(&mut folder.neurokey("combine /dev/zero"), 1, "has no header");
 }

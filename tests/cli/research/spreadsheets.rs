@@ -8,7 +8,7 @@ const STUDY: &str = "theory -L 1,2 --attack geometric --runs 1000 --seed 1234567
 fn with_results() -> (Folder, String) {
     let folder = Folder::new();
     folder.run(&format!("{STUDY} --results clean.csv"));
-    let clean = folder.read("clean.csv");
+    let clean = folder.read_text("clean.csv");
     (folder, clean)
 }
 
@@ -69,7 +69,7 @@ fn saved_summaries_give_the_same_plot() {
     for form in saved_forms(&summaries).into_iter().chain([rounded.into()]) {
         folder.write("saved.csv", form);
         folder.run("plot saved.csv -x t_sync_mean -y p_e -o saved.svg --force");
-        assert_eq!(folder.read("saved.svg"), folder.read("clean.svg"));
+        assert_eq!(folder.read_text("saved.svg"), folder.read_text("clean.svg"));
     }
     folder.write("saved.csv", with_cell(&summaries, "attack", |_| "Geometric".into()));
     fails(&mut folder.neurokey("plot saved.csv -y p_e -o x.svg"), 1, "line 2, column attack");

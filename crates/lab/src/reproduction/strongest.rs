@@ -12,19 +12,19 @@ use crate::{
     plot::{Axis, Chart, Mark, Point, Series, style_of},
 };
 
-/// Each attack with its runs in the full reproduction, which follow its cost.
-const ATTACKS: [(AttackKind, u64); 5] = [
-    (AttackKind::Simple, 500),
-    (AttackKind::Geometric, 1000),
-    (AttackKind::Majority, 300),
-    (AttackKind::Genetic, 30),
-    (AttackKind::Probabilistic, 100),
+/// Each attack with its colour, and its runs in the full reproduction, which follow its cost.
+const ATTACKS: [(AttackKind, usize, u64); 5] = [
+    (AttackKind::Simple, 5, 500),
+    (AttackKind::Geometric, 0, 1000),
+    (AttackKind::Majority, 2, 300),
+    (AttackKind::Genetic, 3, 30),
+    (AttackKind::Probabilistic, 1, 100),
 ];
 
 struct Scheme {
     name: &'static str,
     params: fn(Params) -> Result<Params, ModelError>,
-    /// The values of L that bring t_sync nearest to 400, 850, 2,500 and 6,000.
+    /// The values of L that bring t_sync nearest to 350, 800, 2,500 and 6,000.
     depths: [usize; 4],
 }
 
@@ -43,7 +43,7 @@ pub(super) fn all_attacks(lab: &Lab<'_>) -> Result<Finding, StudyError> {
     let points = if lab.scaled(PAPER_RUNS) < PAPER_RUNS / 10 { 2 } else { 4 };
     let mut chart = Chart::new(Axis::log("t_sync"), Axis::log("P_E"));
     let (mut all, mut claims) = (Vec::new(), Vec::new());
-    for (colour, &(attack, runs)) in ATTACKS.iter().enumerate().rev() {
+    for (attack, colour, runs) in ATTACKS {
         let mut tasks = Vec::new();
         for scheme in &SCHEMES {
             for &l in &scheme.depths[..points] {
@@ -68,7 +68,7 @@ pub(super) fn all_attacks(lab: &Lab<'_>) -> Result<Finding, StudyError> {
     }
     let caption = format!(
         "K = 3, N = 1000. Plain and feedback (R = 50) use the anti-Hebbian rule, and queries (H = 0.32 L) the random walk. Along each curve, L grows. Runs a point: {}.",
-        ATTACKS.map(|(attack, runs)| format!("{attack} {}", lab.scaled(runs))).join(", ")
+        ATTACKS.map(|(attack, _, runs)| format!("{attack} {}", lab.scaled(runs))).join(", ")
     );
     Ok(Finding::new(chart, caption, &all, claims))
 }
