@@ -73,6 +73,19 @@ pub fn run() {
         simulate("-N 100000 -L 5 --runs 16"),
         simulate(large),
     );
+    // So few steps that the belief is never dropped.
+    let probabilistic =
+        |size: &str| simulate(&format!("{size} --attack probabilistic --max-steps 300 --runs 4"));
+    for (case, size) in
+        [("K = 12", "-K 12 -L 5"), ("N = 4000", "-N 4000 -L 5"), ("L = 20", "-L 20")]
+    {
+        compare(
+            &format!("probabilistic attack: {case}, a quarter of that"),
+            AtMost(4.0),
+            probabilistic(size),
+            probabilistic("-L 5"),
+        );
+    }
     let threads = |count| simulate(&format!("-L 5 --runs 10000 --threads {count}"));
     compare("one thread, two threads", AtLeast(1.8), threads(1), threads(2));
     // Two processes share nothing, so this is the most that the machine gives.
