@@ -33,12 +33,15 @@ def test_neural_only_is_an_explicit_choice_that_replay_breaks(tmp_path, command)
         Exchange.listen()
     with pytest.warns(UserWarning, match="can be broken"):
         a, b = (
-            Exchange.listen(neural_only=True, l=1, transcript=True),
+            Exchange.listen(neural_only=True, n=100, l=1, r=0, transcript=True),
             Exchange.connect(neural_only=True),
         )
     talk(a, b)
     (tmp_path / "heard").write_bytes(a.transcript)
-    assert Key.decode(command("replay heard --attackers 1000 --key-out -")) == a.key
+    assert (
+        Key.decode(command("replay heard --attack geometric --attackers 20000 --key-out -"))
+        == a.key
+    )
 
 
 def test_python_exchanges_with_the_command(tmp_path, executable):

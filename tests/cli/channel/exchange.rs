@@ -33,7 +33,10 @@ fn the_printed_command_gives_the_other_side_the_same_new_key() {
 #[test]
 fn the_connecting_side_takes_the_listeners_model() {
     for (flags, model) in [
-        ("-K 2 -N 70 -L 2 -R 5 --rule hebbian", "K = 2, N = 70, L = 2, R = 5, hebbian"),
+        // A real exchange cannot be seeded, so these models must always synchronise. The Hebbian
+        // rule with feedback does not.
+        ("-K 2 -N 70 -L 2 -R 0 --rule hebbian", "K = 2, N = 70, L = 2, R = 0, hebbian"),
+        ("-N 200 -L 2 -R 10", "K = 3, N = 200, L = 2, R = 10, anti-hebbian"),
         ("-L 5 --package 32", "L = 5, R = 0, anti-hebbian, packages of 32"),
         ("--rule random-walk --query-field 0.5", "R = 0, random-walk, queries with H/L = 0.5"),
         // Each query is larger than a socket's first buffers.
