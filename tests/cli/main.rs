@@ -4,6 +4,7 @@ mod audit;
 mod channel;
 mod common;
 mod manual;
+mod released;
 mod replay;
 mod research;
 mod simulate;

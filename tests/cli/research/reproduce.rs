@@ -1,5 +1,5 @@
 use super::Folder;
-use crate::common::fails;
+use crate::{common::fails, released::assert_extends};
 
 #[test]
 fn a_small_report_is_complete_and_resumes_from_its_runs() {
@@ -10,6 +10,11 @@ fn a_small_report_is_complete_and_resumes_from_its_runs() {
         assert!(page.contains(&format!("id=\"{figure}\"")));
         assert!(folder.read_text(&format!("report/{figure}.svg")).starts_with("<svg"));
         assert!(folder.path(&format!("report/{figure}.csv")).exists());
+    }
+    for line in include_str!("../../released/report.txt").lines() {
+        let (name, columns) = line.split_once(' ').unwrap();
+        let data = folder.read_text(&format!("report/{name}"));
+        assert_extends(data.lines().next().unwrap(), columns);
     }
     assert_eq!(page.matches("src=").count(), page.matches("src='data:").count());
     assert!(page.contains("Ruttor") && page.contains("quick report") && !page.contains("NaN"));
