@@ -3,7 +3,7 @@
 use std::{fs, hint::black_box, process::Command, time::Instant};
 
 use neurokey::{AttackKind, Overlaps, Task, Theory};
-use neurokey_lab::{make_rows, oracle_trajectory};
+use neurokey_lab::{study::make_rows, theory::oracle_trajectory};
 
 use crate::measure::{Goal, NEUROKEY, compare, header, output, scratch};
 

@@ -24,13 +24,17 @@
 
 pub mod channel;
 
+pub use neurokey_attacks::{Attack, AttackKind, AttackSetup};
 pub use neurokey_core::{
     Ensemble, Generator, Inputs, Kernel, Machine, ModelError, Pair, Params, PublicInputs,
     PublicStep, Rule, Sign, Signs, SimulationRng, flip_weakest,
 };
 pub use neurokey_lab::{
-    Attack, AttackKind, AttackSetup, Criterion, Event, Outcome, Overlaps, Simulation, Study,
-    StudyError, Summary, Task, Theory, Trajectory, Trial,
+    error::StudyError,
+    study::{Event, Study},
+    task::{Summary, Task},
+    theory::{Overlaps, Theory, Trajectory},
+    trial::{Criterion, Outcome, Simulation, Trial},
 };
 /// The version of `rand` whose traits appear in this crate's functions.
 pub use rand;

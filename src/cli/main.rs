@@ -3,23 +3,22 @@
 mod audit;
 mod channel;
 mod failure;
-mod files;
+mod flags;
 mod generator;
 mod interrupt;
 mod manual;
-mod model;
-mod output;
+mod output_file;
 mod replay;
 mod research;
 mod simulate;
-mod study;
-mod table;
+mod stdout;
+mod study_runner;
+mod summary_table;
 mod terminal;
-mod values;
 
 use std::process::ExitCode;
 
-use clap::{Parser, Subcommand};
+use clap::{CommandFactory, Parser, Subcommand};
 
 use failure::Failure;
 
@@ -68,7 +67,7 @@ fn run() -> Result<(), Failure> {
         Command::Generator(command) => command.run(),
         Command::Channel(command) => command.run(),
         Command::Replay(args) => replay::run(args),
-        Command::Manual(command) => command.run(),
+        Command::Manual(command) => command.run(Cli::command()),
     }
 }
 

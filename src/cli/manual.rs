@@ -2,12 +2,10 @@
 
 use std::{fs, path::PathBuf};
 
-use clap::CommandFactory;
-
 use crate::{
-    Cli, Failure,
-    files::{Access, OutputFile, cannot_write},
-    output::print,
+    failure::Failure,
+    output_file::{Access, OutputFile, cannot_write},
+    stdout::print,
 };
 
 #[derive(clap::Subcommand)]
@@ -33,8 +31,8 @@ pub enum Command {
 }
 
 impl Command {
-    pub fn run(self) -> Result<(), Failure> {
-        let (mut command, mut text) = (Cli::command().disable_help_subcommand(true), Vec::new());
+    pub fn run(self, whole: clap::Command) -> Result<(), Failure> {
+        let (mut command, mut text) = (whole.disable_help_subcommand(true), Vec::new());
         command.build();
         match self {
             Self::Completions { shell } => {

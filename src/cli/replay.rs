@@ -3,19 +3,23 @@
 use std::{
     fs::File,
     io::Read,
-    ops::ControlFlow,
     path::{Path, PathBuf},
 };
 
 use neurokey::{AttackKind, Kernel, Simulation};
 use neurokey_channel::{MAX_TRANSCRIPT_BYTES, Transcript, TranscriptError};
+use neurokey_lab::{replay::recover_key, study::seed_or_drawn, trial::eavesdropper};
 
 use crate::{
-    Failure,
     channel::key_file,
-    files::cannot_read,
+    failure::Failure,
+    flags::{
+        attack::{attack_help, attackers_help},
+        engine::KERNEL_HELP,
+        values::whole,
+    },
+    output_file::cannot_read,
     terminal::{self, Progress},
-    values::whole,
 };
 
 /// Attack a recorded exchange, and recover its key
@@ -29,11 +33,9 @@ use crate::{
 pub struct Args {
     /// The recorded exchange
     transcript: PathBuf,
-    /// simple, geometric, majority, genetic or probabilistic
-    #[arg(long, default_value = "probabilistic")]
+    #[arg(long, default_value = "probabilistic", help = attack_help(&AttackKind::ALL[1..]))]
     attack: AttackKind,
-    /// Networks in the attack [default: 1 for simple and geometric, 4096 for genetic, otherwise 100]
-    #[arg(long, value_name = "M", value_parser = whole::<usize>)]
+    #[arg(long, value_name = "M", help = attackers_help(), value_parser = whole::<usize>)]
     attackers: Option<usize>,
     /// Write the key to this file, or with - to standard output
     #[arg(long, value_name = "FILE")]
@@ -44,8 +46,7 @@ pub struct Args {
     /// The seed of the attacker's own randomness [default: drawn, and shown]
     #[arg(long, value_name = "S", value_parser = whole::<u64>)]
     seed: Option<u64>,
-    /// Instruction set: auto, portable, avx2, avx512 or neon
-    #[arg(long, default_value = "auto")]
+    #[arg(long, default_value = "auto", help = KERNEL_HELP)]
     kernel: Kernel,
 }
 
@@ -55,27 +56,19 @@ pub fn run(args: Args) -> Result<(), Failure> {
     }
     let transcript = read(&args.transcript)?;
     let (params, steps) = (*transcript.params(), transcript.steps());
-    let seed = args.seed.map_or_else(neurokey_lab::draw_seed, Ok)?;
+    let seed = seed_or_drawn(args.seed)?;
     let simulation =
         Simulation::new(params, seed).with_attack(args.attack).with_kernel(args.kernel);
     let simulation = args.attackers.into_iter().fold(simulation, Simulation::with_attackers);
-    let mut attack = neurokey_lab::eavesdropper(&simulation)?;
+    let mut attack = eavesdropper(&simulation)?;
     if !transcript.is_neural_only() {
         return Err(Failure::Failed(
             "no key: this exchange used the default mode, whose key also rests on SPAKE2 and ML-KEM-768 secrets that the weights do not give; record one with --neural-only".into(),
         ));
     }
     terminal::note(&format!("{steps} steps with {params}; attacker's seed = {seed}"));
-    let (progress, mut heard) = (Progress::new(), 0);
-    let _: ControlFlow<()> = transcript.replay(|round| {
-        attack.observe(round);
-        heard += round.len();
-        progress.set(heard as f64 / steps as f64);
-        ControlFlow::Continue(())
-    });
-    attack.finish();
-    // The exchange's last message confirms the key, and so confirms a guess too.
-    let key = attack.guesses().machines().find_map(|guess| transcript.key_from(&guess));
+    let progress = Progress::new();
+    let key = recover_key(&transcript, &mut *attack, |share| progress.set(share));
     drop(progress);
     let key = key.ok_or_else(|| {
         Failure::Failed(format!(

@@ -5,7 +5,7 @@ use std::{fmt, str::FromStr};
 use rand::RngExt;
 use zeroize::Zeroizing;
 
-use crate::{RandomnessError, secrets::private_rng};
+use crate::secrets::{RandomnessError, private_rng};
 
 /// Without 0, 1, i, l and o, which are misread.
 const ALPHABET: &[u8] = b"23456789abcdefghjkmnpqrstuvwxyz";

@@ -1,14 +1,12 @@
 //! Keys, and the one line of a key file.
 
+use base64ct::Encoding;
 use std::fmt;
 
-use base64ct::{Base64, Encoding};
+use base64ct::Base64;
 use zeroize::Zeroizing;
 
-use crate::{
-    RandomnessError,
-    secrets::{Secret, random_secret, same},
-};
+use crate::secrets::{RandomnessError, Secret, random_secret, same};
 
 const TEXT_LENGTH: usize = 44;
 

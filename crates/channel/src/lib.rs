@@ -14,8 +14,8 @@ pub mod transfer;
 
 pub use code::{Code, CodeError};
 pub use exchange::{
-    DEFAULT_MAX_STEPS, Exchange, ExchangeError, ExchangeOptions, MAX_TRANSCRIPT_BYTES, Purpose,
-    Transcript, TranscriptError, exchange_with_rng, is_abort, key_of_weights,
+    Exchange, ExchangeError, ExchangeOptions, MAX_TRANSCRIPT_BYTES, Purpose, Transcript,
+    TranscriptError, USUAL_FEEDBACK, exchange_with_rng, is_abort, key_of_weights,
 };
 pub use key::{Key, KeyError};
 pub use sealed::{Cipher, SealError, decrypt, encrypt, encrypt_with_salt};

@@ -4,13 +4,14 @@ use std::io::{self, Read, Write};
 
 use zeroize::Zeroizing;
 
-pub use crate::chunks::CHUNK_BYTES;
 use crate::{
-    Key,
     chunks::{Chunks, TAG_BYTES},
     fields::{Fields, number},
+    key::Key,
     secrets::Derivation,
 };
+
+pub use crate::chunks::CHUNK_BYTES;
 
 const MAX_RECORD_BYTES: usize = CHUNK_BYTES + 1 + TAG_BYTES;
 const UNKNOWN_SIZE: u64 = u64::MAX;

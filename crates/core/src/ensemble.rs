@@ -5,9 +5,14 @@ use std::fmt;
 use zeroize::Zeroize;
 
 use crate::{
-    Inputs, Kernel, Machine, ModelError, Params, PublicInputs, PublicStep, Sign, Signs,
-    SimulationRng,
-    kernel::{Block, Shape},
+    error::ModelError,
+    inputs::Inputs,
+    kernel::{block::Block, instruction_set::Kernel, shape::Shape},
+    machine::Machine,
+    params::Params,
+    public::{PublicInputs, PublicStep, lessons_wait},
+    random::SimulationRng,
+    sign::{Sign, Signs},
     weights::Weights,
 };
 
@@ -114,17 +119,16 @@ impl Ensemble {
         round: &[PublicStep<'_>],
         mut correct: impl FnMut(Sign, &[i32], &mut [Signs]),
     ) {
-        // The partners compute a whole package on frozen weights, so its lessons have to wait.
-        let mut waiting = Vec::new();
+        let (frozen, mut waiting) = (lessons_wait(self.params(), round), Vec::new());
         for step in round {
             self.take_inputs(step.inputs);
             let Some(tau) = step.agreement() else { continue };
             self.evaluate(step.inputs);
             correct(tau, &self.fields, &mut self.hidden);
-            if round.len() == 1 || self.registers.is_some() {
-                self.learn(step.inputs, tau);
-            } else {
+            if frozen {
                 waiting.push((step.inputs, tau, self.hidden.clone()));
+            } else {
+                self.learn(step.inputs, tau);
             }
         }
         for (inputs, tau, hidden) in waiting {

@@ -6,8 +6,15 @@ use chacha20::ChaCha20Rng;
 use rand::{SeedableRng, TryRng};
 
 use crate::{
-    Inputs, Machine, ModelError, Params, Sign, Signs,
-    kernel::{dispatch, unrolled, wide},
+    error::ModelError,
+    inputs::Inputs,
+    kernel::{
+        instruction_set::{dispatch, unrolled},
+        step,
+    },
+    machine::Machine,
+    params::Params,
+    sign::{Sign, Signs},
 };
 
 /// A machine that feeds its σ back into its inputs and learns its own output (equation 9).
@@ -96,7 +103,7 @@ impl Generator {
                     *byte = 0;
                     for _ in 0..bits_per_byte {
                         let mut hidden = [Signs::default()];
-                        wide::evaluate::<_, P>(
+                        step::evaluate::<_, P>(
                             simd,
                             shape,
                             blocks,
@@ -106,7 +113,7 @@ impl Generator {
                         );
                         let tau = hidden[0].product();
                         let direction = rule.direction(tau);
-                        wide::learn::<_, P>(
+                        step::learn::<_, P>(
                             simd,
                             shape,
                             blocks,
@@ -115,7 +122,7 @@ impl Generator {
                             tau,
                             direction,
                         );
-                        wide::shift(simd, shape, &mut inputs.bits, &hidden);
+                        step::shift(simd, shape, &mut inputs.bits, &hidden);
                         *byte = *byte << 1 | u8::from(tau.is_plus());
                     }
                 }

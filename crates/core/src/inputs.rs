@@ -6,8 +6,15 @@ use rand::Rng;
 use zeroize::Zeroize;
 
 use crate::{
-    Kernel, ModelError, Params, PublicInputs, Sign, Signs,
-    kernel::{BLOCK_WORDS, Block, Shape, dispatch, wide},
+    error::ModelError,
+    kernel::{
+        block::{BLOCK_WORDS, Block},
+        instruction_set::{Kernel, dispatch},
+        shape::Shape,
+        step,
+    },
+    params::Params,
+    sign::{Sign, Signs},
 };
 
 /// K input vectors of N signs each. They are wiped when dropped, since feedback makes them secret.
@@ -100,29 +107,9 @@ impl Inputs {
         self.shift_each(&[first]);
     }
 
-    fn shift_each(&mut self, first: &[Signs]) {
+    pub(crate) fn shift_each(&mut self, first: &[Signs]) {
         let Self { shape, kernel, bits } = self;
-        dispatch!(kernel, |simd| wide::shift(simd, shape, bits, first));
-    }
-
-    /// Brings shift registers to the next step, given each network's σ at the last one.
-    #[inline]
-    pub(crate) fn advance(&mut self, public: PublicInputs<'_>, hidden: &mut [Signs]) {
-        match public {
-            PublicInputs::Fresh(common) => self.reset_to(common.fitting(&self.shape)),
-            PublicInputs::FedBack => self.shift_each(hidden),
-            PublicInputs::Inserted(signs) => {
-                hidden.fill(signs);
-                self.shift_each(hidden);
-            }
-        }
-    }
-
-    /// Sets every network's rows to `common`.
-    fn reset_to(&mut self, common: &Self) {
-        for bits in self.bits.chunks_exact_mut(common.bits.len()) {
-            bits.copy_from_slice(&common.bits);
-        }
+        dispatch!(kernel, |simd| step::shift(simd, shape, bits, first));
     }
 
     /// Inputs 64 · `word` and up of one row.

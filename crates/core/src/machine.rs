@@ -6,7 +6,12 @@ use rand::Rng;
 use zeroize::Zeroizing;
 
 use crate::{
-    Inputs, Kernel, ModelError, Params, Sign, Signs, inputs::shape_error, weights::Weights,
+    error::ModelError,
+    inputs::{Inputs, shape_error},
+    kernel::instruction_set::Kernel,
+    params::Params,
+    sign::{Sign, Signs},
+    weights::Weights,
 };
 
 /// A tree parity machine: K hidden units of N weights each. The weights are wiped when it is

@@ -3,8 +3,13 @@
 use std::fmt;
 
 use crate::{
-    InputSchedule, Kernel, Machine, Params, Partner, PublicStep, Purpose, SimulationRng,
-    SimulationSource, Streams, kernel::Block, weights::Weights,
+    kernel::{block::Block, instruction_set::Kernel},
+    machine::Machine,
+    params::Params,
+    partner::Partner,
+    public::{InputSchedule, PublicStep},
+    random::{Purpose, SimulationRng, SimulationSource, Streams},
+    weights::Weights,
 };
 
 /// Partners A and B in one simulated run.

@@ -1,58 +1,8 @@
 //! The model's parameters and their limits.
 
-use std::{fmt, str::FromStr};
+use std::fmt;
 
-use crate::{ModelError, Sign, choose_by_name};
-
-/// How a hidden unit learns when its σ equals the common output τ (equations 3 to 5).
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
-#[non_exhaustive]
-pub enum Rule {
-    /// w ← w − τx
-    #[default]
-    AntiHebbian,
-    /// w ← w + τx
-    Hebbian,
-    /// w ← w + x
-    RandomWalk,
-}
-
-impl Rule {
-    /// Every rule.
-    pub const ALL: &[Self] = &[Self::AntiHebbian, Self::Hebbian, Self::RandomWalk];
-
-    /// The name in flags and result files.
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::AntiHebbian => "anti-hebbian",
-            Self::Hebbian => "hebbian",
-            Self::RandomWalk => "random-walk",
-        }
-    }
-
-    /// The factor of x in a learning step with the common output `tau`.
-    #[inline]
-    pub fn direction(self, tau: Sign) -> Sign {
-        match self {
-            Self::AntiHebbian => -tau,
-            Self::Hebbian => tau,
-            Self::RandomWalk => Sign::Plus,
-        }
-    }
-}
-
-impl fmt::Display for Rule {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.pad(self.name())
-    }
-}
-
-impl FromStr for Rule {
-    type Err = ModelError;
-    fn from_str(name: &str) -> Result<Self, ModelError> {
-        choose_by_name("rule", name, Self::ALL, Self::name)
-    }
-}
+use crate::{error::ModelError, rule::Rule};
 
 /// Everything public about a pair of machines. A value of this type is always within the limits.
 ///
@@ -73,6 +23,9 @@ pub struct Params {
     package: usize,
     query_field: Option<f64>,
 }
+
+/// The step at which partners give up, unless another is set.
+pub const DEFAULT_MAX_STEPS: u64 = 1_000_000;
 
 /// A package's inputs are all held until its outputs are known, so their bits are limited too.
 const MAX_PACKAGE_BITS: usize = 1 << 30;
@@ -100,6 +53,14 @@ impl Params {
             package: 1,
             query_field: None,
         })
+    }
+
+    pub(crate) fn with_hidden(self, k: usize) -> Result<Self, ModelError> {
+        Self { k: within("K", k, 1, Self::MAX_K)?, ..self }.with_package(self.package)
+    }
+
+    pub(crate) fn with_inputs(self, n: usize) -> Result<Self, ModelError> {
+        Self { n: within("N", n, 1, Self::MAX_N)?, ..self }.with_package(self.package)
     }
 
     /// Sets L.

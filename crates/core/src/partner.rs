@@ -2,7 +2,13 @@
 
 use zeroize::Zeroizing;
 
-use crate::{Inputs, Machine, Params, PublicInputs, PublicStep, Sign, Signs};
+use crate::{
+    inputs::Inputs,
+    machine::Machine,
+    params::Params,
+    public::{PublicInputs, PublicStep},
+    sign::{Sign, Signs},
+};
 
 /// A machine together with its shift registers and the σ that it has yet to learn from.
 ///

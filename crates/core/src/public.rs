@@ -2,7 +2,12 @@
 
 use rand::CryptoRng;
 
-use crate::{Inputs, Kernel, Params, Sign, Signs, kernel::Shape};
+use crate::{
+    inputs::Inputs,
+    kernel::{instruction_set::Kernel, shape::Shape},
+    params::Params,
+    sign::{Sign, Signs},
+};
 
 /// The public part of one step's inputs.
 #[derive(Clone, Copy, Debug)]
@@ -24,6 +29,28 @@ impl<'a> PublicInputs<'a> {
             (Some(registers), _) => registers,
             (None, Self::Fresh(inputs)) => inputs.fitting(shape),
             (None, _) => panic!("the step is from a model with feedback, but R = 0 here"),
+        }
+    }
+}
+
+impl Inputs {
+    /// Brings shift registers to the next step, given each network's σ at the last one.
+    #[inline]
+    pub(crate) fn advance(&mut self, public: PublicInputs<'_>, hidden: &mut [Signs]) {
+        match public {
+            PublicInputs::Fresh(common) => self.reset_to(common.fitting(&self.shape)),
+            PublicInputs::FedBack => self.shift_each(hidden),
+            PublicInputs::Inserted(signs) => {
+                hidden.fill(signs);
+                self.shift_each(hidden);
+            }
+        }
+    }
+
+    /// Sets every network's rows to `common`.
+    fn reset_to(&mut self, common: &Self) {
+        for bits in self.bits.chunks_exact_mut(common.bits.len()) {
+            bits.copy_from_slice(&common.bits);
         }
     }
 }
@@ -52,6 +79,13 @@ impl<'a> PublicStep<'a> {
     pub fn agreement(&self) -> Option<Sign> {
         (self.tau_a == self.tau_b).then_some(self.tau_a)
     }
+}
+
+/// Whether a follower of `round` must compute all of its σ before it learns from any, as the
+/// partners do with a package. With feedback, several steps at once are just consecutive ones.
+#[inline]
+pub fn lessons_wait(params: &Params, round: &[PublicStep<'_>]) -> bool {
+    round.len() > 1 && params.r() == 0
 }
 
 /// A stream of public random bits.

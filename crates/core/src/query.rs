@@ -3,7 +3,7 @@
 use rand::{Rng, RngExt};
 use zeroize::Zeroizing;
 
-use crate::{Inputs, Machine, ModelError};
+use crate::{error::ModelError, inputs::Inputs, machine::Machine};
 
 impl Machine {
     /// Builds inputs on which each of this machine's fields w·x/√N is near +H or −H, with a random

@@ -6,8 +6,10 @@ use rand::{SeedableRng, TryRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
 
 use crate::{
-    InputSource, Inputs, Params,
-    kernel::{Block, dispatch, sfc},
+    inputs::Inputs,
+    kernel::{block::Block, instruction_set::dispatch, sfc},
+    params::Params,
+    public::InputSource,
 };
 
 /// The version of the simulation's random streams. Runs of different versions never mix, so any
@@ -146,7 +148,7 @@ mod tests {
     use rand_xoshiro::SplitMix64;
 
     use super::*;
-    use crate::Kernel;
+    use crate::kernel::instruction_set::Kernel;
 
     #[test]
     fn mix_is_splitmix64() {

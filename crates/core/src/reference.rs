@@ -1,6 +1,6 @@
 //! The paper's equations as plainly as they can be written: the oracle for every fast path.
 
-use crate::{Params, Rule};
+use crate::{params::Params, rule::Rule};
 
 /// K vectors of N numbers.
 pub type Vectors = Vec<Vec<i32>>;

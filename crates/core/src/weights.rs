@@ -3,8 +3,17 @@
 use zeroize::Zeroize;
 
 use crate::{
-    Inputs, Kernel, Params, Sign, Signs, SimulationRng,
-    kernel::{BLOCK_WORDS, Block, Shape, dispatch, measure, sfc, unrolled, wide},
+    inputs::Inputs,
+    kernel::{
+        block::{BLOCK_WORDS, Block},
+        instruction_set::{Kernel, dispatch, unrolled},
+        measure, sfc,
+        shape::Shape,
+        step,
+    },
+    params::Params,
+    random::SimulationRng,
+    sign::{Sign, Signs},
 };
 
 #[derive(Clone)]
@@ -103,7 +112,7 @@ impl Weights {
                 P,
                 shape,
                 blocks = 2,
-                wide::evaluate::<_, P>(simd, shape, &self.blocks, &inputs.bits, fields, hidden)
+                step::evaluate::<_, P>(simd, shape, &self.blocks, &inputs.bits, fields, hidden)
             )
         });
     }
@@ -117,7 +126,7 @@ impl Weights {
                 P,
                 shape,
                 blocks = 2,
-                wide::learn::<_, P>(simd, shape, blocks, &inputs.bits, hidden, tau, direction)
+                step::learn::<_, P>(simd, shape, blocks, &inputs.bits, hidden, tau, direction)
             )
         });
     }

@@ -39,24 +39,15 @@ pub enum StudyError {
 }
 
 impl StudyError {
-    pub(crate) fn io(action: &str, path: &Path, cause: &io::Error) -> Self {
-        Self::File(format!("cannot {action} {}: {cause}", path.display()))
-    }
-
     /// Whether the request itself was at fault, and not the machine or a file.
     pub fn is_bad_request(&self) -> bool {
         matches!(self, Self::Model(_) | Self::Setting(_) | Self::Memory { .. })
     }
 }
 
-/// Refuses a count of the study that lies outside `1..=max`.
-pub(crate) fn check_count(what: &str, value: u64, max: u64) -> Result<(), StudyError> {
-    if (1..=max).contains(&value) {
-        return Ok(());
-    }
-    Err(StudyError::Setting(format!(
-        "{what} = {value} is out of range; choose a value from 1 to {max}"
-    )))
+/// The error of a failed `action` on a file.
+pub fn file_error(action: &str, path: &Path, cause: &io::Error) -> StudyError {
+    StudyError::File(format!("cannot {action} {}: {cause}", path.display()))
 }
 
 fn size(bytes: u64) -> String {

@@ -2,7 +2,7 @@
 
 use sysinfo::{MemoryRefreshKind, RefreshKind, System};
 
-use crate::StudyError;
+use crate::error::StudyError;
 
 /// Jobs below this size are not worth a question to the system.
 const ALWAYS_FITS: u64 = 16 << 20;

@@ -66,7 +66,8 @@ impl Estimate {
         (self.value - Z_95 * self.se, self.value + Z_95 * self.se)
     }
 
-    pub(crate) fn over(self, divisor: f64) -> Self {
+    /// Both numbers divided by `divisor`.
+    pub fn over(self, divisor: f64) -> Self {
         Self { value: self.value / divisor, se: self.se / divisor }
     }
 
@@ -80,6 +81,11 @@ impl fmt::Display for Estimate {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "{:.2$} ± {:.2$}", self.value, self.se, self.decimals())
     }
+}
+
+/// Four decimals, or two digits of a probability too small for them.
+pub fn probability(p: f64) -> String {
+    if p == 0.0 || p >= 0.001 { format!("{p:.4}") } else { format!("{p:.1e}") }
 }
 
 #[cfg(test)]

@@ -1,7 +1,8 @@
 //! The strong attacks. The seeds here were not used to develop them.
 
+use neurokey_attacks::AttackKind;
 use neurokey_core::{Kernel, Params, Rule};
-use neurokey_lab::{AttackKind, Simulation, Summary};
+use neurokey_lab::{task::Summary, trial::Simulation};
 
 const STRONG: [AttackKind; 3] =
     [AttackKind::Majority, AttackKind::Genetic, AttackKind::Probabilistic];

@@ -4,8 +4,8 @@ use std::io::Read;
 
 use neurokey_core::{Generator, Params};
 use neurokey_lab::{
-    Workers,
     generator::{PeriodStudy, StudentStudy, TestRow, chacha20_stream, test_stream},
+    threads::Workers,
 };
 
 fn test(stream: impl Read, bytes: u64, n: usize) -> Vec<TestRow> {

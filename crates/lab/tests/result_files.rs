@@ -2,9 +2,14 @@
 
 use std::{fs, ops::ControlFlow, path::Path};
 
+use neurokey_attacks::AttackKind;
 use neurokey_core::Params;
 use neurokey_lab::{
-    AttackKind, Collection, Event, Simulation, Store, Study, Summary, Task, Theory, make_rows,
+    result_file::MergedRows,
+    study::{Event, Inventory, Study, make_rows},
+    task::{Summary, Task},
+    theory::Theory,
+    trial::Simulation,
 };
 
 fn tasks() -> [Task; 2] {
@@ -28,7 +33,7 @@ fn run(study: &Study) -> Vec<Summary> {
 }
 
 fn stored(path: &Path) -> Vec<Summary> {
-    let mut store = Store::default();
+    let mut store = MergedRows::default();
     store.read(path).unwrap();
     assert_eq!(store.warnings(), [""; 0]);
     counts(store.summaries())
@@ -84,7 +89,7 @@ fn gaps_between_shards_are_filled() {
     let plain = Study::new(tasks(), 333);
     let study = plain.clone().with_results(folder.path().join("runs.csv"));
     [3, 1].into_iter().for_each(|index| drop(run(&study.clone().with_shard(index, 5))));
-    let missing = Collection::open(&study).unwrap().missing();
+    let missing = Inventory::open(&study).unwrap().missing();
     assert_eq!(missing[..3], [(0, 0..66), (0, 133..199), (0, 266..333)]);
     assert_eq!(run(&study), run(&plain));
 }
@@ -94,17 +99,17 @@ fn another_scheduler_may_deliver_rows_in_any_order_and_twice() {
     let folder = tempfile::tempdir().unwrap();
     let (path, plain) = (folder.path().join("runs.csv"), Study::new(tasks(), 100));
     let study = plain.clone().with_results(&path);
-    let mut collection = Collection::open(&study).unwrap();
-    assert!(Collection::open(&study).unwrap_err().to_string().contains("another process"));
+    let mut inventory = Inventory::open(&study).unwrap();
+    assert!(Inventory::open(&study).unwrap_err().to_string().contains("another process"));
     let rows = |task: &Task, runs| make_rows(task, runs, &false.into()).unwrap();
     for (task, runs) in [(1, 37..100), (0, 60..100), (1, 0..55), (0, 0..60), (0, 0..60)] {
-        collection.add(&rows(&tasks()[task], runs)).unwrap();
+        inventory.add(&rows(&tasks()[task], runs)).unwrap();
     }
-    assert!(collection.add(&rows(&Theory::new(3, 1, 8).unwrap().into(), 0..1)).is_err());
+    assert!(inventory.add(&rows(&Theory::new(3, 1, 8).unwrap().into(), 0..1)).is_err());
     assert_eq!(make_rows(&tasks()[0], 0..100, &true.into()).unwrap(), "");
-    assert_eq!(collection.missing(), []);
-    assert_eq!(counts(collection.summaries()), run(&plain));
-    drop(collection);
+    assert_eq!(inventory.missing(), []);
+    assert_eq!(counts(inventory.summaries()), run(&plain));
+    drop(inventory);
     assert_eq!(stored(&path), run(&plain));
 }
 

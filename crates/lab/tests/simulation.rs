@@ -2,8 +2,13 @@
 
 use std::ops::ControlFlow;
 
+use neurokey_attacks::{Attack, AttackKind};
 use neurokey_core::{Ensemble, Kernel, Params, PublicStep, flip_weakest};
-use neurokey_lab::{Attack, AttackKind, Event, Outcome, Simulation, Study, Summary};
+use neurokey_lab::{
+    study::{Event, Study},
+    task::Summary,
+    trial::{Outcome, Simulation},
+};
 
 fn geometric(n: usize, r: usize) -> Simulation {
     let params = Params::new(3, n, 2).unwrap().with_feedback(r).unwrap();

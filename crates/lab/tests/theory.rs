@@ -1,7 +1,13 @@
 //! The theory against published points, an independent implementation, and large simulations.
 
+use neurokey_attacks::AttackKind;
 use neurokey_core::Params;
-use neurokey_lab::{AttackKind, Criterion, Simulation, Study, Summary, Theory};
+use neurokey_lab::{
+    study::Study,
+    task::Summary,
+    theory::Theory,
+    trial::{Criterion, Simulation},
+};
 
 /// Four standard errors, which chance exceeds once in 16,000 comparisons.
 fn assert_near(ours: f64, theirs: f64, se: f64, summary: &Summary) {

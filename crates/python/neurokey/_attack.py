@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Protocol
+from typing import Any, Protocol
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -84,15 +84,13 @@ class Adapter:
     def __init__(
         self,
         start: Callable[[AttackSetup], Attack],
-        model: tuple[int, int, int, int, str],
-        package: int,
-        query_field: float | None,
+        model: dict[str, Any],
         attackers: int,
         seed: int,
     ) -> None:
-        self.k, self.n, self.l = model[:3]
-        rng = np.random.default_rng(seed)
-        self.attack = start(AttackSetup(*model, package, query_field, attackers, rng))
+        setup = AttackSetup(**model, attackers=attackers, rng=np.random.default_rng(seed))
+        self.k, self.n, self.l = setup.k, setup.n, setup.l
+        self.attack = start(setup)
         for method in ("observe", "guesses"):
             if not callable(getattr(self.attack, method, None)):
                 raise TypeError(f"an attack needs a method {method}; see help(neurokey.Attack)")

@@ -6,10 +6,9 @@ import warnings
 from typing import SupportsIndex
 
 from . import _native, _values
-from ._native import Key
+from ._model import model_values
+from ._native import DEFAULT_MAX_STEPS, USUAL_FEEDBACK, Key
 from ._values import whole
-
-USUAL_FEEDBACK = 20
 
 
 class Exchange:
@@ -41,19 +40,14 @@ class Exchange:
         package: SupportsIndex = 1,
         query_field: float | None = None,
         neural_only: bool = False,
-        max_steps: SupportsIndex = 1_000_000,
+        max_steps: SupportsIndex = DEFAULT_MAX_STEPS,
         transcript: bool = False,
     ) -> Exchange:
         """The side that chooses the parameters. `r` is 20, or 0 with packages or queries."""
-        steps, field = (
-            whole("package", package),
-            _values.optional(_values.real, "query_field", query_field),
-        )
-        usual = USUAL_FEEDBACK if steps == 1 and field is None else 0
-        sizes = whole("k", k), whole("n", n), whole("l", l)
-        model = _native.Model(
-            *sizes, _values.text("rule", rule), whole("r", usual if r is None else r), steps, field
-        )
+        values = model_values(locals() | {"r": 0 if r is None else r})
+        if r is None and values["package"] == 1 and query_field is None:
+            values["r"] = USUAL_FEEDBACK
+        model = _native.Model(values)
         return cls(_start(code, model, neural_only, max_steps, transcript))
 
     @classmethod
@@ -62,7 +56,7 @@ class Exchange:
         code: str | None = None,
         *,
         neural_only: bool = False,
-        max_steps: SupportsIndex = 1_000_000,
+        max_steps: SupportsIndex = DEFAULT_MAX_STEPS,
         transcript: bool = False,
     ) -> Exchange:
         """The side that speaks first, and takes the listener's parameters."""

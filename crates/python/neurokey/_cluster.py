@@ -10,7 +10,7 @@ from contextlib import closing
 from distributed import Client, Future, as_completed
 
 from . import _native
-from ._study import Row, make_plan
+from ._plan import Row, make_plan
 
 # A range should dwarf Dask's overhead, and yet lose little if its worker dies.
 RANGE_SECONDS = 2.0
@@ -40,7 +40,7 @@ def run_range(settings: Row, first: int, end: int, version: int) -> tuple[str, f
 def single_task(settings: Row, task: Row) -> Row:
     """The settings with each list cut down to this task's value."""
     lists = (name for name, value in settings.items() if isinstance(value, list))
-    return settings | {name: [] if task[name] is None else [task[name]] for name in lists}
+    return settings | {name: [task[name]] for name in lists}
 
 
 def cut_ranges(
@@ -69,8 +69,8 @@ def run_on_cluster(
     tasks = json.loads(plan.describe())
     for worker, version in client.run(stream_version).items():
         check_version(f"the worker {worker}", version, stream_version())
-    with closing(_native.Collection(plan, runs, results)) as collection:
-        missing = collection.missing()
+    with closing(_native.Inventory(plan, runs, results)) as inventory:
+        missing = inventory.missing()
         total, done = sum(end - first for _, first, end in missing), 0
         threads, counted = 1, -float("inf")
         seconds_per_run: dict[int, float] = {}
@@ -88,10 +88,10 @@ def run_on_cluster(
                     running[future] = task, end - first
                     finished.add(future)
                 if not running:
-                    return collection.summaries()
+                    return inventory.summaries()
                 future = next(finished)
                 (rows, seconds), (task, size) = future.result(), running.pop(future)
-                collection.add(rows)
+                inventory.add(rows)
                 seconds_per_run[task], done = max(seconds, 1e-6) / size, done + size
                 show(done / total)
         finally:

@@ -4,12 +4,13 @@ from __future__ import annotations
 
 import secrets
 import sys
-from typing import SupportsIndex
+from typing import Any, SupportsIndex
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from . import _native, _values
+from ._model import model_values
 from ._values import Int8s, whole
 
 
@@ -30,8 +31,8 @@ class Machine:
         weights: ArrayLike | None = None,
         seed: SupportsIndex | None = None,
     ) -> None:
-        self._settings = (whole("k", k), whole("n", n), whole("l", l), _values.text("rule", rule))
-        self._model = _native.Model(*self._settings)
+        self._settings: dict[str, Any] = model_values(locals())
+        self._model = _native.Model(self._settings)
         if weights is None:
             chosen = secrets.randbits(64) if seed is None else whole("seed", seed)
             self._native = _native.Machine.random(self._model, chosen)
@@ -43,22 +44,22 @@ class Machine:
     @property
     def k(self) -> int:
         """The number of hidden units."""
-        return self._settings[0]
+        return int(self._settings["k"])
 
     @property
     def n(self) -> int:
         """The number of inputs of each unit."""
-        return self._settings[1]
+        return int(self._settings["n"])
 
     @property
     def l(self) -> int:  # noqa: E743
         """The largest absolute value of a weight."""
-        return self._settings[2]
+        return int(self._settings["l"])
 
     @property
     def rule(self) -> str:
         """The learning rule."""
-        return self._settings[3]
+        return str(self._settings["rule"])
 
     @property
     def weights(self) -> Int8s:
@@ -104,12 +105,15 @@ class Machine:
     def _inputs(self, inputs: ArrayLike) -> bytes:
         return _values.signs("inputs", inputs, (self.k, self.n)).tobytes()
 
-    def __getstate__(self) -> tuple[tuple[int, int, int, str], Int8s]:
+    def __getstate__(self) -> tuple[dict[str, Any], Int8s]:
         return self._settings, self.weights
 
-    def __setstate__(self, state: tuple[tuple[int, int, int, str], Int8s]) -> None:
-        self._settings = state[0]
-        self._model = _native.Model(*self._settings)
+    def __setstate__(self, state: tuple[dict[str, Any] | tuple[Any, ...], Int8s]) -> None:
+        settings = state[0]
+        # The first release pickled the settings without their names.
+        if isinstance(settings, tuple):
+            settings = dict(zip(("k", "n", "l", "rule"), settings, strict=True))
+        self._settings, self._model = settings, _native.Model(settings)
         self.weights = state[1]
 
     def __repr__(self) -> str:
@@ -131,7 +135,7 @@ class FeedbackInputs:
         seed: SupportsIndex,
     ) -> None:
         self._shape = (whole("k", k), whole("n", n))
-        model = _native.Model(*self._shape, l=1, r=whole("r", r))
+        model = _native.Model(model_values(locals()))
         self._native = _native.FeedbackInputs(model, whole("seed", seed))
 
     @property
@@ -163,7 +167,7 @@ class Generator:
         seed: SupportsIndex | None = None,
         key: _native.Key | None = None,
     ) -> None:
-        model = _native.Model(whole("k", k), whole("n", n), whole("l", l))
+        model = _native.Model(model_values(locals()))
         if (seed is None) == (key is None):
             raise ValueError("give a seed or a key, but not both")
         if key is None:

@@ -1,8 +1,13 @@
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from typing import final
 
 __all__ = [
-    "Collection",
+    "DEFAULT_LAMBDA",
+    "DEFAULT_MAX_STEPS",
+    "DEFAULT_RUNS",
+    "MAX_COMBINATIONS",
+    "USUAL_FEEDBACK",
+    "Inventory",
     "Exchange",
     "ExchangeError",
     "FeedbackInputs",
@@ -16,10 +21,16 @@ __all__ = [
     "choose_seed",
     "decrypt",
     "encrypt",
+    "parameter_kinds",
     "random_code",
 ]
 
+DEFAULT_LAMBDA: float
+DEFAULT_MAX_STEPS: int
+DEFAULT_RUNS: int
+MAX_COMBINATIONS: int
 STREAM_VERSION: int
+USUAL_FEEDBACK: int
 VERSION: str
 
 class ExchangeError(Exception): ...
@@ -36,16 +47,7 @@ class Key:
 
 @final
 class Model:
-    def __new__(
-        cls,
-        k: int,
-        n: int,
-        l: int,
-        rule: str = "anti-hebbian",
-        r: int = 0,
-        package: int = 1,
-        query_field: float | None = None,
-    ) -> Model: ...
+    def __new__(cls, values: dict[str, object]) -> Model: ...
 
 @final
 class Machine:
@@ -86,9 +88,9 @@ class Exchange:
 @final
 class Plan:
     @staticmethod
-    def simulations(settings: Mapping[str, object]) -> Plan: ...
+    def simulations(settings: dict[str, object]) -> Plan: ...
     @staticmethod
-    def theories(settings: Mapping[str, object]) -> Plan: ...
+    def theories(settings: dict[str, object]) -> Plan: ...
     def describe(self) -> str: ...
     def run(
         self,
@@ -103,14 +105,15 @@ class Plan:
     def trajectory(self, run: int) -> bytes: ...
 
 @final
-class Collection:
-    def __new__(cls, plan: Plan, runs: int, results: str | None) -> Collection: ...
+class Inventory:
+    def __new__(cls, plan: Plan, runs: int, results: str | None) -> Inventory: ...
     def missing(self) -> list[tuple[int, int, int]]: ...
     def add(self, rows: str) -> None: ...
     def summaries(self) -> str: ...
     def close(self) -> None: ...
 
 def choose_seed(results: str | None) -> int: ...
+def parameter_kinds() -> list[tuple[str, str]]: ...
 def random_code() -> str: ...
 def encrypt(key: Key, data: bytes, tpm: tuple[int, int, int] | None) -> bytes: ...
 def decrypt(key: Key, data: bytes) -> bytes: ...

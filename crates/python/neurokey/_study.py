@@ -2,9 +2,7 @@
 
 from __future__ import annotations
 
-import functools
 import json
-import os
 import warnings
 from collections.abc import Callable, Iterable
 from typing import TYPE_CHECKING, Any, SupportsIndex
@@ -12,17 +10,16 @@ from typing import TYPE_CHECKING, Any, SupportsIndex
 import numpy as np
 from numpy.typing import NDArray
 
-from . import _native
-from ._attack import Adapter, Attack, AttackSetup
+from ._attack import Attack, AttackSetup
+from ._native import DEFAULT_LAMBDA, DEFAULT_MAX_STEPS, DEFAULT_RUNS
+from ._plan import Path, Row, make_plan, path_of, simulation_settings, theory_settings
 from ._progress import progress_bar
-from ._values import Wholes, optional, real, several, text, whole
+from ._values import Wholes, optional, whole
 
 if TYPE_CHECKING:
     from distributed import Client
 
-Row = dict[str, Any]
 Attacks = str | Iterable[str] | Callable[[AttackSetup], Attack]
-Path = str | os.PathLike[str]
 
 OUTCOME = np.dtype([("steps", "<i8"), ("synced", "?"), ("won", "?"), ("exact", "?")])
 
@@ -39,8 +36,8 @@ def simulate(
     attack: Attacks | None = None,
     attackers: Wholes | None = None,
     criterion: str = "weights",
-    runs: SupportsIndex = 1000,
-    max_steps: SupportsIndex = 1_000_000,
+    runs: SupportsIndex = DEFAULT_RUNS,
+    max_steps: SupportsIndex = DEFAULT_MAX_STEPS,
     max_wins: SupportsIndex | None = None,
     seed: SupportsIndex | None = None,
     threads: SupportsIndex | None = None,
@@ -67,8 +64,7 @@ def simulate(
         One dict for each combination, with the fields of `--format jsonl`, ready for
         `pandas.DataFrame`.
     """
-    settings = _common_settings(k, l, r, max_steps, seed, results)
-    settings |= _model_settings(n, rule, package, query_field, attack, attackers, criterion, kernel)
+    settings = simulation_settings(locals())
     if settings["start_attack"] and threads is None and client is None:
         threads = 1  # More would only fight over the GIL.
     return _run(settings, runs, max_wins, threads, results, per_run, client, progress)
@@ -79,10 +75,10 @@ def theory(
     k: Wholes = 3,
     l: Wholes = 3,
     r: Wholes = 0,
-    lambda_: float | Iterable[float] = 0.001,
+    lambda_: float | Iterable[float] = DEFAULT_LAMBDA,
     attack: str | Iterable[str] | None = None,
-    runs: SupportsIndex = 1000,
-    max_steps: SupportsIndex = 1_000_000,
+    runs: SupportsIndex = DEFAULT_RUNS,
+    max_steps: SupportsIndex = DEFAULT_MAX_STEPS,
     max_wins: SupportsIndex | None = None,
     seed: SupportsIndex | None = None,
     threads: SupportsIndex | None = None,
@@ -95,9 +91,7 @@ def theory(
 
     `lambda_` is the paper's Λ: the share of the inputs that feedback replaces in one step.
     """
-    settings = _common_settings(k, l, r, max_steps, seed, results) | _theory_settings(
-        lambda_, attack
-    )
+    settings = theory_settings(locals())
     return _run(settings, runs, max_wins, threads, results, per_run, client, progress)
 
 
@@ -113,7 +107,7 @@ def trajectory(
     attack: str | Callable[[AttackSetup], Attack] | None = None,
     attackers: SupportsIndex | None = None,
     criterion: str = "weights",
-    max_steps: SupportsIndex = 1_000_000,
+    max_steps: SupportsIndex = DEFAULT_MAX_STEPS,
     seed: SupportsIndex | None = None,
     run: SupportsIndex = 0,
 ) -> dict[str, NDArray[Any]]:
@@ -123,9 +117,7 @@ def trajectory(
         The arrays "step", "partners" (A with B) and "attacker" (A with the attack's best network,
         or NaN without an attack).
     """
-    settings = _common_settings(k, l, r, max_steps, seed, None)
-    settings |= _model_settings(n, rule, package, query_field, attack, attackers, criterion, "auto")
-    return _trajectory(settings, run)
+    return _trajectory(simulation_settings(locals()), run)
 
 
 def theory_trajectory(
@@ -133,84 +125,14 @@ def theory_trajectory(
     k: SupportsIndex = 3,
     l: SupportsIndex = 3,
     r: SupportsIndex = 0,
-    lambda_: float = 0.001,
+    lambda_: float = DEFAULT_LAMBDA,
     attack: str | None = None,
-    max_steps: SupportsIndex = 1_000_000,
+    max_steps: SupportsIndex = DEFAULT_MAX_STEPS,
     seed: SupportsIndex | None = None,
     run: SupportsIndex = 0,
 ) -> dict[str, NDArray[Any]]:
     """As `trajectory`, for run number `run` of `theory`."""
-    settings = _common_settings(k, l, r, max_steps, seed, None) | _theory_settings(lambda_, attack)
-    return _trajectory(settings, run)
-
-
-def make_plan(settings: Row) -> _native.Plan:
-    build = _native.Plan.theories if "lambda" in settings else _native.Plan.simulations
-    return build(settings)
-
-
-def _path(results: Path | None) -> str | None:
-    return None if results is None else os.fsdecode(results)
-
-
-def _common_settings(
-    k: object, l: object, r: object, max_steps: object, seed: object, results: Path | None
-) -> Row:
-    return {
-        "k": several(whole, "k", k),
-        "l": several(whole, "l", l),
-        "r": several(whole, "r", r),
-        "max_steps": whole("max_steps", max_steps),
-        "seed": _native.choose_seed(_path(results)) if seed is None else whole("seed", seed),
-    }
-
-
-def _theory_settings(lambda_: object, attack: object) -> Row:
-    return {"lambda": several(real, "lambda_", lambda_), "attack": _attack_names(attack)}
-
-
-def _attack_names(attack: object) -> list[str]:
-    return ["none"] if attack is None else several(text, "attack", attack)
-
-
-def _model_settings(
-    n: object,
-    rule: object,
-    package: object,
-    query_field: object,
-    attack: object,
-    attackers: object,
-    criterion: object,
-    kernel: object,
-) -> Row:
-    start = None
-    if callable(attack):
-        start, attack = functools.partial(Adapter, attack), _name_of(attack)
-    elif hasattr(attack, "observe"):
-        raise TypeError(
-            "attack must be the class and not an instance, since each run starts a new one"
-        )
-    names = _attack_names(attack)
-    if attackers is not None and set(names) == {"none"}:
-        raise ValueError("attackers sets the size of an attack; choose one with attack=")
-    return {
-        "n": several(whole, "n", n),
-        "rule": several(text, "rule", rule),
-        "package": several(whole, "package", package),
-        "query_field": [] if query_field is None else several(real, "query_field", query_field),
-        "attack": names,
-        "attackers": [] if attackers is None else several(whole, "attackers", attackers),
-        "start_attack": start,
-        "criterion": text("criterion", criterion),
-        "kernel": text("kernel", kernel),
-    }
-
-
-def _name_of(attack: object) -> str:
-    """A name for results. The prefix keeps it apart from the built-in attacks."""
-    name = getattr(getattr(attack, "func", attack), "__name__", type(attack).__name__)
-    kept = (letter for letter in name if letter.isascii() and (letter.isalnum() or letter == "_"))
-    return ("py-" + "".join(kept))[:40]
+    return _trajectory(theory_settings(locals()), run)
 
 
 def _run(
@@ -223,7 +145,7 @@ def _run(
     client: Client | None,
     progress: bool | None,
 ) -> list[Row]:
-    count, path = whole("runs", runs), _path(results)
+    count, path = whole("runs", runs), path_of(results)
     wins, cores = optional(whole, "max_wins", max_wins), optional(whole, "threads", threads)
     if wins is not None and set(settings["attack"]) == {"none"}:
         raise ValueError("max_wins counts an attack's wins; choose one with attack=")

@@ -8,11 +8,11 @@ from typing import SupportsIndex, TypeVar
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from ._native import MAX_COMBINATIONS
+
 T = TypeVar("T")
 Int8s = NDArray[np.int8]
 Wholes = SupportsIndex | Iterable[SupportsIndex]
-
-MAX_COMBINATIONS = 100_000
 
 
 def whole(name: str, value: object) -> int:

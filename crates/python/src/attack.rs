@@ -1,11 +1,15 @@
 //! An attacker that is written in Python.
 
+use neurokey_attacks::{Attack, AttackSetup};
 use neurokey_core::{Ensemble, Machine, Params, PublicInputs, PublicStep};
-use neurokey_lab::{Attack, AttackSetup};
 use pyo3::{prelude::*, pybacked::PyBackedBytes};
 use rand::Rng;
 
-use crate::{from_signed, raise, to_signed, value_error};
+use crate::{
+    calls::{raise, value_error},
+    model::model_dict,
+    signed_bytes::{from_signed, to_signed},
+};
 
 /// Wraps the `Adapter` of `_attack.py`.
 pub(crate) struct PythonAttack {
@@ -20,11 +24,9 @@ fn call<T>(work: impl FnOnce(Python<'_>) -> PyResult<T>) -> T {
 
 impl PythonAttack {
     pub(crate) fn new(start: &Py<PyAny>, mut setup: AttackSetup) -> Self {
-        let params = setup.params;
-        let model = (params.k(), params.n(), params.l(), params.r(), params.rule().name());
-        let arguments =
-            (model, params.package(), params.query_field(), setup.attackers, setup.rng.next_u64());
-        Self { adapter: call(|py| start.call1(py, arguments)), params, guesses: None }
+        let (params, seed) = (setup.params, setup.rng.next_u64());
+        let adapter = call(|py| start.call1(py, (model_dict(py, &params)?, setup.attackers, seed)));
+        Self { adapter, params, guesses: None }
     }
 }
 

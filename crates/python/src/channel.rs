@@ -11,7 +11,10 @@ use pyo3::{
 };
 use zeroize::Zeroizing;
 
-use crate::{Pulse, detached, machine::Model, raise, value_error};
+use crate::{
+    calls::{Pulse, detached, raise, value_error},
+    model::Model,
+};
 
 create_exception!(neurokey, ExchangeError, PyException, "A key exchange failed, for good.");
 

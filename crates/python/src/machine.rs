@@ -7,31 +7,12 @@ use neurokey_core::{
 };
 use pyo3::{prelude::*, types::PyBytes};
 
-use crate::{Pulse, channel::Key, detached, from_signed, to_signed, value_error};
-
-#[pyclass(frozen)]
-pub(crate) struct Model(pub(crate) Params);
-
-#[pymethods]
-impl Model {
-    #[new]
-    #[pyo3(signature = (k, n, l, rule = "anti-hebbian", r = 0, package = 1, query_field = None))]
-    fn new(
-        k: usize,
-        n: usize,
-        l: usize,
-        rule: &str,
-        r: usize,
-        package: usize,
-        query_field: Option<f64>,
-    ) -> PyResult<Self> {
-        let params = Params::new(k, n, l).and_then(|params| {
-            let params = params.with_rule(rule.parse()?).with_feedback(r)?.with_package(package)?;
-            query_field.map_or(Ok(params), |field| params.with_query_field(field))
-        });
-        params.map(Self).map_err(value_error)
-    }
-}
+use crate::{
+    calls::{Pulse, detached, value_error},
+    channel::Key,
+    model::Model,
+    signed_bytes::{from_signed, to_signed},
+};
 
 fn read_inputs(params: &Params, values: &[u8]) -> PyResult<Inputs> {
     Inputs::from_values(params, &to_signed(values)).map_err(value_error)

@@ -2,13 +2,20 @@
 
 use std::{ops::ControlFlow, path::PathBuf, str::FromStr, sync::Arc};
 
+use neurokey_attacks::AttackKind;
 use neurokey_core::ModelError;
 use neurokey_lab::{
-    self as lab, AttackKind, Event, Grid, Study, StudyError, Summary, Task, TheoryGrid,
+    error::StudyError,
+    study::{Event, Study, make_rows, study_seed},
+    task::{Grid, Summary, Task, TheoryGrid, empty_summary, follow_overlaps},
 };
-use pyo3::{exceptions::PyOSError, prelude::*};
+use pyo3::{exceptions::PyOSError, prelude::*, types::PyDict};
 
-use crate::{Pulse, attack::PythonAttack, detached, value_error};
+use crate::{
+    attack::PythonAttack,
+    calls::{Pulse, detached, value_error},
+    model::model_lists,
+};
 
 fn failed(error: StudyError) -> PyErr {
     if error.is_bad_request() { value_error(error) } else { PyOSError::new_err(error.to_string()) }
@@ -25,20 +32,12 @@ fn to_json(summaries: &[Summary]) -> String {
 /// The seed of the runs in `results`, or else a new one.
 #[pyfunction]
 pub(crate) fn choose_seed(results: Option<PathBuf>) -> PyResult<u64> {
-    let stored = results.map(|path| lab::stored_seed(&path)).transpose().map_err(failed)?;
-    stored.flatten().map_or_else(lab::draw_seed, Ok).map_err(failed)
+    study_seed(None, results.as_deref(), false).map_err(failed)
 }
 
 #[derive(FromPyObject)]
 #[pyo3(from_item_all)]
 struct SimulationSettings {
-    k: Vec<usize>,
-    n: Vec<usize>,
-    l: Vec<usize>,
-    r: Vec<usize>,
-    rule: Vec<String>,
-    package: Vec<usize>,
-    query_field: Vec<f64>,
     attack: Vec<String>,
     attackers: Vec<usize>,
     /// Starts an attacker that is written in Python; `attack` then holds its name.
@@ -52,9 +51,6 @@ struct SimulationSettings {
 #[derive(FromPyObject)]
 #[pyo3(from_item_all)]
 struct TheorySettings {
-    k: Vec<usize>,
-    l: Vec<usize>,
-    r: Vec<usize>,
     lambda: Vec<f64>,
     attack: Vec<String>,
     max_steps: u64,
@@ -77,56 +73,47 @@ type Outcomes = Vec<Vec<u8>>;
 #[pymethods]
 impl Plan {
     #[staticmethod]
-    fn simulations(settings: SimulationSettings) -> PyResult<Self> {
-        let SimulationSettings { k, n, l, r, package, query_field, attackers, .. } = settings;
+    fn simulations(settings: &Bound<'_, PyDict>) -> PyResult<Self> {
+        let (model, settings) = (model_lists(settings)?, settings.extract::<SimulationSettings>()?);
         let custom = settings.start_attack.map(Arc::new).zip(settings.attack.first());
-        // A custom attack takes the place of a built-in one with the same default size.
-        let attack =
-            if custom.is_some() { vec![AttackKind::Simple] } else { parse_all(&settings.attack)? };
         let grid = Grid {
-            k,
-            n,
-            l,
-            r,
-            rule: parse_all(&settings.rule)?,
-            package,
-            query_field,
-            attack,
-            attackers,
+            model,
+            // A custom attack takes the place of a built-in one with the same default size.
+            attack: if custom.is_some() {
+                vec![AttackKind::Simple]
+            } else {
+                parse_all(&settings.attack)?
+            },
+            attackers: settings.attackers,
+            criterion: settings.criterion.parse().map_err(value_error)?,
+            max_steps: settings.max_steps,
+            kernel: settings.kernel.parse().map_err(value_error)?,
         };
-        let (criterion, kernel) = (
-            settings.criterion.parse().map_err(value_error)?,
-            settings.kernel.parse().map_err(value_error)?,
-        );
-        let tasks =
-            grid.simulations(settings.seed).map_err(failed)?.into_iter().map(|mut simulation| {
-                if let Some((start, name)) = custom.clone() {
-                    simulation = simulation
-                        .with_custom_attack(name, move |setup| PythonAttack::new(&start, setup));
-                }
-                simulation
-                    .with_criterion(criterion)
-                    .with_max_steps(settings.max_steps)
-                    .with_kernel(kernel)
-                    .into()
-            });
-        Ok(Self(tasks.collect()))
+        let simulations = grid.simulations(settings.seed).map_err(failed)?.into_iter();
+        let tasks = simulations.map(|simulation| match custom.clone() {
+            Some((start, name)) => {
+                simulation.with_custom_attack(name, move |setup| PythonAttack::new(&start, setup))
+            }
+            None => simulation,
+        });
+        Ok(Self(tasks.map(Task::from).collect()))
     }
 
     #[staticmethod]
-    fn theories(settings: TheorySettings) -> PyResult<Self> {
-        let TheorySettings { k, l, r, lambda, attack, max_steps, seed } = settings;
-        let theories = TheoryGrid { k, l, r, lambda, attack: parse_all(&attack)? }
-            .theories(seed)
-            .map_err(failed)?;
-        Ok(Self(
-            theories.into_iter().map(|theory| theory.with_max_steps(max_steps).into()).collect(),
-        ))
+    fn theories(settings: &Bound<'_, PyDict>) -> PyResult<Self> {
+        let TheorySettings { lambda, attack, max_steps, seed } = settings.extract()?;
+        let grid = TheoryGrid {
+            model: model_lists(settings)?,
+            lambda,
+            attack: parse_all(&attack)?,
+            max_steps,
+        };
+        Ok(Self(grid.theories(seed).map_err(failed)?.into_iter().map(Task::from).collect()))
     }
 
     /// The tasks' settings, as summaries without runs.
     fn describe(&self) -> String {
-        to_json(&self.0.iter().map(lab::empty_summary).collect::<Vec<_>>())
+        to_json(&self.0.iter().map(empty_summary).collect::<Vec<_>>())
     }
 
     #[expect(clippy::too_many_arguments, reason = "they are the keywords of `simulate`")]
@@ -168,7 +155,7 @@ impl Plan {
 
     /// Runs `first` to `end` − 1 of the first task, on this thread, as rows of a result file.
     fn make_rows(&self, py: Python<'_>, first: u64, end: u64) -> PyResult<String> {
-        detached(py, || lab::make_rows(&self.0[0], first..end, &false.into()).map_err(failed))
+        detached(py, || make_rows(&self.0[0], first..end, &false.into()).map_err(failed))
     }
 
     /// For each step of one run of the first task: its number, the overlap of A with B, and that of
@@ -179,33 +166,15 @@ impl Plan {
         };
         detached(py, || {
             let (mut bytes, mut pulse) = (Vec::new(), Pulse::new());
-            let mut record = |step: u64, partners: f64, attacker: Option<f64>| {
-                bytes.extend(
-                    [step as f64, partners, attacker.unwrap_or(f64::NAN)]
-                        .map(f64::to_le_bytes)
-                        .as_flattened(),
-                );
-                pulse.check()
+            let record = |step, partners, attacker: Option<f64>| {
+                let values = [step as f64, partners, attacker.unwrap_or(f64::NAN)];
+                bytes.extend(values.map(f64::to_le_bytes).as_flattened());
+                pulse.check().map_or_else(ControlFlow::Break, ControlFlow::Continue)
             };
-            match task {
-                Task::Simulation(simulation) => {
-                    let mut trial = simulation.trial(run).map_err(failed)?;
-                    record(0, trial.partner_overlap(), trial.attacker_overlap())?;
-                    while trial.advance() {
-                        record(
-                            trial.pair().steps(),
-                            trial.partner_overlap(),
-                            trial.attacker_overlap(),
-                        )?;
-                    }
-                }
-                Task::Theory(theory) => {
-                    for (step, overlaps) in (0..).zip(theory.trajectory(run).map_err(failed)?) {
-                        record(step, overlaps.partners, overlaps.attacker_a)?;
-                    }
-                }
-                _ => unreachable!("a plan holds simulations or theories"),
-            }
+            follow_overlaps(task, run, record)
+                .map_err(failed)?
+                .break_value()
+                .map_or(Ok(()), Err)?;
             Ok(bytes)
         })
     }
@@ -213,20 +182,21 @@ impl Plan {
 
 /// The rows that a cluster has sent so far. It holds the lock on the result file until it is closed.
 #[pyclass]
-pub(crate) struct Collection(Option<lab::Collection>);
+pub(crate) struct Inventory(Option<neurokey_lab::study::Inventory>);
 
-impl Collection {
-    fn open(&mut self) -> PyResult<&mut lab::Collection> {
-        self.0.as_mut().ok_or_else(|| value_error("the collection is closed"))
+impl Inventory {
+    fn open(&mut self) -> PyResult<&mut neurokey_lab::study::Inventory> {
+        self.0.as_mut().ok_or_else(|| value_error("the inventory is closed"))
     }
 }
 
 #[pymethods]
-impl Collection {
+impl Inventory {
     #[new]
     fn new(py: Python<'_>, plan: &Plan, runs: u64, results: Option<PathBuf>) -> PyResult<Self> {
         Ok(Self(Some(
-            py.detach(|| lab::Collection::open(&plan.study(runs, results))).map_err(failed)?,
+            py.detach(|| neurokey_lab::study::Inventory::open(&plan.study(runs, results)))
+                .map_err(failed)?,
         )))
     }
 

@@ -1,4 +1,5 @@
 import _thread
+import inspect
 import threading
 
 import neurokey
@@ -137,3 +138,11 @@ def test_mistakes_name_their_cause(arguments, error, cause):
 def test_a_trajectory_takes_no_lists():
     with pytest.raises(ValueError, match="one value"):
         neurokey.trajectory(l=[1, 2])
+
+
+def test_every_parameter_is_a_keyword_a_result_field_and_known_to_an_attack():
+    [row] = neurokey.simulate(runs=1)
+    for name, _ in neurokey._native.parameter_kinds():
+        for function in (neurokey.simulate, neurokey.trajectory):
+            assert inspect.signature(function).parameters[name].default == row[name]
+        assert name in inspect.signature(neurokey.AttackSetup).parameters

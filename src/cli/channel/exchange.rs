@@ -7,11 +7,11 @@ use neurokey_channel::Purpose;
 use super::{
     key_file,
     net::{PeerArgs, Session},
-    streams::is_standard_stream,
+    source_and_sink::is_standard_stream,
 };
 use crate::{
-    Failure,
-    files::{Access, OutputFile, cannot_write, same_file},
+    failure::Failure,
+    output_file::{Access, OutputFile, cannot_write, same_file},
     terminal,
 };
 

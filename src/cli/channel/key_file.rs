@@ -5,10 +5,10 @@ use std::{fs::File, io::Read, path::Path};
 use neurokey::channel::Key;
 use zeroize::Zeroizing;
 
-use super::streams::{Sink, is_standard_stream};
+use super::source_and_sink::{Sink, is_standard_stream};
 use crate::{
-    Failure,
-    files::{Access, OutputFile, cannot_read},
+    failure::Failure,
+    output_file::{Access, OutputFile, cannot_read},
 };
 
 /// Room for a key in UTF-32 with much white space. It also ends the reading of a wrong, large file.

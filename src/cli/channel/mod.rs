@@ -5,13 +5,10 @@ mod exchange;
 pub mod key_file;
 mod net;
 mod sealing;
-pub mod streams;
+pub mod source_and_sink;
 mod transfer;
 
-use crate::Failure;
-
-/// R for the commands here, unless a flag sets it or rules feedback out.
-const USUAL_FEEDBACK: usize = 20;
+use crate::failure::Failure;
 
 #[derive(clap::Subcommand)]
 pub enum Command {

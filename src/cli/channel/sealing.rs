@@ -6,12 +6,12 @@ use neurokey::channel::{self, Cipher, Key, SealError};
 
 use super::{
     key_file,
-    streams::{Sink, Source, progress},
+    source_and_sink::{Sink, Source, progress},
 };
 use crate::{
-    Failure,
-    files::{Access, cannot_read, same_file},
-    model::SizeArgs,
+    failure::Failure,
+    flags::model::{GeneratorSize, ModelArgs},
+    output_file::{Access, cannot_read, same_file},
     terminal,
 };
 
@@ -55,7 +55,7 @@ pub struct EncryptArgs {
     #[arg(long, default_value = "chacha20-poly1305")]
     cipher: CipherName,
     #[command(flatten)]
-    size: SizeArgs,
+    size: ModelArgs<GeneratorSize>,
 }
 
 /// Open a sealed file
@@ -74,7 +74,7 @@ pub fn encrypt(EncryptArgs { files, cipher, size }: EncryptArgs) -> Result<(), F
         CipherName::Tpm => {
             size.params().and_then(|size| Ok(Cipher::tpm(size.k(), size.n(), size.l())?))?
         }
-        CipherName::Standard if size.hidden.or(size.inputs).or(size.depth).is_some() => {
+        CipherName::Standard if size.given().next().is_some() => {
             return Err(Failure::Usage(
                 "-K, -N and -L size the generator; drop them, or add --cipher tpm".into(),
             ));

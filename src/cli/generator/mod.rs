@@ -3,7 +3,7 @@
 mod stream;
 mod studies;
 
-use crate::Failure;
+use crate::failure::Failure;
 
 /// Run or study the paper's bit generator
 #[derive(clap::Subcommand)]

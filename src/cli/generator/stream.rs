@@ -5,11 +5,13 @@ use std::path::PathBuf;
 use neurokey::Generator;
 
 use crate::{
-    Failure,
-    channel::{key_file, streams::Sink},
-    files::Access,
-    model::SizeArgs,
-    values::whole,
+    channel::{key_file, source_and_sink::Sink},
+    failure::Failure,
+    flags::{
+        model::{GeneratorSize, ModelArgs},
+        values::whole,
+    },
+    output_file::Access,
 };
 
 #[derive(clap::Subcommand)]
@@ -37,7 +39,7 @@ pub struct Args {
     #[arg(long, value_name = "COUNT", value_parser = whole::<u64>)]
     bytes: Option<u64>,
     #[command(flatten)]
-    size: SizeArgs,
+    size: ModelArgs<GeneratorSize>,
 }
 
 impl Command {

@@ -4,18 +4,20 @@ use std::path::PathBuf;
 
 use neurokey::Summary;
 use neurokey_lab::{
-    Store,
-    fit::Law,
-    records::{FitRow, Record, curves},
-    statistics::Estimate,
+    result_file::{MergedRows, lock_if_present},
+    statistics::{Estimate, probability},
+};
+use neurokey_report::{
+    dataset::{FitRow, Record, curves},
+    law::Law,
 };
 
 use crate::{
-    Failure,
-    files::{Access, OutputFile},
-    output::{Format, Records, print_all},
-    study::warn_of_unsynchronised_runs,
-    table::{Table, or_dash, probability},
+    failure::Failure,
+    output_file::{Access, OutputFile},
+    stdout::{Format, Records, print_all},
+    study_runner::warn_of_unsynchronised_runs,
+    summary_table::{Table, or_dash},
     terminal,
 };
 
@@ -46,15 +48,10 @@ pub struct Args {
 
 pub fn run(args: Args) -> Result<(), Failure> {
     // A study that went on appending to a replaced file would lose those rows.
-    let _lock = args
-        .output
-        .as_deref()
-        .filter(|_| args.force)
-        .map(neurokey_lab::lock_if_present)
-        .transpose()?;
+    let _lock = args.output.as_deref().filter(|_| args.force).map(lock_if_present).transpose()?;
     let output =
         args.output.as_ref().map(|path| OutputFile::create(path, args.force, Access::Usual));
-    let (output, mut store) = (output.transpose()?, Store::default());
+    let (output, mut store) = (output.transpose()?, MergedRows::default());
     args.files.iter().try_for_each(|path| store.read(path))?;
     store.warnings().iter().for_each(|warning| terminal::warn(warning));
     let summaries = store.summaries();

@@ -5,7 +5,7 @@ mod plot;
 mod reproduce;
 mod theory;
 
-use crate::Failure;
+use crate::failure::Failure;
 
 #[derive(clap::Subcommand)]
 pub enum Command {

@@ -2,16 +2,16 @@
 
 use std::path::PathBuf;
 
-use neurokey_lab::{
-    fit::Law,
+use neurokey_report::{
+    dataset::{curves, field, read_records},
+    law::Law,
     plot::{Axis, Chart},
-    records::{self, curves, field},
 };
 
 use super::combine::cannot_fit;
 use crate::{
-    Failure,
-    files::{Access, OutputFile},
+    failure::Failure,
+    output_file::{Access, OutputFile},
     terminal,
 };
 
@@ -94,7 +94,7 @@ pub fn run(args: Args) -> Result<(), Failure> {
     let output = OutputFile::create(&args.output, args.force, Access::Usual)?;
     let group: Vec<_> = args.group.iter().map(|name| field(name)).collect();
     let wanted: Vec<_> = [&x, &y].into_iter().chain(&group).map(String::as_str).collect();
-    let (mut records, warnings) = records::read(&args.files, &wanted)?;
+    let (mut records, warnings) = read_records(&args.files, &wanted)?;
     warnings.iter().for_each(|warning| terminal::warn(warning));
     let all = records.len();
     records.retain(|record| record.point(&x, &y).is_some());

@@ -2,18 +2,16 @@
 
 use std::{fs, path::PathBuf};
 
-use neurokey_lab::{
-    Workers,
-    reproduction::{PAGE, PAPER_RUNS, Reproduction},
-};
+use neurokey_lab::{study::seed_or_drawn, threads::Workers};
+use neurokey_report::reproduction::{PAGE, PAPER_RUNS, Reproduction};
 use serde::{Deserialize, Serialize};
 
 use crate::{
-    Failure,
-    files::{Access, OutputFile, cannot_write},
-    output::print,
+    failure::Failure,
+    flags::values::whole,
+    output_file::{Access, OutputFile, cannot_write},
+    stdout::print,
     terminal::{self, Progress},
-    values::whole,
 };
 
 const QUICK_RUNS: u64 = 500;
@@ -62,7 +60,7 @@ pub fn run(args: Args) -> Result<(), Failure> {
     let state: Option<State> =
         fs::read(&state_path).ok().and_then(|bytes| serde_json::from_slice(&bytes).ok());
     let seed = args.seed.or(state.as_ref().map(|state| state.seed));
-    let seed = seed.map_or_else(neurokey_lab::draw_seed, Ok)?;
+    let seed = seed_or_drawn(seed)?;
     let runs = args.runs.unwrap_or(if args.quick { QUICK_RUNS } else { PAPER_RUNS });
     let reproduction = Reproduction { store, runs, seed };
     reproduction.check(args.threads)?;

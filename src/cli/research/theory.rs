@@ -1,12 +1,15 @@
 //! `neurokey theory`
 
 use neurokey::AttackKind;
-use neurokey_lab::TheoryGrid;
+use neurokey_lab::task::TheoryGrid;
 
 use crate::{
-    Failure,
-    study::RunArgs,
-    values::{List, names, reals, wholes},
+    failure::Failure,
+    flags::{
+        model::{ModelArgs, TheorySweep},
+        values::{List, names, reals},
+    },
+    study_runner::RunArgs,
 };
 
 /// Measure times and attack probabilities for infinite N, by the paper's equations
@@ -20,15 +23,8 @@ use crate::{
     after_help = "Example:\n  neurokey theory -L 1..5 -R 0,100 --attack geometric"
 )]
 pub struct Args {
-    /// Hidden units, up to 32
-    #[arg(short = 'K', long, value_name = "K", default_value = "3", value_parser = wholes, help_heading = "Model")]
-    hidden: List<usize>,
-    /// Weights run from -L to L, up to 127
-    #[arg(short = 'L', long, value_name = "L", default_value = "3", value_parser = wholes, help_heading = "Model")]
-    depth: List<usize>,
-    /// Feed back, and reset the inputs after R disagreements, up to 1,000,000; 0 is no feedback
-    #[arg(short = 'R', long, value_name = "R", default_value = "0", value_parser = wholes, help_heading = "Model")]
-    feedback: List<usize>,
+    #[command(flatten)]
+    model: ModelArgs<TheorySweep>,
     /// Λ, the share of the inputs that feedback replaces in a step; 1/N matches a simulation
     #[arg(long, default_value = "0.001", value_parser = reals, help_heading = "Model")]
     lambda: List<f64>,
@@ -49,12 +45,10 @@ pub fn run(args: Args) -> Result<(), Failure> {
         ));
     }
     let grid = TheoryGrid {
-        k: args.hidden.0,
-        l: args.depth.0,
-        r: args.feedback.0,
+        model: args.model.0,
         lambda: args.lambda.0,
         attack: args.attack.0,
+        max_steps: args.run.engine.max_steps,
     };
-    let theories = grid.theories(args.run.seed()?)?.into_iter();
-    args.run.run(theories.map(|theory| theory.with_max_steps(args.run.max_steps).into()).collect())
+    args.run.run(grid.theories(args.run.seed()?)?)
 }

@@ -2,7 +2,8 @@
 
 use std::io::{BufRead, ErrorKind, Write};
 
-use crate::{Exchange, ExchangeError, Key};
+use super::{error::ExchangeError, state_machine::Exchange};
+use crate::key::Key;
 
 impl Exchange {
     /// Runs the rest of the exchange over the two directions of a blocking stream, and returns the

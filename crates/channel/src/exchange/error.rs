@@ -4,7 +4,7 @@ use std::io;
 
 use neurokey_core::{ModelError, Params};
 
-use crate::RandomnessError;
+use crate::secrets::RandomnessError;
 
 /// A failure of an [`Exchange`](crate::Exchange). The message names the cause and the fix.
 #[derive(Debug, thiserror::Error)]

@@ -1,8 +1,8 @@
 //! Frames: a kind, a length and a payload. A frame is refused by its header unless it is the one
 //! that is due, so a peer never chooses how much is buffered.
 
+use super::error::ExchangeError;
 use crate::{
-    ExchangeError,
     fields::{Fields, number},
     secrets::{Authenticator, same},
 };

@@ -5,12 +5,11 @@ use rand::CryptoRng;
 
 use super::{
     agreement::{ANSWER_BYTES, OPENING_BYTES},
+    error::ExchangeError,
     frame::{Due, Kind},
+    options::{ExchangeOptions, Purpose},
 };
-use crate::{
-    ExchangeError, ExchangeOptions, Purpose,
-    fields::{Fields, number},
-};
+use crate::fields::{Fields, number};
 
 const WITH_CODE: u8 = 1;
 const NEURAL_ONLY: u8 = 2;

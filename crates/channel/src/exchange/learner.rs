@@ -4,10 +4,10 @@ use chacha20::ChaCha20Rng;
 use neurokey_core::{Machine, Params, Partner};
 
 use super::{
-    Side,
     frame::{Kind, Wire},
+    key_schedule::{FinalKeys, HandshakeKeys},
     rounds::{RoundInputs, Rounds, pack_outputs},
-    schedule::{FinalKeys, HandshakeKeys},
+    side::Side,
     transcript::Log,
 };
 

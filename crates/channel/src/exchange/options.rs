@@ -2,16 +2,16 @@
 
 use std::{fmt, sync::Arc};
 
-use neurokey_core::Params;
+use neurokey_core::{DEFAULT_MAX_STEPS, Params};
 
-use crate::{Code, Exchange, ExchangeError, exchange_with_rng, secrets::private_rng};
+use crate::code::Code;
 
-/// The step limit, unless another is set.
-pub const DEFAULT_MAX_STEPS: u64 = 1_000_000;
+/// R of a real exchange, unless it is set or ruled out.
+pub const USUAL_FEEDBACK: usize = 20;
 
 type ParamsCheck = dyn Fn(&Params) -> bool + Send + Sync;
 
-/// The settings of one side, from which it starts an [`Exchange`].
+/// The settings of one side, from which it starts an [`Exchange`](crate::Exchange).
 #[derive(Clone)]
 pub struct ExchangeOptions {
     /// `None` in the neural-only mode.
@@ -49,7 +49,7 @@ impl ExchangeOptions {
         Self { max_steps, ..self }
     }
 
-    /// Records what an eavesdropper sees, for [`Exchange::transcript`].
+    /// Records what an eavesdropper sees, for [`Exchange::transcript`](crate::Exchange::transcript).
     #[must_use]
     pub fn with_transcript(self) -> Self {
         Self { transcript: true, ..self }
@@ -63,16 +63,6 @@ impl ExchangeOptions {
         accept: impl Fn(&Params) -> bool + Send + Sync + 'static,
     ) -> Self {
         Self { params_check: Arc::new(accept), ..self }
-    }
-
-    /// Starts side A, which waits for the other side to speak and chooses the parameters.
-    pub fn listen(&self, params: &Params) -> Result<Exchange, ExchangeError> {
-        Ok(exchange_with_rng(self, Some(params), private_rng()?))
-    }
-
-    /// Starts side B, which speaks first and takes the listener's parameters.
-    pub fn connect(&self) -> Result<Exchange, ExchangeError> {
-        Ok(exchange_with_rng(self, None, private_rng()?))
     }
 }
 

@@ -6,9 +6,9 @@ use neurokey_core::{
 };
 
 use super::{
-    Side,
     frame::{Due, Kind},
-    schedule::{CHECK_BYTES, Digest, public_stream},
+    key_schedule::{CHECK_BYTES, Digest, public_stream},
+    side::Side,
 };
 
 /// A check follows this many agreements in a row. Fewer would publish more checks; more would give

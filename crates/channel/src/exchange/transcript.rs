@@ -6,13 +6,14 @@ use neurokey_core::{Machine, Params, PublicStep};
 use sha2::{Digest as _, Sha256};
 
 use super::{
-    Side,
+    error::ExchangeError,
     frame::{Due, Kind, PREAMBLE},
     greeting::{Greeting, hello_due, offer_due},
+    key_schedule::{Digest, FinalKeys, PROOF_BYTES},
     rounds::{RoundInputs, Rounds, StepMessage},
-    schedule::{Digest, FinalKeys, PROOF_BYTES},
+    side::Side,
 };
-use crate::{ExchangeError, Key, fields::Fields};
+use crate::{fields::Fields, key::Key};
 
 const MAGIC: &[u8] = b"neurokey transcript\n";
 const VERSION: u8 = 1;

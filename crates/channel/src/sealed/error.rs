@@ -2,7 +2,7 @@
 
 use std::io;
 
-use crate::RandomnessError;
+use crate::secrets::RandomnessError;
 
 /// A failure of [`encrypt`](crate::encrypt) or [`decrypt`](crate::decrypt).
 #[derive(Debug, thiserror::Error)]

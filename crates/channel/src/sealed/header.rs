@@ -4,11 +4,11 @@ use std::io::Read;
 
 use neurokey_core::{ModelError, Params};
 
-use super::read_up_to;
+use super::{error::SealError, reading::read_up_to};
 use crate::{
-    Key, SealError,
     chunks::Chunks,
     fields::{Fields, number},
+    key::Key,
     secrets::{Derivation, same},
 };
 

@@ -2,18 +2,21 @@
 
 mod error;
 mod header;
+mod reading;
 
-use std::io::{ErrorKind, Read, Write};
+use std::io::{Read, Write};
 
-pub use error::SealError;
-pub use header::Cipher;
 use zeroize::Zeroizing;
 
 use crate::{
-    Key,
     chunks::{CHUNK_BYTES, TAG_BYTES},
+    key::Key,
     secrets::random_secret,
 };
+use reading::read_up_to;
+
+pub use error::SealError;
+pub use header::Cipher;
 
 /// Seals all of `plain` into `sealed`, in constant memory. Each call draws a fresh salt, so one key
 /// can seal any number of files.
@@ -83,24 +86,4 @@ pub fn decrypt(
             return plain.flush().map(|()| cipher).map_err(SealError::Write);
         }
     }
-}
-
-/// Replaces `buffer` by the next `count` bytes, and returns whether there were that many.
-fn read_up_to(
-    input: &mut impl Read,
-    count: usize,
-    buffer: &mut Vec<u8>,
-) -> Result<bool, SealError> {
-    buffer.resize(count, 0);
-    let mut filled = 0;
-    while filled < count {
-        match input.read(&mut buffer[filled..]) {
-            Ok(0) => break,
-            Ok(read) => filled += read,
-            Err(error) if error.kind() == ErrorKind::Interrupted => {}
-            Err(error) => return Err(SealError::Read(error)),
-        }
-    }
-    buffer.truncate(filled);
-    Ok(filled == count)
 }

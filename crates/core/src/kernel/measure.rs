@@ -3,8 +3,9 @@
 use fearless_simd::prelude::*;
 
 use super::{
-    Block, Shape,
+    block::Block,
     planes::{self, all_if, splat},
+    shape::Shape,
 };
 
 /// The scalar product of two units' weights.

@@ -2,7 +2,10 @@
 
 use fearless_simd::prelude::*;
 
-use super::{Block, Shape, Vector};
+use super::{
+    block::{Block, Vector},
+    shape::Shape,
+};
 
 pub(crate) type Planes<S, const P: usize> = [Vector<S>; P];
 

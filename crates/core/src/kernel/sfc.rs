@@ -4,8 +4,9 @@
 use fearless_simd::prelude::*;
 
 use super::{
-    Block, Shape, Vector,
+    block::{Block, Vector},
     planes::{self, Top, choose},
+    shape::Shape,
 };
 
 /// The four state words of the eight generators.

@@ -6,7 +6,7 @@ mod period;
 mod randomness;
 mod student;
 
-pub(crate) use period::growth;
+pub use period::growth;
 pub use period::{PeriodRow, PeriodStudy};
 pub use randomness::{FAILING_P, TestRow, chacha20_stream, test_stream};
 pub use student::{StudentRow, StudentStudy};

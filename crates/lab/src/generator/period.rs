@@ -4,12 +4,12 @@ use neurokey_core::{Generator, Inputs, Machine, Params, Purpose, Streams};
 use serde::{Deserialize, Serialize};
 
 use crate::{
-    StudyError, Workers,
-    error::check_count,
-    fit::{self, Sample},
-    grid::{check_combinations, distinct},
+    error::StudyError,
+    limits::{MAX_STEPS, check_combinations, check_count},
+    regression::{self, Sample},
     statistics::Estimate,
-    task::MAX_STEPS,
+    task::distinct,
+    threads::Workers,
 };
 
 /// The cycles of generators of several sizes, from random starts.
@@ -141,7 +141,7 @@ pub(super) fn random_generator(params: &Params, streams: &Streams, run: u64) -> 
 }
 
 /// b in length ∝ b^(KN), with its standard error. A size with unfound cycles would bias it down.
-pub(crate) fn growth(
+pub fn growth(
     rows: &[PeriodRow],
     length: fn(&PeriodRow) -> Option<(f64, f64)>,
 ) -> Option<(f64, f64)> {
@@ -149,7 +149,7 @@ pub(crate) fn growth(
         let (mean, se) = length(row).filter(|_| row.found == row.runs)?;
         Some(Sample { x: (row.k * row.n) as f64, y: mean.ln(), se: se / mean })
     };
-    let slope = fit::line(&rows.iter().filter_map(sample).collect::<Vec<_>>())?.slope;
+    let slope = regression::line(&rows.iter().filter_map(sample).collect::<Vec<_>>())?.slope;
     Some((slope.value.exp(), slope.value.exp() * slope.se))
 }
 

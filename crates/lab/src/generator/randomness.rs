@@ -12,8 +12,8 @@ use super::{
     knuth::{CellTest, GROUP_BYTES},
 };
 use crate::{
-    StudyError,
-    error::check_count,
+    error::StudyError,
+    limits::check_count,
     statistics::{chi_square_tail, entropy, normal_tails},
 };
 

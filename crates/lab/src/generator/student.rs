@@ -8,12 +8,10 @@ use serde::{Deserialize, Serialize};
 
 use super::period::random_generator;
 use crate::{
-    MAX_COMBINATIONS, StudyError, Workers,
-    error::check_count,
-    grid::check_combinations,
-    parallel::{from_fixed, to_fixed},
+    error::StudyError,
+    limits::{MAX_COMBINATIONS, MAX_STEPS, check_combinations, check_count},
     statistics::{Estimate, wilson_interval},
-    task::MAX_STEPS,
+    threads::{Workers, from_fixed, to_fixed},
 };
 
 /// Students that know the generator's first inputs and each of its weights with the probability

@@ -6,7 +6,7 @@
 
 use neurokey_core::Sign;
 
-use super::run::{PAIRS, Unit};
+use super::unit::{PAIRS, Unit};
 
 /// Where f(a, b) lies in a flat array. The rows run from a = −L − 2 to 1, and the columns from
 /// b = −L − 1 to L + 1; there is one spare cell at each end. Cells outside −L..L hold zero between

@@ -3,29 +3,8 @@
 use neurokey_core::{Params, Purpose, Sign, Signs, SimulationRng, Streams};
 use rand::Rng;
 
-use super::{Overlaps, Theory};
-use crate::{Outcome, trial::OVERLAP_THRESHOLD};
-
-/// The networks in each pair. A is 0, B is 1 and the attacker E is 2.
-pub(super) const PAIRS: [[usize; 2]; 3] = [[0, 1], [0, 2], [1, 2]];
-
-/// What the theory knows of one hidden unit in all the networks.
-pub(super) trait Unit {
-    /// Independent uniform weights from −`l` to `l`, and equal inputs.
-    fn new(l: usize, attacked: bool) -> Self;
-    /// ρ of each of the [`PAIRS`].
-    fn overlaps(&self) -> [f64; 3];
-    /// The share of the inputs that differ, for each of the [`PAIRS`].
-    fn input_noise(&self) -> [f64; 3];
-    /// A learning step of the networks whose Δ is 1.
-    fn learn(&mut self, moves: [bool; 3]);
-    /// Replaces the share `lambda` of each network's inputs by its entry in `sigma`.
-    fn feed_back(&mut self, sigma: [Sign; 3], lambda: f64);
-    /// Makes all inputs equal again.
-    fn reset_inputs(&mut self);
-    /// Permits leaving the attacker behind, which changes nothing for A and B.
-    fn dismiss_attacker(&mut self) {}
-}
+use super::{settings::Theory, unit::Unit};
+use crate::trial::{OVERLAP_THRESHOLD, Outcome};
 
 /// Standard normal numbers by Marsaglia's polar method. Libraries use the system's logarithm,
 /// whose last digit differs between machines.
@@ -191,6 +170,18 @@ impl<U: Unit> Run<U> {
         outcome.won = outcome.synced && self.overtaken;
         outcome
     }
+}
+
+/// The overlaps at one step of the theory, each averaged over the hidden units.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Overlaps {
+    /// Of A with B.
+    pub partners: f64,
+    /// Of the attacker with A, if there is an attack.
+    pub attacker_a: Option<f64>,
+    /// Of the attacker with B.
+    pub attacker_b: Option<f64>,
 }
 
 impl<U: Unit> Iterator for Run<U> {

@@ -2,7 +2,7 @@
 
 use neurokey_core::Sign;
 
-use super::run::{PAIRS, Unit};
+use super::unit::{PAIRS, Unit};
 
 pub(super) struct Tensor {
     l: isize,

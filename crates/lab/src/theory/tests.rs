@@ -1,9 +1,12 @@
+use neurokey_attacks::AttackKind;
 use proptest::{prelude::*, test_runner::RngSeed};
 
 use super::{
-    run::{PAIRS, Unit, cholesky},
+    pairs::Pairs,
+    run::{Run, cholesky},
+    settings::Theory,
     tensor::Tensor,
-    *,
+    unit::{PAIRS, Unit},
 };
 
 /// Every cell of every pair's matrix is the tensor's marginal, at the boundaries too.

@@ -2,8 +2,9 @@
 
 mod points;
 
+use neurokey_attacks::AttackKind;
 use neurokey_core::{Params, Rule};
-use neurokey_lab::{AttackKind, Criterion, Simulation};
+use neurokey_lab::trial::{Criterion, Simulation};
 use points::Point;
 
 fn check(figure: &str, runs: u64, wanted: impl Fn(&Point) -> bool) {

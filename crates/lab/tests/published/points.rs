@@ -1,7 +1,7 @@
 //! The published points of finite machines, and how far a simulation lies from each.
 
 use neurokey_core::Params;
-use neurokey_lab::{Simulation, Summary};
+use neurokey_lab::{task::Summary, trial::Simulation};
 
 const READING_ERROR: f64 = 0.003;
 

@@ -9,7 +9,7 @@ use std::{
 use neurokey::Trial;
 
 use super::chart::{Chart, Sample};
-use crate::{Failure, output::print, terminal};
+use crate::{failure::Failure, stdout::print, terminal};
 
 const FRAME_TIME: Duration = Duration::from_millis(30);
 const TABLE_ROWS: u64 = 10;

@@ -4,12 +4,20 @@ mod chart;
 mod learning;
 
 use neurokey::{AttackKind, Generator, Inputs, Machine, Simulation, Trial};
-use neurokey_channel::{DEFAULT_MAX_STEPS, key_of_weights};
-use neurokey_core::{Purpose, Streams};
-use neurokey_lab::draw_seed;
+use neurokey_channel::key_of_weights;
+use neurokey_core::{DEFAULT_MAX_STEPS, Purpose, Streams};
+use neurokey_lab::study::seed_or_drawn;
 
-use super::USUAL_FEEDBACK;
-use crate::{Failure, model::ModelArgs, output::print, terminal::printable, values::whole};
+use crate::{
+    failure::Failure,
+    flags::{
+        attack::check_attacked,
+        model::{ModelArgs, OnTheWire},
+        values::whole,
+    },
+    stdout::print,
+    terminal::printable,
+};
 
 /// Watch an exchange, its eavesdropper and an encrypted message
 ///
@@ -36,20 +44,17 @@ pub struct Args {
     #[arg(long, value_name = "STEPS", default_value_t = DEFAULT_MAX_STEPS, value_parser = whole::<u64>)]
     max_steps: u64,
     #[command(flatten)]
-    model: ModelArgs,
+    model: ModelArgs<OnTheWire>,
 }
 
 pub fn run(args: Args) -> Result<(), Failure> {
     let Args { message, attack, attackers, seed, max_steps, model } = args;
-    let params = model.params(USUAL_FEEDBACK)?;
+    let params = model.params_with_feedback()?;
     if message.is_empty() {
         return Err(Failure::Usage("the message is empty; give --message some text".into()));
-    } else if attackers.is_some() && attack == AttackKind::None {
-        return Err(Failure::Usage(
-            "--attackers sets the size of an attack; choose one with --attack".into(),
-        ));
     }
-    let seed = seed.map_or_else(draw_seed, Ok)?;
+    check_attacked(&[attack], attackers.is_some())?;
+    let seed = seed_or_drawn(seed)?;
     let simulation = Simulation::new(params, seed).with_attack(attack).with_max_steps(max_steps);
     let networks = attackers.unwrap_or(attack.default_attackers());
     let mut trial = attackers.into_iter().fold(simulation, Simulation::with_attackers).trial(0)?;

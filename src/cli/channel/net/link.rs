@@ -1,8 +1,9 @@
 //! A TCP connection with a deadline.
 
+use std::net::ToSocketAddrs;
 use std::{
     io::{self, BufRead, BufReader, ErrorKind, Read, Write},
-    net::{Shutdown, TcpStream, ToSocketAddrs},
+    net::{Shutdown, TcpStream},
     sync::Arc,
     thread,
     time::{Duration, Instant},
@@ -11,7 +12,7 @@ use std::{
 use neurokey::channel::ExchangeError;
 use neurokey_channel::is_abort;
 
-use crate::Failure;
+use crate::failure::Failure;
 
 /// How long a refused connection is tried again, since scripts start both sides at once.
 const RETRY_TIME: Duration = Duration::from_secs(2);

@@ -13,7 +13,7 @@ use std::{
 
 use neurokey::channel::{Exchange, ExchangeError};
 
-use crate::{Failure, terminal};
+use crate::{failure::Failure, terminal};
 
 /// Past this many silent connections, the oldest is dropped.
 const MAX_WAITING: usize = 128;

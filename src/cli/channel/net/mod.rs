@@ -1,6 +1,6 @@
 //! Finding the other side over TCP, and agreeing on a key with it.
 
-mod link;
+pub mod link;
 mod listener;
 
 use std::{
@@ -11,20 +11,23 @@ use std::{
     time::Duration,
 };
 
-pub use link::{Link, Timed};
 use neurokey::{
     Params,
     channel::{Code, Exchange, ExchangeError, ExchangeOptions, Key},
 };
-use neurokey_channel::{DEFAULT_MAX_STEPS, Purpose};
+use neurokey_channel::Purpose;
+use neurokey_core::DEFAULT_MAX_STEPS;
 use zeroize::Zeroizing;
 
-use super::USUAL_FEEDBACK;
 use crate::{
-    Failure,
-    model::ModelArgs,
-    values::{real, whole},
+    failure::Failure,
+    flags::{
+        model::{ModelArgs, OnTheWire},
+        values::{real, whole},
+    },
 };
+
+use link::Link;
 
 const USUAL_TIMEOUT: Duration = Duration::from_secs(60);
 /// How long past its timeout a step may compute before it is abandoned.
@@ -52,7 +55,7 @@ pub struct PeerArgs {
     #[arg(long, value_name = "STEPS", default_value_t = DEFAULT_MAX_STEPS, value_parser = whole::<u64>)]
     max_steps: u64,
     #[command(flatten)]
-    model: ModelArgs,
+    model: ModelArgs<OnTheWire>,
 }
 
 fn address(text: &str) -> Result<String, String> {
@@ -92,7 +95,7 @@ pub struct Session {
 
 impl PeerArgs {
     pub fn plan(mut self, purpose: Purpose, neural_only: bool) -> Result<Plan, Failure> {
-        let (model, params) = (self.model, self.model.params(USUAL_FEEDBACK)?);
+        let (model, params) = (self.model.clone(), self.model.params_with_feedback()?);
         if self.max_steps == 0 {
             return Err(Failure::Usage("--max-steps is 0; allow at least one step".into()));
         }

@@ -11,14 +11,17 @@ use neurokey_channel::{
     transfer::{Record, Records},
 };
 
-use super::{Hearer, Speaker, name, out_of_order};
+use super::{
+    conversation::{Hearer, Speaker, out_of_order},
+    name,
+};
 use crate::{
-    Failure,
     channel::{
         net::{PeerArgs, Session},
-        streams::{Sink, is_standard_stream, progress},
+        source_and_sink::{Sink, is_standard_stream, progress},
     },
-    files::{Access, OutputFile, cannot_write},
+    failure::Failure,
+    output_file::{Access, OutputFile, cannot_write},
     terminal,
 };
 

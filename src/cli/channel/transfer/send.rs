@@ -14,14 +14,14 @@ use neurokey_channel::{
 };
 use zeroize::Zeroizing;
 
-use super::{Hearer, Speaker, out_of_order};
+use super::conversation::{Hearer, Speaker, out_of_order};
 use crate::{
-    Failure,
     channel::{
         net::{PeerArgs, Session},
-        streams::{Source, progress},
+        source_and_sink::{Source, progress},
     },
-    files::cannot_read,
+    failure::Failure,
+    output_file::cannot_read,
     terminal,
 };
 

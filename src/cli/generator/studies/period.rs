@@ -2,12 +2,12 @@
 
 use neurokey_lab::generator::{PeriodRow, PeriodStudy};
 
-use super::{SharedArgs, mean};
+use super::shared::{SharedArgs, mean};
 use crate::{
-    Failure,
-    output::{Format, print, print_all},
+    failure::Failure,
+    flags::values::{List, whole, wholes},
+    stdout::{Format, print, print_all},
     terminal,
-    values::{List, whole, wholes},
 };
 
 /// Measure the lengths of the generator's cycles, and how they grow with N

@@ -1,13 +1,16 @@
 //! `neurokey generator student`
 
-use neurokey_lab::generator::{StudentRow, StudentStudy};
+use neurokey_lab::{
+    generator::{StudentRow, StudentStudy},
+    statistics::probability,
+};
 
-use super::{SharedArgs, mean};
+use super::shared::{SharedArgs, mean};
 use crate::{
-    Failure,
-    output::print_all,
-    table::{interval, probability},
-    values::{List, reals, whole},
+    failure::Failure,
+    flags::values::{List, reals, whole},
+    stdout::print_all,
+    summary_table::interval,
 };
 
 /// Measure whether a second machine can learn the generator from its bits

@@ -1,0 +1,124 @@
+//! The built-in attacks: their names, sizes and costs.
+
+use std::{fmt, str::FromStr};
+
+use neurokey_core::{Ensemble, ModelError, Params, choose_by_name, flip_weakest};
+
+use crate::{
+    eavesdropper::{Attack, AttackSetup},
+    genetic::Genetic,
+    independent::Independent,
+    majority::Majority,
+    probabilistic::Probabilistic,
+};
+/// The built-in attacks.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum AttackKind {
+    /// Nobody listens.
+    #[default]
+    None,
+    /// Trains the units whose σ equals A's output, whatever its own output.
+    Simple,
+    /// If its output is wrong, first inverts the σ with the smallest absolute field.
+    Geometric,
+    /// M geometric networks that, at every other step, all learn from their most common σ.
+    Majority,
+    /// Up to M networks that branch into every possible σ, and die if they predict badly.
+    Genetic,
+    /// A probability distribution for each weight, which seeds a beam search with M networks. This
+    /// is the strongest of them.
+    Probabilistic,
+}
+
+impl AttackKind {
+    /// Every built-in attack, and `None`.
+    pub const ALL: &[Self] = &[
+        Self::None,
+        Self::Simple,
+        Self::Geometric,
+        Self::Majority,
+        Self::Genetic,
+        Self::Probabilistic,
+    ];
+
+    /// The name in flags and result files.
+    pub fn name(self) -> &'static str {
+        Method::of(self).name
+    }
+
+    /// M, unless another is asked for.
+    pub fn default_attackers(self) -> usize {
+        Method::of(self).attackers
+    }
+}
+
+/// All that the rest of neurokey knows of a built-in attack.
+pub struct Method {
+    name: &'static str,
+    attackers: usize,
+    /// Makes the attacker before the first step; `None` if nobody listens.
+    pub start: Option<fn(AttackSetup) -> Box<dyn Attack>>,
+    /// The most memory that it takes with this many networks.
+    pub bytes: fn(&Params, u64) -> u64,
+    /// Its share of an audit's time.
+    pub audit_share: u32,
+}
+
+fn networks(params: &Params, count: u64) -> u64 {
+    Ensemble::bytes_per_network(params).saturating_mul(count)
+}
+
+impl Method {
+    /// The entry of one attack.
+    pub fn of(kind: AttackKind) -> Self {
+        let single = Self { name: "", attackers: 1, start: None, bytes: networks, audit_share: 1 };
+        match kind {
+            AttackKind::None => Self { name: "none", attackers: 0, ..single },
+            AttackKind::Simple => Self {
+                name: "simple",
+                start: Some(|setup| Box::new(Independent::new(setup, |_, _, _| {}))),
+                ..single
+            },
+            AttackKind::Geometric => Self {
+                name: "geometric",
+                start: Some(|setup| Box::new(Independent::new(setup, flip_weakest))),
+                ..single
+            },
+            AttackKind::Majority => Self {
+                name: "majority",
+                attackers: 100,
+                start: Some(|setup| Box::new(Majority::new(setup))),
+                bytes: networks,
+                audit_share: 3,
+            },
+            AttackKind::Genetic => Self {
+                name: "genetic",
+                attackers: 4096,
+                start: Some(|setup| Box::new(Genetic::new(setup))),
+                bytes: Genetic::bytes,
+                audit_share: 4,
+            },
+            AttackKind::Probabilistic => Self {
+                name: "probabilistic",
+                attackers: 100,
+                start: Some(|setup| Box::new(Probabilistic::new(setup))),
+                bytes: Probabilistic::bytes,
+                audit_share: 10,
+            },
+        }
+    }
+}
+
+impl fmt::Display for AttackKind {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(self.name())
+    }
+}
+
+impl FromStr for AttackKind {
+    type Err = ModelError;
+    fn from_str(name: &str) -> Result<Self, ModelError> {
+        choose_by_name("attack", name, Self::ALL, Self::name)
+    }
+}

@@ -1,0 +1,48 @@
+//! What an attack is, and what it starts with.
+
+use neurokey_core::{Ensemble, Kernel, Params, PublicStep, SimulationRng};
+/// One eavesdropper on one exchange.
+///
+/// It sees the parameters, the public inputs and both outputs. A simulation and a recorded
+/// transcript hand it the same [`PublicStep`]s.
+pub trait Attack {
+    /// Follows one round of the exchange: a single step, or a whole package of steps.
+    fn observe(&mut self, round: &[PublicStep<'_>]);
+
+    /// Called once, when the partners have synchronised and stopped.
+    fn finish(&mut self) {}
+
+    /// The current guesses at A's weights. The attack wins if any one of them is good enough.
+    fn guesses(&mut self) -> &Ensemble;
+}
+
+/// What an attacker starts with.
+#[derive(Debug)]
+#[non_exhaustive]
+pub struct AttackSetup {
+    /// The partners' public parameters.
+    pub params: Params,
+    /// M, the number of networks that it may use.
+    pub attackers: usize,
+    /// The instruction set to run on.
+    pub kernel: Kernel,
+    /// Its own randomness, independent of the partners' and of the inputs.
+    pub rng: SimulationRng,
+}
+
+impl AttackSetup {
+    /// M networks with random weights.
+    pub fn random_ensemble(&mut self) -> Ensemble {
+        Ensemble::random(&self.params, self.attackers, self.kernel, &mut self.rng)
+    }
+}
+
+/// A setup from its parts. It is no method, so that `neurokey` does not export it.
+pub fn attack_setup(
+    params: Params,
+    attackers: usize,
+    kernel: Kernel,
+    rng: SimulationRng,
+) -> AttackSetup {
+    AttackSetup { params, attackers, kernel, rng }
+}

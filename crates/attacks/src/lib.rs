@@ -1,0 +1,15 @@
+//! Eavesdroppers. They are handed public data and nothing else.
+//!
+//! This crate is a part of `neurokey`. What `neurokey` re-exports is supported; the rest serves
+//! the other parts and may change.
+
+mod catalogue;
+mod eavesdropper;
+mod genetic;
+mod independent;
+mod majority;
+mod population;
+mod probabilistic;
+
+pub use catalogue::{AttackKind, Method};
+pub use eavesdropper::{Attack, AttackSetup, attack_setup};

@@ -1,0 +1,373 @@
+//! A probability distribution over −L..L for each of A's weights (after Klimov, Mityagin and Shamir).
+//!
+//! The weights are treated as independent, and each field as Gaussian. Sixteen weights lie side by
+//! side, and every loop over them is plain arithmetic in a fixed order. So the compiler vectorises
+//! it, and each kernel gets the same bits.
+
+use neurokey_core::lessons_wait;
+use std::array::from_fn;
+
+use neurokey_core::{Inputs, Kernel, Machine, Params, PublicInputs, PublicStep, Sign, vectorised};
+
+use super::field::{Branch, Field, Tilt};
+
+const LANES: usize = 16;
+type Lanes = [f32; LANES];
+
+/// No value is ever ruled out: a wrong turn can then be undone, and no number becomes subnormal.
+const FLOOR: f32 = 1e-10;
+/// A branch or an update below this size is not worth a pass over the distributions.
+const NEGLIGIBLE: f32 = 1e-5;
+
+/// The sum of a distribution that is not normalised, its mean and its variance.
+#[derive(Clone, Copy)]
+struct Moments {
+    total: Lanes,
+    mean: Lanes,
+    variance: Lanes,
+}
+
+#[derive(Clone)]
+struct Unit {
+    /// For each group of weights, the distribution's 2L + 1 values.
+    masses: Vec<Lanes>,
+    moments: Vec<Moments>,
+    /// The expectation of each input: ±1 where it is public, and 0 past N.
+    inputs: Vec<Lanes>,
+    /// The expectation of σ at the last step.
+    sigma: f32,
+}
+
+pub(super) struct Belief {
+    params: Params,
+    kernel: Kernel,
+    units: Vec<Unit>,
+}
+
+/// How the distributions change in one pass: each is tilted, and a share of it moves.
+#[derive(Clone, Copy)]
+struct Update {
+    stay: Tilt,
+    /// The tilt of the share that moves, and the factor of x in its move.
+    walk: Option<(Tilt, f32)>,
+}
+
+impl Belief {
+    pub(super) fn new(params: &Params, kernel: Kernel) -> Self {
+        let (groups, l) = (params.n().div_ceil(LANES), params.l() as f32);
+        let uniform = Moments {
+            total: [2.0 * l + 1.0; _],
+            mean: [0.0; _],
+            variance: [l * (l + 1.0) / 3.0; _],
+        };
+        let unit = Unit {
+            masses: vec![[1.0; _]; groups * (2 * params.l() + 1)],
+            moments: vec![uniform; groups],
+            inputs: vec![[0.0; _]; groups],
+            sigma: 0.0,
+        };
+        Self { params: *params, kernel, units: vec![unit; params.k()] }
+    }
+
+    pub(super) fn bytes(params: &Params) -> u64 {
+        let floats = params.k() * params.n().next_multiple_of(LANES) * (2 * params.l() + 6);
+        (floats * size_of::<f32>()) as u64
+    }
+
+    /// Follows one round. `own_query` is the size of A's fields, if A built these inputs.
+    pub(super) fn observe(&mut self, round: &[PublicStep<'_>], own_query: Option<f32>) {
+        let frozen = lessons_wait(&self.params, round);
+        let mut waiting = Vec::new();
+        for step in round {
+            self.take_inputs(step.inputs);
+            for (unit, branches) in self.branches(step.tau_a, own_query).into_iter().enumerate() {
+                let [minus, plus] = branches;
+                let (agreeing, other) =
+                    if step.tau_a.is_plus() { (plus, minus) } else { (minus, plus) };
+                self.units[unit].sigma = plus.share - minus.share;
+                let moves = step.agreement().is_some() && agreeing.share > NEGLIGIBLE;
+                let direction = f32::from(self.params.rule().direction(step.tau_a).value());
+                if moves && !frozen {
+                    self.apply(unit, Update { stay: other, walk: Some((agreeing, direction)) });
+                    continue;
+                }
+                self.apply(unit, Update { stay: minus + plus, walk: None });
+                if moves {
+                    waiting.push((step.inputs, unit, agreeing.share, direction));
+                }
+            }
+        }
+        for (inputs, unit, share, direction) in waiting {
+            if let PublicInputs::Fresh(inputs) = inputs {
+                self.read_inputs(inputs, unit..unit + 1);
+            }
+            let walk = Some((Tilt::flat(share), direction));
+            self.apply(unit, Update { stay: Tilt::flat(1.0 - share), walk });
+        }
+    }
+
+    /// Each weight's mean, rounded.
+    pub(super) fn guess(&self) -> Machine {
+        let (n, l) = (self.params.n(), self.params.l() as f32);
+        let means = self
+            .units
+            .iter()
+            .flat_map(|unit| unit.moments.iter().flat_map(|moments| moments.mean).take(n));
+        let weights: Vec<_> =
+            means.map(|mean| ((mean.clamp(-l, l) + l + 0.5) as i32 - l as i32) as i8).collect();
+        Machine::from_weights(&self.params, &weights).expect("K · N weights within ±L")
+    }
+
+    fn take_inputs(&mut self, public: PublicInputs<'_>) {
+        if let PublicInputs::Fresh(inputs) = public {
+            return self.read_inputs(inputs, 0..self.units.len());
+        }
+        for (index, unit) in self.units.iter_mut().enumerate() {
+            let inputs = &mut unit.inputs.as_flattened_mut()[..self.params.n()];
+            inputs.copy_within(..inputs.len() - 1, 1);
+            inputs[0] = match public {
+                PublicInputs::Inserted(signs) => signs.get(index).value().into(),
+                _ => unit.sigma,
+            };
+        }
+    }
+
+    fn read_inputs(&mut self, inputs: &Inputs, units: std::ops::Range<usize>) {
+        let bytes = inputs.to_bytes();
+        let rows = bytes.chunks_exact(bytes.len() / self.units.len()).skip(units.start);
+        for (unit, row) in self.units[units].iter_mut().zip(rows) {
+            vectorised(
+                self.kernel,
+                #[inline(always)]
+                || {
+                    for (lanes, &bits) in unit.inputs.iter_mut().zip(row.as_chunks().0) {
+                        let bits = u32::from(u16::from_le_bytes(bits));
+                        *lanes = from_fn(|lane| if bits & 1 << lane == 0 { -1.0 } else { 1.0 });
+                    }
+                },
+            );
+            unit.inputs.as_flattened_mut()[self.params.n()..].fill(0.0);
+        }
+    }
+
+    /// For each unit, the branches σ = −1 and σ = +1, given that the product of all is `tau`.
+    fn branches(&self, tau: Sign, own_query: Option<f32>) -> Vec<[Tilt; 2]> {
+        let fields = self.units.iter().map(|unit| {
+            vectorised(
+                self.kernel,
+                #[inline(always)]
+                || unit.field(self.params.n()),
+            )
+        });
+        let priors: Vec<[Branch; 2]> = fields.map(|field| field.branches(own_query)).collect();
+        let posterior = |unit: usize| {
+            // The chances that the other units' product is −1 and +1, kept apart so that neither
+            // is rounded away when the output is a surprise.
+            let others = priors.iter().enumerate().filter(|&(other, _)| other != unit);
+            let [odd, even] = others.fold([0.0, 1.0], |[odd, even], (_, [minus, plus])| {
+                [odd * plus.chance + even * minus.chance, even * plus.chance + odd * minus.chance]
+            });
+            let [if_minus, if_plus] = if tau.is_plus() { [odd, even] } else { [even, odd] };
+            let [minus, plus] = priors[unit];
+            let total = minus.chance * if_minus + plus.chance * if_plus;
+            [minus.tilt(minus.chance * if_minus / total), plus.tilt(plus.chance * if_plus / total)]
+        };
+        (0..priors.len()).map(posterior).collect()
+    }
+
+    fn apply(&mut self, unit: usize, update: Update) {
+        if update.walk.is_none()
+            && update.stay.slope.abs() + update.stay.curvature.abs() < NEGLIGIBLE
+        {
+            return;
+        }
+        let (unit, l) = (&mut self.units[unit], self.params.l());
+        vectorised(
+            self.kernel,
+            #[inline(always)]
+            || {
+                let groups = unit.masses.chunks_exact_mut(2 * l + 1).zip(&mut unit.moments);
+                for ((masses, moments), inputs) in groups.zip(&unit.inputs) {
+                    update_group(masses, moments, inputs, update);
+                }
+            },
+        );
+    }
+}
+
+impl Unit {
+    #[inline(always)]
+    fn field(&self, n: usize) -> Field {
+        let (mut mean, mut variance) = ([0.0; LANES], [0.0; LANES]);
+        for (group, (moments, x)) in self.moments.iter().zip(&self.inputs).enumerate() {
+            let real = (n - group * LANES).min(LANES) as i32;
+            for lane in 0..LANES {
+                let (w, x) = (moments.mean[lane], x[lane]);
+                // An input that was fed back is in doubt too.
+                let doubt = moments.variance[lane] + w * w * (1.0 - x * x);
+                mean[lane] += w * x;
+                variance[lane] += if (lane as i32) < real { doubt } else { 0.0 };
+            }
+        }
+        let sum = |lanes: Lanes| lanes.into_iter().map(f64::from).sum();
+        Field::new(sum(mean), sum(variance))
+    }
+}
+
+/// A [`Tilt`] for sixteen weights: a polynomial in each one's distance from its mean.
+struct Factor([Lanes; 3]);
+
+impl Factor {
+    #[inline(always)]
+    fn new(tilt: Tilt, moments: &Moments, inputs: &Lanes) -> Self {
+        let mut terms = [[0.0; LANES]; 3];
+        for lane in 0..LANES {
+            let (x, scale) = (inputs[lane], 1.0 / moments.total[lane]);
+            let curvature = tilt.curvature * x * x;
+            terms[0][lane] = scale * (tilt.share - curvature * moments.variance[lane]);
+            terms[1][lane] = scale * tilt.slope * x;
+            terms[2][lane] = scale * curvature;
+        }
+        Self(terms)
+    }
+
+    #[inline(always)]
+    fn times(&self, mass: &Lanes, distance: &Lanes) -> Lanes {
+        let ([constant, linear, square], mut tilted) = (&self.0, [0.0; LANES]);
+        for lane in 0..LANES {
+            let d = distance[lane];
+            let value = mass[lane] * ((square[lane] * d + linear[lane]) * d + constant[lane]);
+            tilted[lane] = if value > FLOOR { value } else { FLOOR };
+        }
+        tilted
+    }
+}
+
+/// Σ p, Σ p·d and Σ p·d², where d is the distance from the last mean, which keeps the variance exact
+/// when it is small.
+struct Sums([Lanes; 3]);
+
+impl Sums {
+    #[inline(always)]
+    fn add(&mut self, mass: &Lanes, distance: &Lanes) {
+        for lane in 0..LANES {
+            let first = mass[lane] * distance[lane];
+            self.0[0][lane] += mass[lane];
+            self.0[1][lane] += first;
+            self.0[2][lane] += first * distance[lane];
+        }
+    }
+}
+
+#[inline(always)]
+fn lanewise(a: &Lanes, b: &Lanes, operation: impl Fn(f32, f32) -> f32) -> Lanes {
+    let mut result = [0.0; LANES];
+    for lane in 0..LANES {
+        result[lane] = operation(a[lane], b[lane]);
+    }
+    result
+}
+
+#[inline(always)]
+fn update_group(masses: &mut [Lanes], moments: &mut Moments, inputs: &Lanes, update: Update) {
+    let (add, subtract, multiply) = (|a, b| a + b, |a, b| a - b, |a, b| a * b);
+    let (stay, one) = (Factor::new(update.stay, moments, inputs), [1.0; LANES]);
+    let mut sums = Sums([[0.0; LANES]; 3]);
+    let mut distance = lanewise(&[-((masses.len() / 2) as f32); LANES], &moments.mean, subtract);
+    if let Some((tilt, direction)) = update.walk {
+        let walk = Factor::new(tilt, moments, inputs);
+        let up = lanewise(inputs, &[direction; LANES], |x, direction| 0.5 + 0.5 * x * direction);
+        // At both ends, the mass that would leave stays where it is.
+        let moving = walk.times(&masses[0], &distance);
+        let mut rising = lanewise(&moving, &up, multiply);
+        let mut arrived = lanewise(&moving, &rising, subtract);
+        for value in 0..masses.len() {
+            let next_distance = lanewise(&distance, &one, add);
+            let (mut falling, mut next_rising) = (rising, rising);
+            if let Some(above) = masses.get(value + 1) {
+                let moving = walk.times(above, &next_distance);
+                next_rising = lanewise(&moving, &up, multiply);
+                falling = lanewise(&moving, &next_rising, subtract);
+            }
+            let stayed = stay.times(&masses[value], &distance);
+            masses[value] = lanewise(&lanewise(&stayed, &arrived, add), &falling, add);
+            sums.add(&masses[value], &distance);
+            (arrived, rising, distance) = (rising, next_rising, next_distance);
+        }
+    } else {
+        for mass in masses {
+            *mass = stay.times(mass, &distance);
+            sums.add(mass, &distance);
+            distance = lanewise(&distance, &one, add);
+        }
+    }
+    let [total, first, second] = sums.0;
+    let shift = lanewise(&first, &total, |first, total| first / total);
+    let square = lanewise(&second, &total, |second, total| second / total);
+    let variance = lanewise(&square, &shift, |square, shift| (square - shift * shift).max(0.0));
+    *moments = Moments { total, mean: lanewise(&moments.mean, &shift, add), variance };
+}
+
+#[cfg(test)]
+mod tests {
+    use neurokey_core::{Purpose, Streams};
+    use rand::RngExt;
+
+    use super::*;
+
+    /// One weight's update, value by value.
+    fn reference(p: &[f64], x: f64, update: Update) -> Vec<f64> {
+        let (mean, variance) = moments(p);
+        let tilted = |tilt: Tilt, value: usize| {
+            let d = (value as f64 - mean) * x;
+            let [share, slope, curvature] = [tilt.share, tilt.slope, tilt.curvature].map(f64::from);
+            (p[value] * (share + slope * d + curvature * (d * d - variance * x * x))).max(0.0)
+        };
+        let mut next: Vec<_> = (0..p.len()).map(|value| tilted(update.stay, value)).collect();
+        if let Some((tilt, direction)) = update.walk {
+            let up = (1.0 + x * f64::from(direction)) / 2.0;
+            for value in 0..p.len() {
+                next[(value + 1).min(p.len() - 1)] += up * tilted(tilt, value);
+                next[value.saturating_sub(1)] += (1.0 - up) * tilted(tilt, value);
+            }
+        }
+        let total: f64 = next.iter().sum();
+        next.iter().map(|mass| mass / total).collect()
+    }
+
+    fn moments(p: &[f64]) -> (f64, f64) {
+        let mean: f64 = p.iter().enumerate().map(|(value, p)| value as f64 * p).sum();
+        (mean, p.iter().enumerate().map(|(value, p)| (value as f64 - mean).powi(2) * p).sum())
+    }
+
+    #[test]
+    fn the_vector_update_follows_the_plain_one() {
+        for (l, kernel) in
+            [1, 2, 7].into_iter().flat_map(|l| Kernel::available().map(move |kernel| (l, kernel)))
+        {
+            let params = Params::new(1, LANES, l).unwrap();
+            let (mut belief, mut rng) =
+                (Belief::new(&params, kernel), Streams::new(1, &params).rng(0, Purpose::Attacker));
+            let mut plain = vec![vec![1.0 / (2 * l + 1) as f64; 2 * l + 1]; LANES];
+            for step in 0..60 {
+                let x: Lanes = from_fn(|_| [-1.0, 1.0, 0.3][rng.random_range(0..3)]);
+                let [minus, plus] = Field::new(rng.random_range(-30.0..30.0), 900.0).branches(None);
+                let share = rng.random_range(0.1..0.9);
+                let update = match (minus.tilt(share), plus.tilt(1.0 - share)) {
+                    (minus, plus) if step % 3 == 0 => Update { stay: minus + plus, walk: None },
+                    (stay, walk) => {
+                        Update { stay, walk: Some((walk, if step % 2 == 0 { 1.0 } else { -1.0 })) }
+                    }
+                };
+                belief.units[0].inputs[0] = x;
+                belief.apply(0, update);
+                for (lane, p) in plain.iter_mut().enumerate() {
+                    *p = reference(p, x[lane].into(), update);
+                    let ((mean, variance), found) = (moments(p), &belief.units[0].moments[0]);
+                    assert!((f64::from(found.mean[lane]) - (mean - l as f64)).abs() < 1e-4);
+                    assert!((f64::from(found.variance[lane]) - variance).abs() < 1e-4);
+                }
+            }
+        }
+    }
+}

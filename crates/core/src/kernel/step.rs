@@ -1,0 +1,176 @@
+//! A step of one or more networks, with the vector's lanes along each unit's weights.
+
+use fearless_simd::prelude::*;
+
+use super::{
+    block::{Block, Vector},
+    planes::{self, FieldSum, Top, all_if, splat},
+    shape::Shape,
+};
+use crate::sign::{Sign, Signs};
+
+/// One unit's weights: the planes of each block of its row.
+pub(crate) type Unit<const P: usize> = [[Block; P]];
+
+/// The lanes of the result add up to the unit's field w·x, less L·N.
+#[inline(always)]
+pub(crate) fn field_in_lanes<S: Simd, const P: usize>(
+    simd: S,
+    shape: &Shape,
+    weights: &Unit<P>,
+    inputs: &[Block],
+) -> Vector<S> {
+    let mut sum = FieldSum::<S, P>::new(simd);
+    let stride = FieldSum::<S, P>::STRIDE;
+    for (u, x) in weights.chunks_exact(stride).zip(inputs.chunks_exact(stride)) {
+        sum.add_blocks(u, x);
+    }
+    if let ([u], [x]) =
+        (weights.chunks_exact(stride).remainder(), inputs.chunks_exact(stride).remainder())
+    {
+        sum.add_blocks(std::slice::from_ref(u), std::slice::from_ref(x));
+    }
+    sum.total(shape)
+}
+
+/// Each network's K rows of `inputs`, which holds either that many for each or K for them all.
+#[inline(always)]
+fn rows_of<'a>(shape: &Shape, inputs: &'a [Block], network: usize) -> &'a [Block] {
+    let length = shape.k * shape.blocks;
+    &inputs[if inputs.len() == length { 0 } else { network * length }..][..length]
+}
+
+/// Computes every unit's local field h = w·x and every network's σ (equation 1).
+#[inline(always)]
+pub(crate) fn evaluate<S: Simd, const P: usize>(
+    simd: S,
+    shape: &Shape,
+    weights: &[Block],
+    inputs: &[Block],
+    fields: &mut [i32],
+    hidden: &mut [Signs],
+) {
+    let (k, blocks) = (shape.k, shape.blocks);
+    for (network, hidden) in hidden.iter_mut().enumerate() {
+        let weights = &weights.as_chunks::<P>().0[network * k * blocks..][..k * blocks];
+        let (inputs, mut minus) = (rows_of(shape, inputs, network), 0);
+        for (unit, field) in fields[network * k..][..k].iter_mut().enumerate() {
+            let (u, x) = (&weights[unit * blocks..][..blocks], &inputs[unit * blocks..][..blocks]);
+            *field = field_in_lanes(simd, shape, u, x).reduce_sum() as i32 + shape.field_offset();
+            minus |= u32::from(*field <= 0) << unit;
+        }
+        *hidden = Signs { minus };
+    }
+}
+
+/// Moves the units whose σ equals `tau` by `direction` · x (equations 3 to 5).
+#[inline(always)]
+pub(crate) fn learn<S: Simd, const P: usize>(
+    simd: S,
+    shape: &Shape,
+    weights: &mut [Block],
+    inputs: &[Block],
+    hidden: &[Signs],
+    tau: Sign,
+    direction: Sign,
+) {
+    let (k, blocks) = (shape.k, shape.blocks);
+    let (top, invert) = (Top::<S, P>::new(simd, shape), all_if(simd, !direction.is_plus()));
+    for (network, hidden) in hidden.iter().enumerate() {
+        let weights = &mut weights.as_chunks_mut::<P>().0[network * k * blocks..][..k * blocks];
+        let inputs = rows_of(shape, inputs, network);
+        for unit in set_bits(hidden.units_with(tau, k).into()) {
+            let (u, x) =
+                (&mut weights[unit * blocks..][..blocks], &inputs[unit * blocks..][..blocks]);
+            walk_unit(simd, shape, &top, u, x, invert);
+        }
+    }
+}
+
+/// The places of the set bits, lowest first.
+#[inline(always)]
+pub(crate) fn set_bits(mut bits: u64) -> impl Iterator<Item = usize> {
+    std::iter::from_fn(move || {
+        let lowest = (bits != 0).then_some(bits.trailing_zeros() as usize);
+        bits &= bits.wrapping_sub(1);
+        lowest
+    })
+}
+
+/// Adds x to a unit's weights, or subtracts it if `invert` is set.
+#[inline(always)]
+pub(crate) fn walk_unit<S: Simd, const P: usize>(
+    simd: S,
+    shape: &Shape,
+    top: &Top<S, P>,
+    weights: &mut Unit<P>,
+    inputs: &[Block],
+    invert: Vector<S>,
+) {
+    let (Some((last, full)), Some(last_inputs)) = (weights.split_last_mut(), inputs.last()) else {
+        return;
+    };
+    for (u, x) in full.iter_mut().zip(inputs) {
+        walk_block(simd, top, u, x, invert, &Block::FULL);
+    }
+    walk_block(simd, top, last, last_inputs, invert, &shape.tail);
+}
+
+#[inline(always)]
+fn walk_block<S: Simd, const P: usize>(
+    simd: S,
+    top: &Top<S, P>,
+    u: &mut [Block; P],
+    x: &Block,
+    invert: Vector<S>,
+    valid: &Block,
+) {
+    for part in Block::parts::<S>() {
+        let up = x.load(simd, part) ^ invert;
+        let moved = top.walk(planes::load(simd, u, part), up, valid.load(simd, part));
+        planes::store::<S, P>(u, part, moved);
+    }
+}
+
+/// Feedback: moves every input up by one place, and puts each network's `incoming` signs first.
+#[inline(always)]
+pub(crate) fn shift<S: Simd>(simd: S, shape: &Shape, inputs: &mut [Block], incoming: &[Signs]) {
+    let (k, blocks) = (shape.k, shape.blocks);
+    for (network, incoming) in incoming.iter().enumerate() {
+        let rows = &mut inputs[network * k * blocks..][..k * blocks];
+        let plus = splat(simd, (!incoming.minus).into());
+        for unit in 0..k {
+            shift_row(
+                simd,
+                shape,
+                &mut rows[unit * blocks..][..blocks],
+                plus << (63 - unit as u32),
+            );
+        }
+    }
+}
+
+/// Shifts one row. The bit that enters is the highest of `below`.
+#[inline(always)]
+pub(crate) fn shift_row<S: Simd>(simd: S, shape: &Shape, row: &mut [Block], mut below: Vector<S>) {
+    let Some((last, full)) = row.split_last_mut() else { return };
+    for block in full {
+        shift_block(simd, block, &mut below, &Block::FULL);
+    }
+    shift_block(simd, last, &mut below, &shape.tail);
+}
+
+#[inline(always)]
+fn shift_block<S: Simd>(simd: S, block: &mut Block, below: &mut Vector<S>, valid: &Block) {
+    for part in Block::parts::<S>() {
+        let words = block.load(simd, part);
+        // Each lane's lower neighbour; the first lane's is the last of the vector below.
+        let neighbours = match Vector::<S>::LEN {
+            2 => below.slide::<1>(words),
+            4 => below.slide::<3>(words),
+            _ => below.slide::<7>(words),
+        };
+        block.store::<S>(part, ((words << 1) | (neighbours >> 63)) & valid.load(simd, part));
+        *below = words;
+    }
+}

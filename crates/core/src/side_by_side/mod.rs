@@ -1,0 +1,131 @@
+//! Several whole runs at once, without leaving the vector kernel between their steps: in
+//! [`lanes`] for small machines, and by [`turns`] for the others.
+
+mod lanes;
+mod slots;
+mod turns;
+
+use std::{
+    ops::Range,
+    sync::atomic::{AtomicBool, Ordering},
+};
+
+use crate::{
+    ensemble::Ensemble,
+    kernel::{
+        instruction_set::{Kernel, dispatch},
+        shape::Shape,
+    },
+    machine::Machine,
+    pair::Pair,
+    params::Params,
+    random::{Purpose, Streams},
+    weights::Weights,
+};
+use lanes::Lanes;
+use slots::Slots;
+use turns::Turns;
+
+/// The steps between two looks at the stop flag.
+const STEPS_PER_LOOK: u64 = 4096;
+
+/// Makes the same runs as a [`Pair`] that an [`Ensemble`] follows, several at a time.
+#[derive(Clone, Copy, Debug)]
+pub struct SideBySide {
+    /// The model.
+    pub params: Params,
+    /// The simulation's seed.
+    pub seed: u64,
+    /// The instruction set.
+    pub kernel: Kernel,
+    /// The number of attacking networks, drawn from [`Purpose::Attacker`].
+    pub attackers: usize,
+    /// Whether the attackers make the geometric correction.
+    pub geometric: bool,
+    /// Where a run that has not synchronised ends.
+    pub max_steps: u64,
+}
+
+/// The end of one run.
+#[derive(Debug)]
+pub struct FinishedRun<'a> {
+    /// The run's number.
+    pub run: u64,
+    /// The steps that it made.
+    pub steps: u64,
+    /// Whether it synchronised within the limit.
+    pub synchronised: bool,
+    /// A's machine.
+    pub a: &'a Machine,
+    /// The attacking networks.
+    pub attackers: &'a Ensemble,
+}
+
+impl SideBySide {
+    /// Whether this model can run side by side at all.
+    pub fn is_possible(&self) -> bool {
+        self.attackers <= 1 && self.params.package() == 1 && self.params.query_field().is_none()
+    }
+
+    /// Makes `runs` and reports each as it ends, which is not in order. Returns early if `stop` is set.
+    ///
+    /// # Panics
+    /// Unless [`is_possible`](Self::is_possible).
+    pub fn run(
+        &self,
+        mut runs: Range<u64>,
+        stop: &AtomicBool,
+        report: &mut dyn FnMut(FinishedRun<'_>),
+    ) {
+        assert!(self.is_possible(), "ensembles, packages and queries run one at a time");
+        let Self { params, kernel, attackers, geometric, max_steps, .. } = *self;
+        let streams = Streams::new(self.seed, &params);
+        let mut slots = dispatch!(kernel, Shape::new(&params).planes, |simd, P| {
+            if params.n() <= lanes::MAX_N {
+                Box::new(Lanes::<_, P>::new(simd, &params, attackers, geometric)) as Box<dyn Slots>
+            } else {
+                Box::new(Turns::<_, P>::new(simd, &params, attackers, geometric))
+            }
+        });
+        let mut a = Machine(Weights::blank(&params, 1, kernel));
+        let mut ensemble = Ensemble::new(Weights::blank(&params, attackers, kernel));
+        // Each slot's run and its steps so far.
+        let mut occupants: Vec<Option<(u64, u64)>> = vec![None; slots.count()];
+        while !stop.load(Ordering::Relaxed) {
+            let (mut active, mut budget) = (0, STEPS_PER_LOOK);
+            for (slot, occupant) in occupants.iter_mut().enumerate() {
+                if occupant.is_none()
+                    && let Some(run) = runs.next()
+                {
+                    let mut rng = streams.rng(run, Purpose::Attacker);
+                    let attackers = Weights::simulated(&params, attackers, kernel, &mut rng);
+                    slots.load(
+                        slot,
+                        &Pair::from_streams(&params, &streams, run, kernel),
+                        &attackers,
+                    );
+                    *occupant = Some((run, 0));
+                }
+                if let Some((_, steps)) = occupant {
+                    active |= 1 << slot;
+                    budget = budget.min(max_steps - *steps);
+                }
+            }
+            if active == 0 {
+                return;
+            }
+            let (made, synchronised_slots) = slots.advance(active, budget);
+            for (slot, occupant) in occupants.iter_mut().enumerate() {
+                let Some((run, steps)) = occupant else { continue };
+                *steps += made;
+                let synchronised = synchronised_slots >> slot & 1 == 1;
+                if synchronised || *steps == max_steps {
+                    slots.read(slot, &mut a.0, &mut ensemble.weights);
+                    let (run, steps) = (*run, *steps);
+                    report(FinishedRun { run, steps, synchronised, a: &a, attackers: &ensemble });
+                    *occupant = None;
+                }
+            }
+        }
+    }
+}

@@ -1,0 +1,91 @@
+//! The value of any parameter of the model.
+
+use std::{
+    cmp::Ordering,
+    fmt,
+    hash::{Hash, Hasher},
+};
+
+use crate::error::ModelError;
+
+/// The value of a parameter. It displays as a cell of a result file.
+#[derive(Clone, Copy, Debug)]
+pub enum Value {
+    /// The parameter does not apply.
+    Absent,
+    /// A whole number.
+    Whole(usize),
+    /// A number.
+    Real(f64),
+    /// One of a few names.
+    Name(&'static str),
+    /// N in the theory.
+    Infinite,
+}
+
+const WRONG_KIND: ModelError = ModelError::Incompatible("a parameter has the wrong kind of value");
+
+impl Value {
+    /// The whole number that it must be.
+    pub fn whole(self) -> Result<usize, ModelError> {
+        if let Self::Whole(number) = self { Ok(number) } else { Err(WRONG_KIND) }
+    }
+
+    /// The number that it must be.
+    pub fn real(self) -> Result<f64, ModelError> {
+        if let Self::Real(number) = self { Ok(number) } else { Err(WRONG_KIND) }
+    }
+
+    /// The name that it must be.
+    pub fn name(self) -> Result<&'static str, ModelError> {
+        if let Self::Name(name) = self { Ok(name) } else { Err(WRONG_KIND) }
+    }
+
+    fn rank(&self) -> (u8, u64, &'static str) {
+        match *self {
+            Self::Absent => (0, 0, ""),
+            Self::Whole(number) => (1, number as u64, ""),
+            // The bits of numbers from 0 up sort as the numbers do.
+            Self::Real(number) => (2, number.to_bits(), ""),
+            Self::Name(name) => (3, 0, name),
+            Self::Infinite => (u8::MAX, 0, ""),
+        }
+    }
+}
+
+impl fmt::Display for Value {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Absent | Self::Infinite => Ok(()),
+            Self::Whole(number) => number.fmt(f),
+            Self::Real(number) => number.fmt(f),
+            Self::Name(name) => name.fmt(f),
+        }
+    }
+}
+
+impl PartialEq for Value {
+    fn eq(&self, other: &Self) -> bool {
+        self.rank() == other.rank()
+    }
+}
+
+impl Eq for Value {}
+
+impl PartialOrd for Value {
+    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
+        Some(self.cmp(other))
+    }
+}
+
+impl Ord for Value {
+    fn cmp(&self, other: &Self) -> Ordering {
+        self.rank().cmp(&other.rank())
+    }
+}
+
+impl Hash for Value {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        self.rank().hash(state);
+    }
+}

@@ -1,0 +1,151 @@
+//! Appending to a result file, with one writer at a time and safe against a kill at any moment.
+
+use std::{
+    collections::BTreeSet,
+    fs::{File, TryLockError},
+    io::{self, Read, Seek, Write},
+    path::{Path, PathBuf},
+    time::{Duration, Instant},
+};
+
+use super::{merged_rows::MergedRows, row::header};
+use crate::{
+    csv_sheet::Sheet,
+    error::{StudyError, file_error},
+};
+
+/// How much a power cut may lose. Waiting for the disk after every row would slow small tasks.
+const SYNC_INTERVAL: Duration = Duration::from_secs(2);
+
+/// A result file that is locked for as long as this lives.
+#[derive(Debug)]
+pub(crate) struct Appender {
+    file: File,
+    path: PathBuf,
+    synced: Instant,
+}
+
+/// Whether a writer was killed before it had finished the header, or never began.
+fn is_unwritten(bytes: &[u8]) -> bool {
+    header().as_bytes().starts_with(bytes)
+}
+
+/// Reads a file that we are to append to, and returns whether its last line is torn.
+fn read_own(path: &Path, bytes: Vec<u8>, store: &mut MergedRows) -> Result<bool, StudyError> {
+    let after_mark = bytes.strip_prefix("\u{feff}".as_bytes()).unwrap_or(&bytes);
+    let as_written = after_mark
+        .strip_prefix(header().as_bytes())
+        .is_some_and(|rest| rest.starts_with(b"\n") || rest.starts_with(b"\r\n"));
+    let torn = store.read_sheet(&Sheet::new(path.display().to_string(), bytes)?)?;
+    if as_written {
+        return Ok(torn);
+    }
+    Err(StudyError::File(format!(
+        "{0} has been saved in another layout, so new rows would not fit; go on from a clean copy: neurokey combine {0} -o NEW.csv",
+        path.display()
+    )))
+}
+
+fn check_regular(path: &Path) -> Result<(), StudyError> {
+    if path.metadata().is_ok_and(|found| !found.is_file()) {
+        let name = path.display();
+        return Err(StudyError::File(format!(
+            "{name} is not a regular file; name one for the results"
+        )));
+    }
+    Ok(())
+}
+
+fn lock(file: &File, path: &Path) -> Result<(), StudyError> {
+    file.try_lock().map_err(|error| match error {
+        TryLockError::WouldBlock => StudyError::File(format!(
+            "another process is writing {}; wait for it, or use a file for each and combine them",
+            path.display()
+        )),
+        TryLockError::Error(error) => file_error("lock", path, &error),
+    })
+}
+
+/// Keeps studies from writing to a file, if it exists, for as long as the result lives.
+pub fn lock_if_present(path: &Path) -> Result<Option<File>, StudyError> {
+    let file = path.is_file().then(|| File::open(path).ok()).flatten();
+    file.map(|file| lock(&file, path).map(|()| file)).transpose()
+}
+
+impl Appender {
+    /// Opens or creates the file, and adds its rows to `store`. A file that is refused is unchanged.
+    pub(crate) fn open(path: &Path, store: &mut MergedRows) -> Result<Self, StudyError> {
+        check_regular(path)?;
+        let failed = |error: io::Error| file_error("write", path, &error);
+        let mut options = File::options();
+        let mut file = options
+            .read(true)
+            .write(true)
+            .create(true)
+            .truncate(false)
+            .open(path)
+            .map_err(failed)?;
+        lock(&file, path)?;
+        let mut bytes = Vec::new();
+        file.read_to_end(&mut bytes).map_err(|error| file_error("read", path, &error))?;
+        let length = bytes.len();
+        let whole_lines = bytes.iter().rposition(|b| b"\r\n".contains(b)).map_or(0, |at| at + 1);
+        let (keep, opening) = if is_unwritten(&bytes) {
+            (0, header() + "\n")
+        } else if read_own(path, bytes, store)? || whole_lines == length {
+            (whole_lines, String::new())
+        } else {
+            (length, "\n".to_owned())
+        };
+        if keep < length {
+            file.set_len(keep as u64).map_err(failed)?;
+        }
+        file.seek(io::SeekFrom::End(0)).map_err(failed)?;
+        let mut opened = Self { file, path: path.to_owned(), synced: Instant::now() };
+        opened.append(&opening)?;
+        Ok(opened)
+    }
+
+    /// Appends whole lines.
+    pub(crate) fn append(&mut self, lines: &str) -> Result<(), StudyError> {
+        let failed = |error: io::Error| file_error("write", &self.path, &error);
+        let end = self.file.stream_position().map_err(failed)?;
+        if let Err(error) = self.file.write_all(lines.as_bytes()) {
+            // A later row must not be joined to a torn one.
+            self.file.set_len(end).and_then(|()| self.file.seek(io::SeekFrom::Start(end))).ok();
+            return Err(failed(error));
+        }
+        if !lines.is_empty() && self.synced.elapsed() >= SYNC_INTERVAL {
+            self.sync()?;
+        }
+        Ok(())
+    }
+
+    /// Waits until the rows are on the disk.
+    pub(crate) fn sync(&mut self) -> Result<(), StudyError> {
+        self.synced = Instant::now();
+        self.file.sync_data().map_err(|error| file_error("write", &self.path, &error))
+    }
+}
+
+/// The seed of the runs in a result file, so that a study can resume without being told it. `None`
+/// if the file does not exist or has no rows.
+pub fn stored_seed(path: &Path) -> Result<Option<u64>, StudyError> {
+    check_regular(path)?;
+    let bytes = match std::fs::read(path) {
+        Err(error) if error.kind() == io::ErrorKind::NotFound => return Ok(None),
+        Err(error) => return Err(file_error("read", path, &error)),
+        Ok(bytes) if is_unwritten(&bytes) => return Ok(None),
+        Ok(bytes) => bytes,
+    };
+    let mut store = MergedRows::default();
+    read_own(path, bytes, &mut store)?;
+    let mut seeds = BTreeSet::from_iter(store.keys().iter().map(|key| key.seed)).into_iter();
+    match (seeds.next(), seeds.next()) {
+        (Some(first), Some(second)) => Err(StudyError::Setting(format!(
+            "{} holds runs under several seeds, such as {first} and {second}; choose one with --seed",
+            path.display()
+        ))),
+        (seed, _) => Ok(seed),
+    }
+}

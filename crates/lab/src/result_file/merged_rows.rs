@@ -1,0 +1,236 @@
+//! Rows from any number of sources, added up so that no run counts twice.
+
+use std::{
+    cmp::Reverse,
+    collections::{BTreeMap, HashMap},
+    ops::Range,
+    path::Path,
+};
+
+use super::row::{Row, RowReader, header};
+use crate::{
+    csv_sheet::Sheet,
+    error::StudyError,
+    task::{Summary, Tally, TaskKey},
+};
+
+/// A row, and the source and line that it came from.
+type Sourced = (Row, [usize; 2]);
+
+/// The rows of one task, by their first run and then from the longest down.
+type Rows = BTreeMap<(u64, Reverse<u64>), Sourced>;
+
+/// The rows of result files, by task.
+#[derive(Debug, Default)]
+pub struct MergedRows {
+    tasks: HashMap<TaskKey, Rows>,
+    sources: Vec<String>,
+    /// The runs in rows that stood there already.
+    repeated: u64,
+    warnings: Vec<String>,
+}
+
+/// The sum of one task's rows.
+#[derive(Debug, Default)]
+pub(crate) struct Total {
+    pub(crate) tally: Tally,
+    /// `None` before the first run.
+    kernel: Option<Box<str>>,
+    seconds: f64,
+}
+
+impl Total {
+    /// Notes that some of the runs were made on `kernel`, in `seconds`.
+    pub(crate) fn spent(&mut self, kernel: &str, seconds: f64) {
+        self.seconds += seconds;
+        match self.kernel.as_deref() {
+            None => self.kernel = Some(kernel.into()),
+            Some(known) if known == kernel || known == "mixed" => {}
+            Some(_) => self.kernel = Some("mixed".into()),
+        }
+    }
+
+    /// `None` before the first run.
+    pub(crate) fn summary(&self, key: &TaskKey) -> Option<Summary> {
+        Some(Summary::new(key, self.kernel.as_deref()?, &self.tally, self.seconds))
+    }
+}
+
+/// Each row, with the first of its runs that no counted row holds. A row counts if that is its
+/// own first run, so of nested rows the longest counts.
+fn sift(rows: &Rows) -> impl Iterator<Item = (&Sourced, u64)> {
+    rows.values().scan(0, |covered: &mut u64, sourced| {
+        let runs = &sourced.0.runs;
+        let fresh = runs.start.max(*covered);
+        if fresh == runs.start {
+            *covered = runs.end;
+        }
+        Some((sourced, fresh))
+    })
+}
+
+fn counted(rows: &Rows) -> impl Iterator<Item = &Row> {
+    sift(rows).filter(|((row, _), fresh)| *fresh == row.runs.start).map(|((row, _), _)| row)
+}
+
+impl MergedRows {
+    /// Adds the rows of a result file, which may have been through a spreadsheet.
+    pub fn read(&mut self, path: &Path) -> Result<(), StudyError> {
+        self.read_sheet(&Sheet::open(path)?).map(drop)
+    }
+
+    /// Adds the rows of a sheet. Returns whether the last line was torn, and so left out.
+    pub fn read_sheet(&mut self, sheet: &Sheet) -> Result<bool, StudyError> {
+        let (mut reader, source, mut torn) = (RowReader::new(sheet)?, self.sources.len(), false);
+        self.sources.push(sheet.name().to_owned());
+        sheet.for_each_line(|line| match reader.read(line)? {
+            Some((key, row)) => self.insert_from(key, row, [source, line.number]),
+            None => {
+                torn = true;
+                self.warnings.push(format!(
+                    "{}, line {}: the last row is unfinished and was left out; run its study again to finish it",
+                    sheet.name(),
+                    line.number
+                ));
+                Ok(())
+            }
+        })?;
+        Ok(torn)
+    }
+
+    /// Adds a row that comes from no file.
+    pub(crate) fn insert(&mut self, key: TaskKey, row: Row) -> Result<(), StudyError> {
+        self.insert_from(key, row, [usize::MAX, 0])
+    }
+
+    fn insert_from(&mut self, key: TaskKey, row: Row, at: [usize; 2]) -> Result<(), StudyError> {
+        let (rows, runs) = (self.tasks.entry(key).or_default(), row.runs.clone());
+        match rows.get(&(runs.start, Reverse(runs.end))) {
+            None => drop(rows.insert((runs.start, Reverse(runs.end)), (row, at))),
+            Some((known, _)) if known.has_same_counts(&row) => {
+                self.repeated = self.repeated.saturating_add(runs.end - runs.start);
+            }
+            Some(&(_, first)) => {
+                return Err(StudyError::File(format!(
+                    "{} and {} give different counts for the same runs; if an attack has changed, give it a new name, and delete one of the rows",
+                    self.place(first),
+                    self.place(at)
+                )));
+            }
+        }
+        Ok(())
+    }
+
+    fn place(&self, [source, line]: [usize; 2]) -> String {
+        self.sources.get(source).map_or("a new row".into(), |name| format!("{name}, line {line}"))
+    }
+
+    fn counted(&self, key: &TaskKey) -> impl Iterator<Item = &Row> {
+        self.tasks.get(key).into_iter().flat_map(counted)
+    }
+
+    pub(crate) fn total(&self, key: &TaskKey) -> Total {
+        let mut total = Total::default();
+        for row in self.counted(key) {
+            row.add_to(&mut total.tally);
+            total.spent(&row.kernel, row.microseconds as f64 / 1e6);
+        }
+        total
+    }
+
+    /// The parts of `wanted` that no counted row holds, in order.
+    pub(crate) fn missing(&self, key: &TaskKey, wanted: Range<u64>) -> Vec<Range<u64>> {
+        let (mut gaps, mut next) = (Vec::new(), wanted.start);
+        for held in
+            self.counted(key).map(|row| row.runs.clone()).chain([const { u64::MAX..u64::MAX }])
+        {
+            gaps.extend(Some(next..held.start.min(wanted.end)).filter(|gap| !gap.is_empty()));
+            next = next.max(held.end);
+        }
+        gaps
+    }
+
+    /// The tasks in the order of a grid, whatever the order of the rows.
+    pub(crate) fn keys(&self) -> Vec<&TaskKey> {
+        let mut keys: Vec<_> = self.tasks.keys().collect();
+        keys.sort_by(|a, b| a.rank().cmp(&b.rank()));
+        keys
+    }
+
+    /// One summary for each task.
+    pub fn summaries(&self) -> Vec<Summary> {
+        self.keys().into_iter().filter_map(|key| self.total(key).summary(key)).collect()
+    }
+
+    /// A clean result file that holds each counted run once.
+    pub fn to_csv(&self) -> String {
+        let mut text = header() + "\n";
+        for key in self.keys() {
+            self.counted(key).for_each(|row| row.write(key, &mut text));
+        }
+        text
+    }
+
+    /// How many runs were given again after they had been counted.
+    pub fn repeated_runs(&self) -> u64 {
+        let left_out = self.tasks.values().flat_map(sift);
+        let again = left_out.map(|((row, _), fresh)| fresh.min(row.runs.end) - row.runs.start);
+        again.fold(self.repeated, u64::saturating_add)
+    }
+
+    /// How many tasks lack a run below their last one, as they do while a shard is missing.
+    pub fn tasks_with_gaps(&self) -> usize {
+        self.tasks.keys().filter(|key| self.missing(key, 0..u64::MAX).len() > 1).count()
+    }
+
+    /// What was left out, other than repeats: torn rows, and rows that overlap others in part.
+    pub fn warnings(&self) -> Vec<String> {
+        let rows = self.keys().into_iter().flat_map(|key| sift(&self.tasks[key]));
+        let mut partial =
+            rows.filter(|((row, _), fresh)| row.runs.start < *fresh && *fresh < row.runs.end);
+        let overlap = partial.next().map(|((row, at), fresh)| {
+            let more = match partial.count() {
+                0 => String::new(),
+                count => format!(", as were {count} more such rows"),
+            };
+            format!(
+                "{}: the row overlaps another in part and was left out with its runs {fresh} to {}{more}; run the study again to fill the gap",
+                self.place(*at),
+                row.runs.end - 1
+            )
+        });
+        self.warnings.iter().cloned().chain(overlap).collect()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::{task::Task, theory::Theory, trial::Outcome};
+
+    fn store(ranges: &[Range<u64>], steps: u64) -> Result<(MergedRows, TaskKey), StudyError> {
+        let (mut store, key) = (MergedRows::default(), Task::from(Theory::new(3, 3, 1)?).key());
+        for (index, runs) in ranges.iter().enumerate() {
+            let mut tally = Tally::default();
+            let outcome = Outcome::unbeaten(5 + index as u64 * steps, true, vec![]);
+            runs.clone().for_each(|_| tally.count(&outcome));
+            store.insert(key.clone(), Row::new(runs.start, &tally, "portable", 0.0))?;
+        }
+        Ok((store, key))
+    }
+
+    #[test]
+    fn nested_and_partly_overlapping_rows_never_count_a_run_twice() {
+        let (store, key) = store(&[5..10, 0..10, 0..10, 8..14, 20..30], 0).unwrap();
+        assert_eq!(store.total(&key).tally.runs, 20);
+        assert_eq!(store.missing(&key, 3..40), [10..20, 30..40]);
+        assert_eq!((store.repeated_runs(), store.tasks_with_gaps()), (5 + 10 + 2, 1));
+        assert!(store.warnings()[0].contains("runs 10 to 13"));
+    }
+
+    #[test]
+    fn the_same_runs_with_other_counts_are_refused() {
+        let error = store(&[0..10, 0..10], 1).unwrap_err();
+        assert!(error.to_string().contains("different counts for the same runs"));
+    }
+}

@@ -1,0 +1,129 @@
+//! A study's rows, stored and new. With [`make_rows`], this lets another scheduler make the runs.
+
+use std::{collections::HashSet, ops::Range, sync::atomic::AtomicBool, time::Instant};
+
+use super::{plan::Study, scheduler::MAX_BATCH_RUNS};
+use crate::{
+    csv_sheet::Sheet,
+    error::StudyError,
+    limits::{MAX_RUNS, check_count},
+    memory::threads_that_fit,
+    result_file::{Appender, Blocks, MergedRows, Row, RowReader, Total, header},
+    task::{Summary, Task, TaskKey},
+};
+
+/// The runs that a [`Study`] has so far. It holds the lock on the study's result file, if any.
+///
+/// ```
+/// # use neurokey_lab::{study::{Inventory, Study, make_rows}, task::Task, theory::Theory};
+/// let tasks = [Task::from(Theory::new(3, 2, 1)?)];
+/// let mut inventory = Inventory::open(&Study::new(tasks.clone(), 50))?;
+/// for (task, runs) in inventory.missing() {
+///     inventory.add(&make_rows(&tasks[task], runs, &false.into())?)?;
+/// }
+/// assert_eq!(inventory.summaries()[0].runs, 50);
+/// # Ok::<(), neurokey_lab::error::StudyError>(())
+/// ```
+#[derive(Debug)]
+pub struct Inventory {
+    keys: Vec<TaskKey>,
+    known: HashSet<TaskKey>,
+    wanted: Range<u64>,
+    max_wins: Option<u64>,
+    store: MergedRows,
+    file: Option<Appender>,
+}
+
+impl Inventory {
+    /// Checks the study, and reads and locks its result file.
+    pub fn open(study: &Study) -> Result<Self, StudyError> {
+        study.check()?;
+        let mut store = MergedRows::default();
+        let file = study.results.as_ref().map(|path| Appender::open(path, &mut store));
+        let keys: Vec<_> = study.tasks.iter().map(Task::key).collect();
+        Ok(Self {
+            known: keys.iter().cloned().collect(),
+            keys,
+            wanted: study.wanted(),
+            max_wins: study.max_wins,
+            file: file.transpose()?,
+            store,
+        })
+    }
+
+    /// The runs still to be made, in order, each range with its task's place in the study. A task
+    /// that has reached the study's most wins lacks none.
+    pub fn missing(&self) -> Vec<(usize, Range<u64>)> {
+        let is_open =
+            |task: &usize| self.max_wins.is_none_or(|wins| self.total(*task).tally.wins < wins);
+        let gaps = |task: usize| {
+            let gaps = self.store.missing(&self.keys[task], self.wanted.clone());
+            gaps.into_iter().map(move |gap| (task, gap))
+        };
+        (0..self.keys.len()).filter(is_open).flat_map(gaps).collect()
+    }
+
+    /// Takes the text from [`make_rows`], in any order, and appends it to the result file. Runs
+    /// that come twice count once. If a row is damaged or from another study, none is taken.
+    pub fn add(&mut self, rows: &str) -> Result<(), StudyError> {
+        let sheet = Sheet::new("the new rows".into(), format!("{}\n{rows}", header()).into())?;
+        let (mut reader, mut rows) = (RowReader::new(&sheet)?, Vec::new());
+        sheet.for_each_line(|line| {
+            let row = reader.read(line)?.filter(|(key, _)| self.known.contains(key));
+            rows.push(
+                row.ok_or_else(|| line.error("not a whole row of one of the study's tasks"))?,
+            );
+            Ok(())
+        })?;
+        rows.into_iter().try_for_each(|(key, row)| {
+            let mut line = String::new();
+            row.write(&key, &mut line);
+            self.store.insert(key, row)?;
+            self.file.as_mut().map_or(Ok(()), |file| file.append(&line))
+        })
+    }
+
+    /// One summary for each task that has any runs, in the study's order.
+    pub fn summaries(&self) -> Vec<Summary> {
+        self.keys.iter().filter_map(|key| self.store.total(key).summary(key)).collect()
+    }
+
+    pub(crate) fn total(&self, task: usize) -> Total {
+        self.store.total(&self.keys[task])
+    }
+
+    /// Appends rows to the result file. The caller keeps their counts.
+    pub(crate) fn save(&mut self, task: usize, rows: &[Row]) -> Result<(), StudyError> {
+        let Some(file) = self.file.as_mut().filter(|_| !rows.is_empty()) else { return Ok(()) };
+        file.append(&text(&self.keys[task], rows))
+    }
+
+    pub(crate) fn sync(&mut self) -> Result<(), StudyError> {
+        self.file.as_mut().map_or(Ok(()), Appender::sync)
+    }
+}
+
+fn text(key: &TaskKey, rows: &[Row]) -> String {
+    let mut text = String::new();
+    rows.iter().for_each(|row| row.write(key, &mut text));
+    text
+}
+
+/// Makes `runs` of a task on this thread, and returns them as the lines of a result file, without
+/// its header. If `stop` is set meanwhile, they hold only the first of the runs.
+pub fn make_rows(task: &Task, runs: Range<u64>, stop: &AtomicBool) -> Result<String, StudyError> {
+    task.check()?;
+    check_count("runs", runs.end.max(1), MAX_RUNS)?;
+    threads_that_fit(task.bytes(), 1)?;
+    let (mut blocks, mut rows) = (Blocks::new(task.kernel_name()), Vec::new());
+    for first in runs.clone().step_by(MAX_BATCH_RUNS as usize) {
+        let (batch, start) = (first..runs.end.min(first + MAX_BATCH_RUNS), Instant::now());
+        let outcomes = task.make_runs(batch.clone(), stop);
+        rows.extend(blocks.push(first, &outcomes, start.elapsed().as_secs_f64()));
+        if first + (outcomes.len() as u64) < batch.end {
+            break;
+        }
+    }
+    rows.extend(blocks.finish());
+    Ok(text(&task.key(), &rows))
+}

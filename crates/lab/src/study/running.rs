@@ -1,0 +1,59 @@
+//! Making a study's runs on this machine.
+
+use std::ops::{ControlFlow, Range};
+
+use super::{
+    accounting::{Accountant, Event},
+    inventory::Inventory,
+    plan::Study,
+    scheduler::{self, Job},
+};
+use crate::{
+    error::StudyError,
+    memory::threads_that_fit,
+    task::{Summary, Task},
+    theory::Theory,
+    threads::thread_count,
+    trial::Simulation,
+};
+impl Study {
+    /// Makes the runs, and returns one summary for each task.
+    pub fn run(&self) -> Result<Vec<Summary>, StudyError> {
+        self.run_watched(|_| ControlFlow::Continue(()))
+    }
+
+    /// As [`run`](Self::run), with `watch` called on this thread. If it breaks, the study stops and
+    /// returns the summaries of the tasks that have any runs.
+    pub fn run_watched(
+        &self,
+        watch: impl FnMut(Event<'_>) -> ControlFlow<()>,
+    ) -> Result<Vec<Summary>, StudyError> {
+        self.check()?;
+        let bytes = self.tasks.iter().map(Task::bytes).max().unwrap_or(0);
+        let threads = threads_that_fit(bytes, thread_count(self.threads)?)?;
+        let inventory = Inventory::open(self)?;
+        let missing = inventory.missing();
+        let job = |(task, runs): &(usize, Range<u64>)| Job {
+            task: &self.tasks[*task],
+            runs: runs.clone(),
+        };
+        let jobs: Vec<_> = missing.iter().map(job).collect();
+        let mut accountant = Accountant::new(self, inventory, &missing, watch);
+        scheduler::run(&jobs, threads, |batch| accountant.take(batch))?;
+        accountant.finish()
+    }
+}
+
+impl Simulation {
+    /// Makes runs 0 to `runs` − 1 on all cores. [`Study`] has more control.
+    pub fn run(&self, runs: u64) -> Result<Summary, StudyError> {
+        Ok(Study::new([self.clone()], runs).run()?.remove(0))
+    }
+}
+
+impl Theory {
+    /// Makes runs 0 to `runs` − 1 on all cores. [`Study`] has more control.
+    pub fn run(&self, runs: u64) -> Result<Summary, StudyError> {
+        Ok(Study::new([self.clone()], runs).run()?.remove(0))
+    }
+}

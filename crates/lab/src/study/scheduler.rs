@@ -1,0 +1,167 @@
+//! Spreads runs over threads, and hands their outcomes back in order.
+//!
+//! The order is what makes a stop fair: whichever runs finish first are the short ones, so only an
+//! unbroken row of runs from the first one on is ever counted.
+
+use std::{
+    collections::{BTreeMap, VecDeque},
+    ops::Range,
+    panic::{AssertUnwindSafe, catch_unwind, resume_unwind},
+    sync::{
+        atomic::{AtomicBool, Ordering},
+        mpsc,
+    },
+    time::{Duration, Instant},
+};
+
+use crate::{error::StudyError, task::Task, threads::thread_pool, trial::Outcome};
+
+/// Long enough to make the hand-over free, and short enough for a smooth progress bar.
+const BATCH_SECONDS: f64 = 0.2;
+/// Bounds the memory of the outcomes that wait for their turn.
+pub(crate) const MAX_BATCH_RUNS: u64 = 4096;
+const TICK: Duration = Duration::from_millis(50);
+
+/// A range of one task's runs.
+pub(crate) struct Job<'a> {
+    pub(crate) task: &'a Task,
+    pub(crate) runs: Range<u64>,
+}
+
+/// Consecutive runs of one job.
+pub(crate) struct Batch {
+    pub(crate) job: usize,
+    pub(crate) first_run: u64,
+    pub(crate) outcomes: Vec<Outcome>,
+    pub(crate) time: Range<Instant>,
+}
+
+/// What the scheduler is to do after a batch.
+pub(crate) struct Next {
+    /// Drop the rest of this batch's job.
+    pub(crate) skip_job: bool,
+    /// Stop the threads. The runs that they have finished in order are still reported.
+    pub(crate) stop: bool,
+}
+
+/// Decides which runs go out next.
+struct Dealer<'a> {
+    jobs: &'a [Job<'a>],
+    threads: u64,
+    job: usize,
+    next_run: u64,
+    /// The measured cost of the job being dealt.
+    seconds_per_run: Option<f64>,
+}
+
+impl Dealer<'_> {
+    fn deal(&mut self, stopped: &[AtomicBool]) -> Option<(usize, Range<u64>)> {
+        let mut job = self.jobs.get(self.job)?;
+        while self.next_run >= job.runs.end || stopped[self.job].load(Ordering::Relaxed) {
+            (self.job, self.seconds_per_run) = (self.job + 1, None);
+            job = self.jobs.get(self.job)?;
+            self.next_run = job.runs.start;
+        }
+        let (left, all) = (job.runs.end - self.next_run, job.runs.end - job.runs.start);
+        let smallest = job.task.smallest_batch().min(all.div_ceil(self.threads));
+        let timed = self.seconds_per_run.map_or(0, |seconds| (BATCH_SECONDS / seconds) as u64);
+        // Batches shrink towards the end, so that the threads finish together.
+        let size =
+            timed.min(MAX_BATCH_RUNS).min(left / (2 * self.threads - 1)).max(smallest).min(left);
+        self.next_run += size;
+        Some((self.job, self.next_run - size..self.next_run))
+    }
+
+    fn measured(&mut self, batch: &Batch) {
+        if batch.job == self.job && !batch.outcomes.is_empty() {
+            let seconds = (batch.time.end - batch.time.start).as_secs_f64();
+            self.seconds_per_run = Some(seconds / batch.outcomes.len() as f64);
+        }
+    }
+}
+
+/// Makes the jobs' runs. `report` runs on the calling thread: for each batch in order, and with
+/// `None` whenever a tick passes without one.
+pub(crate) fn run(
+    jobs: &[Job<'_>],
+    threads: usize,
+    mut report: impl FnMut(Option<Batch>) -> Next,
+) -> Result<(), StudyError> {
+    let Some(first) = jobs.first() else { return Ok(()) };
+    let pool = thread_pool(threads)?;
+    let stopped: Vec<_> = jobs.iter().map(|_| AtomicBool::new(false)).collect();
+    let mut dealer = Dealer {
+        jobs,
+        threads: threads as u64,
+        job: 0,
+        next_run: first.runs.start,
+        seconds_per_run: None,
+    };
+    let (sender, receiver) = mpsc::channel();
+    pool.in_place_scope_fifo(|scope| {
+        // However this closure ends, the scope must not wait for runs that nobody wants.
+        let stop_all = StopAll(&stopped);
+        // The batches dealt and not yet reported, and those of them that are back.
+        let mut dealt = VecDeque::new();
+        let mut returned = BTreeMap::new();
+        // A job ends at a skip, or at a batch that a stop has cut short.
+        let (mut ended_job, mut stopping) = (None, false);
+        loop {
+            while dealt.len() - returned.len() < 2 * threads
+                && dealt.len() < 16 * threads
+                && let Some((job, runs)) = dealer.deal(&stopped)
+            {
+                dealt.push_back((job, runs.clone()));
+                let (sender, stop) = (sender.clone(), &stopped[job]);
+                scope.spawn_fifo(move |_| {
+                    let batch = catch_unwind(AssertUnwindSafe(|| {
+                        let (start, first_run) = (Instant::now(), runs.start);
+                        let outcomes = jobs[job].task.make_runs(runs, stop);
+                        Batch { job, first_run, outcomes, time: start..Instant::now() }
+                    }));
+                    sender.send(batch).ok();
+                });
+            }
+            let Some((job, runs)) = dealt.front().cloned() else { break };
+            let next = if let Some(batch) = returned.remove(&(job, runs.start)) {
+                dealt.pop_front();
+                if ended_job == Some(job) {
+                    continue;
+                }
+                let Batch { outcomes, .. } = &batch;
+                let cut_short = (outcomes.len() as u64) < runs.end - runs.start;
+                let next = report(Some(batch));
+                if cut_short || next.skip_job {
+                    ended_job = Some(job);
+                    stopped[job].store(true, Ordering::Relaxed);
+                }
+                next
+            } else if let Ok(batch) = receiver.recv_timeout(TICK) {
+                let batch = batch.unwrap_or_else(|panic| resume_unwind(panic));
+                dealer.measured(&batch);
+                returned.insert((batch.job, batch.first_run), batch);
+                continue;
+            } else {
+                report(None)
+            };
+            if next.stop && !std::mem::replace(&mut stopping, true) {
+                stop_all.now();
+            }
+        }
+    });
+    Ok(())
+}
+
+struct StopAll<'a>(&'a [AtomicBool]);
+
+impl StopAll<'_> {
+    fn now(&self) {
+        self.0.iter().for_each(|flag| flag.store(true, Ordering::Relaxed));
+    }
+}
+
+impl Drop for StopAll<'_> {
+    fn drop(&mut self) {
+        self.now();
+    }
+}

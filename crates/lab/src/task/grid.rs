@@ -1,0 +1,112 @@
+//! Every combination of lists of settings, as the command and the Python package take them.
+
+use neurokey_attacks::AttackKind;
+use neurokey_core::{Group, Kernel, Parameter, Params, Value};
+
+use crate::{
+    error::StudyError,
+    limits::check_combinations,
+    theory::Theory,
+    trial::{Criterion, Simulation},
+};
+
+/// A list of values for each parameter of the model that does not keep its default.
+#[derive(Clone, Default)]
+pub struct ModelLists(pub Vec<(&'static Parameter, Vec<Value>)>);
+
+impl ModelLists {
+    /// The models, each once, of which each will be run in `variants` ways. L changes fastest, so
+    /// that each curve stays together.
+    fn models(&self, variants: &[usize]) -> Result<Vec<Params>, StudyError> {
+        let lengths = self.0.iter().map(|(_, values)| values.len());
+        check_combinations(&lengths.chain(variants.iter().copied()).collect::<Vec<_>>())?;
+        let mut models = vec![Params::default()];
+        let groups = [Group::Machine, Group::Protocol, Group::Axis];
+        for parameter in groups.into_iter().flat_map(Parameter::in_group) {
+            for (_, values) in self.0.iter().filter(|(given, _)| given.name == parameter.name) {
+                let values = distinct(values);
+                let set = |&params| values.iter().map(move |&value| (parameter.set)(params, value));
+                models = models.iter().flat_map(set).collect::<Result<_, _>>()?;
+            }
+        }
+        Ok(models)
+    }
+}
+
+/// The settings of `simulate`.
+#[expect(missing_docs, reason = "the fields are those of `Summary`")]
+pub struct Grid {
+    pub model: ModelLists,
+    pub attack: Vec<AttackKind>,
+    /// Empty for each attack's own default.
+    pub attackers: Vec<usize>,
+    pub criterion: Criterion,
+    pub max_steps: u64,
+    pub kernel: Kernel,
+}
+
+impl Grid {
+    /// The simulations of all combinations, each once.
+    pub fn simulations(&self, seed: u64) -> Result<Vec<Simulation>, StudyError> {
+        let models = self.model.models(&[self.attack.len(), self.attackers.len().max(1)])?;
+        let mut simulations = Vec::new();
+        for attack in distinct(&self.attack) {
+            let sizes = match attack {
+                AttackKind::None => vec![0],
+                _ if self.attackers.is_empty() => vec![attack.default_attackers()],
+                _ => distinct(&self.attackers),
+            };
+            for size in sizes {
+                simulations.extend(models.iter().map(|&params| {
+                    Simulation::new(params, seed)
+                        .with_attack(attack)
+                        .with_attackers(size)
+                        .with_criterion(self.criterion)
+                        .with_max_steps(self.max_steps)
+                        .with_kernel(self.kernel)
+                }));
+            }
+        }
+        Ok(simulations)
+    }
+}
+
+/// The settings of `theory`.
+#[expect(missing_docs, reason = "the fields are those of `Summary`")]
+pub struct TheoryGrid {
+    pub model: ModelLists,
+    pub lambda: Vec<f64>,
+    pub attack: Vec<AttackKind>,
+    pub max_steps: u64,
+}
+
+impl TheoryGrid {
+    /// The theories of all combinations, each once.
+    pub fn theories(&self, seed: u64) -> Result<Vec<Theory>, StudyError> {
+        let models = self.model.models(&[self.lambda.len(), self.attack.len()])?;
+        // Adding 0 turns −0 into 0.
+        let lambdas: Vec<_> = self.lambda.iter().map(|lambda| Value::Real(lambda + 0.0)).collect();
+        let (lambdas, mut theories) = (distinct(&lambdas), Vec::new());
+        for attack in distinct(&self.attack) {
+            for curves in models.chunk_by(|a, b| a.k() == b.k()) {
+                for (lambda, params) in
+                    lambdas.iter().flat_map(|x| curves.iter().map(move |p| (x, p)))
+                {
+                    let theory = Theory::new(params.k(), params.l(), seed)?
+                        .with_feedback(params.r())?
+                        .with_attack(attack)
+                        .with_max_steps(self.max_steps);
+                    theory.check()?;
+                    theories.push(theory.with_lambda(lambda.real()?)?);
+                }
+            }
+        }
+        Ok(theories)
+    }
+}
+
+/// The values in order, without repeats.
+pub(crate) fn distinct<T: Copy + Eq + std::hash::Hash>(values: &[T]) -> Vec<T> {
+    let mut seen = std::collections::HashSet::new();
+    values.iter().copied().filter(|&value| seen.insert(value)).collect()
+}

@@ -1,0 +1,14 @@
+//! One combination of a study: what tells it from the others, and what its runs add up to.
+
+mod grid;
+mod key;
+mod kinds;
+mod summary;
+mod tally;
+
+pub(crate) use grid::distinct;
+pub use grid::{Grid, ModelLists, TheoryGrid};
+pub(crate) use key::TaskKey;
+pub use kinds::{Task, follow_overlaps};
+pub use summary::{Summary, empty_summary, model_of};
+pub use tally::Tally;

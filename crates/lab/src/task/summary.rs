@@ -1,0 +1,127 @@
+//! The result fields of one combination.
+
+use neurokey_core::ModelValues;
+use serde::Serialize;
+
+use super::{key::TaskKey, kinds::Task, tally::Tally};
+use crate::statistics::wilson_interval;
+
+/// What was run, and what came of it. It serialises to the fields of `--format jsonl`.
+///
+/// A value that the runs cannot give, such as P_E without an attack, is `None`.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Summary {
+    /// K.
+    pub k: usize,
+    /// N; `None` for the infinite-size theory.
+    pub n: Option<usize>,
+    /// L.
+    pub l: usize,
+    /// R.
+    pub r: usize,
+    /// The learning rule; `None` for the theory, in which all rules are alike.
+    pub rule: Option<String>,
+    /// The attack's name, or `"none"`.
+    pub attack: String,
+    /// M; 0 without an attack.
+    pub attackers: usize,
+    /// The seed.
+    pub seed: u64,
+    /// The kernel's name, or `"mixed"` for runs gathered from several.
+    pub kernel: String,
+    /// The runs made.
+    pub runs: u64,
+    /// The runs that synchronised within the step limit.
+    pub synced: u64,
+    /// The steps of all runs.
+    pub steps: u64,
+    /// The mean of t_sync over the synchronised runs.
+    pub t_sync_mean: Option<f64>,
+    /// Its sample standard deviation.
+    pub t_sync_sd: Option<f64>,
+    /// Its median.
+    pub t_sync_median: Option<f64>,
+    /// The synchronised runs that the attack won.
+    pub wins: u64,
+    /// Those that it won with every weight.
+    pub wins_exact: u64,
+    /// P_E: wins / synced.
+    pub p_e: Option<f64>,
+    /// The lower end of its 95% Wilson interval.
+    pub p_e_low: Option<f64>,
+    /// The upper end.
+    pub p_e_high: Option<f64>,
+    /// The entropy of A's final weights in all runs together, over ln(2L + 1).
+    pub entropy: Option<f64>,
+    /// The wall time.
+    pub seconds: f64,
+    /// The standard error of `t_sync_mean`.
+    pub t_sync_se: Option<f64>,
+    /// The criterion's name.
+    pub criterion: String,
+    /// The step limit of a run.
+    pub max_steps: u64,
+    /// B; 1 without packages.
+    pub package: usize,
+    /// H/L, with queries.
+    pub query_field: Option<f64>,
+    /// Λ, for the theory.
+    pub lambda: Option<f64>,
+    /// The version of the random streams.
+    pub stream: u32,
+    #[serde(skip)]
+    model: ModelValues,
+}
+
+impl Summary {
+    pub(crate) fn new(key: &TaskKey, kernel: &str, tally: &Tally, seconds: f64) -> Self {
+        let (synced, t_sync_sd) = (tally.synced(), tally.t_sync_sd());
+        let attacked = key.attackers > 0 && synced > 0;
+        let (p_e_low, p_e_high) = attacked.then(|| wilson_interval(tally.wins, synced)).unzip();
+        let model = key.model;
+        let whole = |name| model.get(name).whole().unwrap_or(0);
+        Self {
+            k: whole("k"),
+            n: model.get("n").whole().ok(),
+            l: whole("l"),
+            r: whole("r"),
+            rule: model.get("rule").name().ok().map(String::from),
+            attack: key.attack.clone(),
+            attackers: key.attackers,
+            seed: key.seed,
+            kernel: kernel.to_owned(),
+            runs: tally.runs,
+            synced,
+            steps: tally.steps,
+            t_sync_mean: tally.t_sync_mean(),
+            t_sync_sd,
+            t_sync_median: tally.t_sync_median(),
+            wins: tally.wins,
+            wins_exact: tally.wins_exact,
+            p_e: attacked.then(|| tally.wins as f64 / synced as f64),
+            p_e_low,
+            p_e_high,
+            entropy: tally.entropy(),
+            seconds: (seconds * 1e6).round() / 1e6,
+            t_sync_se: t_sync_sd.map(|sd| sd / (synced as f64).sqrt()),
+            criterion: key.criterion.to_string(),
+            max_steps: key.max_steps,
+            package: whole("package"),
+            query_field: model.get("query_field").real().ok(),
+            lambda: key.lambda.real().ok(),
+            stream: key.stream,
+            model,
+        }
+    }
+}
+
+/// The summary of a task before its first run.
+pub fn empty_summary(task: &Task) -> Summary {
+    Summary::new(&task.key(), task.kernel_name(), &Tally::default(), 0.0)
+}
+
+/// The value of each of the model's parameters.
+pub fn model_of(summary: &Summary) -> &ModelValues {
+    &summary.model
+}

@@ -1,0 +1,106 @@
+//! One parameter set of the theory.
+
+use neurokey_attacks::AttackKind;
+use neurokey_core::{DEFAULT_MAX_STEPS, Params};
+
+use super::pairs;
+use crate::{
+    error::StudyError,
+    limits::{MAX_STEPS, check_count},
+};
+
+/// The paper's Λ, which stands for N = 1000.
+pub const DEFAULT_LAMBDA: f64 = 0.001;
+
+/// Two partners of infinite size, and perhaps a geometric attacker.
+///
+/// A run ends when the partners' overlap reaches 0.9, as under [`Criterion::Overlap`](crate::trial::Criterion::Overlap). All learning
+/// rules are alike in this limit. The partners behave the same with and without the attack.
+///
+/// ```
+/// # use neurokey_attacks::AttackKind;
+/// # use neurokey_lab::theory::Theory;
+/// let theory = Theory::new(3, 2, 1)?.with_feedback(100)?.with_attack(AttackKind::Geometric);
+/// let summary = theory.run(100)?;
+/// assert_eq!((summary.n, summary.synced), (None, 100));
+/// assert!(theory.trajectory(0)?.last().unwrap().partners >= 0.9);
+/// # Ok::<(), neurokey_lab::error::StudyError>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct Theory {
+    /// K, L and R; its N and its rule mean nothing.
+    pub(crate) params: Params,
+    pub(crate) lambda: f64,
+    pub(crate) attack: AttackKind,
+    pub(crate) seed: u64,
+    pub(crate) max_steps: u64,
+}
+
+impl Theory {
+    /// `k` hidden units with weights from −`l` to `l`, with no feedback, no attack and at most
+    /// 1,000,000 steps a run.
+    pub fn new(k: usize, l: usize, seed: u64) -> Result<Self, StudyError> {
+        Ok(Self {
+            params: Params::new(k, 1, l)?,
+            lambda: DEFAULT_LAMBDA,
+            attack: AttackKind::None,
+            seed,
+            max_steps: DEFAULT_MAX_STEPS,
+        })
+    }
+
+    /// Feeds σ back into the inputs, which are reset after `r` disagreements. 0 is no feedback.
+    pub fn with_feedback(self, r: usize) -> Result<Self, StudyError> {
+        Ok(Self { params: self.params.with_feedback(r)?, ..self })
+    }
+
+    /// Sets Λ, the share of the inputs that feedback replaces in one step. It is 0.001 otherwise.
+    pub fn with_lambda(self, lambda: f64) -> Result<Self, StudyError> {
+        if !(0.0..=1.0).contains(&lambda) {
+            return Err(StudyError::Setting(format!(
+                "lambda = {lambda} is out of range; it is a share of the inputs, from 0 to 1"
+            )));
+        }
+        // −0 would be a task of its own.
+        Ok(Self { lambda: lambda.abs(), ..self })
+    }
+
+    /// Sets the attack. The theory knows [`AttackKind::Geometric`] alone, with one network.
+    #[must_use]
+    pub fn with_attack(self, attack: AttackKind) -> Self {
+        Self { attack, ..self }
+    }
+
+    /// Sets the step at which a run ends as unsynchronised.
+    #[must_use]
+    pub fn with_max_steps(self, max_steps: u64) -> Self {
+        Self { max_steps, ..self }
+    }
+
+    pub(crate) fn is_attacked(&self) -> bool {
+        self.attack != AttackKind::None
+    }
+
+    pub(crate) fn check(&self) -> Result<(), StudyError> {
+        if !matches!(self.attack, AttackKind::None | AttackKind::Geometric) {
+            return Err(StudyError::Setting(format!(
+                "the theory does not cover the {} attack; choose none or geometric, or simulate it",
+                self.attack
+            )));
+        }
+        check_count("max-steps", self.max_steps, MAX_STEPS)
+    }
+
+    /// The memory that one run takes.
+    pub(crate) fn bytes(&self) -> u64 {
+        let matrices = if self.is_attacked() { 5 } else { 3 };
+        (self.params.k() * matrices * pairs::cell_count(self.params.l()) * size_of::<f64>()) as u64
+    }
+
+    /// A rough cost of one run, good only for comparing tasks in a progress bar.
+    pub(crate) fn cost(&self) -> f64 {
+        let (l, r) = (self.params.l() as f64, self.params.r() as f64);
+        let steps = 18.0 * l * l * (1.0 + 10.0 * r * self.lambda);
+        steps.min(self.max_steps as f64) * (self.bytes() + 4000) as f64
+    }
+}

@@ -1,0 +1,248 @@
+//! One parameter set under one attack.
+
+use std::{
+    fmt,
+    ops::Range,
+    sync::{
+        Arc,
+        atomic::{AtomicBool, Ordering},
+    },
+};
+
+use neurokey_attacks::{Attack, AttackKind, AttackSetup, Method, attack_setup};
+use neurokey_core::{
+    DEFAULT_MAX_STEPS, Ensemble, Inputs, Kernel, Pair, Params, Purpose, SideBySide, Streams,
+};
+
+use super::{
+    criterion::{Criterion, judge_by_weights},
+    outcome::Outcome,
+    stepping::Trial,
+};
+use crate::{
+    error::StudyError,
+    limits::{MAX_STEPS, check_count, is_name},
+    memory::threads_that_fit,
+};
+
+type StartAttack = dyn Fn(AttackSetup) -> Box<dyn Attack> + Send + Sync;
+
+#[derive(Clone)]
+enum Adversary {
+    BuiltIn(AttackKind),
+    Custom { name: String, start: Arc<StartAttack> },
+}
+
+/// Two partners with one parameter set, and the attack on them.
+///
+/// Run number i depends on the seed, the parameters and i alone. So the counts are the same on any
+/// kernel and number of threads, and the partners behave the same under every attack.
+#[derive(Clone)]
+pub struct Simulation {
+    pub(crate) params: Params,
+    pub(crate) seed: u64,
+    pub(crate) criterion: Criterion,
+    pub(crate) max_steps: u64,
+    pub(crate) kernel: Kernel,
+    adversary: Adversary,
+    attackers: Option<usize>,
+}
+
+/// The most networks in an attack.
+const MAX_ATTACKERS: u64 = 1_000_000_000;
+
+impl Simulation {
+    /// A simulation with no attack, the weights criterion and at most 1,000,000 steps a run.
+    pub fn new(params: Params, seed: u64) -> Self {
+        Self {
+            params,
+            seed,
+            criterion: Criterion::default(),
+            max_steps: DEFAULT_MAX_STEPS,
+            kernel: Kernel::default(),
+            adversary: Adversary::BuiltIn(AttackKind::None),
+            attackers: None,
+        }
+    }
+
+    /// Sets a built-in attack.
+    #[must_use]
+    pub fn with_attack(self, attack: AttackKind) -> Self {
+        Self { adversary: Adversary::BuiltIn(attack), ..self }
+    }
+
+    /// Sets an attack of your own, which `start` makes anew for each run.
+    ///
+    /// Results carry its `name`: a letter, then up to 39 letters, digits, `-` or `_`. Runs under one
+    /// name add up, so give a changed attack a new one.
+    #[must_use]
+    pub fn with_custom_attack<A: Attack + 'static>(
+        self,
+        name: &str,
+        start: impl Fn(AttackSetup) -> A + Send + Sync + 'static,
+    ) -> Self {
+        let start = Arc::new(move |setup| Box::new(start(setup)) as Box<dyn Attack>);
+        Self { adversary: Adversary::Custom { name: name.to_owned(), start }, ..self }
+    }
+
+    /// Sets M, the number of the attack's networks.
+    #[must_use]
+    pub fn with_attackers(self, attackers: usize) -> Self {
+        Self { attackers: Some(attackers), ..self }
+    }
+
+    /// Sets the criterion.
+    #[must_use]
+    pub fn with_criterion(self, criterion: Criterion) -> Self {
+        Self { criterion, ..self }
+    }
+
+    /// Sets the step at which a run ends as unsynchronised.
+    #[must_use]
+    pub fn with_max_steps(self, max_steps: u64) -> Self {
+        Self { max_steps, ..self }
+    }
+
+    /// Runs on another kernel than the fastest.
+    #[must_use]
+    pub fn with_kernel(self, kernel: Kernel) -> Self {
+        Self { kernel, ..self }
+    }
+
+    /// The start of run number `run`, to be stepped and watched.
+    pub fn trial(&self, run: u64) -> Result<Trial, StudyError> {
+        self.check()?;
+        threads_that_fit(self.bytes(), 1)?;
+        Ok(self.start(run))
+    }
+
+    fn start(&self, run: u64) -> Trial {
+        let pair = Pair::new(&self.params, self.seed, run, self.kernel);
+        Trial::new(pair, self.start_attack(run), self.criterion, self.max_steps)
+    }
+
+    pub(crate) fn attackers(&self) -> usize {
+        match self.adversary {
+            Adversary::BuiltIn(AttackKind::None) => 0,
+            Adversary::BuiltIn(kind) => self.attackers.unwrap_or(kind.default_attackers()),
+            Adversary::Custom { .. } => self.attackers.unwrap_or(1),
+        }
+    }
+
+    fn start_attack(&self, run: u64) -> Option<Box<dyn Attack>> {
+        let Self { params, kernel, .. } = *self;
+        let rng = Streams::new(self.seed, &params).rng(run, Purpose::Attacker);
+        let setup = attack_setup(params, self.attackers(), kernel, rng);
+        match &self.adversary {
+            Adversary::BuiltIn(kind) => Method::of(*kind).start.map(|start| start(setup)),
+            Adversary::Custom { start, .. } => Some(start(setup)),
+        }
+    }
+
+    pub(crate) fn check(&self) -> Result<(), StudyError> {
+        check_count("max-steps", self.max_steps, MAX_STEPS)?;
+        match &self.adversary {
+            Adversary::BuiltIn(AttackKind::None) => return Ok(()),
+            Adversary::Custom { name, .. }
+                if !is_name(name) || name.parse::<AttackKind>().is_ok() =>
+            {
+                return Err(StudyError::Setting(format!(
+                    "{name:?} cannot name an attack; use a letter, then up to 39 letters, digits, - or _, and no built-in name"
+                )));
+            }
+            _ => {}
+        }
+        check_count("attackers", self.attackers() as u64, MAX_ATTACKERS)
+    }
+
+    pub(crate) fn attack_name(&self) -> &str {
+        match &self.adversary {
+            Adversary::BuiltIn(kind) => kind.name(),
+            Adversary::Custom { name, .. } => name,
+        }
+    }
+
+    /// The memory that one run takes.
+    pub(crate) fn bytes(&self) -> u64 {
+        let kind = match self.adversary {
+            Adversary::BuiltIn(kind) => kind,
+            Adversary::Custom { .. } => AttackKind::Simple,
+        };
+        // Stored rows are padded to 64 bytes.
+        let inputs =
+            (Inputs::byte_count(&self.params) + 64 * self.params.k()) * self.params.package();
+        let partners = 2 * Ensemble::bytes_per_network(&self.params) + inputs as u64;
+        (Method::of(kind).bytes)(&self.params, self.attackers() as u64).saturating_add(partners)
+    }
+
+    /// A rough cost of one run, good only for comparing tasks in a progress bar.
+    pub(crate) fn cost(&self) -> f64 {
+        let (l, r) = (self.params.l() as f64, self.params.r() as f64);
+        let steps = 50.0 * l * l * (1.0 + l * (r + 10.0) / (2 * self.params.n()) as f64).powi(2);
+        steps.min(self.max_steps as f64) * self.bytes() as f64
+    }
+
+    /// The faster way to make these runs, if it can.
+    pub(crate) fn side_by_side(&self) -> Option<SideBySide> {
+        let geometric = match self.adversary {
+            Adversary::BuiltIn(AttackKind::None | AttackKind::Simple) => false,
+            Adversary::BuiltIn(AttackKind::Geometric) => true,
+            _ => return None,
+        };
+        let Self { params, seed, kernel, max_steps, .. } = *self;
+        let attackers = self.attackers();
+        Some(SideBySide { params, seed, kernel, attackers, geometric, max_steps })
+            .filter(|together| self.criterion == Criterion::Weights && together.is_possible())
+    }
+
+    /// The outcomes of `runs` in order; only the first of them if `stop` is set meanwhile.
+    pub(crate) fn make_runs(&self, runs: Range<u64>, stop: &AtomicBool) -> Vec<Outcome> {
+        // With fewer runs, most slots would idle.
+        let Some(together) = self.side_by_side().filter(|_| runs.end - runs.start >= 8) else {
+            return runs.map_while(|run| self.make_run(run, stop)).collect();
+        };
+        let mut outcomes: Vec<_> = runs.clone().map(|_| None).collect();
+        together.run(runs.clone(), stop, &mut |end| {
+            let mut outcome = Outcome::unbeaten(end.steps, end.synchronised, end.a.histogram());
+            if end.synchronised {
+                (outcome.won, outcome.exact) = judge_by_weights(end.attackers, end.a);
+            }
+            outcomes[(end.run - runs.start) as usize] = Some(outcome);
+        });
+        outcomes.into_iter().map_while(|outcome| outcome).collect()
+    }
+
+    fn make_run(&self, run: u64, stop: &AtomicBool) -> Option<Outcome> {
+        let stopped = || stop.load(Ordering::Relaxed);
+        let mut trial = (!stopped()).then(|| self.start(run))?;
+        while trial.advance() {
+            if stopped() {
+                return None;
+            }
+        }
+        Some(trial.outcome())
+    }
+}
+
+/// The attacker of a simulation's first run, to be set on a recorded exchange.
+pub fn eavesdropper(simulation: &Simulation) -> Result<Box<dyn Attack>, StudyError> {
+    simulation.check()?;
+    threads_that_fit(simulation.bytes(), 1)?;
+    let none =
+        || StudyError::Setting("none is no attack; choose one, such as probabilistic".into());
+    simulation.start_attack(0).ok_or_else(none)
+}
+
+impl fmt::Debug for Simulation {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Simulation")
+            .field("params", &self.params)
+            .field("attack", &self.attack_name())
+            .field("attackers", &self.attackers())
+            .field("criterion", &self.criterion)
+            .field("max_steps", &self.max_steps)
+            .field("seed", &self.seed)
+            .field("kernel", &self.kernel)
+            .finish()
+    }
+}

@@ -1,0 +1,146 @@
+//! One run: two partners, their eavesdropper, and the verdict.
+
+use std::fmt;
+
+use neurokey_attacks::Attack;
+use neurokey_core::{Ensemble, Pair};
+
+use super::{
+    criterion::{Criterion, OVERLAP_THRESHOLD, SAME_SIZE, judge_by_weights},
+    outcome::Outcome,
+};
+
+/// One run of a [`Simulation`](super::Simulation), stepped by hand.
+///
+/// ```
+/// # use neurokey_core::Params;
+/// # use neurokey_attacks::AttackKind;
+/// # use neurokey_lab::trial::Simulation;
+/// let simulation = Simulation::new(Params::default(), 1).with_attack(AttackKind::Geometric);
+/// let mut trial = simulation.trial(0)?;
+/// let mut overlaps = Vec::new();
+/// while trial.advance() {
+///     overlaps.push((trial.partner_overlap(), trial.attacker_overlap()));
+/// }
+/// assert_eq!(trial.outcome().steps, overlaps.len() as u64);
+/// # Ok::<(), neurokey_lab::error::StudyError>(())
+/// ```
+pub struct Trial {
+    pair: Pair,
+    attack: Option<Box<dyn Attack>>,
+    criterion: Criterion,
+    max_steps: u64,
+    synchronised: bool,
+    /// Whether the attacker has reached the overlap threshold ahead of the partners.
+    overtaken: bool,
+    /// Whether the attacker has been told that the exchange is over.
+    finished: bool,
+}
+
+impl Trial {
+    pub(super) fn new(
+        pair: Pair,
+        attack: Option<Box<dyn Attack>>,
+        criterion: Criterion,
+        max_steps: u64,
+    ) -> Self {
+        let mut trial = Self {
+            pair,
+            attack,
+            criterion,
+            max_steps,
+            synchronised: false,
+            overtaken: false,
+            finished: false,
+        };
+        trial.apply_criterion(true);
+        trial
+    }
+
+    /// Makes one step, or one package of steps. Returns `false`, and makes none, once the partners
+    /// have synchronised or reached the step limit.
+    #[inline]
+    pub fn advance(&mut self) -> bool {
+        let package = self.pair.a().params().package() as u64;
+        if self.synchronised || self.pair.steps() + package > self.max_steps {
+            return false;
+        }
+        let mut learned = false;
+        self.pair.round(|round| {
+            learned = round.iter().any(|step| step.agreement().is_some());
+            if let Some(attack) = &mut self.attack {
+                attack.observe(round);
+            }
+        });
+        self.apply_criterion(learned);
+        true
+    }
+
+    #[inline]
+    fn apply_criterion(&mut self, weights_changed: bool) {
+        match self.criterion {
+            Criterion::Weights => self.synchronised = self.pair.is_synchronised(),
+            Criterion::Overlap if weights_changed => self.compare_overlaps(),
+            Criterion::Overlap => {}
+        }
+    }
+
+    fn compare_overlaps(&mut self) {
+        self.synchronised = self.partner_overlap() >= OVERLAP_THRESHOLD;
+        if let Some(attack) = self.attack.as_mut().filter(|_| !self.synchronised && !self.overtaken)
+        {
+            let guesses = attack.guesses();
+            self.overtaken = [self.pair.a(), self.pair.b()].iter().any(|partner| {
+                guesses.best_overlap(partner).expect(SAME_SIZE) >= OVERLAP_THRESHOLD
+            });
+        }
+    }
+
+    /// The partners.
+    pub fn pair(&self) -> &Pair {
+        &self.pair
+    }
+
+    /// The attack's current guesses at A's weights, if there is an attack.
+    pub fn guesses(&mut self) -> Option<&Ensemble> {
+        Some(self.attack.as_mut()?.guesses())
+    }
+
+    /// The overlap of A with B.
+    pub fn partner_overlap(&self) -> f64 {
+        self.pair.a().overlap(self.pair.b()).expect("the partners have one size")
+    }
+
+    /// The overlap of A with the attack's best network, if there is an attack.
+    pub fn attacker_overlap(&mut self) -> Option<f64> {
+        Some(self.attack.as_mut()?.guesses().best_overlap(self.pair.a()).expect(SAME_SIZE))
+    }
+
+    /// Makes the remaining steps, lets the attack finish its work, and judges the run.
+    ///
+    /// # Panics
+    /// If a custom attack's guesses do not have the partners' size.
+    pub fn outcome(&mut self) -> Outcome {
+        while self.advance() {}
+        let a = self.pair.a();
+        let mut outcome = Outcome::unbeaten(self.pair.steps(), self.synchronised, a.histogram());
+        if let Some(attack) = self.attack.as_mut().filter(|_| self.synchronised) {
+            if !std::mem::replace(&mut self.finished, true) {
+                attack.finish();
+            }
+            let (holds_enough, holds_all) = judge_by_weights(attack.guesses(), a);
+            outcome.won = match self.criterion {
+                Criterion::Weights => holds_enough,
+                Criterion::Overlap => self.overtaken,
+            };
+            outcome.exact = outcome.won && holds_all;
+        }
+        outcome
+    }
+}
+
+impl fmt::Debug for Trial {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Trial").field("pair", &self.pair).finish_non_exhaustive()
+    }
+}

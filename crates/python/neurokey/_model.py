@@ -1,0 +1,26 @@
+"""The model's keywords, checked by the library's table of parameters."""
+
+from collections.abc import Callable, Iterator, Mapping
+
+from . import _native
+from ._values import real, several, text, whole
+
+Check = Callable[[str, object], object]
+
+CHECKS: dict[str, Check] = {"whole": whole, "real": real, "optional real": real, "name": text}
+
+
+def _given(keywords: Mapping[str, object]) -> Iterator[tuple[Check, str, object]]:
+    for name, kind in _native.parameter_kinds():
+        if name in keywords and not (keywords[name] is None and kind.startswith("optional")):
+            yield CHECKS[kind], name, keywords[name]
+
+
+def model_lists(keywords: Mapping[str, object]) -> dict[str, list[object]]:
+    """A list of values for each parameter that is among a function's `keywords`."""
+    return {name: several(check, name, value) for check, name, value in _given(keywords)}
+
+
+def model_values(keywords: Mapping[str, object]) -> dict[str, object]:
+    """One value for each parameter that is among a function's `keywords`."""
+    return {name: check(name, value) for check, name, value in _given(keywords)}

@@ -1,0 +1,165 @@
+//! Sorting records into curves, and fitting the scaling laws to them.
+
+use std::collections::{HashMap, HashSet};
+
+use neurokey_core::{Kind, PARAMETERS, Parameter};
+use neurokey_lab::regression::{self, Count, Fit, Sample};
+use serde::Serialize;
+
+use super::{
+    fields::{MODEL_FIELDS, SAMPLE_FIELDS, symbol},
+    record::Record,
+};
+use crate::law::Law;
+
+/// Records that differ only along one axis.
+#[derive(Clone, Debug)]
+pub struct Curve {
+    /// What tells it from the other curves, such as "R = 20"; empty if there is no other.
+    pub label: String,
+    /// In order along the curve.
+    pub records: Vec<Record>,
+}
+
+fn texts(record: &Record, fields: &[&str]) -> Vec<String> {
+    fields.iter().map(|field| record.text(field)).collect()
+}
+
+/// How many different values the records have in these fields together.
+fn variety(records: &[Record], fields: &[&str]) -> usize {
+    records.iter().map(|record| texts(record, fields)).collect::<HashSet<_>>().len()
+}
+
+fn label(record: &Record, fields: &[&str]) -> String {
+    let part = |&field: &&str| match (field, record.text(field).as_str()) {
+        (_, "") => Parameter::named(field).map(|p| p.without.to_owned()).filter(|s| !s.is_empty()),
+        ("attack", "none") => Some("no attack".into()),
+        ("attackers", "0") => None,
+        (_, name) if field == "attack" || symbol(field).is_empty() => Some(name.into()),
+        (_, value) => Some(format!("{} = {value}", symbol(field))),
+    };
+    fields.iter().filter_map(part).collect::<Vec<_>>().join(", ")
+}
+
+/// One curve for each value of the fields in `group`, and of any other setting that would
+/// otherwise put unlike tasks on one curve. If `x` is a result, such as t_sync, curves run along L.
+pub fn curves(records: Vec<Record>, x: &str, group: &[String]) -> Vec<Curve> {
+    let is_setting = |field: &&str| MODEL_FIELDS.contains(field) || SAMPLE_FIELDS.contains(field);
+    let mut fields: Vec<_> = group.iter().map(String::as_str).collect();
+    let can_lead = |field: &&str| !fields.contains(field) && variety(&records, &[field]) > 1;
+    let reals = PARAMETERS.iter().filter(|p| matches!(p.kind, Kind::Real)).map(|p| p.name);
+    let leading =
+        || ["l", "r", "n", "attackers"].into_iter().chain(reals).chain(["a_w"]).find(can_lead);
+    let along = Some(x).filter(is_setting).or_else(leading).unwrap_or("l");
+    let mut split_by = |candidates: &[&'static str], besides: &[&str]| {
+        for &field in candidates.iter().filter(|&&field| field != along) {
+            let known = [&fields, besides].concat();
+            if variety(&records, &[&known[..], &[field]].concat()) > variety(&records, &known) {
+                fields.push(field);
+            }
+        }
+    };
+    split_by(&MODEL_FIELDS, &[]);
+    // Points under different seeds may share a curve, unless two fall on one place of it.
+    split_by(&SAMPLE_FIELDS, &[along]);
+    let (mut curves, mut places) = (Vec::new(), HashMap::new());
+    for record in records {
+        let place = *places.entry(texts(&record, &fields)).or_insert_with(|| {
+            curves.push(Curve { label: label(&record, &fields), records: Vec::new() });
+            curves.len() - 1
+        });
+        curves[place].records.push(record);
+    }
+    let position = |record: &Record| record.number(along).unwrap_or(f64::INFINITY);
+    for curve in &mut curves {
+        curve.records.sort_by(|a, b| position(a).total_cmp(&position(b)));
+    }
+    curves
+}
+
+/// A law fitted to one curve. The results are `None` if its points cannot determine the law.
+#[derive(Clone, Debug, Serialize)]
+#[expect(missing_docs, reason = "docs/studies.md describes the fields")]
+pub struct FitRow {
+    pub curve: String,
+    pub k: Option<u64>,
+    pub n: Option<u64>,
+    pub r: Option<u64>,
+    pub law: &'static str,
+    pub points: usize,
+    pub coefficient: Option<f64>,
+    pub coefficient_se: Option<f64>,
+    pub coefficient_low: Option<f64>,
+    pub coefficient_high: Option<f64>,
+    pub prefactor: Option<f64>,
+    pub chi_square: Option<f64>,
+    pub degrees: Option<usize>,
+    pub p_value: Option<f64>,
+}
+
+impl Curve {
+    /// Fits a law in L.
+    pub fn fit(&self, law: Law) -> Option<Fit> {
+        let values = |fields: [&'static str; 2]| {
+            self.records.iter().filter_map(move |record| {
+                let [first, second] = fields.map(|field| record.number(field));
+                record.number(law.field())?;
+                Some((law.power_of(record.number("l")?), first?, second?))
+            })
+        };
+        if law == Law::Quadratic {
+            let samples =
+                values(["t_sync_mean", "t_sync_se"]).map(|(x, y, se)| Sample { x, y, se });
+            return regression::proportion(&samples.collect::<Vec<_>>());
+        }
+        let counts = values(["wins", "synced"]).map(|(x, hits, trials)| Count { x, hits, trials });
+        regression::decay(&counts.collect::<Vec<_>>())
+    }
+
+    /// The fit as a result of its own.
+    pub fn fit_row(&self, law: Law) -> FitRow {
+        let fit = self.fit(law);
+        let setting = |field| Some(self.records.first()?.number(field)? as u64);
+        let (coefficient_low, coefficient_high) = fit.map(|fit| fit.slope.interval()).unzip();
+        FitRow {
+            curve: self.label.clone(),
+            k: setting("k"),
+            n: setting("n"),
+            r: setting("r"),
+            law: law.name(),
+            points: self.records.iter().filter_map(|record| record.number(law.field())).count(),
+            coefficient: fit.map(|fit| fit.slope.value),
+            coefficient_se: fit.map(|fit| fit.slope.se),
+            coefficient_low,
+            coefficient_high,
+            prefactor: fit.filter(|_| law != Law::Quadratic).map(|fit| fit.intercept.exp()),
+            chi_square: fit.map(|fit| fit.chi_square),
+            degrees: fit.map(|fit| fit.degrees),
+            p_value: fit.and_then(|fit| fit.p_value()),
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use serde_json::json;
+
+    use super::*;
+
+    fn labels(rows: &[(u64, u64, &str, u64)], x: &str, group: &[&str]) -> Vec<String> {
+        let record = |&(l, r, attack, seed): &(u64, u64, &str, u64)| {
+            Record::of(&json!({"l": l, "r": r, "attack": attack, "seed": seed}))
+        };
+        let group: Vec<_> = group.iter().map(|&field| field.to_owned()).collect();
+        curves(rows.iter().map(record).collect(), x, &group).into_iter().map(|c| c.label).collect()
+    }
+
+    #[test]
+    fn unlike_tasks_never_share_a_curve() {
+        let rows = [(1, 0, "simple", 1), (2, 0, "simple", 2), (3, 0, "mine", 1), (1, 5, "mine", 1)];
+        assert_eq!(labels(&rows[..2], "l", &[]), [""]);
+        assert_eq!(labels(&rows, "l", &["r"]), ["R = 0, simple", "R = 0, mine", "R = 5, mine"]);
+        assert_eq!(labels(&rows[..3], "t_sync_mean", &[]), ["simple", "mine"]);
+        assert_eq!(labels(&[rows[0], (1, 0, "simple", 2)], "l", &[]), ["seed = 1", "seed = 2"]);
+    }
+}

@@ -1,0 +1,53 @@
+//! The names of result fields, and the part that each plays in a figure.
+
+use neurokey_core::{Group, Parameter};
+use std::sync::LazyLock;
+/// The fields that define a model and an attack. Records that differ in one never share a curve.
+pub(super) static MODEL_FIELDS: LazyLock<Vec<&str>> = LazyLock::new(|| {
+    let names = |group| Parameter::in_group(group).map(|parameter| parameter.name);
+    let attack = ["criterion", "attack", "attackers"];
+    let rest = names(Group::Protocol).chain(["lambda"]).chain(names(Group::Axis));
+    names(Group::Machine).chain(attack).chain(rest).chain(["a_w", "step"]).collect()
+});
+
+/// The fields that tell apart measurements of one model.
+pub(super) const SAMPLE_FIELDS: [&str; 3] = ["max_steps", "stream", "seed"];
+
+/// The fields that are no parameters, and how a figure names them.
+const SYMBOLS: [(&str, &str); 15] = [
+    ("attackers", "M"),
+    ("lambda", "Λ"),
+    ("t_sync_mean", "mean t_sync"),
+    ("t_sync_sd", "standard deviation of t_sync"),
+    ("t_sync_median", "median t_sync"),
+    ("t_sync_se", "standard error of t_sync"),
+    ("p_e", "P_E"),
+    ("p_sync", "P_sync"),
+    ("entropy", "entropy / ln(2L + 1)"),
+    ("period_mean", "mean period"),
+    ("transient_mean", "mean transient"),
+    ("overlap", "mean overlap"),
+    ("overlap_unsynced", "mean overlap, unsynchronised runs"),
+    ("wins_exact", "exact wins"),
+    ("max_steps", "step limit"),
+];
+
+/// How a figure names a field.
+pub fn symbol(field: &str) -> &str {
+    let other = || Some(SYMBOLS.iter().find(|(name, _)| *name == field)?.1);
+    Parameter::named(field).map(|parameter| parameter.symbol).or_else(other).unwrap_or(field)
+}
+
+/// The field that `name` stands for, which may be a symbol such as `P_E` or `t_sync`.
+pub fn field(name: &str) -> String {
+    match name.trim().to_lowercase().replace('-', "_").as_str() {
+        "t_sync" => "t_sync_mean".into(),
+        "m" => "attackers".into(),
+        name => name.into(),
+    }
+}
+
+/// The fields that may hold the interval of `field`: its ends, and its standard error.
+pub(super) fn interval_fields(field: &str) -> [String; 3] {
+    ["low", "high", "se"].map(|part| format!("{}_{part}", field.trim_end_matches("_mean")))
+}

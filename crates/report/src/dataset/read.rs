@@ -1,0 +1,224 @@
+//! Records from result files and from the output of `--format csv`.
+
+use std::{
+    collections::{HashMap, hash_map::Entry},
+    path::PathBuf,
+};
+
+use neurokey_attacks::AttackKind;
+use neurokey_core::{Kind, Parameter};
+use neurokey_lab::{
+    csv_sheet::{Line, Sheet},
+    error::StudyError,
+    limits::{MAX_COMBINATIONS, is_name},
+    result_file::{MergedRows, is_result_file},
+    statistics::wilson_interval,
+    trial::Criterion,
+};
+use serde_json::{Map, Value};
+
+use super::{
+    fields::{MODEL_FIELDS, SAMPLE_FIELDS, interval_fields},
+    record::Record,
+};
+
+const TEXT_FIELDS: [&str; 6] = ["attack", "criterion", "kernel", "seed", "curve", "law"];
+const WHOLE_FIELDS: [&str; 7] = ["k", "n", "l", "r", "runs", "synced", "wins"];
+
+/// One record for each task in the files, with the fields in `wanted` at least, and warnings of
+/// what was left out. The rows of result files are added up first.
+pub fn read_records(
+    paths: &[PathBuf],
+    wanted: &[&str],
+) -> Result<(Vec<Record>, Vec<String>), StudyError> {
+    let (mut store, mut printed) = (MergedRows::default(), Tasks::default());
+    for path in paths {
+        let sheet = Sheet::open(path)?;
+        if is_result_file(&sheet) {
+            store.read_sheet(&sheet)?;
+        } else {
+            read_summaries(&sheet, wanted, &mut printed)?;
+        }
+    }
+    store.summaries().iter().try_for_each(|summary| printed.add(Record::of(summary)))?;
+    let Tasks { records, clashes, .. } = printed;
+    let Some(first) = records.first() else {
+        return Err(StudyError::Data("the files hold no results; make some runs first".into()));
+    };
+    if let Some(unknown) = wanted.iter().find(|&&f| records.iter().all(|r| !r.0.contains_key(f))) {
+        let fields: Vec<_> = first.0.keys().map(String::as_str).collect();
+        return Err(StudyError::Setting(format!(
+            "the files have no field {unknown:?}; choose one of: {}",
+            fields.join(", ")
+        )));
+    }
+    let mut warnings = store.warnings();
+    warnings.extend((clashes > 0).then(|| format!(
+        "{clashes} summaries repeat a task with other counts, and the one with the most runs is shown; only files from --results add up"
+    )));
+    Ok((records, warnings))
+}
+
+/// Records, one for each task.
+#[derive(Default)]
+struct Tasks {
+    records: Vec<Record>,
+    places: HashMap<Vec<String>, usize>,
+    clashes: usize,
+}
+
+impl Tasks {
+    fn add(&mut self, record: Record) -> Result<(), StudyError> {
+        let key = MODEL_FIELDS.iter().chain(&SAMPLE_FIELDS).map(|field| record.text(field));
+        match self.places.entry(key.collect()) {
+            Entry::Vacant(_) if self.records.len() == MAX_COMBINATIONS => {
+                return Err(StudyError::Setting(format!(
+                    "the files hold more than the limit of {MAX_COMBINATIONS} combinations; use fewer"
+                )));
+            }
+            Entry::Vacant(place) => {
+                place.insert(self.records.len());
+                self.records.push(record);
+            }
+            Entry::Occupied(place) => {
+                let known = &mut self.records[*place.get()];
+                let counts = |record: &Record| ["runs", "steps"].map(|field| record.number(field));
+                self.clashes += usize::from(counts(known) != counts(&record));
+                if record.number("runs") > known.number("runs") {
+                    *known = record;
+                }
+            }
+        }
+        Ok(())
+    }
+}
+
+fn read_summaries(sheet: &Sheet, wanted: &[&str], tasks: &mut Tasks) -> Result<(), StudyError> {
+    let intervals: Vec<_> = wanted.iter().flat_map(|field| interval_fields(field)).collect();
+    // Damage matters only where it would change the picture.
+    let matters = |name: &str| {
+        [wanted, &MODEL_FIELDS, &WHOLE_FIELDS].iter().any(|fields| fields.contains(&name))
+            || intervals.iter().any(|field| field == name)
+    };
+    let mut decimal_comma = false;
+    sheet.for_each_line(|line| {
+        decimal_comma |=
+            (0..sheet.columns.len()).any(|column| has_decimal_comma(line.cell(column)));
+        Ok(())
+    })?;
+    sheet.for_each_line(|line| {
+        let mut fields = Map::new();
+        for (column, name) in sheet.columns.iter().enumerate().filter(|(_, name)| !name.is_empty())
+        {
+            let (cell, whole) = (line.cell(column), WHOLE_FIELDS.contains(&name.as_str()));
+            let kind = Parameter::named(name).map(|parameter| parameter.kind);
+            let is_text =
+                matches!(kind, Some(Kind::Name(_))) || TEXT_FIELDS.contains(&name.as_str());
+            let fits = |value: &f64| !whole || (*value >= 0.0 && value.fract() == 0.0);
+            let value = match number(cell, decimal_comma).filter(fits) {
+                _ if wanted.contains(&name.as_str()) && !line.reaches(column) => {
+                    return Err(line.error_in(column, "is missing; restore the rest of the row"));
+                }
+                _ if cell.is_empty() && (!whole || name == "n") => Value::Null,
+                _ if !is_known_name(name, cell) => {
+                    return Err(line.error_in(
+                        column,
+                        "is not a name that neurokey writes; restore the value",
+                    ));
+                }
+                _ if is_text => cell.into(),
+                Some(value) => value.into(),
+                None if matters(name) => {
+                    let kind = if whole { "a whole number" } else { "a number" };
+                    return Err(line.error_in(column, &format!("is not {kind}; restore the value")));
+                }
+                None => Value::Null,
+            };
+            fields.insert(name.clone(), value);
+        }
+        let mut record = Record(fields);
+        restore_probability(&mut record, sheet, line)?;
+        tasks.add(record)
+    })
+}
+
+/// A name that has been changed would put its point on a curve of its own.
+fn is_known_name(field: &str, cell: &str) -> bool {
+    let recased = |kind: &AttackKind| kind.name() != cell && kind.name().eq_ignore_ascii_case(cell);
+    match field {
+        "criterion" => cell.parse::<Criterion>().is_ok(),
+        "attack" => is_name(cell) && !AttackKind::ALL.iter().any(recased),
+        _ => Parameter::named(field).is_none_or(
+            |parameter| !matches!(parameter.kind, Kind::Name(known) if known(cell).is_err()),
+        ),
+    }
+}
+
+/// A spreadsheet saves what it shows, which can round a small P_E to zero. The counts survive.
+fn restore_probability(
+    record: &mut Record,
+    sheet: &Sheet,
+    line: &Line<'_>,
+) -> Result<(), StudyError> {
+    let [Some(shown), Some(wins), Some(synced)] =
+        ["p_e", "wins", "synced"].map(|f| record.number(f))
+    else {
+        return Ok(());
+    };
+    if wins > synced || synced == 0.0 || (shown - wins / synced).abs() > 0.051 {
+        let column = sheet.column("p_e").expect("the record has it");
+        return Err(line.error_in(column, "is not wins / synced; restore the row"));
+    }
+    let (low, high) = wilson_interval(wins as u64, synced as u64);
+    let values = [("p_e", wins / synced), ("p_e_low", low), ("p_e_high", high)];
+    record.0.extend(values.map(|(field, value)| (field.into(), value.into())));
+    Ok(())
+}
+
+/// Whether the cell is a number whose comma cannot separate thousands.
+fn has_decimal_comma(cell: &str) -> bool {
+    cell.rsplit_once(',').is_some_and(|(whole, fraction)| {
+        let could_group = fraction.bytes().take_while(u8::is_ascii_digit).count() == 3;
+        (whole == "0" || whole.contains('.') || !could_group) && number(cell, true).is_some()
+    })
+}
+
+/// A finite number, perhaps with its thousands separated or as a percentage.
+fn number(cell: &str, decimal_comma: bool) -> Option<f64> {
+    let (decimal, thousands) = if decimal_comma { (',', '.') } else { ('.', ',') };
+    let (cell, scale) = cell.strip_suffix('%').map_or((cell, 1.0), |rest| (rest.trim_end(), 100.0));
+    let (whole, fraction) = cell.split_once(decimal).unwrap_or((cell, ""));
+    let groups: Vec<_> = whole.split([thousands, ' ', '\'', '’', '\u{a0}', '\u{202f}']).collect();
+    if groups[1..].iter().any(|group| group.len() != 3 || groups[0] == "0") {
+        return None;
+    }
+    let plain =
+        groups.concat().replace('−', "-") + if fraction.is_empty() { "" } else { "." } + fraction;
+    plain.parse().ok().filter(|value: &f64| value.is_finite()).map(|value| value / scale)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn numbers_are_read_by_the_sheets_decimal_mark() {
+        for (cell, comma, expected) in [
+            ("1,234.5", false, Some(1234.5)),
+            ("1.234,5", true, Some(1234.5)),
+            ("1\u{a0}000", true, Some(1000.0)),
+            ("1,5E-03", true, Some(0.0015)),
+            ("1E+06", false, Some(1e6)),
+            ("25 %", false, Some(0.25)),
+            ("0.357", true, None),
+            ("01.03.2024", true, None),
+            ("3-Jan", false, None),
+            ("NaN", false, None),
+        ] {
+            assert_eq!(number(cell, comma), expected, "{cell}");
+        }
+        assert!(
+            has_decimal_comma("0,357") && has_decimal_comma("12,5") && !has_decimal_comma("1,000")
+        );
+    }
+}

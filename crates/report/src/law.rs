@@ -1,0 +1,72 @@
+//! The paper's scaling laws.
+
+use std::str::FromStr;
+
+use neurokey_core::{ModelError, choose_by_name};
+use neurokey_lab::regression::Fit;
+/// The paper's scaling laws in L.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Law {
+    /// t_sync = c L²
+    Quadratic,
+    /// P_E ∝ exp(−u L²)
+    Gaussian,
+    /// P_E ∝ exp(−y L)
+    Exponential,
+}
+
+impl Law {
+    /// The name in flags and output.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Quadratic => "quadratic",
+            Self::Gaussian => "gaussian",
+            Self::Exponential => "exponential",
+        }
+    }
+
+    /// The paper's letter for the coefficient.
+    pub fn letter(self) -> &'static str {
+        match self {
+            Self::Quadratic => "c",
+            Self::Gaussian => "u",
+            Self::Exponential => "y",
+        }
+    }
+
+    /// The law in symbols.
+    pub fn formula(self) -> &'static str {
+        match self {
+            Self::Quadratic => "t_sync = c L²",
+            Self::Gaussian => "P_E ∝ exp(−u L²)",
+            Self::Exponential => "P_E ∝ exp(−y L)",
+        }
+    }
+
+    /// The result field that the law is about.
+    pub fn field(self) -> &'static str {
+        if self == Self::Quadratic { "t_sync_mean" } else { "p_e" }
+    }
+
+    pub(crate) fn power_of(self, l: f64) -> f64 {
+        if self == Self::Exponential { l } else { l * l }
+    }
+
+    /// The fitted law's value at `l`.
+    pub fn at(self, fit: &Fit, l: f64) -> f64 {
+        let term = fit.slope.value * self.power_of(l);
+        if self == Self::Quadratic { term } else { (fit.intercept - term).exp() }
+    }
+}
+
+impl FromStr for Law {
+    type Err = ModelError;
+    fn from_str(name: &str) -> Result<Self, ModelError> {
+        choose_by_name(
+            "fit",
+            name,
+            &[Self::Quadratic, Self::Gaussian, Self::Exponential],
+            Self::name,
+        )
+    }
+}

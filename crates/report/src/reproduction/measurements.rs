@@ -1,0 +1,118 @@
+//! Makes the reproduction's runs, or finds them in its store.
+
+use std::{fs, ops::ControlFlow};
+
+use neurokey_attacks::AttackKind;
+use neurokey_lab::{
+    error::{StudyError, file_error},
+    study::{Event, Study},
+    task::{Summary, Task},
+    theory::Theory,
+    threads::Workers,
+};
+use serde::{Serialize, de::DeserializeOwned};
+use serde_json::json;
+
+use super::settings::{FEWEST_RUNS, PAPER_RUNS, Reproduction};
+use crate::{
+    dataset::{Curve, Record, curves},
+    law::Law,
+    plot::Chart,
+};
+
+pub(super) struct Measurements<'a> {
+    settings: &'a Reproduction,
+    pub(super) seed: u64,
+    pub(super) workers: Workers<'a>,
+}
+
+impl<'a> Measurements<'a> {
+    pub(super) fn new(settings: &'a Reproduction, workers: Workers<'a>) -> Self {
+        Self { settings, seed: settings.seed, workers }
+    }
+
+    /// The runs to make where the full reproduction makes `full`.
+    pub(super) fn scaled(&self, full: u64) -> u64 {
+        (full.saturating_mul(self.settings.runs) / PAPER_RUNS).max(FEWEST_RUNS)
+    }
+
+    /// Runs the tasks into the result file `name`; the full reproduction makes `full` runs of each.
+    pub(super) fn study(
+        &self,
+        name: &str,
+        tasks: Vec<impl Into<Task>>,
+        full: u64,
+    ) -> Result<Vec<Summary>, StudyError> {
+        let path = self.settings.store.join(format!("{name}.csv"));
+        let mut study = Study::new(tasks, self.scaled(full)).with_results(path);
+        if let Some(threads) = self.workers.threads {
+            study = study.with_threads(threads);
+        }
+        study.run_watched(|event| {
+            if let Event::Progress(share) = event {
+                (self.workers.progress)(share);
+            }
+            ControlFlow::Continue(())
+        })
+    }
+
+    /// The result of `measure`, which is kept under `name` for as long as `settings` stay the same.
+    pub(super) fn kept<T: Serialize + DeserializeOwned>(
+        &self,
+        name: &str,
+        settings: impl Serialize,
+        measure: impl FnOnce() -> Result<T, StudyError>,
+    ) -> Result<T, StudyError> {
+        let path = self.settings.store.join(format!("{name}.json"));
+        let key = json!({ "stream": neurokey_core::STREAM_VERSION, "seed": self.seed, "settings": settings });
+        // A file that a kill cut short does not parse, and its runs are made again.
+        let stored = fs::read(&path).ok().and_then(|bytes| serde_json::from_slice(&bytes).ok());
+        if let Some((_, result)) =
+            stored.filter(|(found, _): &(serde_json::Value, T)| *found == key)
+        {
+            return Ok(result);
+        }
+        let result = measure()?;
+        let text = serde_json::to_string(&(key, &result)).expect("results are plain data");
+        fs::write(&path, text).map_err(|error| file_error("write", &path, &error))?;
+        Ok(result)
+    }
+
+    /// The runs of figures 5 and 8 to 10. As in the thesis, L stops at 8 under strong feedback.
+    pub(super) fn theory(&self) -> Result<Vec<Summary>, StudyError> {
+        let mut theories = Vec::new();
+        for r in (0..=100).step_by(20) {
+            for l in 1..=if r <= 20 { 10 } else { 8 } {
+                let theory = Theory::new(3, l, self.seed)?.with_feedback(r)?;
+                theories.push(theory.with_attack(AttackKind::Geometric));
+            }
+        }
+        self.study("theory", theories, PAPER_RUNS)
+    }
+}
+
+/// The summaries as curves along L.
+pub(super) fn curves_along_l(summaries: &[Summary]) -> Vec<Curve> {
+    curves(summaries.iter().map(Record::of).collect(), "l", &[])
+}
+
+/// The chart that `neurokey plot` would draw of the summaries.
+pub(super) fn chart(
+    summaries: &[Summary],
+    x: &str,
+    y: &str,
+    law: Option<Law>,
+) -> Result<Chart, StudyError> {
+    Chart::of_curves(&curves_along_l(summaries), x, y, law)
+}
+
+/// For a caption: the runs at each point, and those that the results leave out.
+pub(super) fn runs_of(summaries: &[Summary]) -> String {
+    let fewest = summaries.iter().map(|summary| summary.runs).min().unwrap_or(0);
+    match summaries.iter().map(|summary| summary.runs - summary.synced).sum() {
+        0 => format!("{fewest} runs a point"),
+        lost => format!(
+            "{fewest} runs a point, of which {lost} in all ended at the step limit and count in no t_sync or P_E"
+        ),
+    }
+}

@@ -1,0 +1,49 @@
+//! One section of the report, and what it finds.
+
+use neurokey_lab::error::StudyError;
+use serde::Serialize;
+
+use super::{claim::Claim, measurements::Measurements};
+use crate::{dataset::csv_text, plot::Chart};
+/// One section of the report.
+pub(super) struct Figure {
+    /// The stem of its files.
+    pub(super) name: &'static str,
+    pub(super) title: &'static str,
+    /// Makes or loads its runs, and judges them. Figures that ask for the same runs share them.
+    pub(super) make: fn(&Measurements<'_>) -> Result<Finding, StudyError>,
+}
+
+pub(super) const fn figure(
+    name: &'static str,
+    title: &'static str,
+    make: fn(&Measurements<'_>) -> Result<Finding, StudyError>,
+) -> Figure {
+    Figure { name, title, make }
+}
+
+pub(super) enum Exhibit {
+    Chart(Chart),
+    /// Rows of cells, under a header.
+    Table(Vec<Vec<String>>),
+}
+
+/// What a [`Figure`] found.
+pub(super) struct Finding {
+    pub(super) exhibit: Exhibit,
+    pub(super) caption: String,
+    /// The data behind it, as CSV.
+    pub(super) data: String,
+    pub(super) claims: Vec<Claim>,
+}
+
+impl Finding {
+    pub(super) fn new(
+        chart: Chart,
+        caption: String,
+        data: &[impl Serialize],
+        claims: Vec<Claim>,
+    ) -> Self {
+        Self { exhibit: Exhibit::Chart(chart), caption, data: csv_text(data, true), claims }
+    }
+}

@@ -1,0 +1,6 @@
+//! The flags that several commands share.
+
+pub mod attack;
+pub mod engine;
+pub mod model;
+pub mod values;

@@ -1,0 +1,162 @@
+//! The model's flags, made from the table of its parameters.
+
+use std::marker::PhantomData;
+
+use clap::{Arg, ArgMatches, Command, FromArgMatches};
+use neurokey::{ModelError, Params};
+use neurokey_channel::USUAL_FEEDBACK;
+use neurokey_core::{Group, Kind, PARAMETERS, Parameter, Value, params_with};
+use neurokey_lab::task::ModelLists;
+
+use super::values::{real, reals, whole, wholes};
+use crate::failure::Failure;
+/// Which of the parameters a command takes, and how.
+pub trait Scope {
+    /// Whether each flag takes a list.
+    const LISTS: bool = false;
+
+    fn takes(_: &Parameter) -> bool {
+        true
+    }
+
+    /// The default as the help shows it.
+    fn shown_default(parameter: &Parameter) -> String {
+        parameter.default().to_string()
+    }
+}
+
+/// Every parameter, in lists.
+pub struct Sweep;
+
+impl Scope for Sweep {
+    const LISTS: bool = true;
+}
+
+/// The theory's parameters, in lists.
+pub struct TheorySweep;
+
+impl Scope for TheorySweep {
+    const LISTS: bool = true;
+
+    fn takes(parameter: &Parameter) -> bool {
+        parameter.in_theory.is_none()
+    }
+}
+
+/// One simulated model.
+pub struct OneModel;
+
+impl Scope for OneModel {}
+
+/// The model of a real exchange, which has feedback unless a flag rules it out.
+pub struct OnTheWire;
+
+impl Scope for OnTheWire {
+    fn shown_default(parameter: &Parameter) -> String {
+        match parameter.name {
+            "r" => format!("{USUAL_FEEDBACK}, but 0 with packages or queries"),
+            _ => parameter.default().to_string(),
+        }
+    }
+}
+
+/// The size of a generator.
+pub struct GeneratorSize;
+
+impl Scope for GeneratorSize {
+    fn takes(parameter: &Parameter) -> bool {
+        ["k", "n", "l"].contains(&parameter.name)
+    }
+}
+
+/// The flags that were given.
+pub struct ModelArgs<S>(pub ModelLists, PhantomData<fn() -> S>);
+
+fn parse(kind: Kind, lists: bool, text: &str) -> Result<Vec<Value>, String> {
+    let name = |known: fn(&str) -> Result<&'static str, ModelError>, name: &str| {
+        known(name).map(Value::Name).map_err(|error| error.to_string())
+    };
+    Ok(match (kind, lists) {
+        (Kind::Whole, true) => wholes(text)?.0.into_iter().map(Value::Whole).collect(),
+        (Kind::Whole, false) => vec![Value::Whole(whole(text)?)],
+        (Kind::Real, true) => reals(text)?.0.into_iter().map(Value::Real).collect(),
+        (Kind::Real, false) => vec![Value::Real(real(text)?)],
+        (Kind::Name(known), true) => {
+            text.split(',').map(|item| name(known, item.trim())).collect::<Result<_, _>>()?
+        }
+        (Kind::Name(known), false) => vec![name(known, text)?],
+    })
+}
+
+fn flag<S: Scope>(parameter: &'static Parameter) -> Arg {
+    let (help, lists) = (parameter.help, S::LISTS);
+    let default = S::shown_default(parameter);
+    Arg::new(parameter.flag)
+        .short(parameter.letter)
+        .long(parameter.flag)
+        .value_name(parameter.placeholder)
+        .help(if default.is_empty() { help.into() } else { format!("{help} [default: {default}]") })
+        .help_heading("Model")
+        .value_parser(move |text: &str| parse(parameter.kind, lists, text))
+}
+
+impl<S: Scope> clap::Args for ModelArgs<S> {
+    fn augment_args(command: Command) -> Command {
+        let flags = PARAMETERS.iter().filter(|parameter| S::takes(parameter)).map(flag::<S>);
+        command.allow_negative_numbers(true).args(flags)
+    }
+
+    fn augment_args_for_update(command: Command) -> Command {
+        Self::augment_args(command)
+    }
+}
+
+impl<S: Scope> FromArgMatches for ModelArgs<S> {
+    fn from_arg_matches(matches: &ArgMatches) -> Result<Self, clap::Error> {
+        let given =
+            PARAMETERS.iter().filter(|parameter| S::takes(parameter)).filter_map(|parameter| {
+                Some((parameter, matches.get_one::<Vec<Value>>(parameter.flag)?.clone()))
+            });
+        Ok(Self(ModelLists(given.collect()), PhantomData))
+    }
+
+    fn update_from_arg_matches(&mut self, matches: &ArgMatches) -> Result<(), clap::Error> {
+        Self::from_arg_matches(matches).map(|parsed| *self = parsed)
+    }
+}
+
+impl<S> Clone for ModelArgs<S> {
+    fn clone(&self) -> Self {
+        Self(self.0.clone(), PhantomData)
+    }
+}
+
+impl<S> ModelArgs<S> {
+    /// Each flag that was given, with its first value.
+    pub fn given(&self) -> impl Iterator<Item = (&'static Parameter, Value)> {
+        self.0.0.iter().map(|(parameter, values)| (*parameter, values[0]))
+    }
+
+    /// The model, with the defaults for the flags that were not given.
+    pub fn params(&self) -> Result<Params, Failure> {
+        Ok(params_with(self.given())?)
+    }
+
+    /// The first flag that was given and that `params` do not agree with, as it would be typed.
+    pub fn contradiction(&self, params: &Params) -> Option<String> {
+        let (parameter, value) = self.given().find(|(p, value)| (p.get)(params) != *value)?;
+        Some(match parameter.letter {
+            Some(letter) => format!("-{letter} {value}"),
+            None => format!("--{} {value}", parameter.flag),
+        })
+    }
+}
+
+impl ModelArgs<OnTheWire> {
+    /// The model, with the usual feedback unless a flag sets R or rules feedback out.
+    pub fn params_with_feedback(&self) -> Result<Params, Failure> {
+        let settled = self.given().any(|(p, _)| p.name == "r" || p.group == Group::Protocol);
+        let params = self.params()?;
+        Ok(if settled { params } else { params.with_feedback(USUAL_FEEDBACK)? })
+    }
+}
