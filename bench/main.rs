@@ -8,9 +8,11 @@ mod measure;
 mod memory;
 mod simulator;
 mod theory;
+mod wide_inputs;
 
 const SECTIONS: &[(&str, fn())] = &[
     ("simulator", simulator::run),
+    ("wide-inputs", wide_inputs::run),
     ("memory", memory::run),
     ("theory", theory::run),
     ("channel", channel::run),

@@ -101,3 +101,22 @@ pub fn simulate(flags: &str) -> impl FnMut() -> f64 + use<> {
         1e9 * row["seconds"].as_f64().expect("seconds") / row["steps"].as_f64().expect("steps")
     }
 }
+
+/// The nanoseconds per step of a C program in this folder, compiled for these sizes and this CPU.
+pub fn c_baseline(name: &str, sizes: &[(&str, usize)], runs: usize) -> impl FnMut() -> f64 + use<> {
+    let defines: Vec<_> = sizes.iter().map(|(letter, size)| format!("-D{letter}={size}")).collect();
+    let program = scratch().join(name.to_owned() + &defines.concat());
+    let source = format!("{}/bench/{name}.c", env!("CARGO_MANIFEST_DIR"));
+    let compiler = std::env::var("CC").unwrap_or_else(|_| "gcc".into());
+    output(
+        Command::new(compiler)
+            .args(["-O3", "-march=native", &source])
+            .args(defines)
+            .arg("-o")
+            .arg(&program),
+    );
+    move || {
+        let line = output(Command::new(&program).arg(runs.to_string()));
+        line.split(' ').nth(2).and_then(|word| word.parse().ok()).expect("steps, then ns/step")
+    }
+}

@@ -35,6 +35,11 @@ pub fn run() {
     let row = table();
     for (arguments, goal) in [
         ("simulate -N 100000 --attack geometric --runs 100", Goal::AtMost(50.0)),
+        (
+            "simulate -K 256 -L 10 --input-max 10 --rule hebbian --attack geometric --runs 20",
+            Goal::AtMost(50.0),
+        ),
+        ("simulate -K 256 -L 1 --attack geometric --runs 20", Goal::AtMost(50.0)),
         ("simulate -L 5 -R 50 --attack genetic --runs 4", Goal::AtMost(200.0)),
         ("simulate -N 100 --attack geometric --runs 100000", Goal::None),
         ("simulate -N 100 --attack geometric --runs 2000000", Goal::None),

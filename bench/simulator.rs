@@ -1,22 +1,11 @@
 //! `simulate` against `baseline.c`, and against itself with more to do.
 
-use std::process::Command;
-
 use neurokey::Kernel;
 
-use crate::measure::{Goal, compare, header, output, scratch, simulate};
+use crate::measure::{Goal, c_baseline, compare, header, simulate};
 
-/// The baseline's nanoseconds per step.
 fn baseline(n: usize, l: usize, runs: usize) -> impl FnMut() -> f64 {
-    let program = scratch().join(format!("baseline-{n}-{l}"));
-    let source = concat!(env!("CARGO_MANIFEST_DIR"), "/bench/baseline.c");
-    let compiler = std::env::var("CC").unwrap_or_else(|_| "gcc".into());
-    let flags = ["-O3", "-march=native", &format!("-DN={n}"), &format!("-DL={l}"), source, "-o"];
-    output(Command::new(compiler).args(flags).arg(&program));
-    move || {
-        let line = output(Command::new(&program).arg(runs.to_string()));
-        line.split(' ').nth(2).and_then(|word| word.parse().ok()).expect("steps, then ns/step")
-    }
+    c_baseline("baseline", &[("N", n), ("L", l)], runs)
 }
 
 pub fn run() {

@@ -14,7 +14,7 @@ use crate::{
         values::real,
     },
     interrupt,
-    stdout::{Format, Records, print},
+    stdout::{Extended, Format, print},
     summary_table::interval,
     terminal::{self, Progress},
 };
@@ -45,14 +45,6 @@ struct Finding<'a> {
     verdict: &'a str,
 }
 
-#[derive(Serialize)]
-struct Row<'a> {
-    #[serde(flatten)]
-    summary: &'a Summary,
-    #[serde(flatten)]
-    finding: Finding<'a>,
-}
-
 pub fn run(args: Args) -> Result<(), Failure> {
     let EngineArgs { max_steps, seed, threads, kernel } = args.engine;
     let (params, seed) = (args.model.params()?, seed_or_drawn(seed)?);
@@ -66,16 +58,15 @@ pub fn run(args: Args) -> Result<(), Failure> {
     drop(progress);
     findings.warnings.iter().for_each(|warning| terminal::warn(warning));
     let (verdict, cost) = (&findings.verdict, |result| findings.seconds_per_run(result));
-    let mut records = Records::new(args.format);
-    for summary in &findings.results {
+    for (index, summary) in findings.results.iter().enumerate() {
         let finding = Finding { seconds_per_run: cost(summary), verdict };
         match args.format {
             Format::Table if summary.attackers == 0 => {
                 print(&format!("{params}, seed = {seed}\n\n{}", heading(summary, cost(summary))))
             }
             Format::Table => print(&attack_line(summary, cost(summary))),
-            Format::Csv => records.print(&(summary, finding), |_| String::new()),
-            Format::Jsonl => records.print(&Row { summary, finding }, |_| String::new()),
+            // Fields that a summary gains come last here too.
+            format => print(&Extended::new(summary, "stream", &finding).text(format, index == 0)),
         }?;
     }
     if args.format == Format::Table {

@@ -3,7 +3,11 @@
 use std::{ops::ControlFlow, path::PathBuf};
 
 use neurokey::{Event, Study, Summary, Task};
-use neurokey_lab::{limits::DEFAULT_RUNS, study::study_seed, task::empty_summary};
+use neurokey_lab::{
+    limits::DEFAULT_RUNS,
+    study::study_seed,
+    task::{empty_summary, unsynchronised_warnings},
+};
 
 use crate::{
     failure::Failure,
@@ -115,18 +119,5 @@ impl RunArgs {
 }
 
 pub fn warn_of_unsynchronised_runs(summaries: &[Summary]) {
-    let affected: Vec<_> =
-        summaries.iter().filter(|summary| summary.synced < summary.runs).collect();
-    let Some(first) = affected.first() else { return };
-    let (runs, synced) =
-        affected.iter().fold((0, 0), |(runs, synced), s| (runs + s.runs, synced + s.synced));
-    let place = match affected.len() {
-        1 => format!("at L = {}, R = {}", first.l, first.r),
-        count => format!("in {count} combinations"),
-    };
-    terminal::warn(&format!(
-        "{} of {runs} runs {place} did not synchronise within --max-steps {}, and t_sync and P_E leave them out; raise --max-steps, or lower L, R or K",
-        runs - synced,
-        first.max_steps
-    ));
+    unsynchronised_warnings(summaries, "--max-steps ").iter().for_each(|text| terminal::warn(text));
 }

@@ -7,7 +7,10 @@ fn weak_parameters_are_reported_as_broken_in_every_format() {
     let command = "audit -N 100 -L 2 -R 5 --seconds 2 --seed 1";
     let rows = rows(&mut neurokey(command));
     let attacks: Vec<_> = rows.iter().map(|row| row["attack"].as_str().unwrap()).collect();
-    assert_eq!(attacks, ["none", "simple", "geometric", "majority", "genetic", "probabilistic"]);
+    assert_eq!(
+        attacks,
+        ["none", "simple", "geometric", "majority", "genetic", "probabilistic", "naive"]
+    );
     assert!(
         rows.iter()
             .all(|row| row["r"] == 5 && row["verdict"].as_str().unwrap().starts_with("broken by "))

@@ -3,6 +3,7 @@
 mod audit;
 mod channel;
 mod common;
+mod machines;
 mod manual;
 mod released;
 mod replay;

@@ -63,7 +63,7 @@ fn bad_parameters_get_one_line_and_status_2() {
         ("-L 0", "L = 0 is out of range; choose a value from 1 to 127"),
         ("-L 1..128", "L = 128"),
         ("-L -1", "negative"),
-        ("-K 33", "K = 33"),
+        ("-K 257", "K = 257 is out of range; choose a value from 1 to 256"),
         ("-N 1e12", "from 1 to 1000000"),
         ("-R 1000001", "R = 1000001"),
         ("-L 5..2", "write 2..5"),
@@ -99,9 +99,9 @@ fn parameters_that_never_synchronise_stop_and_say_so() {
     let row = &json_lines(&output.stdout)[0];
     assert!(row["runs"] == 20 && row["synced"] == 0 && row["steps"] == 10_000, "{row}");
     assert!(row["t_sync_mean"].is_null() && row["p_e"].is_null());
-    assert!(text(&output.stderr).contains(
-        "20 of 20 runs at L = 30, R = 1000000 did not synchronise within --max-steps 500"
-    ));
+    assert!(
+        text(&output.stderr).contains("20 of 20 runs did not synchronise within --max-steps 500")
+    );
 }
 
 #[cfg(unix)]

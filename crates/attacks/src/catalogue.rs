@@ -2,15 +2,17 @@
 
 use std::{fmt, str::FromStr};
 
-use neurokey_core::{Ensemble, ModelError, Params, choose_by_name, flip_weakest};
+use neurokey_core::{Ensemble, Lesson, ModelError, Params, choose_by_name};
 
 use crate::{
     eavesdropper::{Attack, AttackSetup},
     genetic::Genetic,
     independent::Independent,
     majority::Majority,
+    naive::Naive,
     probabilistic::Probabilistic,
 };
+
 /// The built-in attacks.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
@@ -29,6 +31,9 @@ pub enum AttackKind {
     /// A probability distribution for each weight, which seeds a beam search with M networks. This
     /// is the strongest of them.
     Probabilistic,
+    /// Learns only when its own output equals both partners'. It is the weakest of them, and the
+    /// only one in much public code.
+    Naive,
 }
 
 impl AttackKind {
@@ -40,6 +45,7 @@ impl AttackKind {
         Self::Majority,
         Self::Genetic,
         Self::Probabilistic,
+        Self::Naive,
     ];
 
     /// The name in flags and result files.
@@ -61,6 +67,8 @@ pub struct Method {
     pub start: Option<fn(AttackSetup) -> Box<dyn Attack>>,
     /// The most memory that it takes with this many networks.
     pub bytes: fn(&Params, u64) -> u64,
+    /// Why it cannot attack a model, if it cannot, and what to use in its place.
+    pub refusal: fn(&Params) -> Option<&'static str>,
     /// Its share of an audit's time.
     pub audit_share: u32,
 }
@@ -72,7 +80,14 @@ fn networks(params: &Params, count: u64) -> u64 {
 impl Method {
     /// The entry of one attack.
     pub fn of(kind: AttackKind) -> Self {
-        let single = Self { name: "", attackers: 1, start: None, bytes: networks, audit_share: 1 };
+        let single = Self {
+            name: "",
+            attackers: 1,
+            start: None,
+            bytes: networks,
+            refusal: |_| None,
+            audit_share: 1,
+        };
         match kind {
             AttackKind::None => Self { name: "none", attackers: 0, ..single },
             AttackKind::Simple => Self {
@@ -82,15 +97,15 @@ impl Method {
             },
             AttackKind::Geometric => Self {
                 name: "geometric",
-                start: Some(|setup| Box::new(Independent::new(setup, flip_weakest))),
+                start: Some(|setup| Box::new(Independent::new(setup, Lesson::correct_weakest))),
                 ..single
             },
             AttackKind::Majority => Self {
                 name: "majority",
                 attackers: 100,
                 start: Some(|setup| Box::new(Majority::new(setup))),
-                bytes: networks,
                 audit_share: 3,
+                ..single
             },
             AttackKind::Genetic => Self {
                 name: "genetic",
@@ -98,14 +113,19 @@ impl Method {
                 start: Some(|setup| Box::new(Genetic::new(setup))),
                 bytes: Genetic::bytes,
                 audit_share: 4,
+                ..single
             },
             AttackKind::Probabilistic => Self {
                 name: "probabilistic",
                 attackers: 100,
                 start: Some(|setup| Box::new(Probabilistic::new(setup))),
                 bytes: Probabilistic::bytes,
+                refusal: Probabilistic::refusal,
                 audit_share: 10,
             },
+            AttackKind::Naive => {
+                Self { name: "naive", start: Some(|setup| Box::new(Naive::new(setup))), ..single }
+            }
         }
     }
 }

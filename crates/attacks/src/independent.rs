@@ -1,6 +1,6 @@
 //! The simple and the geometric attack: M networks that each learn by themselves.
 
-use neurokey_core::{Ensemble, PublicStep, Sign, Signs};
+use neurokey_core::{Ensemble, Lesson, PublicStep, Signs};
 
 use crate::eavesdropper::{Attack, AttackSetup};
 
@@ -10,15 +10,15 @@ pub(super) struct Independent<F> {
     correct: F,
 }
 
-impl<F: Fn(Sign, &[i32], &mut [Signs])> Independent<F> {
+impl<F: Fn(Lesson, &[i32], &mut [Signs])> Independent<F> {
     pub(super) fn new(mut setup: AttackSetup, correct: F) -> Self {
         Self { networks: setup.random_ensemble(), correct }
     }
 }
 
-impl<F: Fn(Sign, &[i32], &mut [Signs])> Attack for Independent<F> {
+impl<F: Fn(Lesson, &[i32], &mut [Signs])> Attack for Independent<F> {
     fn observe(&mut self, round: &[PublicStep<'_>]) {
-        self.networks.follow(round, &self.correct);
+        self.networks.follow_lessons(round, &self.correct);
     }
 
     fn guesses(&mut self) -> &Ensemble {

@@ -8,6 +8,7 @@ mod eavesdropper;
 mod genetic;
 mod independent;
 mod majority;
+mod naive;
 mod population;
 mod probabilistic;
 

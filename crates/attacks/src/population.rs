@@ -1,5 +1,6 @@
 //! Networks that multiply and die, each standing for one guess at A's history of σ.
 
+use neurokey_core::Lesson;
 use neurokey_core::lessons_wait;
 use neurokey_core::{Ensemble, PublicStep, Signs};
 
@@ -39,29 +40,36 @@ impl<T: Copy> Population<T> {
     }
 
     /// Follows one round. At each step where the partners agree, and at the others too if
-    /// `every_step` is set, `breed` lists the next generation, which must not be empty.
+    /// `every_step` is set, `breed` lists the next generation, which must not be empty. At
+    /// outputs of 0, each network makes a geometric step instead.
     pub(super) fn follow(
         &mut self,
         round: &[PublicStep<'_>],
         every_step: bool,
         mut breed: impl FnMut(&PublicStep<'_>, Parents<'_, T>, &mut Vec<Child<T>>),
     ) {
-        let frozen = lessons_wait(self.networks.params(), round);
+        let params = *self.networks.params();
+        let frozen = lessons_wait(&params, round);
         for step in round {
             self.networks.take_inputs(step.inputs);
-            if every_step || step.agreement().is_some() {
-                let (fields, hidden) = self.networks.evaluate(step.inputs);
+            let lesson = Lesson::of(&params, step);
+            if lesson == Some(Lesson::Zero) {
+                let (fields, marks) = self.networks.evaluate(step.inputs, lesson);
+                Lesson::Zero.correct_weakest(fields, marks);
+            } else if every_step || lesson.is_some() {
+                let (fields, hidden) = self.networks.evaluate(step.inputs, lesson);
                 self.children.clear();
                 breed(step, Parents { fields, hidden, records: &self.records }, &mut self.children);
                 self.replace_by_children();
             }
-            match step.agreement() {
+            match lesson {
                 Some(_) if frozen => self.waiting.push(self.networks.hidden_mut().to_vec()),
-                Some(tau) => self.networks.learn(step.inputs, tau),
+                Some(lesson) => self.networks.learn(step.inputs, lesson.sign()),
                 None => {}
             }
         }
-        let lessons = round.iter().filter_map(|step| Some((step.inputs, step.agreement()?)));
+        let lessons =
+            round.iter().filter_map(|step| Some((step.inputs, Lesson::of(&params, step)?.sign())));
         for (hidden, (inputs, tau)) in self.waiting.drain(..).zip(lessons) {
             self.networks.hidden_mut().copy_from_slice(&hidden);
             self.networks.learn(inputs, tau);

@@ -8,11 +8,13 @@ use crate::{
     error::ModelError,
     inputs::Inputs,
     kernel::{block::Block, instruction_set::Kernel, shape::Shape},
+    lesson::{Lesson, mark_zeros},
     machine::Machine,
     params::Params,
     public::{PublicInputs, PublicStep, lessons_wait},
     random::SimulationRng,
     sign::{Sign, Signs},
+    ties::Ties,
     weights::Weights,
 };
 
@@ -32,9 +34,9 @@ impl Ensemble {
         let Weights { params, kernel, .. } = weights;
         let networks = weights.blocks.len() / weights.shape.network_blocks();
         Self {
-            weights,
             registers: (params.r() > 0).then(|| Inputs::blank(&params, networks, kernel)),
-            fields: vec![0; networks * params.k()],
+            fields: vec![0; weights.field_places(networks)],
+            weights,
             hidden: vec![Signs::default(); networks],
         }
     }
@@ -64,7 +66,8 @@ impl Ensemble {
     pub fn bytes_per_network(params: &Params) -> u64 {
         let shape = Shape::new(params);
         let blocks = shape.network_blocks() + usize::from(params.r() > 0) * shape.k * shape.blocks;
-        (blocks * size_of::<Block>() + 8 * shape.k + 4 * (params.package() + 1)) as u64
+        (blocks * size_of::<Block>() + 8 * shape.k + size_of::<Signs>() * (params.package() + 1))
+            as u64
     }
 
     /// The number of networks.
@@ -92,17 +95,14 @@ impl Ensemble {
 
     /// The most weights that any one network has in common with `target`.
     pub fn best_match(&self, target: &Machine) -> Result<usize, ModelError> {
-        target.check_comparable(&self.weights)?;
-        Ok((0..self.len())
-            .map(|network| self.weights.matches(network, &target.0))
-            .max()
-            .unwrap_or(0))
+        let target = target.stored_like(&self.weights)?;
+        Ok((0..self.len()).map(|network| self.weights.matches(network, &target)).max().unwrap_or(0))
     }
 
     /// The largest overlap that any one network has with `target`.
     pub fn best_overlap(&self, target: &Machine) -> Result<f64, ModelError> {
-        target.check_comparable(&self.weights)?;
-        let overlaps = (0..self.len()).map(|network| self.weights.overlap(network, &target.0));
+        let target = target.stored_like(&self.weights)?;
+        let overlaps = (0..self.len()).map(|network| self.weights.overlap(network, &target));
         Ok(overlaps.fold(-1.0, f64::max))
     }
 
@@ -112,6 +112,9 @@ impl Ensemble {
     /// network, and each network's σ, which it may change. The units whose σ then equals τ learn,
     /// and with feedback that σ enters the network's inputs.
     ///
+    /// With zero ties, a σ of 0 is handed over as −τ, so that its unit rests. Where both outputs are
+    /// 0, each network follows the rule by itself, and `correct` is not called.
+    ///
     /// # Panics
     /// If the steps come from a model with another K, N or R.
     pub fn follow(
@@ -119,22 +122,11 @@ impl Ensemble {
         round: &[PublicStep<'_>],
         mut correct: impl FnMut(Sign, &[i32], &mut [Signs]),
     ) {
-        let (frozen, mut waiting) = (lessons_wait(self.params(), round), Vec::new());
-        for step in round {
-            self.take_inputs(step.inputs);
-            let Some(tau) = step.agreement() else { continue };
-            self.evaluate(step.inputs);
-            correct(tau, &self.fields, &mut self.hidden);
-            if frozen {
-                waiting.push((step.inputs, tau, self.hidden.clone()));
-            } else {
-                self.learn(step.inputs, tau);
+        self.follow_lessons(round, |lesson, fields, hidden| {
+            if let Lesson::Output(tau) = lesson {
+                correct(tau, fields, hidden);
             }
-        }
-        for (inputs, tau, hidden) in waiting {
-            self.hidden = hidden;
-            self.learn(inputs, tau);
-        }
+        });
     }
 }
 
@@ -142,6 +134,31 @@ impl Ensemble {
 /// outside this workspace.
 #[doc(hidden)]
 impl Ensemble {
+    /// As [`follow`](Self::follow), with `correct` called at outputs of 0 too.
+    #[inline]
+    pub fn follow_lessons(
+        &mut self,
+        round: &[PublicStep<'_>],
+        mut correct: impl FnMut(Lesson, &[i32], &mut [Signs]),
+    ) {
+        let (frozen, mut waiting) = (lessons_wait(self.params(), round), Vec::new());
+        for step in round {
+            self.take_inputs(step.inputs);
+            let Some(lesson) = Lesson::of(self.params(), step) else { continue };
+            let (fields, hidden) = self.evaluate(step.inputs, Some(lesson));
+            correct(lesson, fields, hidden);
+            if frozen {
+                waiting.push((step.inputs, lesson.sign(), self.hidden.clone()));
+            } else {
+                self.learn(step.inputs, lesson.sign());
+            }
+        }
+        for (inputs, tau, hidden) in waiting {
+            self.hidden = hidden;
+            self.learn(inputs, tau);
+        }
+    }
+
     /// Brings the shift registers to this step.
     #[inline]
     pub fn take_inputs(&mut self, public: PublicInputs<'_>) {
@@ -150,12 +167,28 @@ impl Ensemble {
         }
     }
 
-    /// Returns each network's K fields, and its σ.
+    /// Returns each network's K fields, and its σ. With zero ties, those are signs that make the
+    /// right units learn from `lesson`.
     #[inline]
-    pub fn evaluate(&mut self, public: PublicInputs<'_>) -> (&[i32], &[Signs]) {
+    pub fn evaluate(
+        &mut self,
+        public: PublicInputs<'_>,
+        lesson: Option<Lesson>,
+    ) -> (&[i32], &mut [Signs]) {
         let inputs = public.resolve(self.registers.as_ref(), &self.weights.shape);
-        self.weights.evaluate(inputs, &mut self.fields, &mut self.hidden);
-        (&self.fields, &self.hidden)
+        let tie = match (self.params().ties(), lesson) {
+            (Ties::Zero, Some(lesson)) => -lesson.sign(),
+            (ties, _) => ties.sign(),
+        };
+        self.weights.evaluate(inputs, tie, &mut self.fields, &mut self.hidden);
+        let k = self.weights.shape.k;
+        let fields = &self.fields[..k * self.hidden.len()];
+        if lesson == Some(Lesson::Zero) {
+            for (marks, fields) in self.hidden.iter_mut().zip(fields.chunks_exact(k)) {
+                *marks = mark_zeros(fields);
+            }
+        }
+        (fields, &mut self.hidden)
     }
 
     /// The σ that each network will learn from and feed back.
@@ -182,7 +215,7 @@ impl Ensemble {
         if let Some(registers) = &mut self.registers {
             resize_exactly(&mut registers.bits, networks * shape.k * shape.blocks);
         }
-        resize_exactly(&mut self.fields, networks * shape.k);
+        resize_exactly(&mut self.fields, self.weights.field_places(networks));
         resize_exactly(&mut self.hidden, networks);
     }
 
@@ -201,23 +234,10 @@ impl Ensemble {
 
     /// Overwrites the weights of one network, and leaves its shift registers.
     pub fn set_weights(&mut self, network: usize, machine: &Machine) -> Result<(), ModelError> {
-        machine.check_comparable(&self.weights)?;
-        let length = machine.0.blocks.len();
-        self.weights.blocks[network * length..][..length].copy_from_slice(&machine.0.blocks);
+        let weights = machine.stored_like(&self.weights)?;
+        let length = weights.blocks.len();
+        self.weights.blocks[network * length..][..length].copy_from_slice(&weights.blocks);
         Ok(())
-    }
-}
-
-/// The geometric correction (section V), for [`Ensemble::follow`]: each network whose output is not
-/// `tau` inverts the σ with the smallest absolute field, the first such unit in a tie.
-#[inline]
-pub fn flip_weakest(tau: Sign, fields: &[i32], hidden: &mut [Signs]) {
-    let k = (fields.len() / hidden.len().max(1)).clamp(1, Params::MAX_K);
-    for (fields, hidden) in fields.chunks_exact(k).zip(hidden) {
-        let ranks = fields.iter().zip(0..).map(|(h, unit)| u64::from(h.unsigned_abs()) << 5 | unit);
-        let weakest = ranks.min().unwrap_or(0) & 31;
-        // Whether a network is wrong is a coin toss, so this must not be a branch.
-        hidden.minus ^= u32::from(hidden.product() != tau) << weakest;
     }
 }
 

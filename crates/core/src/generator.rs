@@ -4,6 +4,7 @@ use std::{convert::Infallible, fmt, io};
 
 use chacha20::ChaCha20Rng;
 use rand::{SeedableRng, TryRng};
+use zeroize::Zeroize;
 
 use crate::{
     error::ModelError,
@@ -13,7 +14,7 @@ use crate::{
         step,
     },
     machine::Machine,
-    params::Params,
+    params::{Params, check_papers_machine},
     sign::{Sign, Signs},
 };
 
@@ -37,15 +38,19 @@ pub struct Generator {
 impl Generator {
     /// Starts from a machine, such as one that has synchronised, and its first inputs. It learns by
     /// the machine's rule; the paper's generator has the anti-Hebbian one.
+    ///
+    /// A machine with wide inputs, other ties than the paper's or K > 32 is refused.
     pub fn new(machine: Machine, inputs: Inputs) -> Result<Self, ModelError> {
+        check_papers_machine(machine.params())?;
         inputs.check_fits(&machine.0.shape)?;
         Ok(Self { machine, inputs })
     }
 
     /// Starts from [`Machine::random`] and then [`Inputs::random`] of the ChaCha20 stream of `key`,
-    /// with the nonce and the counter at zero.
+    /// with the nonce and the counter at zero. It takes K, N, L and the rule from `params`; its
+    /// inputs are always ±1, and sgn(0) = −1.
     pub fn from_key(params: &Params, key: &[u8; 32]) -> Self {
-        let mut rng = ChaCha20Rng::from_seed(*key);
+        let (params, mut rng) = (&params.with_papers_conventions(), ChaCha20Rng::from_seed(*key));
         Self {
             machine: Machine::random(params, &mut rng),
             inputs: Inputs::random(params, &mut rng),
@@ -92,7 +97,7 @@ impl Generator {
     fn generate(&mut self, bytes: &mut [u8], bits_per_byte: usize) {
         let (weights, inputs) = (&mut self.machine.0, &mut self.inputs);
         let (shape, rule, blocks) = (&weights.shape, weights.params.rule(), &mut weights.blocks);
-        let mut fields = zeroize::Zeroizing::new([0; Params::MAX_K]);
+        let mut fields = [0; Params::MAX_K];
         dispatch!(weights.kernel, shape.planes, |simd, P| {
             unrolled!(
                 simd,
@@ -108,7 +113,8 @@ impl Generator {
                             shape,
                             blocks,
                             &inputs.bits,
-                            &mut *fields,
+                            Sign::Minus,
+                            &mut fields,
                             &mut hidden,
                         );
                         let tau = hidden[0].product();
@@ -128,6 +134,7 @@ impl Generator {
                 }
             )
         });
+        fields[..shape.k].iter_mut().zeroize();
     }
 
     fn next_bytes<const COUNT: usize>(&mut self) -> [u8; COUNT] {

@@ -1,4 +1,4 @@
-//! The input vectors x, as bits.
+//! The input vectors x.
 
 use std::fmt;
 
@@ -9,6 +9,7 @@ use crate::{
     error::ModelError,
     kernel::{
         block::{BLOCK_WORDS, Block},
+        bytes::uniform::ValueRange,
         instruction_set::{Kernel, dispatch},
         shape::Shape,
         step,
@@ -17,23 +18,26 @@ use crate::{
     sign::{Sign, Signs},
 };
 
-/// K input vectors of N signs each. They are wiped when dropped, since feedback makes them secret.
+/// K input vectors of N values each. They are wiped when dropped, since feedback makes them secret.
 #[derive(Clone)]
 pub struct Inputs {
     pub(crate) shape: Shape,
     pub(crate) kernel: Kernel,
-    /// One row for each unit. Inside an ensemble with feedback, there are K rows for each network.
+    pub(crate) range: ValueRange,
+    /// One row of bits for each unit, or wide inputs in the layout of bytes. Inside an ensemble with
+    /// feedback, there are K rows for each network.
     pub(crate) bits: Vec<Block>,
 }
 
 impl Inputs {
-    /// Inputs of −1 for `networks` networks.
+    /// Inputs that are still to be set, for `networks` networks.
     pub(crate) fn blank(params: &Params, networks: usize, kernel: Kernel) -> Self {
-        let (shape, rows) = (Shape::new(params), networks * params.k());
-        Self { shape, kernel, bits: vec![Block::default(); rows * shape.blocks] }
+        let (shape, range) =
+            (Shape::new(params), ValueRange::new(params.input_max(), params.input_zero()));
+        Self { shape, kernel, range, bits: vec![Block::default(); networks * shape.input_blocks()] }
     }
 
-    /// Uniformly random inputs: [`from_bytes`](Self::from_bytes) of one `fill_bytes` call.
+    /// Uniformly random inputs. Those of ±1 are [`from_bytes`](Self::from_bytes) of one `fill_bytes` call.
     pub fn random(params: &Params, rng: &mut (impl Rng + ?Sized)) -> Self {
         let mut inputs = Self::blank(params, 1, Kernel::default());
         inputs.randomise(rng);
@@ -41,21 +45,29 @@ impl Inputs {
     }
 
     pub(crate) fn randomise(&mut self, rng: &mut (impl Rng + ?Sized)) {
+        if let Some(layout) = &self.shape.bytes {
+            let values: Vec<_> = (0..layout.k * layout.n).map(|_| self.range.sample(rng)).collect();
+            return layout.write(&values, &mut self.bits);
+        }
         let mut bytes = vec![0; self.shape.k * self.shape.words * 8];
         rng.fill_bytes(&mut bytes);
         self.read_bytes(&bytes);
         bytes.zeroize();
     }
 
-    /// Inputs from K · N values of ±1, unit after unit.
+    /// Inputs from K · N values, unit after unit.
     pub fn from_values(params: &Params, values: &[i8]) -> Result<Self, ModelError> {
         let mut inputs = Self::blank(params, 1, Kernel::default());
         if values.len() != params.weight_count() {
             return Err(shape_error("inputs", &inputs.shape, format!("{} values", values.len())));
         }
-        if let Some(index) = values.iter().position(|&value| value != 1 && value != -1) {
-            let allowed = "-1 or 1".into();
+        if let Some(index) = values.iter().position(|&value| !inputs.range.contains(value)) {
+            let allowed = inputs.range.to_string();
             return Err(ModelError::Value { what: "input", index, value: values[index], allowed });
+        }
+        if let Some(layout) = &inputs.shape.bytes {
+            layout.write(values, &mut inputs.bits);
+            return Ok(inputs);
         }
         inputs.set_words(|unit, word| {
             let row = &values[unit * params.n()..][..params.n()];
@@ -64,9 +76,10 @@ impl Inputs {
         Ok(inputs)
     }
 
-    /// The length of [`to_bytes`](Self::to_bytes): 8 · ⌈N/64⌉ bytes for each unit.
+    /// The length of [`to_bytes`](Self::to_bytes): 8 · ⌈N/64⌉ bytes for each unit, or N with
+    /// wide inputs.
     pub fn byte_count(params: &Params) -> usize {
-        params.k() * params.n().div_ceil(64) * 8
+        params.k() * if params.has_wide_inputs() { params.n() } else { params.n().div_ceil(64) * 8 }
     }
 
     /// Inputs from the form of [`to_bytes`](Self::to_bytes). Bits past N are ignored.
@@ -74,6 +87,10 @@ impl Inputs {
         let mut inputs = Self::blank(params, 1, Kernel::default());
         if bytes.len() != Self::byte_count(params) {
             return Err(shape_error("inputs", &inputs.shape, format!("{} bytes", bytes.len())));
+        }
+        if params.has_wide_inputs() {
+            let values: Vec<_> = bytes.iter().map(|byte| byte.cast_signed()).collect();
+            return Self::from_values(params, &values);
         }
         inputs.read_bytes(bytes);
         Ok(inputs)
@@ -85,15 +102,22 @@ impl Inputs {
     }
 
     /// The inputs as bits, unit after unit: input j is bit j mod 8 of its unit's byte ⌊j/8⌋, and is
-    /// set for +1. Each unit is padded with zeros to a multiple of 8 bytes.
+    /// set for +1. Each unit is padded with zeros to a multiple of 8 bytes. Wide inputs are one
+    /// signed byte each.
     pub fn to_bytes(&self) -> Vec<u8> {
+        if self.shape.bytes.is_some() {
+            return self.values().into_iter().map(i8::cast_unsigned).collect();
+        }
         let mut bytes = Vec::with_capacity(self.shape.k * self.shape.words * 8);
         self.all_words().for_each(|word| bytes.extend_from_slice(&word.to_le_bytes()));
         bytes
     }
 
-    /// The inputs as K · N values of ±1, unit after unit.
+    /// The inputs as K · N values, unit after unit.
     pub fn values(&self) -> Vec<i8> {
+        if let Some(layout) = &self.shape.bytes {
+            return layout.read(&self.bits);
+        }
         let mut values = Vec::with_capacity(self.shape.k * self.shape.n);
         for unit in 0..self.shape.k {
             let sign = |j: usize| Sign::from(self.word(unit, j / 64) >> (j % 64) & 1 == 1);
@@ -104,11 +128,17 @@ impl Inputs {
 
     /// Feedback: moves every input up by one place, drops the last, and puts `first` in front.
     pub fn shift(&mut self, first: Signs) {
-        self.shift_each(&[first]);
+        let Some(layout) = self.shape.bytes else { return self.shift_each(&[first]) };
+        let mut values = self.values();
+        for (unit, row) in values.chunks_exact_mut(layout.n).enumerate() {
+            row.rotate_right(1);
+            row[0] = first.get(unit).value();
+        }
+        layout.write(&values, &mut self.bits);
     }
 
     pub(crate) fn shift_each(&mut self, first: &[Signs]) {
-        let Self { shape, kernel, bits } = self;
+        let Self { shape, kernel, bits, .. } = self;
         dispatch!(kernel, |simd| step::shift(simd, shape, bits, first));
     }
 
@@ -135,17 +165,25 @@ impl Inputs {
 
     #[inline]
     pub(crate) fn fitting(&self, shape: &Shape) -> &Self {
-        assert!(self.check_fits(shape).is_ok(), "the step is from a model with another K or N");
+        assert!(
+            self.check_fits(shape).is_ok(),
+            "the step is from a model with another K, N or kind of input"
+        );
         self
     }
 
     #[inline]
     pub(crate) fn check_fits(&self, shape: &Shape) -> Result<(), ModelError> {
         let Shape { k, n, .. } = self.shape;
-        if (k, n) == (shape.k, shape.n) {
-            return Ok(());
+        if (k, n) != (shape.k, shape.n) {
+            Err(shape_error("inputs", shape, format!("K = {k} and N = {n}")))
+        } else if self.shape.bytes.is_some() != shape.bytes.is_some() {
+            Err(ModelError::Incompatible(
+                "the inputs are from a model with another range of inputs; make them from the machine's own parameters",
+            ))
+        } else {
+            Ok(())
         }
-        Err(shape_error("inputs", shape, format!("K = {k} and N = {n}")))
     }
 }
 

@@ -1,6 +1,6 @@
 //! One tree parity machine.
 
-use std::fmt;
+use std::{borrow::Cow, fmt};
 
 use rand::Rng;
 use zeroize::Zeroizing;
@@ -8,9 +8,11 @@ use zeroize::Zeroizing;
 use crate::{
     error::ModelError,
     inputs::{Inputs, shape_error},
-    kernel::instruction_set::Kernel,
+    kernel::{bytes::layout::LANES, instruction_set::Kernel},
+    lesson::Lesson,
     params::Params,
     sign::{Sign, Signs},
+    ties::Ties,
     weights::Weights,
 };
 
@@ -83,20 +85,53 @@ impl Machine {
         self.0.values()
     }
 
-    /// The local fields w·x of the K units, not scaled by √N.
+    /// The local fields w·x of the K units, not scaled by √N. One that passes ±[`i32::MAX`], which
+    /// takes wide inputs and N > 133,000, stops there.
     pub fn fields(&self, inputs: &Inputs) -> Result<Vec<i32>, ModelError> {
         inputs.check_fits(&self.0.shape)?;
-        let mut fields = vec![0; self.0.shape.k];
-        self.0.evaluate(inputs, &mut fields, &mut [Signs::default()]);
+        let mut fields = vec![0; self.0.field_places(1)];
+        self.0.evaluate(inputs, Sign::Minus, &mut fields, &mut [Signs::default()]);
+        fields.truncate(self.0.shape.k);
         Ok(fields)
     }
 
     /// The hidden outputs σ (equation 1). Their product is the output τ (equation 2).
+    ///
+    /// With [`Ties::Zero`] this is an error, since σ can be 0; use [`sigma`](Self::sigma).
     pub fn hidden(&self, inputs: &Inputs) -> Result<Signs, ModelError> {
         inputs.check_fits(&self.0.shape)?;
-        let mut hidden = [Signs::default()];
-        self.0.evaluate(inputs, &mut [0; Params::MAX_K], &mut hidden);
+        let (ties, mut hidden) = (self.params().ties(), [Signs::default()]);
+        if ties == Ties::Zero {
+            return Err(ModelError::Incompatible(
+                "with zero ties σ can be 0, which signs cannot hold; use sigma and train",
+            ));
+        }
+        self.0.evaluate(inputs, ties.sign(), &mut [0; Params::MAX_K + LANES], &mut hidden);
         Ok(hidden[0])
+    }
+
+    /// σ as K numbers, under any convention for ties. Their product is τ.
+    pub fn sigma(&self, inputs: &Inputs) -> Result<Vec<i8>, ModelError> {
+        Ok(self.fields(inputs)?.into_iter().map(|field| self.params().ties().sgn(field)).collect())
+    }
+
+    /// As [`learn`](Self::learn), for a σ and a τ that may be 0. At τ = 0, the Hebbian rules move
+    /// nothing, and the random walk moves the units whose σ is 0.
+    pub fn train(&mut self, inputs: &Inputs, sigma: &[i8], tau: i8) -> Result<(), ModelError> {
+        let lowest = i8::from(self.params().ties() != Ties::Zero);
+        if sigma.len() != self.0.shape.k {
+            return Err(shape_error("σ", &self.0.shape, format!("{} values", sigma.len())));
+        } else if sigma.iter().chain([&tau]).any(|s| !(lowest..=1).contains(&s.saturating_abs())) {
+            return Err(ModelError::Incompatible(
+                "σ and τ must be -1 or 1, or with zero ties also 0",
+            ));
+        }
+        inputs.check_fits(&self.0.shape)?;
+        if let Some(sign) = Lesson::of_output(self.params(), tau).map(Lesson::sign) {
+            let marked = sigma.iter().map(|&s| if s == tau { sign } else { -sign }).collect();
+            self.0.learn(inputs, &[marked], sign);
+        }
+        Ok(())
     }
 
     /// Trains the units whose entry in `hidden` equals `tau` (equations 3 to 5).
@@ -108,14 +143,12 @@ impl Machine {
 
     /// The overlap ρ with another machine (equation 6), averaged over the units.
     pub fn overlap(&self, other: &Self) -> Result<f64, ModelError> {
-        other.check_comparable(&self.0)?;
-        Ok(self.0.overlap(0, &other.0))
+        Ok(self.0.overlap(0, &*other.stored_like(&self.0)?))
     }
 
     /// How many of the K · N weights equal those of another machine.
     pub fn matches(&self, other: &Self) -> Result<usize, ModelError> {
-        other.check_comparable(&self.0)?;
-        Ok(self.0.matches(0, &other.0))
+        Ok(self.0.matches(0, &*other.stored_like(&self.0)?))
     }
 
     /// How many weights have each value from −L to L.
@@ -123,9 +156,9 @@ impl Machine {
         self.0.histogram()
     }
 
-    pub(crate) fn check_comparable(&self, other: &Weights) -> Result<(), ModelError> {
+    pub(crate) fn stored_like(&self, other: &Weights) -> Result<Cow<'_, Weights>, ModelError> {
         let reason = "the machines differ in K, N or L; use machines of one size";
-        if self.0.comparable(other) { Ok(()) } else { Err(ModelError::Incompatible(reason)) }
+        self.0.stored_like(other).ok_or(ModelError::Incompatible(reason))
     }
 }
 

@@ -28,6 +28,7 @@ pub struct Pair {
     secrets: [SimulationRng; 2],
     pub(crate) schedule: InputSchedule<SimulationSource>,
     steps: u64,
+    agreeing_steps: u64,
     synchronised: bool,
     /// Where the weights and the inputs last differed. They mostly still do, which spares a scan.
     witnesses: [usize; 2],
@@ -39,19 +40,19 @@ impl Pair {
         Self::from_streams(params, &Streams::new(seed, params), run, kernel)
     }
 
-    pub(crate) fn from_streams(
-        params: &Params,
-        streams: &Streams,
-        run: u64,
-        kernel: Kernel,
-    ) -> Self {
-        let mut secrets = [Purpose::PartnerA, Purpose::PartnerB].map(|who| streams.rng(run, who));
+    /// As [`new`](Self::new), with streams that serve many runs.
+    #[doc(hidden)]
+    pub fn from_streams(params: &Params, streams: &Streams, run: u64, kernel: Kernel) -> Self {
+        let mut secrets =
+            [streams.rng(run, Purpose::PartnerA), streams.rng(run, Purpose::PartnerB)];
         let partner = |rng| Partner::new(Machine(Weights::simulated(params, 1, kernel, rng)));
+        let [a, b] = &mut secrets;
         let mut pair = Self {
-            partners: secrets.each_mut().map(partner),
+            partners: [partner(a), partner(b)],
             secrets,
             schedule: InputSchedule::new(params, kernel, SimulationSource::new(streams, run)),
             steps: 0,
+            agreeing_steps: 0,
             synchronised: false,
             witnesses: [0; 2],
         };
@@ -66,7 +67,7 @@ impl Pair {
         let package = schedule.fresh.len();
         let mut outputs = |step| {
             let inputs = schedule.inputs(step);
-            PublicStep::new(inputs, a.output(step, inputs), b.output(step, inputs))
+            PublicStep::from_outputs(inputs, [a.output(step, inputs), b.output(step, inputs)])
         };
         let (single, several);
         let round: &[PublicStep<'_>] = if package == 1 {
@@ -79,6 +80,8 @@ impl Pair {
         for (step, public) in round.iter().enumerate() {
             a.learn(step, public);
             b.learn(step, public);
+            let [tau_a, tau_b] = public.outputs();
+            self.agreeing_steps += u64::from(tau_a == tau_b);
         }
         observe(round);
         let agreed = round[0].agreement().is_some();
@@ -116,6 +119,12 @@ impl Pair {
         self.steps
     }
 
+    /// The number of steps so far at which both outputs were equal.
+    #[inline]
+    pub fn agreeing_steps(&self) -> u64 {
+        self.agreeing_steps
+    }
+
     /// A's machine.
     #[inline]
     pub fn a(&self) -> &Machine {
@@ -131,7 +140,7 @@ impl Pair {
 
 /// Compares from block `witness` on, and leaves that at the first difference.
 #[inline]
-fn identical(first: &[Block], second: &[Block], witness: &mut usize) -> bool {
+pub(crate) fn identical(first: &[Block], second: &[Block], witness: &mut usize) -> bool {
     let differs = |&at: &usize| {
         first[at].0.iter().zip(&second[at].0).fold(0, |bits, (u, v)| bits | (u ^ v)) != 0
     };

@@ -3,7 +3,7 @@
 //! Flags, Python's keywords, grids, task keys, result files, tables and plots all follow from
 //! [`PARAMETERS`]. What a parameter means, and which values it takes, is up to [`Params`].
 
-use crate::{error::ModelError, params::Params, rule::Rule, value::Value};
+use crate::{error::ModelError, params::Params, rule::Rule, ties::Ties, value::Value};
 
 /// What kind of value a parameter takes.
 #[derive(Clone, Copy)]
@@ -14,6 +14,8 @@ pub enum Kind {
     Real,
     /// One of a few names, which this function knows.
     Name(fn(&str) -> Result<&'static str, ModelError>),
+    /// Yes or no; its flag takes no value.
+    Switch,
 }
 
 /// Where a parameter stands among the others, in grids, tables and legends.
@@ -43,10 +45,12 @@ pub struct Parameter {
     pub heading: &'static str,
     /// How a figure names it; empty if its values speak for themselves.
     pub symbol: &'static str,
-    /// How a figure says that it has no value.
+    /// How a figure says that it has no value, or is off.
     pub without: &'static str,
     /// Whether tables leave it out while it has its default.
     pub is_extra: bool,
+    /// Whether it goes with the paper's machine. The others make machines that are only simulated.
+    pub is_papers: bool,
     /// The kind of its values.
     pub kind: Kind,
     /// Its place among the others.
@@ -79,29 +83,35 @@ impl Parameter {
         members.into_iter()
     }
 
-    /// Reads a cell of a result file, as [`Value`] writes it.
+    /// Reads a cell of a table.
     pub fn read(&self, cell: &str) -> Option<Value> {
         match self.kind {
             _ if cell.is_empty() => self.in_theory.filter(|value| value.to_string().is_empty()),
             Kind::Whole => cell.parse().ok().map(Value::Whole),
             Kind::Real => cell.parse().ok().map(Value::Real),
             Kind::Name(known) => known(cell).ok().map(Value::Name),
+            Kind::Switch => match &*cell.to_ascii_lowercase() {
+                "1" | "true" => Some(Value::Switch(true)),
+                "0" | "false" => Some(Value::Switch(false)),
+                _ => None,
+            },
         }
     }
 }
 
 /// Every parameter. A new one goes at the end.
-pub static PARAMETERS: [Parameter; 7] = [
+pub static PARAMETERS: [Parameter; 10] = [
     Parameter {
         name: "k",
         flag: "hidden",
         letter: Some('K'),
         placeholder: "K",
-        help: "Hidden units, up to 32",
+        help: "Hidden units, up to 256; an exchange, a generator and the theory take up to 32",
         heading: "K",
         symbol: "K",
         without: "",
         is_extra: false,
+        is_papers: true,
         kind: Kind::Whole,
         group: Group::Machine,
         in_theory: None,
@@ -118,6 +128,7 @@ pub static PARAMETERS: [Parameter; 7] = [
         symbol: "N",
         without: "N = ∞",
         is_extra: false,
+        is_papers: true,
         kind: Kind::Whole,
         group: Group::Machine,
         in_theory: Some(Value::Infinite),
@@ -134,6 +145,7 @@ pub static PARAMETERS: [Parameter; 7] = [
         symbol: "L",
         without: "",
         is_extra: false,
+        is_papers: true,
         kind: Kind::Whole,
         group: Group::Axis,
         in_theory: None,
@@ -150,6 +162,7 @@ pub static PARAMETERS: [Parameter; 7] = [
         symbol: "R",
         without: "",
         is_extra: false,
+        is_papers: true,
         kind: Kind::Whole,
         group: Group::Axis,
         in_theory: None,
@@ -166,6 +179,7 @@ pub static PARAMETERS: [Parameter; 7] = [
         symbol: "",
         without: "",
         is_extra: false,
+        is_papers: true,
         kind: Kind::Name(|name| name.parse().map(Rule::name)),
         group: Group::Machine,
         in_theory: Some(Value::Absent),
@@ -182,6 +196,7 @@ pub static PARAMETERS: [Parameter; 7] = [
         symbol: "B",
         without: "",
         is_extra: true,
+        is_papers: true,
         kind: Kind::Whole,
         group: Group::Protocol,
         in_theory: Some(Value::Whole(1)),
@@ -198,10 +213,62 @@ pub static PARAMETERS: [Parameter; 7] = [
         symbol: "H/L",
         without: "no queries",
         is_extra: true,
+        is_papers: true,
         kind: Kind::Real,
         group: Group::Protocol,
         in_theory: Some(Value::Absent),
         get: |params| params.query_field().map_or(Value::Absent, Value::Real),
         set: |params, value| params.with_query_field(value.real()?),
+    },
+    Parameter {
+        name: "input_max",
+        flag: "input-max",
+        letter: None,
+        placeholder: "X",
+        help: "Inputs are uniform on ±1..±X, up to 127",
+        heading: "X",
+        symbol: "X",
+        without: "",
+        is_extra: true,
+        is_papers: false,
+        kind: Kind::Whole,
+        group: Group::Machine,
+        in_theory: Some(Value::Whole(1)),
+        get: |params| Value::Whole(params.input_max()),
+        set: |params, value| params.with_input_max(value.whole()?),
+    },
+    Parameter {
+        name: "input_zero",
+        flag: "input-zero",
+        letter: None,
+        placeholder: "",
+        help: "0 is an input value too",
+        heading: "input-zero",
+        symbol: "inputs with 0",
+        without: "inputs without 0",
+        is_extra: true,
+        is_papers: false,
+        kind: Kind::Switch,
+        group: Group::Machine,
+        in_theory: Some(Value::Switch(false)),
+        get: |params| Value::Switch(params.input_zero()),
+        set: |params, value| params.with_input_zero(value.switch()?),
+    },
+    Parameter {
+        name: "ties",
+        flag: "ties",
+        letter: None,
+        placeholder: "TIES",
+        help: "sgn(0): minus, plus or zero",
+        heading: "ties",
+        symbol: "ties",
+        without: "",
+        is_extra: true,
+        is_papers: false,
+        kind: Kind::Name(|name| name.parse().map(Ties::name)),
+        group: Group::Machine,
+        in_theory: Some(Value::Name("minus")),
+        get: |params| Value::Name(params.ties().name()),
+        set: |params, value| params.with_ties(value.name()?.parse()?),
     },
 ];

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use crate::{error::ModelError, rule::Rule};
+use crate::{error::ModelError, rule::Rule, ties::Ties};
 
 /// Everything public about a pair of machines. A value of this type is always within the limits.
 ///
@@ -22,27 +22,36 @@ pub struct Params {
     rule: Rule,
     package: usize,
     query_field: Option<f64>,
+    input_max: usize,
+    input_zero: bool,
+    ties: Ties,
 }
 
 /// The step at which partners give up, unless another is set.
 pub const DEFAULT_MAX_STEPS: u64 = 1_000_000;
+
+/// The most hidden units in an exchange, a generator or the theory.
+pub const PAPER_MAX_K: usize = 32;
 
 /// A package's inputs are all held until its outputs are known, so their bits are limited too.
 const MAX_PACKAGE_BITS: usize = 1 << 30;
 
 impl Params {
     /// The most hidden units.
-    pub const MAX_K: usize = 32;
+    pub const MAX_K: usize = 256;
     /// The most inputs of a hidden unit.
     pub const MAX_N: usize = 1_000_000;
     /// The largest synaptic depth.
     pub const MAX_L: usize = 127;
     /// The most disagreements between two resets.
     pub const MAX_R: usize = 1_000_000;
+    /// The largest absolute value of an input.
+    pub const MAX_INPUT: usize = 127;
     /// The most steps in a package.
     pub const MAX_PACKAGE: usize = 4096;
 
-    /// `k` hidden units of `n` weights from −`l` to `l`, with the anti-Hebbian rule and no feedback.
+    /// `k` hidden units of `n` weights from −`l` to `l`, with inputs of ±1, the anti-Hebbian rule
+    /// and no feedback.
     pub fn new(k: usize, n: usize, l: usize) -> Result<Self, ModelError> {
         Ok(Self {
             k: within("K", k, 1, Self::MAX_K)?,
@@ -52,15 +61,18 @@ impl Params {
             rule: Rule::default(),
             package: 1,
             query_field: None,
+            input_max: 1,
+            input_zero: false,
+            ties: Ties::default(),
         })
     }
 
     pub(crate) fn with_hidden(self, k: usize) -> Result<Self, ModelError> {
-        Self { k: within("K", k, 1, Self::MAX_K)?, ..self }.with_package(self.package)
+        Self { k: within("K", k, 1, Self::MAX_K)?, ..self }.compatible()
     }
 
     pub(crate) fn with_inputs(self, n: usize) -> Result<Self, ModelError> {
-        Self { n: within("N", n, 1, Self::MAX_N)?, ..self }.with_package(self.package)
+        Self { n: within("N", n, 1, Self::MAX_N)?, ..self }.compatible()
     }
 
     /// Sets L.
@@ -81,8 +93,7 @@ impl Params {
 
     /// Swaps `steps` outputs in one message, all computed before any of them is learned.
     pub fn with_package(self, steps: usize) -> Result<Self, ModelError> {
-        let max = Self::MAX_PACKAGE.min(MAX_PACKAGE_BITS / self.weight_count());
-        Self { package: within("the package size B", steps, 1, max)?, ..self }.compatible()
+        Self { package: steps, ..self }.compatible()
     }
 
     /// Replaces random inputs by queries, whose maker's fields are near ±H = ±`h_over_l` · L.
@@ -93,7 +104,35 @@ impl Params {
         Self { query_field: Some(h_over_l), ..self }.compatible()
     }
 
+    /// Draws each input uniformly from ±1 to ±`largest`.
+    pub fn with_input_max(self, largest: usize) -> Result<Self, ModelError> {
+        Self { input_max: within("the largest input X", largest, 1, Self::MAX_INPUT)?, ..self }
+            .compatible()
+    }
+
+    /// Makes 0 an input value too, as likely as each of the others.
+    pub fn with_input_zero(self, input_zero: bool) -> Result<Self, ModelError> {
+        Self { input_zero, ..self }.compatible()
+    }
+
+    /// Sets sgn(0).
+    pub fn with_ties(self, ties: Ties) -> Result<Self, ModelError> {
+        Self { ties, ..self }.compatible()
+    }
+
+    /// The same size and rule, with the paper's inputs and ties.
+    pub(crate) fn with_papers_conventions(self) -> Self {
+        Self { input_max: 1, input_zero: false, ties: Ties::Minus, ..self }
+    }
+
     fn compatible(self) -> Result<Self, ModelError> {
+        let bits = self.weight_count() * if self.has_wide_inputs() { 8 } else { 1 };
+        within(
+            "the package size B",
+            self.package,
+            1,
+            (MAX_PACKAGE_BITS / bits).clamp(1, Self::MAX_PACKAGE),
+        )?;
         let (feedback, packages, queries) =
             (self.r > 0, self.package > 1, self.query_field.is_some());
         let reason = if feedback && packages {
@@ -102,6 +141,14 @@ impl Params {
             "queries need R = 0: an input is either built by a partner or fed back, not both"
         } else if packages && queries {
             "queries cannot be packaged, since the partners take turns to build them; drop one of the two"
+        } else if feedback && self.has_wide_inputs() {
+            "feedback is defined for inputs of ±1 only, since it shifts σ into them; use R = 0, or inputs of ±1"
+        } else if feedback && self.ties == Ties::Zero {
+            "feedback is not defined for zero ties, since it shifts σ into inputs of ±1; use R = 0, or ties minus or plus"
+        } else if queries && self.has_wide_inputs() {
+            "queries are defined for inputs of ±1 only; drop the query field, or use inputs of ±1"
+        } else if queries && self.ties == Ties::Zero {
+            "queries are not defined for zero ties; drop the query field, or use ties minus or plus"
         } else {
             return Ok(self);
         };
@@ -150,6 +197,30 @@ impl Params {
         self.query_field
     }
 
+    /// X, the largest absolute value of an input.
+    #[inline]
+    pub fn input_max(&self) -> usize {
+        self.input_max
+    }
+
+    /// Whether 0 is an input value.
+    #[inline]
+    pub fn input_zero(&self) -> bool {
+        self.input_zero
+    }
+
+    /// Whether the inputs take other values than ±1.
+    #[inline]
+    pub fn has_wide_inputs(&self) -> bool {
+        self.input_max > 1 || self.input_zero
+    }
+
+    /// sgn(0).
+    #[inline]
+    pub fn ties(&self) -> Ties {
+        self.ties
+    }
+
     /// K · N.
     #[inline]
     pub fn weight_count(&self) -> usize {
@@ -166,13 +237,37 @@ impl Default for Params {
 
 impl fmt::Display for Params {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Self { k, n, l, r, rule, package, query_field } = *self;
+        let Self { k, n, l, r, rule, package, query_field, input_max, input_zero, ties } = *self;
         write!(f, "K = {k}, N = {n}, L = {l}, R = {r}, {rule}")?;
+        if input_zero {
+            write!(f, ", inputs from -{input_max} to {input_max}")?;
+        } else if input_max > 1 {
+            write!(f, ", inputs from ±1 to ±{input_max}")?;
+        }
+        if ties != Ties::default() {
+            write!(f, ", ties {ties}")?;
+        }
         if package > 1 {
             write!(f, ", packages of {package}")?;
         }
         query_field.map_or(Ok(()), |field| write!(f, ", queries with H/L = {field}"))
     }
+}
+
+/// [`Params::new`] for an exchange, a generator or the theory, which take fewer hidden units.
+pub fn paper_params(k: usize, n: usize, l: usize) -> Result<Params, ModelError> {
+    Params::new(within("K", k, 1, PAPER_MAX_K)?, n, l)
+}
+
+/// Refuses a machine that can only be simulated.
+pub fn check_papers_machine(params: &Params) -> Result<(), ModelError> {
+    within("K", params.k, 1, PAPER_MAX_K)?;
+    if *params == params.with_papers_conventions() {
+        return Ok(());
+    }
+    Err(ModelError::Incompatible(
+        "the exchange, the generator and the theory keep the paper's machine, with inputs of ±1 and sgn(0) = -1; use simulate or audit for other inputs and ties",
+    ))
 }
 
 fn within(name: &'static str, value: usize, min: usize, max: usize) -> Result<usize, ModelError> {

@@ -4,10 +4,11 @@ use zeroize::Zeroizing;
 
 use crate::{
     inputs::Inputs,
+    lesson::{Lesson, mark_zeros},
     machine::Machine,
-    params::Params,
     public::{PublicInputs, PublicStep},
-    sign::{Sign, Signs},
+    sign::Signs,
+    ties::Ties,
 };
 
 /// A machine together with its shift registers and the σ that it has yet to learn from.
@@ -20,7 +21,7 @@ pub struct Partner {
     registers: Option<Inputs>,
     /// σ at each step of this round.
     hidden: Zeroizing<Vec<Signs>>,
-    fields: Zeroizing<[i32; Params::MAX_K]>,
+    fields: Zeroizing<Vec<i32>>,
 }
 
 impl Partner {
@@ -29,9 +30,9 @@ impl Partner {
         let params = *machine.params();
         Self {
             registers: (params.r() > 0).then(|| Inputs::blank(&params, 1, machine.0.kernel)),
-            machine,
             hidden: Zeroizing::new(vec![Signs::default(); params.package()]),
-            fields: Zeroizing::new([0; _]),
+            fields: Zeroizing::new(vec![0; machine.0.field_places(1)]),
+            machine,
         }
     }
 
@@ -56,15 +57,27 @@ impl Partner {
         }
     }
 
-    /// τ for step number `step` of this round.
+    /// τ for step number `step` of this round: ±1, or with zero ties also 0.
     ///
     /// # Panics
     /// If the inputs are from another model, or the step is past the package.
     #[inline]
-    pub fn output(&mut self, step: usize, public: PublicInputs<'_>) -> Sign {
+    pub fn output(&mut self, step: usize, public: PublicInputs<'_>) -> i8 {
         let inputs = public.resolve(self.registers.as_ref(), &self.machine.0.shape);
-        self.machine.0.evaluate(inputs, &mut *self.fields, &mut self.hidden[step..=step]);
-        self.hidden[step].product()
+        let params = self.machine.params();
+        self.machine.0.evaluate(
+            inputs,
+            params.ties().sign(),
+            &mut self.fields,
+            &mut self.hidden[step..=step],
+        );
+        let fields = &self.fields[..params.k()];
+        if params.ties() != Ties::Zero || !fields.contains(&0) {
+            return self.hidden[step].product_of(params.k()).value();
+        } else if Lesson::of_output(params, 0).is_some() {
+            self.hidden[step] = mark_zeros(fields);
+        }
+        0
     }
 
     /// Learns from step number `step` of this round, if the outputs agreed.
@@ -73,9 +86,9 @@ impl Partner {
     /// As [`output`](Self::output).
     #[inline]
     pub fn learn(&mut self, step: usize, public: &PublicStep<'_>) {
-        if let Some(tau) = public.agreement() {
+        if let Some(lesson) = Lesson::of(self.machine.params(), public) {
             let inputs = public.inputs.resolve(self.registers.as_ref(), &self.machine.0.shape);
-            self.machine.0.learn(inputs, &self.hidden[step..=step], tau);
+            self.machine.0.learn(inputs, &self.hidden[step..=step], lesson.sign());
         }
     }
 }

@@ -61,23 +61,40 @@ impl Inputs {
 pub struct PublicStep<'a> {
     /// The inputs on which the outputs were computed.
     pub inputs: PublicInputs<'a>,
-    /// A's output.
+    /// A's output. An output of 0, which takes zero ties, reads −1 here; see [`outputs`](Self::outputs).
     pub tau_a: Sign,
-    /// B's output.
+    /// B's output, likewise.
     pub tau_b: Sign,
+    is_zero: [bool; 2],
 }
 
 impl<'a> PublicStep<'a> {
     /// A step from its parts.
     #[inline]
     pub fn new(inputs: PublicInputs<'a>, tau_a: Sign, tau_b: Sign) -> Self {
-        Self { inputs, tau_a, tau_b }
+        Self { inputs, tau_a, tau_b, is_zero: [false; 2] }
     }
 
-    /// The common output τ, if the partners agreed and therefore learned.
+    /// A step whose outputs may be 0. Only their signs count.
+    #[inline]
+    pub fn from_outputs(inputs: PublicInputs<'a>, [tau_a, tau_b]: [i8; 2]) -> Self {
+        Self {
+            is_zero: [tau_a == 0, tau_b == 0],
+            ..Self::new(inputs, Sign::from(tau_a > 0), Sign::from(tau_b > 0))
+        }
+    }
+
+    /// A's and B's output as numbers: ±1, or with zero ties also 0.
+    #[inline]
+    pub fn outputs(&self) -> [i8; 2] {
+        let value = |tau: Sign, is_zero| if is_zero { 0 } else { tau.value() };
+        [value(self.tau_a, self.is_zero[0]), value(self.tau_b, self.is_zero[1])]
+    }
+
+    /// The common output τ, if the partners agreed on ±1 and therefore learned.
     #[inline]
     pub fn agreement(&self) -> Option<Sign> {
-        (self.tau_a == self.tau_b).then_some(self.tau_a)
+        (self.tau_a == self.tau_b && self.is_zero == [false; 2]).then_some(self.tau_a)
     }
 }
 
@@ -92,7 +109,7 @@ pub fn lessons_wait(params: &Params, round: &[PublicStep<'_>]) -> bool {
 pub trait InputSource {
     /// Draws fresh input vectors.
     fn fill(&mut self, inputs: &mut Inputs);
-    /// Draws the signs to insert after a disagreement: bit k for unit k, set for +1.
+    /// Draws the signs to insert after a disagreement, for the next 32 units; a set bit is +1.
     fn bits(&mut self) -> u32;
 }
 
@@ -146,7 +163,7 @@ impl<S: InputSource> InputSchedule<S> {
         } else if agreed {
             self.shift = Some(PublicInputs::FedBack);
         } else {
-            let signs = Signs::from_bits(self.source.bits(), self.params.k());
+            let signs = Signs::from_words(self.params.k(), || self.source.bits());
             self.shift = Some(PublicInputs::Inserted(signs));
         }
     }

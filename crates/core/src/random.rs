@@ -7,7 +7,8 @@ use rand_xoshiro::Xoshiro256PlusPlus;
 
 use crate::{
     inputs::Inputs,
-    kernel::{block::Block, instruction_set::dispatch, sfc},
+    kernel::{bytes::uniform, instruction_set::dispatch, sfc},
+    parameter_table::PARAMETERS,
     params::Params,
     public::InputSource,
 };
@@ -60,7 +61,15 @@ impl Streams {
         let sizes = [params.k(), params.n(), params.l(), params.r(), params.package()];
         let [k, n, l, r, package] = sizes.map(|size| size as u64);
         let query_field = params.query_field().map_or(0, f64::to_bits);
-        Self::labelled(seed, params.rule().name(), &[k, n, l, r, package, query_field])
+        let mut model = vec![k, n, l, r, package, query_field];
+        // A later parameter counts only where it is not the default, so that old seeds keep their runs.
+        for parameter in PARAMETERS.iter().filter(|parameter| !parameter.is_papers) {
+            let value = (parameter.get)(params);
+            if value != parameter.default() {
+                model.extend(format!("{}={value};", parameter.name).bytes().map(u64::from));
+            }
+        }
+        Self::labelled(seed, params.rule().name(), &model)
     }
 
     /// The streams for any other study, told apart by a label and the numbers of its model.
@@ -89,10 +98,12 @@ pub struct SimulationRng(Xoshiro256PlusPlus);
 impl SimulationRng {
     /// Seeds the eight generators of the vector kernels.
     pub(crate) fn widen(&mut self) -> sfc::State {
-        [(); 4].map(|()| {
+        let mut state = sfc::State::default();
+        for block in &mut state {
             let key = rand::Rng::next_u64(self);
-            Block(std::array::from_fn(|word| mix(key, word as u64)))
-        })
+            block.0.iter_mut().zip(0..).for_each(|(word, index)| *word = mix(key, index));
+        }
+        state
     }
 }
 
@@ -131,8 +142,14 @@ impl SimulationSource {
 
 impl InputSource for SimulationSource {
     fn fill(&mut self, inputs: &mut Inputs) {
-        let Inputs { shape, kernel, bits } = inputs;
-        dispatch!(kernel, |simd| sfc::draw_inputs(simd, shape, &mut self.generators, bits))
+        let Inputs { shape, kernel, bits, range } = inputs;
+        let state = &mut self.generators;
+        match &shape.bytes {
+            None => dispatch!(kernel, |simd| sfc::draw_inputs(simd, shape, state, bits)),
+            Some(layout) => {
+                dispatch!(kernel, |simd| uniform::draw(simd, layout, *range, state, bits))
+            }
+        }
     }
 
     #[inline]
@@ -148,6 +165,7 @@ mod tests {
     use rand_xoshiro::SplitMix64;
 
     use super::*;
+    use crate::kernel::block::Block;
     use crate::kernel::instruction_set::Kernel;
 
     #[test]

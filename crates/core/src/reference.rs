@@ -1,6 +1,6 @@
 //! The paper's equations as plainly as they can be written: the oracle for every fast path.
 
-use crate::{params::Params, rule::Rule};
+use crate::{params::Params, rule::Rule, ties::Ties};
 
 /// K vectors of N numbers.
 pub type Vectors = Vec<Vec<i32>>;
@@ -23,23 +23,31 @@ pub struct Network {
 
 impl Network {
     /// h_k = w_k · x_k
-    pub fn fields(&self) -> Vec<i32> {
-        let dot = |w: &[i32], x: &[i32]| w.iter().zip(x).map(|(w, x)| w * x).sum();
+    pub fn fields(&self) -> Vec<i64> {
+        let dot = |w: &[i32], x: &[i32]| w.iter().zip(x).map(|(w, x)| i64::from(w * x)).sum();
         self.w.iter().zip(&self.x).map(|(w, x)| dot(w, x)).collect()
     }
 
-    /// Equation 1: σ_k = sgn(h_k), with sgn(0) = −1.
+    /// Equation 1: σ_k = sgn(h_k), with sgn(0) by the convention for ties.
     pub fn sigma(&self) -> Vec<i32> {
-        self.fields().iter().map(|&h| if h > 0 { 1 } else { -1 }).collect()
+        let tie = match self.params.ties() {
+            Ties::Minus => -1,
+            Ties::Plus => 1,
+            Ties::Zero => 0,
+        };
+        self.fields().iter().map(|&h| if h == 0 { tie } else { h.signum() as i32 }).collect()
     }
 
     /// Section V: σ, with its least certain entry inverted if the output is not `target`.
+    ///
+    /// With zero ties, a σ of 0 first counts as −`target`, and a `target` of 0 makes that entry 0.
     pub fn geometric_sigma(&self, target: i32) -> Vec<i32> {
         let (h, mut sigma) = (self.fields(), self.sigma());
+        sigma.iter_mut().filter(|s| **s == 0).for_each(|s| *s = -target);
         if tau(&sigma) != target
             && let Some(weakest) = (0..h.len()).min_by_key(|&k| h[k].abs())
         {
-            sigma[weakest] = -sigma[weakest];
+            sigma[weakest] *= -target.abs();
         }
         sigma
     }
@@ -97,13 +105,24 @@ pub trait PublicRandomness {
     fn signs(&mut self) -> Vec<i32>;
 }
 
+/// How an attacking network learns.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Listener {
+    /// Only when its own output agrees too.
+    Naive,
+    /// From its own σ, whatever its output.
+    Simple,
+    /// After the geometric correction.
+    Geometric,
+}
+
 /// Two partners and their attackers.
 #[derive(Clone, Debug)]
 pub struct Exchange {
     /// A, then B, then the attackers. All start with the same inputs.
     pub networks: Vec<Network>,
-    /// Whether the attackers make the geometric correction.
-    pub geometric: bool,
+    /// How the attackers learn.
+    pub listener: Listener,
     /// The disagreements since the last reset.
     pub disagreements: usize,
 }
@@ -113,12 +132,20 @@ impl Exchange {
     fn outputs(&self) -> (Vec<Vec<i32>>, [i32; 2]) {
         let mut sigmas: Vec<_> = self.networks.iter().map(Network::sigma).collect();
         let taus = [tau(&sigmas[0]), tau(&sigmas[1])];
-        if self.geometric {
+        if self.listener == Listener::Geometric {
             for (sigma, attacker) in sigmas.iter_mut().zip(&self.networks).skip(2) {
                 *sigma = attacker.geometric_sigma(taus[0]);
             }
         }
         (sigmas, taus)
+    }
+
+    fn learn(&mut self, sigmas: &[Vec<i32>], common: i32) {
+        for (network, sigma) in self.networks.iter_mut().zip(sigmas) {
+            if self.listener != Listener::Naive || tau(sigma) == common {
+                network.learn(sigma, common);
+            }
+        }
     }
 
     fn reset(&mut self, common: &Vectors) {
@@ -130,8 +157,8 @@ impl Exchange {
     pub fn step(&mut self, public: &mut impl PublicRandomness) -> [i32; 2] {
         let (sigmas, [tau_a, tau_b]) = self.outputs();
         if tau_a == tau_b {
+            self.learn(&sigmas, tau_a);
             for (network, sigma) in self.networks.iter_mut().zip(&sigmas) {
-                network.learn(sigma, tau_a);
                 network.shift(sigma);
             }
         } else {
@@ -156,9 +183,7 @@ impl Exchange {
         let next = self.networks[0].x.clone();
         for (x, (sigmas, [tau_a, _])) in steps.iter().filter(|(_, (_, [a, b]))| a == b) {
             self.reset(x);
-            for (network, sigma) in self.networks.iter_mut().zip(sigmas) {
-                network.learn(sigma, *tau_a);
-            }
+            self.learn(sigmas, *tau_a);
         }
         self.reset(&next);
         steps.into_iter().map(|(_, (_, taus))| taus).collect()

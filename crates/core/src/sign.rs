@@ -24,6 +24,12 @@ impl Sign {
         if self.is_plus() { 1 } else { -1 }
     }
 
+    /// The least field whose σ is +1, if a field of 0 has this sign.
+    #[inline]
+    pub(crate) fn least_plus_field(self) -> i32 {
+        i32::from(!self.is_plus())
+    }
+
     /// The sign as a bit: +1 is `true`.
     #[inline]
     pub fn is_plus(self) -> bool {
@@ -54,62 +60,91 @@ impl Mul for Sign {
     }
 }
 
-/// One sign for each of up to 32 hidden units, such as the vector σ. Units past K count as +1.
+/// The 64-bit words that hold a sign for each unit.
+const WORDS: usize = 4;
+
+/// One sign for each of up to 256 hidden units, such as the vector σ. Units past K count as +1.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct Signs {
     /// Bit k is set where unit k is −1, so that the product is a parity whatever K is.
-    pub(crate) minus: u32,
+    pub(crate) minus: [u64; WORDS],
 }
 
 impl zeroize::DefaultIsZeroes for Signs {}
 
 impl Signs {
-    /// The first `k` bits of `plus`, lowest first; a set bit is +1.
+    /// The first `k` bits of `plus`, lowest first; a set bit is +1. Collect [`Sign`]s for more than
+    /// 32 units.
     #[inline]
     pub fn from_bits(plus: u32, k: usize) -> Self {
-        Self { minus: !plus & first_bits(k) }
+        Self { minus: [u64::from(!plus) & first_bits(k), 0, 0, 0] }
+    }
+
+    /// `k` signs from one word of `plus` for every 32 units.
+    #[inline]
+    pub(crate) fn from_words(k: usize, mut plus: impl FnMut() -> u32) -> Self {
+        let mut signs = Self::from_bits(plus(), k);
+        for first in (32..k).step_by(32) {
+            signs.minus[first / 64] |= Self::from_bits(plus(), k - first).minus[0] << (first % 64);
+        }
+        signs
     }
 
     /// The sign of one unit, counted from 0.
     #[inline]
     pub fn get(self, unit: usize) -> Sign {
-        Sign::from(self.minus & bit(unit) == 0)
+        Sign::from(self.minus.get(unit / 64).is_none_or(|word| word >> (unit % 64) & 1 == 0))
     }
 
     /// The same signs with one unit inverted.
     #[inline]
     #[must_use]
     pub fn flipped(self, unit: usize) -> Self {
-        Self { minus: self.minus ^ bit(unit) }
+        // Without a branch or an index, the words stay in registers.
+        let bit = |word| u64::from(unit / 64 == word) << (unit % 64);
+        Self { minus: std::array::from_fn(|word| self.minus[word] ^ bit(word)) }
     }
 
     /// τ = Πσ.
     #[inline]
     pub fn product(self) -> Sign {
-        Sign::from(self.minus.count_ones().is_multiple_of(2))
+        self.product_of(64 * WORDS)
     }
 
-    /// Bit k is set where unit k has this sign.
+    /// The product, which is quicker to find if K is known.
     #[inline]
-    pub(crate) fn units_with(self, sign: Sign, k: usize) -> u32 {
-        (self.minus ^ u32::from(sign.is_plus()).wrapping_neg()) & first_bits(k)
+    pub(crate) fn product_of(&self, k: usize) -> Sign {
+        let [a, b, c, d] = &self.minus;
+        let folded = if k <= 64 { *a } else { a ^ b ^ c ^ d };
+        Sign::from(folded.count_ones().is_multiple_of(2))
+    }
+
+    /// For units 64 · `word` and up, a bit that is set where the unit has this sign.
+    #[inline]
+    pub(crate) fn units_with(&self, sign: Sign, k: usize, word: usize) -> u64 {
+        (self.minus[word % WORDS] ^ u64::from(sign.is_plus()).wrapping_neg())
+            & first_bits(k - 64 * word)
     }
 }
 
 impl FromIterator<Sign> for Signs {
     #[inline]
     fn from_iter<I: IntoIterator<Item = Sign>>(signs: I) -> Self {
-        let units = signs.into_iter().zip(0..u32::BITS);
-        Self { minus: units.fold(0, |all, (sign, unit)| all | u32::from(!sign.is_plus()) << unit) }
+        let mut minus = [0; WORDS];
+        for (sign, unit) in signs.into_iter().zip(0..64 * WORDS) {
+            minus[unit / 64] |= u64::from(!sign.is_plus()) << (unit % 64);
+        }
+        Self { minus }
     }
 }
 
+/// The first 32 signs as bits, which are quicker to compare than all of them.
 #[inline]
-fn bit(unit: usize) -> u32 {
-    if unit < 32 { 1 << unit } else { 0 }
+pub fn first_signs(signs: &Signs) -> u32 {
+    signs.minus[0] as u32
 }
 
 #[inline]
-fn first_bits(count: usize) -> u32 {
-    bit(count).wrapping_sub(1)
+fn first_bits(count: usize) -> u64 {
+    if count < 64 { (1 << count) - 1 } else { !0 }
 }

@@ -8,7 +8,7 @@ use std::{
 
 use crate::error::ModelError;
 
-/// The value of a parameter. It displays as a cell of a result file.
+/// The value of a parameter. It displays as a cell of a table.
 #[derive(Clone, Copy, Debug)]
 pub enum Value {
     /// The parameter does not apply.
@@ -19,6 +19,8 @@ pub enum Value {
     Real(f64),
     /// One of a few names.
     Name(&'static str),
+    /// Yes or no.
+    Switch(bool),
     /// N in the theory.
     Infinite,
 }
@@ -41,6 +43,11 @@ impl Value {
         if let Self::Name(name) = self { Ok(name) } else { Err(WRONG_KIND) }
     }
 
+    /// The yes or no that it must be.
+    pub fn switch(self) -> Result<bool, ModelError> {
+        if let Self::Switch(on) = self { Ok(on) } else { Err(WRONG_KIND) }
+    }
+
     fn rank(&self) -> (u8, u64, &'static str) {
         match *self {
             Self::Absent => (0, 0, ""),
@@ -48,6 +55,7 @@ impl Value {
             // The bits of numbers from 0 up sort as the numbers do.
             Self::Real(number) => (2, number.to_bits(), ""),
             Self::Name(name) => (3, 0, name),
+            Self::Switch(on) => (4, on.into(), ""),
             Self::Infinite => (u8::MAX, 0, ""),
         }
     }
@@ -60,6 +68,7 @@ impl fmt::Display for Value {
             Self::Whole(number) => number.fmt(f),
             Self::Real(number) => number.fmt(f),
             Self::Name(name) => name.fmt(f),
+            Self::Switch(on) => on.fmt(f),
         }
     }
 }

@@ -1,11 +1,19 @@
-//! The bit planes of one or more networks: the storage behind machines and ensembles.
+//! The weights of one or more networks: the storage behind machines and ensembles.
 
-use zeroize::Zeroize;
+use std::borrow::Cow;
+
+use zeroize::{Zeroize, Zeroizing};
 
 use crate::{
     inputs::Inputs,
     kernel::{
         block::{BLOCK_WORDS, Block},
+        bytes::{
+            comparisons,
+            layout::LANES,
+            networks,
+            uniform::{self, ValueRange},
+        },
         instruction_set::{Kernel, dispatch, unrolled},
         measure, sfc,
         shape::Shape,
@@ -21,12 +29,12 @@ pub(crate) struct Weights {
     pub(crate) shape: Shape,
     pub(crate) params: Params,
     pub(crate) kernel: Kernel,
-    /// By network, unit, block of a row and plane.
+    /// By network; then by unit, block of a row and plane, or in the layout of bytes.
     pub(crate) blocks: Vec<Block>,
 }
 
 impl Weights {
-    /// Weights of −L.
+    /// Weights that are still to be set.
     pub(crate) fn blank(params: &Params, networks: usize, kernel: Kernel) -> Self {
         let shape = Shape::new(params);
         let blocks = vec![Block::default(); networks * shape.network_blocks()];
@@ -42,9 +50,15 @@ impl Weights {
     ) -> Self {
         let (mut weights, mut state) = (Self::blank(params, networks, kernel), rng.widen());
         let Self { shape, blocks, .. } = &mut weights;
-        dispatch!(kernel, shape.planes, |simd, P| {
-            sfc::draw_weights::<_, P>(simd, shape, &mut state, blocks)
-        });
+        match &shape.bytes {
+            None => dispatch!(kernel, shape.planes, |simd, P| {
+                sfc::draw_weights::<_, P>(simd, shape, &mut state, blocks)
+            }),
+            Some(layout) => {
+                let range = ValueRange::new(shape.l, true);
+                dispatch!(kernel, |simd| uniform::draw(simd, layout, range, &mut state, blocks))
+            }
+        }
         weights
     }
 
@@ -78,6 +92,9 @@ impl Weights {
 
     /// Stores the K · N `values`, all within −L..L, as the first network.
     pub(crate) fn set_values(&mut self, values: &[i8]) {
+        if let Some(layout) = &self.shape.bytes {
+            return layout.write(values, &mut self.blocks);
+        }
         let l = self.shape.l as i8;
         for (unit, row) in values.chunks_exact(self.shape.n).enumerate() {
             for (word, values) in row.chunks(64).enumerate() {
@@ -91,6 +108,9 @@ impl Weights {
 
     /// The K · N values of the first network.
     pub(crate) fn values(&self) -> Vec<i8> {
+        if let Some(layout) = &self.shape.bytes {
+            return layout.read(&self.blocks);
+        }
         let mut values = vec![-(self.shape.l as i8); self.params.weight_count()];
         for (unit, row) in values.chunks_exact_mut(self.shape.n).enumerate() {
             for (word, values) in row.chunks_mut(64).enumerate() {
@@ -104,15 +124,43 @@ impl Weights {
         values
     }
 
-    pub(crate) fn evaluate(&self, inputs: &Inputs, fields: &mut [i32], hidden: &mut [Signs]) {
+    /// The length of `fields` for [`evaluate`](Self::evaluate), which on bytes writes whole vectors.
+    pub(crate) fn field_places(&self, networks: usize) -> usize {
+        networks * self.shape.k + if self.shape.bytes.is_some() { 2 * LANES } else { 0 }
+    }
+
+    /// Computes the fields, and σ with `tie` where a field is 0.
+    pub(crate) fn evaluate(
+        &self,
+        inputs: &Inputs,
+        tie: Sign,
+        fields: &mut [i32],
+        hidden: &mut [Signs],
+    ) {
+        if let Some(layout) = &self.shape.bytes {
+            return dispatch!(self.kernel, |simd| {
+                networks::evaluate(simd, layout, &self.blocks, &inputs.bits, tie, fields, hidden)
+            });
+        }
         dispatch!(self.kernel, self.shape.planes, |simd, P| {
             let shape = &self.shape;
             unrolled!(
                 simd,
                 P,
                 shape,
-                blocks = 2,
-                step::evaluate::<_, P>(simd, shape, &self.blocks, &inputs.bits, fields, hidden)
+                blocks = 1 | 2,
+                shape.with_short_rows(
+                    #[inline(always)]
+                    |shape| step::evaluate::<_, P>(
+                        simd,
+                        shape,
+                        &self.blocks,
+                        &inputs.bits,
+                        tie,
+                        fields,
+                        hidden
+                    )
+                )
             )
         });
     }
@@ -120,55 +168,108 @@ impl Weights {
     pub(crate) fn learn(&mut self, inputs: &Inputs, hidden: &[Signs], tau: Sign) {
         let Self { shape, params, kernel, blocks } = self;
         let direction = params.rule().direction(tau);
+        if let Some(layout) = &shape.bytes {
+            return dispatch!(kernel, |simd| {
+                networks::learn(
+                    simd,
+                    layout,
+                    shape.l as i8,
+                    blocks,
+                    &inputs.bits,
+                    hidden,
+                    [tau, direction],
+                )
+            });
+        }
         dispatch!(kernel, shape.planes, |simd, P| {
             unrolled!(
                 simd,
                 P,
                 shape,
-                blocks = 2,
-                step::learn::<_, P>(simd, shape, blocks, &inputs.bits, hidden, tau, direction)
+                blocks = 1 | 2,
+                shape.with_short_rows(
+                    #[inline(always)]
+                    |shape| step::learn::<_, P>(
+                        simd,
+                        shape,
+                        blocks,
+                        &inputs.bits,
+                        hidden,
+                        tau,
+                        direction
+                    )
+                )
             )
         });
     }
 
-    /// Whether the two have the same K, N and L, so that their planes can be compared.
-    pub(crate) fn comparable(&self, other: &Self) -> bool {
+    /// The first network in the storage of `other`, if the two have the same K, N and L.
+    pub(crate) fn stored_like(&self, other: &Self) -> Option<Cow<'_, Self>> {
         let size = |weights: &Self| (weights.shape.k, weights.shape.n, weights.shape.l);
-        size(self) == size(other)
+        if size(self) != size(other) {
+            return None;
+        } else if self.shape.bytes.is_some() == other.shape.bytes.is_some() {
+            return Some(Cow::Borrowed(self));
+        }
+        let mut converted = Self::blank(&other.params, 1, other.kernel);
+        converted.set_values(&Zeroizing::new(self.values()));
+        Some(Cow::Owned(converted))
     }
 
     /// How many weights of `network` equal those of `other`'s first network.
     pub(crate) fn matches(&self, network: usize, other: &Self) -> usize {
-        let differences = dispatch!(self.kernel, self.shape.planes, |simd, P| {
-            measure::differences::<_, P>(simd, self.network(network), other.network(0))
-        });
+        let (u, v) = (self.network(network), other.network(0));
+        let differences = match self.shape.bytes {
+            None => {
+                dispatch!(self.kernel, self.shape.planes, |simd, P| measure::differences::<_, P>(
+                    simd, u, v
+                ))
+            }
+            Some(_) => dispatch!(self.kernel, |simd| comparisons::differences(simd, u, v)),
+        };
         self.params.weight_count() - differences
+    }
+
+    /// The scalar product of one unit's weights in two networks.
+    fn dot(&self, unit: usize, u: &[Block], v: &[Block]) -> f64 {
+        let (shape, length) = (&self.shape, self.shape.unit_blocks());
+        (match &shape.bytes {
+            None => {
+                let (u, v) = (&u[unit * length..][..length], &v[unit * length..][..length]);
+                dispatch!(self.kernel, shape.planes, |simd, P| measure::dot::<_, P>(
+                    simd, shape, u, v
+                ))
+            }
+            Some(layout) => {
+                dispatch!(self.kernel, |simd| comparisons::dot(simd, layout, unit, u, v))
+            }
+        }) as f64
     }
 
     /// ρ between `network` and `other`'s first network, averaged over the units (equation 6).
     pub(crate) fn overlap(&self, network: usize, other: &Self) -> f64 {
-        let dot = |u: &[Block], v: &[Block]| {
-            dispatch!(self.kernel, self.shape.planes, |simd, P| {
-                measure::dot::<_, P>(simd, &self.shape, u, v)
-            }) as f64
-        };
-        let length = self.shape.unit_blocks();
-        let units =
-            self.network(network).chunks_exact(length).zip(other.blocks.chunks_exact(length));
-        let overlaps = units.map(|(u, v)| match dot(u, u) * dot(v, v) {
-            // A zero vector has no direction; it only agrees with another zero vector.
-            0.0 => f64::from(u8::from(u == v)),
-            norms => dot(u, v) / norms.sqrt(),
-        });
+        let (u, v) = (self.network(network), other.network(0));
+        let overlaps =
+            (0..self.shape.k).map(|unit| match (self.dot(unit, u, u), self.dot(unit, v, v)) {
+                // A zero vector has no direction; it only agrees with another zero vector.
+                (0.0, 0.0) => 1.0,
+                (0.0, _) | (_, 0.0) => 0.0,
+                (first, second) => self.dot(unit, u, v) / (first * second).sqrt(),
+            });
         overlaps.sum::<f64>() / self.shape.k as f64
     }
 
     /// How many weights of the first network have each value from −L to L.
     pub(crate) fn histogram(&self) -> Vec<u32> {
         let mut counts = vec![0; 2 * self.shape.l + 1];
-        dispatch!(self.kernel, self.shape.planes, |simd, P| {
-            measure::histogram::<_, P>(simd, &self.shape, self.network(0), &mut counts)
-        });
+        match &self.shape.bytes {
+            None => dispatch!(self.kernel, self.shape.planes, |simd, P| {
+                measure::histogram::<_, P>(simd, &self.shape, self.network(0), &mut counts)
+            }),
+            Some(layout) => dispatch!(self.kernel, |simd| {
+                comparisons::histogram(simd, layout, self.network(0), &mut counts)
+            }),
+        }
         counts
     }
 }

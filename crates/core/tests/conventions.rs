@@ -5,6 +5,7 @@ use neurokey_core::{
     Ensemble, Inputs, Kernel, Machine, Pair, Params, PublicInputs, PublicStep, Purpose, Rule, Sign,
     Signs, Streams, flip_weakest,
 };
+use neurokey_core::{Generator, InputSource, SimulationSource, Ties, have_locked};
 use rand::SeedableRng;
 
 fn machine(params: &Params, weights: &[i8]) -> Machine {
@@ -257,4 +258,70 @@ fn values_of_the_wrong_size_or_range_are_refused() {
     assert!(message(small.fields(&inputs(&other, &[1; 3])).unwrap_err()).contains("N = 3"));
     assert!(small.overlap(&machine(&other, &[1; 3])).is_err());
     assert!(!format!("{small:?}").contains("[1, 2]"));
+}
+
+/// Neighbouring values come from one random word, so their pairs are counted.
+#[test]
+fn wide_inputs_and_their_neighbours_are_uniform() {
+    for (x, zero) in [(1, true), (2, false), (5, true), (91, true), (127, false), (127, true)] {
+        let params = Params::new(4, 100_000, 1)
+            .unwrap()
+            .with_input_max(x)
+            .unwrap()
+            .with_input_zero(zero)
+            .unwrap();
+        let by_any_rng = Inputs::random(&params, &mut ChaCha20Rng::seed_from_u64(1));
+        let (mut simulated, mut source) =
+            (by_any_rng.clone(), SimulationSource::new(&Streams::new(1, &params), 0));
+        let draws: Vec<_> = (0..5)
+            .flat_map(|_| {
+                source.fill(&mut simulated);
+                simulated.values()
+            })
+            .collect();
+        let allowed: Vec<_> = (-(x as i8)..=x as i8).filter(|&value| zero || value != 0).collect();
+        for values in [draws, by_any_rng.values()] {
+            let mut counts = vec![0.0; allowed.len() * allowed.len()];
+            for pair in values.chunks(2) {
+                let [first, second] = [0, 1].map(|i| allowed.binary_search(&pair[i]).unwrap());
+                counts[first * allowed.len() + second] += 1.0;
+            }
+            let (expected, degrees) =
+                ((values.len() / 2) as f64 / counts.len() as f64, (counts.len() - 1) as f64);
+            let chi_square: f64 =
+                counts.iter().map(|count| (count - expected).powi(2) / expected).sum();
+            assert!(
+                (chi_square - degrees).abs() < 4.0 * (2.0 * degrees).sqrt(),
+                "{params}: {chi_square}"
+            );
+        }
+    }
+}
+
+#[test]
+fn machines_compare_whatever_their_inputs_but_take_only_their_own() {
+    let plain = Params::new(2, 3, 2).unwrap();
+    let wide = plain.with_input_max(3).unwrap().with_ties(Ties::Zero).unwrap();
+    let (a, b) = (machine(&plain, &[2, 0, -1, 1, 1, 1]), machine(&wide, &[2, 0, -1, 1, 1, 0]));
+    assert_eq!((a.matches(&b), b.matches(&a)), (Ok(5), Ok(5)));
+    assert_eq!(
+        Ensemble::from_machines(&wide, std::slice::from_ref(&a)).unwrap().best_match(&a),
+        Ok(6)
+    );
+    let x = inputs(&wide, &[1, 3, 2, -3, 1, 2]);
+    assert_eq!(b.sigma(&x), Ok(vec![0, -1]));
+    assert!(a.fields(&x).is_err() && b.hidden(&x).is_err() && Generator::new(b, x).is_err());
+    assert!(
+        Inputs::from_values(&wide, &[0; 6]).is_err()
+            && Inputs::from_values(&wide, &[4; 6]).is_err()
+    );
+}
+
+#[test]
+fn partners_with_one_opposite_unit_have_locked() {
+    // These fields are odd, so that no tie can make the two agree.
+    let params = Params::new(2, 3, 2).unwrap().with_rule(Rule::RandomWalk);
+    let a = machine(&params, &[2, 0, -1, 1, 1, 1]);
+    assert!(have_locked(&a, &machine(&params, &[2, 0, -1, -1, -1, -1])));
+    assert!(!have_locked(&a, &machine(&params, &[2, 0, -1, -1, -1, 0])) && !have_locked(&a, &a));
 }

@@ -4,8 +4,8 @@ use std::sync::atomic::AtomicBool;
 
 use neurokey_core::{
     Ensemble, Generator, InputSource, Inputs, Kernel, Machine, Pair, Params, Purpose, Rule,
-    SideBySide, SimulationSource, Streams, flip_weakest,
-    reference::{self, Exchange, Network, PublicRandomness, Vectors},
+    SideBySide, SimulationSource, Streams, Ties,
+    reference::{self, Exchange, Listener, Network, PublicRandomness, Vectors},
 };
 use proptest::{prelude::*, sample::select, test_runner::RngSeed};
 
@@ -17,6 +17,13 @@ const NS: &[usize] = &[
 ];
 /// On both sides of each change in the number of planes, and with other bit patterns of 2L.
 const LS: &[usize] = &[1, 2, 3, 4, 5, 6, 7, 8, 15, 16, 21, 31, 32, 42, 63, 64, 85, 127];
+/// Around each size of a group of units, and each word of signs.
+const MANY_KS: &[usize] =
+    &[1, 2, 3, 4, 5, 8, 9, 16, 17, 32, 33, 63, 64, 65, 100, 128, 129, 255, 256];
+/// Around a lane and a block of bytes, and the length at which a unit gets a group of its own.
+const SHORT_NS: &[usize] = &[1, 2, 3, 4, 5, 8, 10, 16, 17, 33, 40, 63, 64, 65, 129, 255, 256, 257];
+/// At 91, nearly half of the random words are drawn again.
+const XS: &[usize] = &[1, 1, 2, 3, 10, 64, 91, 127];
 const RS: &[usize] = &[0, 1, 3, 1000];
 
 /// The public randomness of a run, in the reference's form.
@@ -29,8 +36,10 @@ impl PublicRandomness for Public {
     }
 
     fn signs(&mut self) -> Vec<i32> {
-        let bits = self.0.bits();
-        (0..self.2.k()).map(|unit| if bits >> unit & 1 == 1 { 1 } else { -1 }).collect()
+        let words: Vec<_> = (0..self.2.k().div_ceil(32)).map(|_| self.0.bits()).collect();
+        (0..self.2.k())
+            .map(|unit| if words[unit / 32] >> (unit % 32) & 1 == 1 { 1 } else { -1 })
+            .collect()
     }
 }
 
@@ -66,27 +75,28 @@ impl Case {
         let machines = [pair.a().clone(), pair.b().clone()].into_iter().chain(attackers.machines());
         let networks =
             machines.map(|machine| Network { params, w: weights(&machine), x: x.clone() });
-        (Exchange { networks: networks.collect(), geometric, disagreements: 0 }, public)
+        let listener = if geometric { Listener::Geometric } else { Listener::Simple };
+        (Exchange { networks: networks.collect(), listener, disagreements: 0 }, public)
     }
 
     /// Compares outputs, weights and synchronisation after every round.
     fn check_stepwise(&self, rounds: usize) {
         let (mut oracle, mut public) = self.reference(0);
         let mut fast: Vec<_> = Kernel::available().map(|kernel| self.start(0, kernel)).collect();
+        let mut agreeing = 0;
         for round in 0..rounds {
             let taus = match self.params.package() {
                 1 => vec![oracle.step(&mut public)],
                 _ => oracle.package(&mut public),
             };
+            agreeing += taus.iter().filter(|[a, b]| a == b).count() as u64;
             for (pair, attackers) in &mut fast {
                 pair.round(|steps| {
-                    let outputs = steps
-                        .iter()
-                        .map(|step| [step.tau_a, step.tau_b].map(|tau| i32::from(tau.value())));
+                    let outputs = steps.iter().map(|step| step.outputs().map(i32::from));
                     assert!(outputs.eq(taus.iter().copied()), "{self:?}, round {round}");
-                    attackers.follow(steps, |tau, fields, hidden| {
+                    attackers.follow_lessons(steps, |lesson, fields, hidden| {
                         if self.geometric {
-                            flip_weakest(tau, fields, hidden)
+                            lesson.correct_weakest(fields, hidden)
                         }
                     });
                 });
@@ -95,6 +105,7 @@ impl Case {
                 for (machine, network) in machines.zip(&oracle.networks) {
                     assert!(weights(&machine) == network.w, "{self:?}, round {round}");
                 }
+                assert_eq!(pair.agreeing_steps(), agreeing, "{self:?}");
                 assert_eq!(pair.is_synchronised(), oracle.is_synchronised(), "{self:?}");
             }
         }
@@ -104,15 +115,16 @@ impl Case {
     fn check_side_by_side(&self, runs: u64, limits: &[u64]) {
         let expected: Vec<Vec<_>> = (0..runs)
             .map(|run| {
-                let ((mut oracle, mut public), mut steps) = (self.reference(run), 0);
+                let ((mut oracle, mut public), mut steps, mut agreeing) =
+                    (self.reference(run), 0, 0);
                 let ends = limits.iter().map(|&limit| {
                     while steps < limit && !oracle.is_synchronised() {
-                        oracle.step(&mut public);
+                        let [a, b] = oracle.step(&mut public);
+                        agreeing += u64::from(a == b);
                         steps += 1;
                     }
-                    let a_and_attacker =
-                        oracle.networks.iter().step_by(2).map(|network| network.w.clone());
-                    (steps, oracle.is_synchronised(), a_and_attacker.collect::<Vec<_>>())
+                    let all = oracle.networks.iter().map(|network| network.w.clone());
+                    (steps, agreeing, oracle.is_synchronised(), all.collect::<Vec<_>>())
                 });
                 ends.collect()
             })
@@ -123,9 +135,14 @@ impl Case {
                 let mut reported = Vec::new();
                 let together = SideBySide { params, seed, kernel, attackers, geometric, max_steps };
                 together.run(0..runs, &AtomicBool::new(false), &mut |end| {
-                    let machines = [end.a.clone()].into_iter().chain(end.attackers.machines());
-                    let found =
-                        (end.steps, end.synchronised, machines.map(|m| weights(&m)).collect());
+                    let machines =
+                        [end.a.clone(), end.b.clone()].into_iter().chain(end.attackers.machines());
+                    let found = (
+                        end.steps,
+                        end.agreeing_steps,
+                        end.synchronised,
+                        machines.map(|m| weights(&m)).collect(),
+                    );
                     assert!(
                         found == expected[end.run as usize][index],
                         "{together:?}, run {}",
@@ -145,9 +162,25 @@ fn model(
     ns: &'static [usize],
     ls: &'static [usize],
 ) -> impl Strategy<Value = Params> {
-    (select(ks), select(ns), select(ls), select(RS), select(Rule::ALL)).prop_map(
-        |(k, n, l, r, rule)| {
-            Params::new(k, n, l).unwrap().with_feedback(r).unwrap().with_rule(rule)
+    let ties = select(&[Ties::Minus, Ties::Plus][..]);
+    (select(ks), select(ns), select(ls), select(RS), select(Rule::ALL), ties).prop_map(
+        |(k, n, l, r, rule, ties)| {
+            let params = Params::new(k, n, l).unwrap().with_feedback(r).unwrap();
+            params.with_rule(rule).with_ties(ties).unwrap()
+        },
+    )
+}
+
+/// Any inputs and ties, without feedback.
+fn other_model(
+    ks: &'static [usize],
+    ns: &'static [usize],
+    ls: &'static [usize],
+) -> impl Strategy<Value = Params> {
+    (model(ks, ns, ls), select(XS), any::<bool>(), select(Ties::ALL)).prop_map(
+        |(params, x, zero, ties)| {
+            let params = params.with_feedback(0).unwrap().with_input_max(x).unwrap();
+            params.with_input_zero(zero).unwrap().with_ties(ties).unwrap()
         },
     )
 }
@@ -176,6 +209,41 @@ fn every_size_steps_like_the_reference() {
     }
 }
 
+#[test]
+fn every_layout_of_bytes_steps_like_the_reference() {
+    let sizes = MANY_KS.iter().flat_map(|&k| SHORT_NS.iter().map(move |&n| (k, n)));
+    for (i, (k, n)) in sizes.enumerate() {
+        let params =
+            Params::new(k, n, [1, 2, 10, 127][i % 4]).unwrap().with_rule(Rule::ALL[i / 7 % 3]);
+        let params = params
+            .with_input_max([2, 10, 127, 3, 91][i % 5])
+            .unwrap()
+            .with_input_zero(i % 2 == 0)
+            .unwrap();
+        let params = params.with_ties(Ties::ALL[i / 2 % 3]).unwrap();
+        Case { params, seed: i as u64, attackers: 2, geometric: true }.check_stepwise(5);
+    }
+}
+
+#[test]
+fn the_largest_machine_does_not_overflow() {
+    let n = Params::MAX_N;
+    let params =
+        Params::new(2, n, 127).unwrap().with_input_max(127).unwrap().with_rule(Rule::Hebbian);
+    Case { params, seed: 1, attackers: 1, geometric: true }.check_stepwise(4);
+    // The fields are ±127² · 10⁶, which is seven times what 32 bits hold.
+    let inputs = Inputs::from_values(&params, &vec![127; 2 * n]).unwrap();
+    let start = [vec![127; n], vec![-127; n]].concat();
+    for kernel in Kernel::available() {
+        let mut machine = Machine::from_weights(&params, &start).unwrap().with_kernel(kernel);
+        assert_eq!(machine.fields(&inputs).unwrap(), [i32::MAX, -i32::MAX]);
+        assert_eq!(machine.overlap(&machine).unwrap(), 1.0);
+        machine.train(&inputs, &machine.sigma(&inputs).unwrap(), 1).unwrap();
+        machine.train(&inputs, &machine.sigma(&inputs).unwrap(), -1).unwrap();
+        assert!(machine.weights() == start);
+    }
+}
+
 proptest! {
     #![proptest_config(ProptestConfig {
         cases: 64,
@@ -187,6 +255,46 @@ proptest! {
     #[test]
     fn partners_and_ensembles_step_like_the_reference(case in case(model(KS, NS, LS), 3)) {
         case.check_stepwise(24);
+    }
+
+    #[test]
+    fn other_machines_step_like_the_reference(case in case(other_model(MANY_KS, SHORT_NS, LS), 3), package in select(&[1, 1, 3][..])) {
+        Case { params: case.params.with_package(package).unwrap(), ..case }.check_stepwise(12);
+    }
+
+    #[test]
+    fn wide_runs_side_by_side_end_like_the_reference(case in case(other_model(MANY_KS, SHORT_NS, LS), 1), tiny in case(other_model(&[1, 2, 3, 8], &[1, 4, 7, 16], &[1, 2, 3]), 1)) {
+        for (case, runs, limits) in [(case, 2, &[1, 2, 7][..]), (tiny, 9, &[150])] {
+            let ties = if case.params.ties() == Ties::Zero { Ties::Minus } else { case.params.ties() };
+            let params = case.params.with_input_max(case.params.input_max().max(2)).unwrap();
+            Case { params: params.with_ties(ties).unwrap(), ..case }.check_side_by_side(runs, limits);
+        }
+    }
+
+    /// Small enough for many ties, and for most runs to synchronise.
+    #[test]
+    fn tiny_machines_end_like_the_reference(case in case(other_model(&[1, 2, 3, 33], &[1, 2, 4, 7], &[1, 2, 3]), 3), package in select(&[1, 1, 3][..])) {
+        Case { params: case.params.with_package(package).unwrap(), ..case }.check_stepwise(150);
+    }
+
+    #[test]
+    fn many_units_feed_back_like_the_reference(case in case(model(&MANY_KS[9..], &[1, 5, 64, 65, 513], &[1, 2, 5]), 2)) {
+        case.check_stepwise(16);
+    }
+
+    #[test]
+    fn a_machine_stepped_by_hand_follows_the_reference(case in case(other_model(MANY_KS, &SHORT_NS[..8], &[1, 2, 127]), 0)) {
+        let ((oracle, mut public), (pair, _)) = (case.reference(0), case.start(0, Kernel::default()));
+        let (mut network, mut machine) = (oracle.networks[0].clone(), pair.a().clone());
+        for _ in 0..12 {
+            network.x = public.vectors();
+            let inputs = Inputs::from_bytes(&case.params, &public.1.to_bytes()).unwrap();
+            let (sigma, expected) = (machine.sigma(&inputs).unwrap(), network.sigma());
+            prop_assert!(sigma.iter().map(|&s| i32::from(s)).eq(expected.iter().copied()));
+            machine.train(&inputs, &sigma, sigma.iter().product()).unwrap();
+            network.learn(&expected, reference::tau(&expected));
+            prop_assert!(weights(&machine) == network.w);
+        }
     }
 
     #[test]
@@ -216,6 +324,7 @@ proptest! {
     #[test]
     fn the_generator_follows_the_reference(params in model(KS, NS, LS), seed: u64) {
         let start = Generator::from_seed(&params, seed);
+        let params = *start.machine().params();
         let (w, x) = (weights(start.machine()), reference::vectors(&params, &start.inputs().values()));
         let mut oracle = Network { params, w, x };
         let bits: Vec<_> = (0..8 * 12 + 1).map(|_| u8::from(oracle.generate() > 0)).collect();
@@ -230,14 +339,14 @@ proptest! {
     }
 
     #[test]
-    fn measures_agree_with_plain_arithmetic(case in case(model(KS, &NS[2..], LS), 0)) {
+    fn measures_agree_with_plain_arithmetic(case in case(prop_oneof![model(KS, &NS[2..], LS), other_model(MANY_KS, &SHORT_NS[7..], LS)], 0)) {
         let (oracle, _) = case.reference(0);
         let [a, b] = &oracle.networks[..] else { unreachable!() };
         let inputs = Inputs::from_values(&case.params, &a.x.concat().iter().map(|&x| x as i8).collect::<Vec<_>>()).unwrap();
         let (l, all) = (case.params.l() as i32, a.w.concat());
         for kernel in Kernel::available() {
             let (pair, _) = case.start(0, kernel);
-            prop_assert_eq!(pair.a().fields(&inputs).unwrap(), a.fields());
+            prop_assert!(pair.a().fields(&inputs).unwrap().into_iter().map(i64::from).eq(a.fields()));
             prop_assert!((pair.a().overlap(pair.b()).unwrap() - a.overlap(b)).abs() < 1e-12);
             let matches = all.iter().zip(b.w.concat()).filter(|&(&u, v)| u == v).count();
             prop_assert_eq!(pair.a().matches(pair.b()).unwrap(), matches);

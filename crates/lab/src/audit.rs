@@ -11,10 +11,11 @@ use crate::{
     error::StudyError,
     statistics::probability,
     study::Study,
-    task::{Summary, empty_summary},
+    task::{Summary, advice, empty_summary},
     threads::thread_count,
     trial::Simulation,
 };
+
 /// These pin P_E and t_sync down to about 3% and 0.3%, so more would only waste the budget.
 const ENOUGH_WINS: u64 = 1000;
 const ENOUGH_PARTNER_RUNS: u64 = 10_000;
@@ -77,6 +78,10 @@ impl Audit {
             let study = Study::new([simulation.clone()], runs)
                 .with_threads(threads)
                 .with_max_wins(ENOUGH_WINS);
+            if let Some(reason) = (Method::of(attack).refusal)(&simulation.params) {
+                warnings.push(reason.into());
+                continue;
+            }
             let made = study.run_watched(|_| {
                 watch(start.elapsed().div_duration_f64(budget))?;
                 if Instant::now() < deadline {
@@ -114,8 +119,9 @@ fn verdict(results: &[Summary]) -> String {
     let Some(fewest) = tried.iter().min_by_key(|attack| attack.synced) else {
         let reason = if results.iter().any(|result| result.runs > 0) && results[0].synced == 0 {
             format!(
-                "the partners did not synchronise within {} steps; raise --max-steps, or lower L, R or K",
-                results[0].max_steps
+                "the partners did not synchronise within {} steps; {}",
+                results[0].max_steps,
+                advice(&results[0], "--max-steps")
             )
         } else {
             "no attack finished a run; raise --seconds".into()

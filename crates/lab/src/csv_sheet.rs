@@ -110,11 +110,10 @@ impl Sheet {
         let lines_above = self.text[..self.header_start].matches('\n').count();
         let unreadable = |error| StudyError::File(format!("cannot read {}: {error}", self.name));
         while reader.read_record(&mut record).map_err(unreadable)? {
-            let mut cells = record.iter().map(clean);
-            let is_header = self
-                .columns
-                .iter()
-                .all(|name| cells.next().is_some_and(|cell| cell.eq_ignore_ascii_case(name)));
+            // The header of an earlier version is the start of today's.
+            let mut pairs = self.columns.iter().zip(record.iter().map(clean));
+            let is_header =
+                record.len() > 1 && pairs.all(|(name, cell)| cell.eq_ignore_ascii_case(name));
             if is_header || record.iter().all(|cell| clean(cell).is_empty()) {
                 continue;
             }
@@ -147,7 +146,10 @@ impl Line<'_> {
 
     /// An error that names the line, the column and the value.
     pub fn error_in(&self, column: usize, problem: &str) -> StudyError {
-        let (cell, name) = (self.cell(column), &self.sheet.columns[column]);
+        let (cell, name) = (
+            self.cell(column),
+            self.sheet.columns.get(column).cloned().unwrap_or_else(|| (column + 1).to_string()),
+        );
         let mut shown: String = cell.chars().take(40).collect();
         if shown.len() < cell.len() {
             shown.push('…');

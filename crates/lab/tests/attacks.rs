@@ -1,7 +1,7 @@
 //! The strong attacks. The seeds here were not used to develop them.
 
 use neurokey_attacks::AttackKind;
-use neurokey_core::{Kernel, Params, Rule};
+use neurokey_core::{Kernel, Params, Rule, Ties};
 use neurokey_lab::{task::Summary, trial::Simulation};
 
 const STRONG: [AttackKind; 3] =
@@ -25,6 +25,7 @@ fn every_kernel_makes_the_same_guesses() {
         small(5, 17, 2).with_package(6).unwrap(),
         small(2, 130, 8).with_query_field(0.4).unwrap().with_rule(Rule::RandomWalk),
         small(1, 1, 1),
+        small(70, 9, 2).with_ties(Ties::Plus).unwrap().with_feedback(4).unwrap(),
         small(32, 20, 127),
     ];
     for (params, attack) in

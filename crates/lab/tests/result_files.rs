@@ -1,6 +1,10 @@
 //! Result files under kills, repeats and other schedulers.
 
 use std::{fs, ops::ControlFlow, path::Path};
+use {
+    neurokey_core::{Rule, Ties},
+    std::path::PathBuf,
+};
 
 use neurokey_attacks::AttackKind;
 use neurokey_core::Params;
@@ -113,15 +117,76 @@ fn another_scheduler_may_deliver_rows_in_any_order_and_twice() {
     assert_eq!(stored(&path), run(&plain));
 }
 
+fn fixture(version: u32) -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join(format!("tests/fixtures/results-{version}.csv"))
+}
+
+fn tasks_of_version_1() -> [Task; 2] {
+    let simulation = Simulation::new(Params::new(3, 100, 2).unwrap().with_feedback(5).unwrap(), 1);
+    let theory = Theory::new(3, 2, 1).unwrap().with_feedback(100).unwrap();
+    [
+        simulation.with_attack(AttackKind::Geometric).into(),
+        theory.with_attack(AttackKind::Geometric).into(),
+    ]
+}
+
+fn as_version_1(mut summaries: Vec<Summary>) -> Vec<Summary> {
+    summaries
+        .iter_mut()
+        .for_each(|summary| (summary.agreeing_steps_mean, summary.locked) = (None, None));
+    summaries
+}
+
 /// This also pins the random streams and the theory's arithmetic, on whatever machine it runs.
 #[test]
 fn a_file_of_version_1_opens_and_holds_todays_runs() {
-    let path = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures/results-1.csv");
-    let simulation = Simulation::new(Params::new(3, 100, 2).unwrap().with_feedback(5).unwrap(), 1);
-    let theory = Theory::new(3, 2, 1).unwrap().with_feedback(100).unwrap();
-    let tasks: [Task; 2] = [
-        simulation.with_attack(AttackKind::Geometric).into(),
-        theory.with_attack(AttackKind::Geometric).into(),
-    ];
-    assert_eq!(stored(&path), run(&Study::new(tasks, 60)));
+    assert_eq!(stored(&fixture(1)), as_version_1(run(&Study::new(tasks_of_version_1(), 60))));
+}
+
+#[test]
+fn a_file_of_version_2_opens_and_holds_todays_runs() {
+    let params =
+        Params::new(3, 4, 3).unwrap().with_rule(Rule::RandomWalk).with_input_max(2).unwrap();
+    let params = params.with_input_zero(true).unwrap().with_ties(Ties::Zero).unwrap();
+    let simulation = Simulation::new(params, 1).with_attack(AttackKind::Naive);
+    assert_eq!(stored(&fixture(2)), run(&Study::new([simulation], 30).with_shard(1, 3)));
+    let text = fs::read_to_string(fixture(2)).unwrap();
+    assert!(text.contains(",shard,shards\n") && text.ends_with(",1,3\n"));
+}
+
+#[test]
+fn a_file_of_version_1_resumes_and_keeps_its_rows() {
+    let folder = tempfile::tempdir().unwrap();
+    let (path, old) = (folder.path().join("runs.csv"), fs::read_to_string(fixture(1)).unwrap());
+    fs::write(&path, &old).unwrap();
+    run(&Study::new(tasks_of_version_1(), 60).with_results(&path));
+    assert_eq!(fs::read_to_string(&path).unwrap(), old, "a finished study writes nothing");
+
+    let longer = Study::new(tasks_of_version_1(), 100);
+    let expected = as_version_1(run(&longer));
+    assert_eq!(run(&longer.clone().with_results(&path)), expected);
+    let new = fs::read_to_string(&path).unwrap();
+    assert!(
+        new.contains(old.split_once('\n').unwrap().1)
+            && new.lines().next().unwrap().ends_with("shards")
+    );
+    assert_eq!((stored(&path), fs::read_dir(&folder).unwrap().count()), (expected, 1));
+}
+
+#[test]
+fn both_versions_add_up_however_they_are_joined() {
+    let folder = tempfile::tempdir().unwrap();
+    let (path, old) = (folder.path().join("runs.csv"), fs::read_to_string(fixture(1)).unwrap());
+    let study = Study::new(tasks_of_version_1(), 60).with_results(&path);
+    let expected = run(&study);
+    let new = fs::read_to_string(&path).unwrap();
+    for joined in [old.clone() + &new, new + &old] {
+        fs::write(&path, joined).unwrap();
+        // Of two rows of the same runs, the one with more counts is kept.
+        assert_eq!(stored(&path), expected);
+    }
+    let mut merged = MergedRows::default();
+    merged.read(&fixture(1)).unwrap();
+    fs::write(&path, merged.to_csv()).unwrap();
+    assert_eq!(stored(&path), as_version_1(expected));
 }

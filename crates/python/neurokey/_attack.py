@@ -25,10 +25,22 @@ class AttackSetup:
     query_field: float | None
     attackers: int
     rng: np.random.Generator
+    input_max: int = 1
+    input_zero: bool = False
+    ties: str = "minus"
 
     def random_machine(self) -> Machine:
-        """A machine of the partners' size and rule, with random weights from `rng`."""
-        return Machine(self.k, self.n, self.l, rule=self.rule, seed=self.rng.integers(2**63))
+        """A machine of the partners' kind, with random weights from `rng`."""
+        return Machine(
+            self.k,
+            self.n,
+            self.l,
+            rule=self.rule,
+            input_max=self.input_max,
+            input_zero=self.input_zero,
+            ties=self.ties,
+            seed=self.rng.integers(2**63),
+        )
 
 
 @dataclass(frozen=True)
@@ -37,7 +49,8 @@ class Step:
 
     `fresh` holds the inputs when they are public: always without feedback, and with it at the first
     step and at each reset. `inserted` holds the public signs that follow a disagreement. If both
-    are None, every network shifts in its own σ. `inputs` applies that rule.
+    are None, every network shifts in its own σ. `inputs` applies that rule. With zero ties, an
+    output can be 0.
     """
 
     tau_a: int
@@ -90,6 +103,7 @@ class Adapter:
     ) -> None:
         setup = AttackSetup(**model, attackers=attackers, rng=np.random.default_rng(seed))
         self.k, self.n, self.l = setup.k, setup.n, setup.l
+        self.has_wide_inputs = setup.input_max > 1 or setup.input_zero
         self.attack = start(setup)
         for method in ("observe", "guesses"):
             if not callable(getattr(self.attack, method, None)):
@@ -97,7 +111,9 @@ class Adapter:
 
     def observe(self, fresh: bytes | None, inserted: bytes | None, tau_a: int, tau_b: int) -> None:
         inputs = None
-        if fresh is not None:
+        if fresh is not None and self.has_wide_inputs:
+            inputs = _values.from_bytes(fresh, (self.k, self.n))
+        elif fresh is not None:
             rows = np.frombuffer(fresh, dtype=np.uint8).reshape(self.k, -1)
             bits = np.unpackbits(rows, axis=1, count=self.n, bitorder="little").astype(np.int8)
             inputs = bits + bits - np.int8(1)

@@ -61,8 +61,8 @@ def cut_ranges(
 
 def run_on_cluster(
     client: Client, settings: Row, runs: int, results: str | None, show: Callable[[float], None]
-) -> str:
-    """Returns the summaries as JSON."""
+) -> tuple[str, list[str]]:
+    """Returns the summaries as JSON, and the warnings that go with them."""
     if not isinstance(client, Client):
         raise TypeError(f"client must be a distributed.Client, not {type(client).__name__}")
     plan = make_plan(settings)

@@ -18,7 +18,9 @@ class Machine:
     """A tree parity machine: `k` hidden units, each with `n` weights from -`l` to `l`.
 
     The weights are `weights`, or else random ones from `seed` or from a new seed. They are for
-    study; a real `Exchange` draws its own. Inputs are integer arrays of ±1 with the shape (k, n).
+    study; a real `Exchange` draws its own. Inputs are integer arrays with the shape (k, n). They
+    hold ±1..±`input_max`, and with `input_zero` also 0. `ties` is sgn(0), and is "minus", "plus"
+    or "zero".
     """
 
     def __init__(
@@ -28,6 +30,9 @@ class Machine:
         l: SupportsIndex = 3,
         *,
         rule: str = "anti-hebbian",
+        input_max: SupportsIndex = 1,
+        input_zero: bool = False,
+        ties: str = "minus",
         weights: ArrayLike | None = None,
         seed: SupportsIndex | None = None,
     ) -> None:
@@ -62,6 +67,21 @@ class Machine:
         return str(self._settings["rule"])
 
     @property
+    def input_max(self) -> int:
+        """The largest absolute value of an input."""
+        return int(self._settings["input_max"])
+
+    @property
+    def input_zero(self) -> bool:
+        """Whether 0 is an input value."""
+        return bool(self._settings["input_zero"])
+
+    @property
+    def ties(self) -> str:
+        """The convention for sgn(0)."""
+        return str(self._settings["ties"])
+
+    @property
     def weights(self) -> Int8s:
         """A read-only copy of the weights, with the shape (k, n). Assign an array to set them.
 
@@ -77,11 +97,13 @@ class Machine:
 
     def fields(self, inputs: ArrayLike) -> NDArray[np.int64]:
         """The local field w·x of each unit, not scaled by √n."""
-        return np.array(self._native.fields(self._inputs(inputs)), dtype=np.int64)
+        values = _values.from_bytes(self._inputs(inputs), (self.k, self.n))
+        fields: NDArray[np.int64] = np.einsum("kn,kn->k", self.weights, values, dtype=np.int64)
+        return fields
 
     def hidden(self, inputs: ArrayLike) -> Int8s:
-        """The output σ of each unit. A field of 0 gives -1."""
-        return np.where(self.fields(inputs) > 0, 1, -1).astype(np.int8)
+        """The output σ of each unit. A field of 0 gives -1, 1 or 0, as `ties` says."""
+        return _values.from_bytes(self._native.sigma(self._inputs(inputs)), (self.k,))
 
     def output(self, inputs: ArrayLike) -> int:
         """The output τ, which is the product of the σ."""
@@ -92,18 +114,19 @@ class Machine:
 
         `hidden` takes the place of the machine's own σ, as after an attacker's correction.
         """
-        sign = int(_values.signs("tau", np.asarray(tau), ()))
-        sigma = (
-            self.hidden(inputs) if hidden is None else _values.signs("hidden", hidden, (self.k,))
-        )
-        self._native.learn(self._inputs(inputs), sigma.tobytes(), sign)
+        zero = self.ties == "zero"
+        sign = int(_values.signs("tau", np.asarray(tau), (), zero=zero))
+        own = self.hidden(inputs) if hidden is None else hidden
+        sigma = _values.signs("hidden", own, (self.k,), zero=zero)
+        self._native.train(self._inputs(inputs), sigma.tobytes(), sign)
 
     def overlap(self, other: Machine) -> float:
         """The overlap ρ with another machine of this size, averaged over the units."""
         return self._native.overlap(_values.instance("other", other, Machine)._native)
 
     def _inputs(self, inputs: ArrayLike) -> bytes:
-        return _values.signs("inputs", inputs, (self.k, self.n)).tobytes()
+        shape = self.k, self.n
+        return _values.signs("inputs", inputs, shape, self.input_max, self.input_zero).tobytes()
 
     def __getstate__(self) -> tuple[dict[str, Any], Int8s]:
         return self._settings, self.weights
@@ -112,12 +135,15 @@ class Machine:
         settings = state[0]
         # The first release pickled the settings without their names.
         if isinstance(settings, tuple):
-            settings = dict(zip(("k", "n", "l", "rule"), settings, strict=True))
+            k, n, l, rule = settings
+            settings = Machine(k, n, l, rule=rule)._settings
         self._settings, self._model = settings, _native.Model(settings)
         self.weights = state[1]
 
     def __repr__(self) -> str:
-        return f"Machine(k={self.k}, n={self.n}, l={self.l}, rule={self.rule!r})"
+        usual = {"input_max": 1, "input_zero": False, "ties": "minus"}
+        shown = (f"{k}={v!r}" for k, v in self._settings.items() if usual.get(k) != v)
+        return f"Machine({', '.join(shown)})"
 
 
 class FeedbackInputs:

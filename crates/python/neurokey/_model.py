@@ -3,11 +3,17 @@
 from collections.abc import Callable, Iterator, Mapping
 
 from . import _native
-from ._values import real, several, text, whole
+from ._values import real, several, switch, text, whole
 
 Check = Callable[[str, object], object]
 
-CHECKS: dict[str, Check] = {"whole": whole, "real": real, "optional real": real, "name": text}
+CHECKS: dict[str, Check] = {
+    "whole": whole,
+    "real": real,
+    "optional real": real,
+    "name": text,
+    "switch": switch,
+}
 
 
 def _given(keywords: Mapping[str, object]) -> Iterator[tuple[Check, str, object]]:

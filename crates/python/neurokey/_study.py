@@ -33,6 +33,9 @@ def simulate(
     rule: str | Iterable[str] = "anti-hebbian",
     package: Wholes = 1,
     query_field: float | Iterable[float] | None = None,
+    input_max: Wholes = 1,
+    input_zero: bool | Iterable[bool] = False,
+    ties: str | Iterable[str] = "minus",
     attack: Attacks | None = None,
     attackers: Wholes | None = None,
     criterion: str = "weights",
@@ -53,8 +56,11 @@ def simulate(
     `attackers` take one value or several.
 
     Args:
-        attack: "simple", "geometric", "majority", "genetic", "probabilistic", or a class of your
-            own; see `Attack`.
+        input_max: Inputs are uniform on ±1..±`input_max`.
+        input_zero: Whether 0 is an input value too.
+        ties: sgn(0): "minus", "plus" or "zero".
+        attack: "naive", "simple", "geometric", "majority", "genetic", "probabilistic", or a class
+            of your own; see `Attack`.
         results: A result file to append to and resume. The command can use the same one.
         per_run: Adds the arrays "run_steps", "run_synced", "run_won" and "run_exact" to each row.
         client: A Dask client, whose workers make the runs in place of local threads.
@@ -104,6 +110,9 @@ def trajectory(
     rule: str = "anti-hebbian",
     package: SupportsIndex = 1,
     query_field: float | None = None,
+    input_max: SupportsIndex = 1,
+    input_zero: bool = False,
+    ties: str = "minus",
     attack: str | Callable[[AttackSetup], Attack] | None = None,
     attackers: SupportsIndex | None = None,
     criterion: str = "weights",
@@ -156,23 +165,19 @@ def _run(
     with progress_bar(progress) as show:
         outcomes: list[bytes] = []
         if client is None:
-            summaries, outcomes = make_plan(settings).run(
+            (summaries, advice), outcomes = make_plan(settings).run(
                 count, path, wins, cores, bool(per_run), show
             )
         else:
             from ._cluster import run_on_cluster
 
-            summaries = run_on_cluster(client, settings, count, path, show)
+            summaries, advice = run_on_cluster(client, settings, count, path, show)
     rows: list[Row] = json.loads(summaries)
     for row, raw in zip(rows, outcomes, strict=False):
         records = np.frombuffer(raw, dtype=OUTCOME)
         row.update({f"run_{name}": records[name].copy() for name in OUTCOME.names or ()})
-    if late := sum(row["runs"] - row["synced"] for row in rows):
-        warnings.warn(
-            f"{late} runs did not synchronise within max_steps={settings['max_steps']}, "
-            "and t_sync and P_E leave them out",
-            stacklevel=3,
-        )
+    for warning in advice:
+        warnings.warn(warning, stacklevel=3)
     return rows
 
 

@@ -46,6 +46,12 @@ def text(name: str, value: object) -> str:
     return value
 
 
+def switch(name: str, value: object) -> bool:
+    if not isinstance(value, bool | np.bool_):
+        raise TypeError(f"{name} must be True or False, not {type(value).__name__}")
+    return bool(value)
+
+
 def data(name: str, value: object) -> bytes:
     if not isinstance(value, bytes | bytearray | memoryview):
         raise TypeError(f"{name} must be bytes, not {type(value).__name__}")
@@ -93,11 +99,17 @@ def _integers(name: str, values: ArrayLike, shape: tuple[int, ...]) -> NDArray[n
     return array
 
 
-def signs(name: str, values: ArrayLike, shape: tuple[int, ...]) -> Int8s:
+def signs(
+    name: str, values: ArrayLike, shape: tuple[int, ...], largest: int = 1, zero: bool = False
+) -> Int8s:
+    """Values of ±1, or from ±1 to ±`largest`, and with `zero` also 0."""
     array = _integers(name, values, shape)
-    wrong = np.abs(array) != 1
+    sizes = np.abs(array.astype(np.float64))
+    wrong = (sizes > largest) | (sizes < (0 if zero else 1))
     if wrong.any():
-        raise ValueError(f"{name} must hold only -1 and 1, not {array[wrong][0]}")
+        allowed = f"values from -{largest} to {largest}" + ("" if zero else " other than 0")
+        allowed = "-1 and 1" if largest == 1 and not zero else allowed
+        raise ValueError(f"{name} must hold only {allowed}, not {array[wrong][0]}")
     return array.astype(np.int8)
 
 

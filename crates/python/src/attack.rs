@@ -43,7 +43,8 @@ impl Attack for PythonAttack {
                     )),
                 ),
             };
-            let arguments = (fresh, inserted, step.tau_a.value(), step.tau_b.value());
+            let [tau_a, tau_b] = step.outputs();
+            let arguments = (fresh, inserted, tau_a, tau_b);
             call(|py| self.adapter.call_method1(py, "observe", arguments).map(drop));
         }
     }

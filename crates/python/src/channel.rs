@@ -97,7 +97,8 @@ impl Exchange {
         if transcript {
             options = options.with_transcript();
         }
-        let exchange = model.map_or_else(|| options.connect(), |model| options.listen(&model.0));
+        let params = model.map(Model::papers_machine).transpose()?;
+        let exchange = params.map_or_else(|| options.connect(), |params| options.listen(params));
         Ok(Self(Box::new(exchange.map_err(failed)?)))
     }
 

@@ -45,13 +45,13 @@ impl Machine {
         from_signed(self.0.weights())
     }
 
-    fn fields(&self, inputs: &[u8]) -> PyResult<Vec<i32>> {
-        self.0.fields(&read_inputs(self.0.params(), inputs)?).map_err(value_error)
+    fn sigma(&self, inputs: &[u8]) -> PyResult<Vec<u8>> {
+        self.0.sigma(&read_inputs(self.0.params(), inputs)?).map(from_signed).map_err(value_error)
     }
 
-    fn learn(&mut self, inputs: &[u8], hidden: &[u8], tau: i32) -> PyResult<()> {
+    fn train(&mut self, inputs: &[u8], sigma: &[u8], tau: i8) -> PyResult<()> {
         let inputs = read_inputs(self.0.params(), inputs)?;
-        self.0.learn(&inputs, read_signs(hidden), Sign::of(tau)).map_err(value_error)
+        self.0.train(&inputs, &to_signed(sigma), tau).map_err(value_error)
     }
 
     fn overlap(&self, other: &Self) -> PyResult<f64> {
@@ -105,13 +105,13 @@ impl Generator {
     }
 
     #[staticmethod]
-    fn from_seed(model: &Model, seed: u64) -> Self {
-        Self(Box::new(model::Generator::from_seed(&model.0, seed)))
+    fn from_seed(model: &Model, seed: u64) -> PyResult<Self> {
+        Ok(Self(Box::new(model::Generator::from_seed(model.papers_machine()?, seed))))
     }
 
     #[staticmethod]
-    fn from_key(model: &Model, key: &Key) -> Self {
-        Self(Box::new(model::Generator::from_key(&model.0, key.0.as_bytes())))
+    fn from_key(model: &Model, key: &Key) -> PyResult<Self> {
+        Ok(Self(Box::new(model::Generator::from_key(model.papers_machine()?, key.0.as_bytes()))))
     }
 
     /// `count` bytes, or as many bits with a byte of ±1 for each.

@@ -1,5 +1,6 @@
 //! The model's parameters as the items of a dict.
 
+use neurokey_core::check_papers_machine;
 use neurokey_core::{Kind, ModelValues, PARAMETERS, Parameter, Params, Value, params_with};
 use neurokey_lab::task::ModelLists;
 use pyo3::{prelude::*, types::PyDict};
@@ -13,6 +14,7 @@ pub(crate) fn parameter_kinds() -> Vec<(&'static str, &'static str)> {
         Kind::Real if parameter.default() == Value::Absent => "optional real",
         Kind::Real => "real",
         Kind::Name(_) => "name",
+        Kind::Switch => "switch",
     };
     PARAMETERS.iter().map(|parameter| (parameter.name, kind(parameter))).collect()
 }
@@ -21,6 +23,7 @@ fn value_of(parameter: &Parameter, value: &Bound<'_, PyAny>) -> PyResult<Value> 
     Ok(match parameter.kind {
         Kind::Whole => Value::Whole(value.extract()?),
         Kind::Real => Value::Real(value.extract()?),
+        Kind::Switch => Value::Switch(value.extract()?),
         Kind::Name(known) => Value::Name(known(&value.extract::<String>()?).map_err(value_error)?),
     })
 }
@@ -53,6 +56,7 @@ pub(crate) fn model_dict<'py>(py: Python<'py>, params: &Params) -> PyResult<Boun
             Value::Whole(number) => dict.set_item(parameter.name, number),
             Value::Real(number) => dict.set_item(parameter.name, number),
             Value::Name(name) => dict.set_item(parameter.name, name),
+            Value::Switch(on) => dict.set_item(parameter.name, on),
             Value::Absent | Value::Infinite => dict.set_item(parameter.name, py.None()),
         }?;
     }
@@ -61,6 +65,13 @@ pub(crate) fn model_dict<'py>(py: Python<'py>, params: &Params) -> PyResult<Boun
 
 #[pyclass(frozen)]
 pub(crate) struct Model(pub(crate) Params);
+
+impl Model {
+    /// The parameters, for an exchange or a generator.
+    pub(crate) fn papers_machine(&self) -> PyResult<&Params> {
+        check_papers_machine(&self.0).map(|()| &self.0).map_err(value_error)
+    }
+}
 
 #[pymethods]
 impl Model {

@@ -7,7 +7,9 @@ use neurokey_core::ModelError;
 use neurokey_lab::{
     error::StudyError,
     study::{Event, Study, make_rows, study_seed},
-    task::{Grid, Summary, Task, TheoryGrid, empty_summary, follow_overlaps},
+    task::{
+        Grid, Summary, Task, TheoryGrid, empty_summary, follow_overlaps, unsynchronised_warnings,
+    },
 };
 use pyo3::{exceptions::PyOSError, prelude::*, types::PyDict};
 
@@ -27,6 +29,11 @@ fn parse_all<T: FromStr<Err = ModelError>>(names: &[String]) -> PyResult<Vec<T>>
 
 fn to_json(summaries: &[Summary]) -> String {
     serde_json::to_string(summaries).expect("summaries are plain data")
+}
+
+/// The summaries as JSON, and the warnings that go with them.
+fn report(summaries: &[Summary]) -> (String, Vec<String>) {
+    (to_json(summaries), unsynchronised_warnings(summaries, "max_steps="))
 }
 
 /// The seed of the runs in `results`, or else a new one.
@@ -126,7 +133,7 @@ impl Plan {
         threads: Option<usize>,
         per_run: bool,
         progress: Py<PyAny>,
-    ) -> PyResult<(String, Outcomes)> {
+    ) -> PyResult<((String, Vec<String>), Outcomes)> {
         let study = max_wins.into_iter().fold(self.study(runs, results), Study::with_max_wins);
         let study = threads.into_iter().fold(study, Study::with_threads);
         let mut kept = vec![Vec::new(); if per_run { self.0.len() } else { 0 }];
@@ -149,7 +156,7 @@ impl Plan {
                 if state.is_ok() { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
             });
             state?;
-            Ok((to_json(&summaries.map_err(failed)?), kept))
+            Ok((report(&summaries.map_err(failed)?), kept))
         })
     }
 
@@ -213,8 +220,8 @@ impl Inventory {
         self.open()?.add(rows).map_err(failed)
     }
 
-    fn summaries(&mut self) -> PyResult<String> {
-        Ok(to_json(&self.open()?.summaries()))
+    fn summaries(&mut self) -> PyResult<(String, Vec<String>)> {
+        Ok(report(&self.open()?.summaries()))
     }
 
     fn close(&mut self) {

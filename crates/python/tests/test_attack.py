@@ -97,3 +97,23 @@ def test_what_is_no_attack_is_refused():
         neurokey.simulate(attack=lambda setup: None)
     with pytest.raises(TypeError, match="not an instance"):
         neurokey.simulate(attack=Geometric.__new__(Geometric))
+
+
+class Simple:
+    def __init__(self, setup):
+        self.machine = setup.random_machine()
+
+    def observe(self, step):
+        if step.agreed:
+            self.machine.learn(step.inputs(), step.tau_a)
+
+    def guesses(self):
+        return self.machine
+
+
+def test_a_python_attacker_sees_wide_inputs_and_outputs_of_zero():
+    model = {"k": 4, "n": 5, "rule": "random-walk", "input_max": 3, "input_zero": True}
+    [ours] = neurokey.simulate(**model, ties="zero", attack=Simple, runs=200, seed=1)
+    [theirs] = neurokey.simulate(**model, ties="zero", attack="simple", runs=20_000, seed=1)
+    p = theirs["p_e"]
+    assert p > 0.2 and abs(ours["p_e"] - p) < 4 * np.sqrt(p * (1 - p) * (1 / 200 + 1 / 20_000))

@@ -45,6 +45,12 @@ def client(tmp_path_factory):
             process.wait()
 
 
+def test_other_machines_give_the_local_counts(client, counts):
+    study = {"k": 40, "n": 10, "rule": "hebbian", "input_max": [3, 4], "attack": "naive", "seed": 1}
+    study |= {"input_zero": [False, True], "ties": ["plus", "zero"], "runs": 20}
+    assert counts(neurokey.simulate(**study, client=client)) == counts(neurokey.simulate(**study))
+
+
 def test_the_counts_are_those_of_local_threads(client, counts):
     assert counts(neurokey.simulate(**STUDY, runs=333, client=client)) == counts(
         neurokey.simulate(**STUDY, runs=333)

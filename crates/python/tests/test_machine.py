@@ -114,3 +114,44 @@ def test_everything_public_has_a_docstring():
             if not member.startswith("_")
         ]
         assert all(thing.__doc__ for thing in [item, *members]), name
+
+
+@pytest.mark.parametrize("rule", ["anti-hebbian", "hebbian", "random-walk"])
+@pytest.mark.parametrize(("ties", "tie"), [("minus", -1), ("plus", 1), ("zero", 0)])
+def test_other_inputs_and_ties_follow_a_plain_loop(rule, ties, tie):
+    rng = np.random.default_rng(1)
+    w = rng.integers(-2, 3, (2, 3))
+    machine = Machine(2, 3, 2, rule=rule, input_max=3, input_zero=True, ties=ties, weights=w)
+    for _ in range(200):
+        x = rng.integers(-3, 4, (2, 3))
+        sigma = np.where((w * x).sum(axis=1) == 0, tie, np.sign((w * x).sum(axis=1)))
+        tau = sigma.prod()
+        assert (machine.hidden(x).tolist(), machine.output(x)) == (sigma.tolist(), tau)
+        machine.learn(x, tau)
+        direction = {"anti-hebbian": -tau, "hebbian": tau, "random-walk": 1}[rule]
+        w = np.clip(w + direction * x * (sigma == tau)[:, None], -2, 2)
+        assert (machine.weights == w).all()
+    assert repr(pickle.loads(pickle.dumps(machine))) == repr(machine)
+
+
+def test_the_largest_field_is_exact():
+    full = np.full((1, 10**6), 127)
+    machine = Machine(1, 10**6, 127, input_max=127, weights=full)
+    assert (machine.fields(full)[0], machine.output(-full)) == (127**2 * 10**6, -1)
+
+
+@pytest.mark.parametrize(
+    ("call", "error", "cause"),
+    [
+        (lambda: Machine(1, 2, input_max=2).output([[0, 1]]), ValueError, "other than 0"),
+        (lambda: Machine(1, 2, input_zero=True).output([[0, 2]]), ValueError, "from -1 to 1"),
+        (lambda: Machine(input_zero=1), TypeError, "True or False"),
+        (lambda: Generator(33, seed=1), ValueError, "from 1 to 32"),
+        (lambda: neurokey.Exchange.listen("some-code", k=33), ValueError, "from 1 to 32"),
+        (lambda: Generator.from_machine(Machine(1, 1, ties="plus"), [[1]]), ValueError, "paper's"),
+        (lambda: neurokey.simulate(input_max=2, r=5), ValueError, "feedback"),
+    ],
+)
+def test_other_machines_are_refused_where_they_have_no_meaning(call, error, cause):
+    with pytest.raises(error, match=cause):
+        call()

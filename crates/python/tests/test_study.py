@@ -146,3 +146,13 @@ def test_every_parameter_is_a_keyword_a_result_field_and_known_to_an_attack():
         for function in (neurokey.simulate, neurokey.trajectory):
             assert inspect.signature(function).parameters[name].default == row[name]
         assert name in inspect.signature(neurokey.AttackSetup).parameters
+
+
+def test_other_machines_give_the_commands_counts(command_rows, counts):
+    model = {"k": 40, "n": 10, "rule": "hebbian", "input_zero": True, "seed": 1}
+    rows = neurokey.simulate(**model, input_max=[3, 5], ties=["plus", "zero"], runs=20)
+    flags = "-K 40 -N 10 --rule hebbian --input-zero --input-max 3,5 --ties plus,zero"
+    assert counts(rows) == counts(command_rows(f"simulate {flags} --runs 20 --seed 1"))
+    [row] = neurokey.simulate(**model, input_max=3, ties="zero", runs=1)
+    curves = neurokey.trajectory(**model, input_max=3, ties="zero", attack="naive")
+    assert (curves["step"][-1], curves["partners"][-1]) == (row["steps"], 1)

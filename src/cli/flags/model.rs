@@ -1,6 +1,10 @@
 //! The model's flags, made from the table of its parameters.
 
 use std::marker::PhantomData;
+use {
+    clap::error::ErrorKind,
+    neurokey_core::{check_papers_machine, paper_params},
+};
 
 use clap::{Arg, ArgMatches, Command, FromArgMatches};
 use neurokey::{ModelError, Params};
@@ -14,6 +18,9 @@ use crate::failure::Failure;
 pub trait Scope {
     /// Whether each flag takes a list.
     const LISTS: bool = false;
+
+    /// Whether it keeps the paper's machine. It then knows the other machines' flags only to say so.
+    const PAPERS_MACHINE: bool = false;
 
     fn takes(_: &Parameter) -> bool {
         true
@@ -37,6 +44,7 @@ pub struct TheorySweep;
 
 impl Scope for TheorySweep {
     const LISTS: bool = true;
+    const PAPERS_MACHINE: bool = true;
 
     fn takes(parameter: &Parameter) -> bool {
         parameter.in_theory.is_none()
@@ -52,6 +60,8 @@ impl Scope for OneModel {}
 pub struct OnTheWire;
 
 impl Scope for OnTheWire {
+    const PAPERS_MACHINE: bool = true;
+
     fn shown_default(parameter: &Parameter) -> String {
         match parameter.name {
             "r" => format!("{USUAL_FEEDBACK}, but 0 with packages or queries"),
@@ -64,8 +74,38 @@ impl Scope for OnTheWire {
 pub struct GeneratorSize;
 
 impl Scope for GeneratorSize {
+    const PAPERS_MACHINE: bool = true;
+
     fn takes(parameter: &Parameter) -> bool {
         ["k", "n", "l"].contains(&parameter.name)
+    }
+}
+
+/// A study of the generator, which has flags of its own for the size.
+pub struct GeneratorStudy;
+
+impl Scope for GeneratorStudy {
+    const PAPERS_MACHINE: bool = true;
+
+    fn takes(_: &Parameter) -> bool {
+        false
+    }
+}
+
+fn is_refused<S: Scope>(parameter: &Parameter) -> bool {
+    S::PAPERS_MACHINE && !parameter.is_papers
+}
+
+fn flagged<S: Scope>() -> impl Iterator<Item = &'static Parameter> {
+    PARAMETERS.iter().filter(|parameter| S::takes(parameter) || is_refused::<S>(parameter))
+}
+
+/// Refuses a value that leaves the paper's machine.
+fn check_papers(parameter: &'static Parameter, value: Value) -> Result<(), ModelError> {
+    match parameter.name {
+        "k" => paper_params(value.whole()?, 1, 1).map(drop),
+        _ if parameter.is_papers => Ok(()),
+        _ => check_papers_machine(&params_with([(parameter, value)])?),
     }
 }
 
@@ -85,25 +125,29 @@ fn parse(kind: Kind, lists: bool, text: &str) -> Result<Vec<Value>, String> {
             text.split(',').map(|item| name(known, item.trim())).collect::<Result<_, _>>()?
         }
         (Kind::Name(known), false) => vec![name(known, text)?],
+        (Kind::Switch, _) => vec![Value::Switch(text == "true")],
     })
 }
 
 fn flag<S: Scope>(parameter: &'static Parameter) -> Arg {
     let (help, lists) = (parameter.help, S::LISTS);
     let default = S::shown_default(parameter);
-    Arg::new(parameter.flag)
+    let flag = Arg::new(parameter.flag)
         .short(parameter.letter)
         .long(parameter.flag)
-        .value_name(parameter.placeholder)
-        .help(if default.is_empty() { help.into() } else { format!("{help} [default: {default}]") })
+        .hide(is_refused::<S>(parameter))
         .help_heading("Model")
-        .value_parser(move |text: &str| parse(parameter.kind, lists, text))
+        .value_parser(move |text: &str| parse(parameter.kind, lists, text));
+    match parameter.kind {
+        Kind::Switch => flag.num_args(0).default_missing_value("true").help(help),
+        _ if default.is_empty() => flag.value_name(parameter.placeholder).help(help),
+        _ => flag.value_name(parameter.placeholder).help(format!("{help} [default: {default}]")),
+    }
 }
 
 impl<S: Scope> clap::Args for ModelArgs<S> {
     fn augment_args(command: Command) -> Command {
-        let flags = PARAMETERS.iter().filter(|parameter| S::takes(parameter)).map(flag::<S>);
-        command.allow_negative_numbers(true).args(flags)
+        command.allow_negative_numbers(true).args(flagged::<S>().map(flag::<S>))
     }
 
     fn augment_args_for_update(command: Command) -> Command {
@@ -113,11 +157,18 @@ impl<S: Scope> clap::Args for ModelArgs<S> {
 
 impl<S: Scope> FromArgMatches for ModelArgs<S> {
     fn from_arg_matches(matches: &ArgMatches) -> Result<Self, clap::Error> {
-        let given =
-            PARAMETERS.iter().filter(|parameter| S::takes(parameter)).filter_map(|parameter| {
-                Some((parameter, matches.get_one::<Vec<Value>>(parameter.flag)?.clone()))
-            });
-        Ok(Self(ModelLists(given.collect()), PhantomData))
+        let mut given = Vec::new();
+        for parameter in flagged::<S>() {
+            let Some(values) = matches.get_one::<Vec<Value>>(parameter.flag) else { continue };
+            if S::PAPERS_MACHINE {
+                let checked = values.iter().try_for_each(|&value| check_papers(parameter, value));
+                checked.map_err(|error| clap::Error::raw(ErrorKind::ValueValidation, error))?;
+            }
+            if !is_refused::<S>(parameter) {
+                given.push((parameter, values.clone()));
+            }
+        }
+        Ok(Self(ModelLists(given), PhantomData))
     }
 
     fn update_from_arg_matches(&mut self, matches: &ArgMatches) -> Result<(), clap::Error> {

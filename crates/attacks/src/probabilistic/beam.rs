@@ -87,6 +87,8 @@ impl Beam {
         let params = *self.networks().params();
         let width = if self.has_caught_up() { self.width.min(CAUGHT_UP_WIDTH) } else { self.width };
         let (k, record) = (params.k(), &mut self.record);
+        // Where the sign of a whole number changes.
+        let border = -0.5 * f32::from(params.ties().sgn(0));
         let mut units = vec![[0.0; 2]; k];
         self.population.follow(round, true, |step, parents, children| {
             let (noise, scale) = (record.noise(&params), 1.0 / parents.records.iter().sum::<f32>());
@@ -95,7 +97,7 @@ impl Beam {
                 parents.hidden.iter().zip(parents.records).enumerate()
             {
                 for (unit, &field) in units.iter_mut().zip(&parents.fields[parent * k..]) {
-                    *unit = chances((field as f32 - 0.5).abs(), noise, own_query);
+                    *unit = chances((field as f32 - border).abs(), noise, own_query);
                 }
                 // The floor keeps a history that has fallen far behind from becoming subnormal.
                 let child = Child { parent, hidden, record: (likelihood * scale).max(1e-12) };

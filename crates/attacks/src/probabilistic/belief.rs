@@ -4,6 +4,7 @@
 //! side, and every loop over them is plain arithmetic in a fixed order. So the compiler vectorises
 //! it, and each kernel gets the same bits.
 
+use neurokey_core::Ties;
 use neurokey_core::lessons_wait;
 use std::array::from_fn;
 
@@ -159,6 +160,8 @@ impl Belief {
                 || unit.field(self.params.n()),
             )
         });
+        let plus_ties = self.params.ties() == Ties::Plus && own_query.is_none();
+        let fields = fields.map(|field| if plus_ties { field.with_plus_ties() } else { field });
         let priors: Vec<[Branch; 2]> = fields.map(|field| field.branches(own_query)).collect();
         let posterior = |unit: usize| {
             // The chances that the other units' product is −1 and +1, kept apart so that neither

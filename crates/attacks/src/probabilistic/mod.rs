@@ -8,6 +8,7 @@ mod beam;
 mod belief;
 mod field;
 
+use neurokey_core::Ties;
 use neurokey_core::{Ensemble, Params, PublicStep};
 
 use crate::{
@@ -46,6 +47,12 @@ impl Probabilistic {
     pub(super) fn bytes(params: &Params, networks: u64) -> u64 {
         let each = Ensemble::bytes_per_network(params) + BYTES_PER_NETWORK;
         each.saturating_mul(networks).saturating_add(Belief::bytes(params))
+    }
+
+    pub(super) fn refusal(params: &Params) -> Option<&'static str> {
+        (params.has_wide_inputs() || params.ties() == Ties::Zero).then_some(
+            "the probabilistic attack needs inputs of ±1, and ties minus or plus; use the simple attack with 100 attackers in its place",
+        )
     }
 
     fn seed_beam(&mut self) {

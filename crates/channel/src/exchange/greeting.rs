@@ -1,5 +1,6 @@
 //! The first message of each side: B's hello and A's offer.
 
+use neurokey_core::paper_params;
 use neurokey_core::{ModelError, Params, Rule};
 use rand::CryptoRng;
 
@@ -94,7 +95,7 @@ fn read_params(mut fields: Fields<'_>) -> Option<Result<Params, ModelError>> {
     let (r, package) = (fields.number()?, fields.number()?);
     let rule = *RULES.get(usize::from(fields.byte()?.checked_sub(1)?))?;
     let query_field = f64::from_be_bytes(fields.array()?);
-    Some(Params::new(k, n, l).and_then(|params| {
+    Some(paper_params(k, n, l).and_then(|params| {
         let params = params.with_rule(rule).with_feedback(r)?.with_package(package)?;
         if query_field.to_bits() == 0 { Ok(params) } else { params.with_query_field(query_field) }
     }))

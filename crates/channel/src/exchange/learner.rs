@@ -1,6 +1,7 @@
 //! One side's machine on its way through the rounds.
 
 use chacha20::ChaCha20Rng;
+use neurokey_core::Sign;
 use neurokey_core::{Machine, Params, Partner};
 
 use super::{
@@ -57,7 +58,8 @@ impl Learner {
         let Self { partner, inputs, rounds, .. } = self;
         partner.take_inputs(inputs.at(0));
         let steps = 0..rounds.params.package();
-        self.ours = pack_outputs(steps.map(|step| partner.output(step, inputs.at(step))));
+        self.ours =
+            pack_outputs(steps.map(|step| Sign::from(partner.output(step, inputs.at(step)) > 0)));
         if rounds.check_is_due() {
             self.ours.extend(self.keys.check(&log.digest(), partner));
         }

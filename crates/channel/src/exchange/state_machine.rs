@@ -1,6 +1,7 @@
 //! One side of an exchange, from its greeting to its key.
 
 use super::{agreement, greeting};
+use neurokey_core::check_papers_machine;
 use std::{fmt, mem};
 
 use chacha20::ChaCha20Rng;
@@ -89,8 +90,10 @@ pub fn exchange_with_rng(
 }
 
 impl ExchangeOptions {
-    /// Starts side A, which waits for the other side to speak and chooses the parameters.
+    /// Starts side A, which waits for the other side to speak and chooses the parameters. Those must
+    /// be the paper's machine: inputs of ±1, sgn(0) = −1 and K ≤ 32.
     pub fn listen(&self, params: &Params) -> Result<Exchange, ExchangeError> {
+        check_papers_machine(params).map_err(ExchangeError::BadParams)?;
         Ok(exchange_with_rng(self, Some(params), private_rng()?))
     }
 

@@ -1,5 +1,6 @@
 //! The choice of cipher, and the header that records it.
 
+use neurokey_core::paper_params;
 use std::io::Read;
 
 use neurokey_core::{ModelError, Params};
@@ -29,7 +30,7 @@ impl Cipher {
     /// **That stream can be told from random.** K must be at least 3 and N at least 100, since
     /// smaller machines show their patterns within megabytes.
     pub fn tpm(k: usize, n: usize, l: usize) -> Result<Self, ModelError> {
-        let params = Params::new(k, n, l)?;
+        let params = paper_params(k, n, l)?;
         let reason = match (k, n) {
             (..3, _) => {
                 "the tpm cipher needs K = 3 or more: with fewer units, its stream shows plain patterns"

@@ -241,3 +241,17 @@ fn the_types_cross_threads_and_show_no_secret() {
         assert!(!text.contains("tiger") && !text.contains('['), "{text}");
     }
 }
+
+#[test]
+fn a_machine_that_the_wire_cannot_carry_is_refused() {
+    let plain = Params::default();
+    for params in [
+        Params::new(33, 100, 1),
+        plain.with_input_max(2),
+        plain.with_input_zero(true),
+        plain.with_ties(neurokey_core::Ties::Plus),
+    ] {
+        let error = ExchangeOptions::neural_only().listen(&params.unwrap()).unwrap_err();
+        assert!(matches!(error, ExchangeError::BadParams(_)), "{error}");
+    }
+}

@@ -18,7 +18,7 @@ fn retrace(transcript: &Transcript, seed: u64, bytes_before_weights: usize) -> M
     let flow = transcript.replay(|round| {
         a.take_inputs(round[0].inputs);
         for (step, public) in round.iter().enumerate() {
-            assert_eq!(a.output(step, public.inputs), public.tau_a);
+            assert_eq!(a.output(step, public.inputs), public.tau_a.value());
         }
         round.iter().enumerate().for_each(|(step, public)| a.learn(step, public));
         steps += round.len() as u64;

@@ -131,11 +131,11 @@ pub fn vectorised<T>(kernel: Kernel, work: impl FnOnce() -> T) -> T {
 }
 
 /// Evaluates `$body` under `$simd`, with `$shape` as a reference. A small step is mostly loop control
-/// unless its sizes are constants, so K = 3 with the given row length gets a copy of its own. The
+/// unless its sizes are constants, so K = 3 with each given row length gets a copy of its own. The
 /// limits on the planes and the width only keep the build short.
 macro_rules! unrolled {
-    ($simd:ident, $P:ident, $shape:ident, $row:ident = $length:literal, $body:expr) => {{
-        if const { $P <= 5 }
+    ($simd:ident, $P:ident, $shape:ident, $row:ident = $($length:literal)|+, $body:expr) => {{
+        $(if const { $P <= 5 }
             && $crate::kernel::block::lane_count($simd) > 2
             && ($shape.k, $shape.$row) == (3, $length)
         {
@@ -148,7 +148,7 @@ macro_rules! unrolled {
                     $body
                 },
             )
-        } else {
+        } else)+ {
             fearless_simd::Simd::vectorize(
                 $simd,
                 #[inline(always)]

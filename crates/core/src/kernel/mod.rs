@@ -1,12 +1,13 @@
 //! The vector kernels, written once for any vector width and number of planes.
 //!
-//! A weight w is stored as u = w + L, with bit p of many weights side by side in *plane* p. An input
+//! With inputs of ±1, a weight w is stored as u = w + L, with bit p of many weights side by side in *plane* p. An input
 //! is one bit, set for +1. Bits past N are zero in both.
 //!
 //! [`planes`] has the arithmetic on single vectors, and [`step`] lays the vector's lanes along one
-//! machine's weights.
+//! machine's weights. With wide inputs, weights and inputs are [`bytes`].
 
 pub(crate) mod block;
+pub(crate) mod bytes;
 pub(crate) mod instruction_set;
 pub(crate) mod measure;
 pub(crate) mod planes;

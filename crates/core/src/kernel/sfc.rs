@@ -4,7 +4,7 @@
 use fearless_simd::prelude::*;
 
 use super::{
-    block::{Block, Vector},
+    block::Block,
     planes::{self, Top, choose},
     shape::Shape,
 };
@@ -13,7 +13,7 @@ use super::{
 pub(crate) type State = [Block; 4];
 
 #[inline(always)]
-pub(crate) fn next<S: Simd>(state: &mut [Vector<S>; 4]) -> Vector<S> {
+pub(crate) fn next<S: Simd, V: SimdInt<S, Element = u64>>(state: &mut [V; 4]) -> V {
     let [a, b, c, counter] = *state;
     let output = a + b + counter;
     *state = [b ^ (b >> 11), c + (c << 3), ((c << 24) | (c >> 40)) + output, counter + 1];
@@ -30,9 +30,9 @@ pub(crate) fn draw_inputs<S: Simd>(simd: S, shape: &Shape, state: &mut State, ro
             let row = &mut rows[unit * shape.blocks..][..shape.blocks];
             let Some((last, full)) = row.split_last_mut() else { return };
             for block in full {
-                block.store::<S>(part, next::<S>(&mut generators));
+                block.store::<S>(part, next::<S, _>(&mut generators));
             }
-            last.store::<S>(part, next::<S>(&mut generators) & shape.tail.load(simd, part));
+            last.store::<S>(part, next::<S, _>(&mut generators) & shape.tail.load(simd, part));
         }
         planes::store::<S, 4>(state, part, generators);
     }
@@ -56,7 +56,7 @@ pub(crate) fn draw_weights<S: Simd, const P: usize>(
                     let mut generators = planes::load(simd, state, part);
                     let mut u = planes::load(simd, blocks, part);
                     for plane in &mut u {
-                        let bits = next::<S>(&mut generators);
+                        let bits = next::<S, _>(&mut generators);
                         *plane = choose::<S>(missing.load(simd, part), bits, *plane);
                     }
                     missing.store::<S>(part, top.exceeded_by(&u));

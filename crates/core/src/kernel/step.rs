@@ -33,6 +33,19 @@ pub(crate) fn field_in_lanes<S: Simd, const P: usize>(
     sum.total(shape)
 }
 
+/// [`field_in_lanes`] of the unit that the `rows` of weights and inputs begin with, which it takes off.
+#[inline(always)]
+fn next_field<S: Simd, const P: usize>(
+    simd: S,
+    shape: &Shape,
+    rows: &mut (&Unit<P>, &[Block]),
+) -> Vector<S> {
+    let ((u, weights), (x, inputs)) =
+        (rows.0.split_at(shape.blocks), rows.1.split_at(shape.blocks));
+    *rows = (weights, inputs);
+    field_in_lanes(simd, shape, u, x)
+}
+
 /// Each network's K rows of `inputs`, which holds either that many for each or K for them all.
 #[inline(always)]
 fn rows_of<'a>(shape: &Shape, inputs: &'a [Block], network: usize) -> &'a [Block] {
@@ -40,26 +53,44 @@ fn rows_of<'a>(shape: &Shape, inputs: &'a [Block], network: usize) -> &'a [Block
     &inputs[if inputs.len() == length { 0 } else { network * length }..][..length]
 }
 
-/// Computes every unit's local field h = w·x and every network's σ (equation 1).
+/// Computes every unit's local field h = w·x and every network's σ (equation 1), with `tie` at h = 0.
 #[inline(always)]
 pub(crate) fn evaluate<S: Simd, const P: usize>(
     simd: S,
     shape: &Shape,
     weights: &[Block],
     inputs: &[Block],
+    tie: Sign,
     fields: &mut [i32],
     hidden: &mut [Signs],
 ) {
-    let (k, blocks) = (shape.k, shape.blocks);
+    let (k, blocks, least_plus) = (shape.k, shape.blocks, tie.least_plus_field());
     for (network, hidden) in hidden.iter_mut().enumerate() {
         let weights = &weights.as_chunks::<P>().0[network * k * blocks..][..k * blocks];
-        let (inputs, mut minus) = (rows_of(shape, inputs, network), 0);
-        for (unit, field) in fields[network * k..][..k].iter_mut().enumerate() {
-            let (u, x) = (&weights[unit * blocks..][..blocks], &inputs[unit * blocks..][..blocks]);
-            *field = field_in_lanes(simd, shape, u, x).reduce_sum() as i32 + shape.field_offset();
-            minus |= u32::from(*field <= 0) << unit;
+        let (inputs, fields) = (rows_of(shape, inputs, network), &mut fields[network * k..][..k]);
+        let (mut rows, mut word) = ((weights, inputs), 0);
+        *hidden = Signs::default();
+        // Two units share one sum across the lanes, each in half of its 64 bits.
+        let (pairs, last) = fields.as_chunks_mut::<2>();
+        for (pair, fields) in pairs.iter_mut().enumerate() {
+            let halves =
+                next_field(simd, shape, &mut rows) + (next_field(simd, shape, &mut rows) << 32);
+            let both =
+                halves.reduce_sum().wrapping_add(shape.field_offset() as u64 * ((1 << 32) + 1));
+            *fields = [both as i32, (both.wrapping_add(1 << 31) >> 32) as i32];
+            let minus = u64::from(fields[0] < least_plus) | u64::from(fields[1] < least_plus) << 1;
+            word |= minus << (2 * (pair % 32));
+            if k >= 64 && pair % 32 == 31 {
+                hidden.minus[pair / 32 % 4] = std::mem::take(&mut word);
+            }
         }
-        *hidden = Signs { minus };
+        if let [field] = last {
+            *field = next_field(simd, shape, &mut rows).reduce_sum() as i32 + shape.field_offset();
+            word |= u64::from(*field < least_plus) << ((k - 1) % 64);
+        }
+        if !k.is_multiple_of(64) {
+            hidden.minus[k / 64 % 4] = word;
+        }
     }
 }
 
@@ -79,10 +110,18 @@ pub(crate) fn learn<S: Simd, const P: usize>(
     for (network, hidden) in hidden.iter().enumerate() {
         let weights = &mut weights.as_chunks_mut::<P>().0[network * k * blocks..][..k * blocks];
         let inputs = rows_of(shape, inputs, network);
-        for unit in set_bits(hidden.units_with(tau, k).into()) {
-            let (u, x) =
-                (&mut weights[unit * blocks..][..blocks], &inputs[unit * blocks..][..blocks]);
-            walk_unit(simd, shape, &top, u, x, invert);
+        for word in 0..k.div_ceil(64) {
+            for bit in set_bits(hidden.units_with(tau, k, word)) {
+                let first = (64 * word + bit) * blocks;
+                walk_unit(
+                    simd,
+                    shape,
+                    &top,
+                    &mut weights[first..][..blocks],
+                    &inputs[first..][..blocks],
+                    invert,
+                );
+            }
         }
     }
 }
@@ -138,13 +177,12 @@ pub(crate) fn shift<S: Simd>(simd: S, shape: &Shape, inputs: &mut [Block], incom
     let (k, blocks) = (shape.k, shape.blocks);
     for (network, incoming) in incoming.iter().enumerate() {
         let rows = &mut inputs[network * k * blocks..][..k * blocks];
-        let plus = splat(simd, (!incoming.minus).into());
         for unit in 0..k {
             shift_row(
                 simd,
                 shape,
                 &mut rows[unit * blocks..][..blocks],
-                plus << (63 - unit as u32),
+                splat(simd, !incoming.minus[unit / 64 % 4]) << (63 - unit as u32 % 64),
             );
         }
     }

@@ -16,7 +16,7 @@ use crate::{
         shape::Shape,
     },
     pair::Pair,
-    params::Params,
+    params::{PAPER_MAX_K, Params},
     random::{GOLDEN_GAMMA, splitmix},
     sign::Sign,
     weights::Weights,
@@ -32,8 +32,8 @@ struct Network<S: Simd, const P: usize> {
     weights: Vec<Planes<S, P>>,
     /// By unit and word. Without feedback, this is empty and the common inputs are used.
     registers: Vec<Vector<S>>,
-    /// By unit: h − 1 in two's complement, which is negative where σ = −1.
-    lowered_fields: [Vector<S>; Params::MAX_K],
+    /// By unit: h less the least field with σ = +1, in two's complement. It is negative where σ = −1.
+    lowered_fields: [Vector<S>; PAPER_MAX_K],
 }
 
 pub(crate) struct Lanes<S: Simd, const P: usize> {
@@ -49,6 +49,7 @@ pub(crate) struct Lanes<S: Simd, const P: usize> {
     generators: [[Vector<S>; 4]; BLOCK_WORDS],
     bit_counter: Vector<S>,
     disagreements: Vector<S>,
+    agreeing_steps: Vector<S>,
 }
 
 /// All bits set in the lanes that are negative in two's complement.
@@ -66,7 +67,13 @@ fn zero_lanes<S: Simd>(value: Vector<S>) -> u64 {
 impl<S: Simd, const P: usize> Network<S, P> {
     /// Computes the fields, and returns all bits set where τ = −1.
     #[inline(always)]
-    fn evaluate(&mut self, simd: S, shape: &Shape, common: &[Vector<S>]) -> Vector<S> {
+    fn evaluate(
+        &mut self,
+        simd: S,
+        shape: &Shape,
+        least_plus: i32,
+        common: &[Vector<S>],
+    ) -> Vector<S> {
         let (k, words) = (shape.k, shape.words);
         let inputs = &if self.registers.is_empty() { common } else { &self.registers }[..k * words];
         let (weights, mut parity) = (&self.weights[..k * words], splat(simd, 0));
@@ -75,7 +82,7 @@ impl<S: Simd, const P: usize> Network<S, P> {
             for word in unit * words..(unit + 1) * words {
                 sum.add(&weights[word], inputs[word]);
             }
-            *field = sum.total(shape) + (shape.field_offset() - 1) as u64;
+            *field = sum.total(shape) + (shape.field_offset() - least_plus) as u64;
             parity ^= *field;
         }
         negative::<S>(parity)
@@ -83,12 +90,13 @@ impl<S: Simd, const P: usize> Network<S, P> {
 
     /// The geometric correction: in the `wrong` lanes, inverts the σ with the smallest |h|.
     #[inline(always)]
-    fn flip_weakest(&mut self, simd: S, shape: &Shape, wrong: Vector<S>) {
+    fn flip_weakest(&mut self, simd: S, shape: &Shape, least_plus: i32, wrong: Vector<S>) {
         let fields = &mut self.lowered_fields[..shape.k];
         let mut weakest = splat(simd, i64::MAX as u64).cast_signed();
         // The unit's number in the low bits breaks a tie in favour of the first unit.
         for (unit, &field) in fields.iter().enumerate() {
-            weakest = weakest.min(((field + 1).cast_signed().abs() << 5) | unit as i64);
+            weakest =
+                weakest.min(((field + least_plus as u64).cast_signed().abs() << 5) | unit as i64);
         }
         for (unit, field) in fields.iter_mut().enumerate() {
             *field ^= wrong & negative::<S>(((weakest.cast_unsigned() & 31) ^ unit as u64) - 1);
@@ -151,6 +159,7 @@ impl<S: Simd, const P: usize> Lanes<S, P> {
             generators: [[zero; 4]; _],
             bit_counter: zero,
             disagreements: zero,
+            agreeing_steps: zero,
         }
     }
 
@@ -180,7 +189,8 @@ impl<S: Simd, const P: usize> Lanes<S, P> {
         for (word, generator) in self.generators[..shape.words].iter_mut().enumerate() {
             let mut state = *generator;
             for unit in 0..shape.k {
-                common[unit * shape.words + word] = sfc::next::<S>(&mut state) & shape.valid(word);
+                common[unit * shape.words + word] =
+                    sfc::next::<S, _>(&mut state) & shape.valid(word);
             }
             for (old, new) in generator.iter_mut().zip(state) {
                 *old = choose::<S>(advancing, new, *old);
@@ -215,11 +225,11 @@ impl<S: Simd, const P: usize> Lanes<S, P> {
         let top = Top::<S, P>::new(simd, shape);
         let invert_if_minus = all_if(simd, !rule.direction(Sign::Minus).is_plus());
         let invert_if_plus = all_if(simd, !rule.direction(Sign::Plus).is_plus());
-        let mut steps = 0;
+        let (least_plus, mut steps) = (self.params.ties().sign().least_plus_field(), 0);
         loop {
             let mut taus = [splat(simd, 0); 3];
             for (network, tau_minus) in self.networks.iter_mut().zip(&mut taus) {
-                *tau_minus = network.evaluate(simd, shape, &self.common);
+                *tau_minus = network.evaluate(simd, shape, least_plus, &self.common);
             }
             let synchronised = self.synchronised(shape, active);
             if synchronised != 0 || steps == max_steps {
@@ -227,8 +237,9 @@ impl<S: Simd, const P: usize> Lanes<S, P> {
             }
             let (tau_minus, agreed) = (taus[0], !(taus[0] ^ taus[1]));
             if let (true, [_, _, attacker]) = (self.geometric, &mut self.networks[..]) {
-                attacker.flip_weakest(simd, shape, tau_minus ^ taus[2]);
+                attacker.flip_weakest(simd, shape, least_plus, tau_minus ^ taus[2]);
             }
+            self.agreeing_steps -= agreed;
             let invert = choose::<S>(tau_minus, invert_if_minus, invert_if_plus);
             let lesson = Lesson { top, agreed, tau_minus, invert };
             for network in &mut self.networks {
@@ -281,10 +292,11 @@ impl<S: Simd, const P: usize> Slots for Lanes<S, P> {
         }
         set(&mut self.bit_counter, source.bit_counter);
         set(&mut self.disagreements, 0);
+        set(&mut self.agreeing_steps, 0);
     }
 
-    fn read(&self, lane: usize, a: &mut Weights, attacker: &mut Weights) {
-        for (network, weights) in self.networks.iter().step_by(2).zip([a, attacker]) {
+    fn read(&self, lane: usize, networks: [&mut Weights; 3]) -> u64 {
+        for (network, weights) in self.networks.iter().zip(networks) {
             let units = network.weights.chunks_exact(self.shape.words);
             for (unit, blocks) in units.zip(weights.blocks.chunks_exact_mut(P)) {
                 for (word, planes) in unit.iter().enumerate() {
@@ -295,6 +307,7 @@ impl<S: Simd, const P: usize> Slots for Lanes<S, P> {
                 }
             }
         }
+        self.agreeing_steps.as_slice()[lane]
     }
 
     fn advance(&mut self, active: u64, max_steps: u64) -> (u64, u64) {

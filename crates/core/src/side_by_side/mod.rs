@@ -1,9 +1,10 @@
 //! Several whole runs at once, without leaving the vector kernel between their steps: in
-//! [`lanes`] for small machines, and by [`turns`] for the others.
+//! [`lanes`] for small machines, and by [`turns`] for the others, or with [`wide_inputs`].
 
 mod lanes;
 mod slots;
 mod turns;
+mod wide_inputs;
 
 use std::{
     ops::Range,
@@ -18,13 +19,15 @@ use crate::{
     },
     machine::Machine,
     pair::Pair,
-    params::Params,
+    params::{PAPER_MAX_K, Params},
     random::{Purpose, Streams},
+    ties::Ties,
     weights::Weights,
 };
 use lanes::Lanes;
 use slots::Slots;
 use turns::Turns;
+use wide_inputs::WideRuns;
 
 /// The steps between two looks at the stop flag.
 const STEPS_PER_LOOK: u64 = 4096;
@@ -53,10 +56,14 @@ pub struct FinishedRun<'a> {
     pub run: u64,
     /// The steps that it made.
     pub steps: u64,
+    /// Those at which the outputs agreed.
+    pub agreeing_steps: u64,
     /// Whether it synchronised within the limit.
     pub synchronised: bool,
     /// A's machine.
     pub a: &'a Machine,
+    /// B's machine.
+    pub b: &'a Machine,
     /// The attacking networks.
     pub attackers: &'a Ensemble,
 }
@@ -64,7 +71,10 @@ pub struct FinishedRun<'a> {
 impl SideBySide {
     /// Whether this model can run side by side at all.
     pub fn is_possible(&self) -> bool {
-        self.attackers <= 1 && self.params.package() == 1 && self.params.query_field().is_none()
+        let params = &self.params;
+        let has_kernel =
+            (params.k() <= PAPER_MAX_K || params.has_wide_inputs()) && params.ties() != Ties::Zero;
+        has_kernel && self.attackers <= 1 && params.package() == 1 && params.query_field().is_none()
     }
 
     /// Makes `runs` and reports each as it ends, which is not in order. Returns early if `stop` is set.
@@ -77,17 +87,23 @@ impl SideBySide {
         stop: &AtomicBool,
         report: &mut dyn FnMut(FinishedRun<'_>),
     ) {
-        assert!(self.is_possible(), "ensembles, packages and queries run one at a time");
+        assert!(self.is_possible(), "these runs must be made one at a time");
         let Self { params, kernel, attackers, geometric, max_steps, .. } = *self;
         let streams = Streams::new(self.seed, &params);
-        let mut slots = dispatch!(kernel, Shape::new(&params).planes, |simd, P| {
-            if params.n() <= lanes::MAX_N {
-                Box::new(Lanes::<_, P>::new(simd, &params, attackers, geometric)) as Box<dyn Slots>
-            } else {
-                Box::new(Turns::<_, P>::new(simd, &params, attackers, geometric))
-            }
-        });
-        let mut a = Machine(Weights::blank(&params, 1, kernel));
+        let mut slots = if params.has_wide_inputs() {
+            dispatch!(kernel, |simd| Box::new(WideRuns::new(simd, &params, attackers, geometric))
+                as Box<dyn Slots>)
+        } else {
+            dispatch!(kernel, Shape::new(&params).planes, |simd, P| {
+                if params.n() <= lanes::MAX_N {
+                    Box::new(Lanes::<_, P>::new(simd, &params, attackers, geometric))
+                        as Box<dyn Slots>
+                } else {
+                    Box::new(Turns::<_, P>::new(simd, &params, attackers, geometric))
+                }
+            })
+        };
+        let [mut a, mut b] = [(); 2].map(|()| Machine(Weights::blank(&params, 1, kernel)));
         let mut ensemble = Ensemble::new(Weights::blank(&params, attackers, kernel));
         // Each slot's run and its steps so far.
         let mut occupants: Vec<Option<(u64, u64)>> = vec![None; slots.count()];
@@ -97,12 +113,14 @@ impl SideBySide {
                 if occupant.is_none()
                     && let Some(run) = runs.next()
                 {
-                    let mut rng = streams.rng(run, Purpose::Attacker);
-                    let attackers = Weights::simulated(&params, attackers, kernel, &mut rng);
+                    if attackers > 0 {
+                        let mut rng = streams.rng(run, Purpose::Attacker);
+                        ensemble.weights = Weights::simulated(&params, attackers, kernel, &mut rng);
+                    }
                     slots.load(
                         slot,
                         &Pair::from_streams(&params, &streams, run, kernel),
-                        &attackers,
+                        &ensemble.weights,
                     );
                     *occupant = Some((run, 0));
                 }
@@ -120,9 +138,18 @@ impl SideBySide {
                 *steps += made;
                 let synchronised = synchronised_slots >> slot & 1 == 1;
                 if synchronised || *steps == max_steps {
-                    slots.read(slot, &mut a.0, &mut ensemble.weights);
+                    let agreeing_steps =
+                        slots.read(slot, [&mut a.0, &mut b.0, &mut ensemble.weights]);
                     let (run, steps) = (*run, *steps);
-                    report(FinishedRun { run, steps, synchronised, a: &a, attackers: &ensemble });
+                    report(FinishedRun {
+                        run,
+                        steps,
+                        agreeing_steps,
+                        synchronised,
+                        a: &a,
+                        b: &b,
+                        attackers: &ensemble,
+                    });
                     *occupant = None;
                 }
             }

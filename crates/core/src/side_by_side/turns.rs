@@ -5,9 +5,8 @@
 
 use fearless_simd::prelude::*;
 
-use super::slots::Slots;
+use super::slots::{Slots, slots_for};
 use crate::{
-    ensemble::flip_weakest,
     kernel::{
         block::{Block, Vector},
         instruction_set::unrolled,
@@ -16,18 +15,15 @@ use crate::{
         shape::Shape,
         step,
     },
+    lesson::flip_weakest,
     pair::Pair,
-    params::Params,
+    params::{PAPER_MAX_K, Params},
     public::InputSource,
     random::SimulationSource,
     rule::Rule,
     sign::{Sign, Signs},
     weights::Weights,
 };
-
-/// The runs' weights should share the first-level cache.
-const CACHE_BYTES: usize = 14_000;
-const MAX_SLOTS: usize = 4;
 
 /// A's bits in [`Run::minus`].
 const A_BITS: u64 = 0x5555_5555_5555_5555;
@@ -45,9 +41,11 @@ struct Run<const P: usize> {
     attacker: Vec<Block>,
     /// The attacker's own rows, with feedback.
     attacker_inputs: Vec<Block>,
-    attacker_fields: [i32; Params::MAX_K],
+    attacker_fields: [i32; PAPER_MAX_K],
     source: SimulationSource,
     disagreements: usize,
+    agreeing_steps: u64,
+    tie: Sign,
 }
 
 pub(crate) struct Turns<S: Simd, const P: usize> {
@@ -104,13 +102,15 @@ impl<const P: usize> Run<P> {
                 let last = (blocks - 1) / stride * stride;
                 for block in (0..last).step_by(stride) {
                     if DRAW {
-                        x[block].store::<S>(0, sfc::next::<S>(&mut generators));
+                        x[block].store::<S>(0, sfc::next::<S, _>(&mut generators));
                     }
                     add_both(&mut sums, [a, b], x, block, stride);
                 }
                 if DRAW {
-                    x[last]
-                        .store::<S>(0, sfc::next::<S>(&mut generators) & shape.tail.load(simd, 0));
+                    x[last].store::<S>(
+                        0,
+                        sfc::next::<S, _>(&mut generators) & shape.tail.load(simd, 0),
+                    );
                 }
                 if last + stride == blocks {
                     add_both(&mut sums, [a, b], x, last, stride);
@@ -126,8 +126,9 @@ impl<const P: usize> Run<P> {
             if Vector::<S>::LEN == 8 {
                 sums = fold::<S>(sums, sums);
             }
-            // Both halves become 2^31 + h − 1, whose highest bit is set where h > 0.
-            let sums = sums + (shape.field_offset() as u64 + (1 << 31) - 1) * ((1 << 32) + 1);
+            // The highest bit of each half becomes set where σ = +1.
+            let offset = (shape.field_offset() - self.tie.least_plus_field()) as u64;
+            let sums = sums + (offset + (1 << 31)) * ((1 << 32) + 1);
             let halves: S::i32s = sums.bitcast();
             minus |= (!halves.simd_lt(0).to_bitmask() & ((1 << (2 * count)) - 1)) << (2 * first);
             unequal |= !sums.simd_eq((sums << 32) | (sums >> 32)).to_bitmask() & ((1 << count) - 1);
@@ -153,6 +154,7 @@ impl<const P: usize> Run<P> {
         let agreed = self.minus.count_ones().is_multiple_of(2);
         let mut attacker_hidden = [Signs::default()];
         if agreed {
+            self.agreeing_steps += 1;
             self.learn::<S, FEEDBACK>(simd, shape, params.rule(), geometric, &mut attacker_hidden);
         }
         if FEEDBACK {
@@ -189,6 +191,7 @@ impl<const P: usize> Run<P> {
                 shape,
                 &self.attacker,
                 overheard,
+                self.tie,
                 &mut self.attacker_fields,
                 attacker_hidden,
             );
@@ -278,8 +281,10 @@ impl<S: Simd, const P: usize> Turns<S, P> {
             attacker_inputs: vec![Block::default(); attackers * feedback * row_blocks],
             source: SimulationSource { generators: Default::default(), bit_counter: 0 },
             disagreements: 0,
+            agreeing_steps: 0,
+            tie: params.ties().sign(),
         };
-        let slots = (CACHE_BYTES / size_of_val(&*run.partners)).clamp(1, MAX_SLOTS);
+        let slots = slots_for(run.partners.len() * P);
         Self { simd, shape, params: *params, geometric, runs: vec![run; slots] }
     }
 
@@ -333,18 +338,20 @@ impl<S: Simd, const P: usize> Slots for Turns<S, P> {
         let hidden = [pair.a(), pair.b()]
             .map(|partner| partner.hidden(first_inputs).expect("the pair's own inputs"));
         run.minus = (0..2 * self.shape.k)
-            .map(|unit| u64::from(hidden[unit % 2].minus >> (unit / 2) & 1) << unit)
+            .map(|unit| (hidden[unit % 2].minus[0] >> (unit / 2) & 1) << unit)
             .sum();
-        run.synchronised = pair.is_synchronised();
+        (run.synchronised, run.agreeing_steps) = (pair.is_synchronised(), 0);
     }
 
-    fn read(&self, slot: usize, a: &mut Weights, attacker: &mut Weights) {
+    fn read(&self, slot: usize, [a, b, attacker]: [&mut Weights; 3]) -> u64 {
         let (run, length) = (&self.runs[slot], self.shape.unit_blocks());
         let pairs = run.partners.as_flattened().chunks_exact(2 * length);
-        for (unit, pair) in a.blocks.chunks_exact_mut(length).zip(pairs) {
-            unit.copy_from_slice(&pair[..length]);
+        for (first, pair) in (0..).step_by(length).zip(pairs) {
+            a.blocks[first..][..length].copy_from_slice(&pair[..length]);
+            b.blocks[first..][..length].copy_from_slice(&pair[length..]);
         }
         attacker.blocks.copy_from_slice(&run.attacker);
+        run.agreeing_steps
     }
 
     fn advance(&mut self, active: u64, max_steps: u64) -> (u64, u64) {

@@ -1,5 +1,6 @@
 //! How long the generator takes to enter a cycle, and how long the cycle is.
 
+use neurokey_core::paper_params;
 use neurokey_core::{Generator, Inputs, Machine, Params, Purpose, Streams};
 use serde::{Deserialize, Serialize};
 
@@ -80,7 +81,7 @@ impl PeriodStudy {
         check_combinations(&[self.n.len()])?;
         check_count("max-steps", self.max_steps, MAX_STEPS)?;
         let model = |n: usize| {
-            Params::new(self.k, n, self.l.unwrap_or(n.saturating_add(1).min(Params::MAX_L)))
+            paper_params(self.k, n, self.l.unwrap_or(n.saturating_add(1).min(Params::MAX_L)))
         };
         let models = distinct(&self.n).into_iter().map(model).collect::<Result<Vec<_>, _>>()?;
         let cost =

@@ -1,5 +1,6 @@
 //! A second machine that tries to learn the generator from its bits.
 
+use neurokey_core::paper_params;
 use neurokey_core::{
     Generator, Inputs, Machine, Params, Purpose, Sign, SimulationRng, Streams, flip_weakest,
 };
@@ -100,7 +101,7 @@ const LOOK_EVERY: u64 = 128;
 impl StudentStudy {
     /// One row for each a_w and reported step.
     pub fn run(&self, workers: Workers<'_>) -> Result<Vec<StudentRow>, StudyError> {
-        let params = Params::new(self.k, self.n, self.l)?;
+        let params = paper_params(self.k, self.n, self.l)?;
         check_combinations(&[self.known.len()])?;
         check_count("steps", self.steps, MAX_STEPS)?;
         if let Some(known) = self.known.iter().find(|known| !(0.0..=1.0).contains(*known)) {

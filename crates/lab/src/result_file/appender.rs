@@ -8,7 +8,12 @@ use std::{
     time::{Duration, Instant},
 };
 
-use super::{merged_rows::MergedRows, row::header};
+use tempfile::NamedTempFile;
+
+use super::{
+    columns::{first_header, header},
+    merged_rows::MergedRows,
+};
 use crate::{
     csv_sheet::Sheet,
     error::{StudyError, file_error},
@@ -23,6 +28,18 @@ pub(crate) struct Appender {
     file: File,
     path: PathBuf,
     synced: Instant,
+    /// Where the header ends, while it is that of version 1.
+    old_header_end: Option<u64>,
+    /// The file before its header was replaced. It stays locked, for a process that has it open.
+    replaced: Option<File>,
+}
+
+/// Where `header` ends, if the file begins with that line.
+fn header_end(bytes: &[u8], header: &str) -> Option<u64> {
+    let after_mark = bytes.strip_prefix("\u{feff}".as_bytes()).unwrap_or(bytes);
+    let rest = after_mark.strip_prefix(header.as_bytes())?;
+    (rest.starts_with(b"\n") || rest.starts_with(b"\r\n"))
+        .then_some((bytes.len() - rest.len()) as u64)
 }
 
 /// Whether a writer was killed before it had finished the header, or never began.
@@ -32,10 +49,8 @@ fn is_unwritten(bytes: &[u8]) -> bool {
 
 /// Reads a file that we are to append to, and returns whether its last line is torn.
 fn read_own(path: &Path, bytes: Vec<u8>, store: &mut MergedRows) -> Result<bool, StudyError> {
-    let after_mark = bytes.strip_prefix("\u{feff}".as_bytes()).unwrap_or(&bytes);
-    let as_written = after_mark
-        .strip_prefix(header().as_bytes())
-        .is_some_and(|rest| rest.starts_with(b"\n") || rest.starts_with(b"\r\n"));
+    let as_written =
+        header_end(&bytes, &header()).or(header_end(&bytes, &first_header())).is_some();
     let torn = store.read_sheet(&Sheet::new(path.display().to_string(), bytes)?)?;
     if as_written {
         return Ok(torn);
@@ -88,7 +103,7 @@ impl Appender {
         lock(&file, path)?;
         let mut bytes = Vec::new();
         file.read_to_end(&mut bytes).map_err(|error| file_error("read", path, &error))?;
-        let length = bytes.len();
+        let (length, old_header_end) = (bytes.len(), header_end(&bytes, &first_header()));
         let whole_lines = bytes.iter().rposition(|b| b"\r\n".contains(b)).map_or(0, |at| at + 1);
         let (keep, opening) = if is_unwritten(&bytes) {
             (0, header() + "\n")
@@ -101,13 +116,49 @@ impl Appender {
             file.set_len(keep as u64).map_err(failed)?;
         }
         file.seek(io::SeekFrom::End(0)).map_err(failed)?;
-        let mut opened = Self { file, path: path.to_owned(), synced: Instant::now() };
-        opened.append(&opening)?;
-        Ok(opened)
+        file.write_all(opening.as_bytes()).map_err(failed)?;
+        Ok(Self {
+            file,
+            path: path.to_owned(),
+            synced: Instant::now(),
+            old_header_end,
+            replaced: None,
+        })
+    }
+
+    /// Puts a copy with today's header in the place of a file of version 1. Its rows stay as they are.
+    fn upgrade(&mut self, header_end: u64) -> io::Result<()> {
+        let (path, metadata) = (self.path.canonicalize()?, self.file.metadata()?);
+        let mut copy = NamedTempFile::new_in(path.parent().unwrap_or(&path))?;
+        // Only root can keep another user as the owner, but any member can keep the group.
+        #[cfg(unix)]
+        {
+            use std::os::unix::fs::{MetadataExt, fchown};
+            fchown(&copy, Some(metadata.uid()), Some(metadata.gid()))
+                .or_else(|_| fchown(&copy, None, Some(metadata.gid())))
+                .ok();
+        }
+        copy.as_file().set_permissions(metadata.permissions())?;
+        copy.as_file().try_lock()?;
+        copy.write_all(header().as_bytes())?;
+        self.file.seek(io::SeekFrom::Start(header_end))?;
+        io::copy(&mut self.file, &mut copy)?;
+        copy.as_file().sync_data()?;
+        self.replaced = Some(std::mem::replace(&mut self.file, copy.persist(&path)?));
+        self.old_header_end = None;
+        Ok(())
     }
 
     /// Appends whole lines.
     pub(crate) fn append(&mut self, lines: &str) -> Result<(), StudyError> {
+        if let Some(header_end) = self.old_header_end {
+            self.upgrade(header_end).map_err(|error| {
+                StudyError::File(format!(
+                    "cannot give {0} the columns of version 2 ({error}); go on from a copy: neurokey combine {0} -o NEW.csv",
+                    self.path.display()
+                ))
+            })?;
+        }
         let failed = |error: io::Error| file_error("write", &self.path, &error);
         let end = self.file.stream_position().map_err(failed)?;
         if let Err(error) = self.file.write_all(lines.as_bytes()) {
@@ -115,7 +166,7 @@ impl Appender {
             self.file.set_len(end).and_then(|()| self.file.seek(io::SeekFrom::Start(end))).ok();
             return Err(failed(error));
         }
-        if !lines.is_empty() && self.synced.elapsed() >= SYNC_INTERVAL {
+        if self.synced.elapsed() >= SYNC_INTERVAL {
             self.sync()?;
         }
         Ok(())

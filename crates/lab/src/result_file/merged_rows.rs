@@ -7,7 +7,7 @@ use std::{
     path::Path,
 };
 
-use super::row::{Row, RowReader, header};
+use super::{columns::header, row::Row, row_reader::RowReader};
 use crate::{
     csv_sheet::Sheet,
     error::StudyError,
@@ -105,12 +105,15 @@ impl MergedRows {
 
     fn insert_from(&mut self, key: TaskKey, row: Row, at: [usize; 2]) -> Result<(), StudyError> {
         let (rows, runs) = (self.tasks.entry(key).or_default(), row.runs.clone());
-        match rows.get(&(runs.start, Reverse(runs.end))) {
+        match rows.get_mut(&(runs.start, Reverse(runs.end))) {
             None => drop(rows.insert((runs.start, Reverse(runs.end)), (row, at))),
-            Some((known, _)) if known.has_same_counts(&row) => {
+            Some(known) if known.0.has_same_counts(&row) => {
+                if known.0.later.is_none() && row.later.is_some() {
+                    *known = (row, at);
+                }
                 self.repeated = self.repeated.saturating_add(runs.end - runs.start);
             }
-            Some(&(_, first)) => {
+            Some(&mut (_, first)) => {
                 return Err(StudyError::File(format!(
                     "{} and {} give different counts for the same runs; if an attack has changed, give it a new name, and delete one of the rows",
                     self.place(first),
@@ -206,7 +209,7 @@ impl MergedRows {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::{task::Task, theory::Theory, trial::Outcome};
+    use crate::{result_file::Shard, task::Task, theory::Theory, trial::Outcome};
 
     fn store(ranges: &[Range<u64>], steps: u64) -> Result<(MergedRows, TaskKey), StudyError> {
         let (mut store, key) = (MergedRows::default(), Task::from(Theory::new(3, 3, 1)?).key());
@@ -214,7 +217,8 @@ mod tests {
             let mut tally = Tally::default();
             let outcome = Outcome::unbeaten(5 + index as u64 * steps, true, vec![]);
             runs.clone().for_each(|_| tally.count(&outcome));
-            store.insert(key.clone(), Row::new(runs.start, &tally, "portable", 0.0))?;
+            store
+                .insert(key.clone(), Row::new(runs.start, &tally, "portable", Shard::WHOLE, 0.0))?;
         }
         Ok((store, key))
     }

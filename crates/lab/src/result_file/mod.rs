@@ -2,13 +2,17 @@
 
 mod appender;
 mod blocks;
+mod columns;
 mod merged_rows;
 mod row;
+mod row_reader;
 
 pub(crate) use appender::Appender;
 pub use appender::{lock_if_present, stored_seed};
 pub(crate) use blocks::Blocks;
+pub(crate) use columns::header;
+pub use columns::is_result_file;
 pub use merged_rows::MergedRows;
 pub(crate) use merged_rows::Total;
-pub use row::is_result_file;
-pub(crate) use row::{Row, RowReader, header};
+pub(crate) use row::{Row, Shard};
+pub(crate) use row_reader::RowReader;

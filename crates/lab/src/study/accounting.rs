@@ -127,7 +127,8 @@ impl<'a, W: FnMut(Event<'_>) -> ControlFlow<()>> Accountant<'a, W> {
         }
         let kernel = self.study.tasks[task].kernel_name();
         let open = self.open.get_or_insert_with(|| {
-            let (total, blocks) = (self.inventory.total(task), Blocks::new(kernel));
+            let (total, blocks) =
+                (self.inventory.total(task), Blocks::new(kernel, self.study.shard));
             Open { task, total, new_runs: 0, blocks, clock: None }
         });
         let since = open.clock.unwrap_or(time.start);

@@ -8,7 +8,7 @@ use crate::{
     error::StudyError,
     limits::{MAX_RUNS, check_count},
     memory::threads_that_fit,
-    result_file::{Appender, Blocks, MergedRows, Row, RowReader, Total, header},
+    result_file::{Appender, Blocks, MergedRows, Row, RowReader, Shard, Total, header},
     task::{Summary, Task, TaskKey},
 };
 
@@ -115,7 +115,7 @@ pub fn make_rows(task: &Task, runs: Range<u64>, stop: &AtomicBool) -> Result<Str
     task.check()?;
     check_count("runs", runs.end.max(1), MAX_RUNS)?;
     threads_that_fit(task.bytes(), 1)?;
-    let (mut blocks, mut rows) = (Blocks::new(task.kernel_name()), Vec::new());
+    let (mut blocks, mut rows) = (Blocks::new(task.kernel_name(), Shard::WHOLE), Vec::new());
     for first in runs.clone().step_by(MAX_BATCH_RUNS as usize) {
         let (batch, start) = (first..runs.end.min(first + MAX_BATCH_RUNS), Instant::now());
         let outcomes = task.make_runs(batch.clone(), stop);

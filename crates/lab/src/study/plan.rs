@@ -5,6 +5,7 @@ use std::{ops::Range, path::PathBuf};
 use crate::{
     error::StudyError,
     limits::{MAX_RUNS, check_combinations, check_count},
+    result_file::Shard,
     task::Task,
 };
 
@@ -15,8 +16,7 @@ pub struct Study {
     runs: u64,
     pub(super) threads: Option<usize>,
     pub(crate) max_wins: Option<u64>,
-    /// This shard's index, and the number of shards.
-    shard: (u64, u64),
+    pub(super) shard: Shard,
     pub(crate) results: Option<PathBuf>,
 }
 
@@ -28,7 +28,7 @@ impl Study {
             runs,
             threads: None,
             max_wins: None,
-            shard: (0, 1),
+            shard: Shard::WHOLE,
             results: None,
         }
     }
@@ -48,7 +48,7 @@ impl Study {
     /// Makes only part number `index`, counted from 0, of `count` equal parts of each task's runs.
     #[must_use]
     pub fn with_shard(self, index: u64, count: u64) -> Self {
-        Self { shard: (index, count), ..self }
+        Self { shard: Shard { index, count }, ..self }
     }
 
     /// Appends the runs to a result file as they end, and makes none that it holds already.
@@ -61,7 +61,7 @@ impl Study {
 
     /// The runs that each task is to have.
     pub(crate) fn wanted(&self) -> Range<u64> {
-        let (index, count) = self.shard;
+        let Shard { index, count } = self.shard;
         let border = |index| (u128::from(self.runs) * u128::from(index) / u128::from(count)) as u64;
         border(index)..border(index + 1)
     }
@@ -71,7 +71,7 @@ impl Study {
         check_combinations(&[self.tasks.len()])?;
         check_count("runs", self.runs, MAX_RUNS)?;
         check_count("max-wins", self.max_wins.unwrap_or(1), MAX_RUNS)?;
-        let (index, count) = self.shard;
+        let Shard { index, count } = self.shard;
         let problem = if index >= count {
             format!("there is no shard {index} of {count}; shards count from 0 to COUNT − 1")
         } else if count > self.runs {

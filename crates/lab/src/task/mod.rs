@@ -1,11 +1,14 @@
 //! One combination of a study: what tells it from the others, and what its runs add up to.
 
+mod advice;
 mod grid;
 mod key;
 mod kinds;
 mod summary;
 mod tally;
 
+pub(crate) use advice::advice;
+pub use advice::unsynchronised_warnings;
 pub(crate) use grid::distinct;
 pub use grid::{Grid, ModelLists, TheoryGrid};
 pub(crate) use key::TaskKey;

@@ -1,6 +1,7 @@
 //! The result fields of one combination.
 
 use neurokey_core::ModelValues;
+use neurokey_core::Value;
 use serde::Serialize;
 
 use super::{key::TaskKey, kinds::Task, tally::Tally};
@@ -70,6 +71,18 @@ pub struct Summary {
     pub lambda: Option<f64>,
     /// The version of the random streams.
     pub stream: u32,
+    /// X, the largest absolute value of an input.
+    pub input_max: usize,
+    /// Whether 0 is an input value.
+    pub input_zero: bool,
+    /// The name of the convention for sgn(0).
+    pub ties: String,
+    /// The mean number of steps with equal outputs in the synchronised runs. Other programs often
+    /// report this as their synchronisation time. `None` too if a stored run lacks it.
+    pub agreeing_steps_mean: Option<f64>,
+    /// The unsynchronised runs whose partners no further step would bring closer. `None` if a stored run
+    /// lacks it.
+    pub locked: Option<u64>,
     #[serde(skip)]
     model: ModelValues,
 }
@@ -111,6 +124,14 @@ impl Summary {
             query_field: model.get("query_field").real().ok(),
             lambda: key.lambda.real().ok(),
             stream: key.stream,
+            input_max: whole("input_max"),
+            input_zero: model.get("input_zero") == Value::Switch(true),
+            ties: model.get("ties").to_string(),
+            agreeing_steps_mean: tally
+                .later_totals()
+                .filter(|_| synced > 0)
+                .map(|[agreeing, _]| agreeing as f64 / synced as f64),
+            locked: tally.later_totals().map(|[_, locked]| locked),
             model,
         }
     }

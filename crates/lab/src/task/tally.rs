@@ -11,6 +11,11 @@ pub struct Tally {
     pub(crate) steps: u64,
     pub(crate) wins: u64,
     pub(crate) wins_exact: u64,
+    /// The agreeing steps of the synchronised runs.
+    pub(crate) agreeing_steps: u64,
+    pub(crate) locked: u64,
+    /// Whether some runs are from a result file of version 1, which lacks those two counts.
+    pub(crate) has_old_runs: bool,
     /// How many runs synchronised at each step. The spread of t_sync bounds its size.
     pub(crate) t_sync_counts: BTreeMap<u64, u64>,
     /// How many of A's final weights had each value from −L to L.
@@ -20,12 +25,17 @@ pub struct Tally {
 impl Tally {
     pub(crate) fn count(&mut self, outcome: &Outcome) {
         self.add_totals(1, outcome.steps, outcome.won.into(), outcome.exact.into());
+        self.add_later_totals(Some([
+            if outcome.synced { outcome.agreeing_steps } else { 0 },
+            outcome.locked.into(),
+        ]));
         self.add_times(outcome.synced.then_some((outcome.steps, 1)));
         self.add_weights(outcome.weight_counts.iter().map(|&count| count.into()));
     }
 
     pub(crate) fn add(&mut self, other: &Self) {
         self.add_totals(other.runs, other.steps, other.wins, other.wins_exact);
+        self.add_later_totals(other.later_totals());
         self.add_times(other.t_sync_counts.iter().map(|(&t, &runs)| (t, runs)));
         self.add_weights(other.weight_counts.iter().copied());
     }
@@ -36,6 +46,18 @@ impl Tally {
         self.steps = self.steps.saturating_add(steps);
         self.wins += wins;
         self.wins_exact += wins_exact;
+    }
+
+    /// The agreeing steps and the locked runs, if they are known for every run.
+    pub(crate) fn later_totals(&self) -> Option<[u64; 2]> {
+        (!self.has_old_runs).then_some([self.agreeing_steps, self.locked])
+    }
+
+    pub(crate) fn add_later_totals(&mut self, totals: Option<[u64; 2]>) {
+        let [agreeing_steps, locked] = totals.unwrap_or_default();
+        self.agreeing_steps = self.agreeing_steps.saturating_add(agreeing_steps);
+        self.locked += locked;
+        self.has_old_runs |= totals.is_none();
     }
 
     pub(crate) fn add_times(&mut self, counts: impl IntoIterator<Item = (u64, u64)>) {

@@ -1,6 +1,6 @@
 //! One run of the iterative equations: draw the fields, find the outputs, move the distributions.
 
-use neurokey_core::{Params, Purpose, Sign, Signs, SimulationRng, Streams};
+use neurokey_core::{PAPER_MAX_K, Purpose, Sign, Signs, SimulationRng, Streams};
 use rand::Rng;
 
 use super::{settings::Theory, unit::Unit};
@@ -49,6 +49,7 @@ pub(super) struct Run<U> {
     /// `None` without an attacker.
     attacker_noise: Option<Normals>,
     steps: u64,
+    agreeing_steps: u64,
     disagreements: usize,
     /// ρ of each of the [`PAIRS`], averaged over the units.
     overlaps: [f64; 3],
@@ -69,6 +70,7 @@ impl<U: Unit> Run<U> {
             partner_noise: normals(Purpose::Public),
             attacker_noise: theory.is_attacked().then(|| normals(Purpose::Attacker)),
             steps: 0,
+            agreeing_steps: 0,
             disagreements: 0,
             overlaps: [0.0; 3],
             overtaken: false,
@@ -115,7 +117,7 @@ impl<U: Unit> Run<U> {
         let k = self.units.len();
         let mut plus = [0; 3];
         // The part of each of E's fields that A's and B's fix, and the deviation of the rest.
-        let mut attacker = [(0.0, 0.0); Params::MAX_K];
+        let mut attacker = [(0.0, 0.0); PAPER_MAX_K];
         for (index, unit) in self.units.iter().enumerate() {
             let (rho, noise) = (unit.overlaps(), unit.input_noise());
             let (b, e) = cholesky([0, 1, 2].map(|pair| (1.0 - 2.0 * noise[pair]) * rho[pair]));
@@ -128,6 +130,7 @@ impl<U: Unit> Run<U> {
         if a.product() != b.product() {
             return None;
         }
+        self.agreeing_steps += 1;
         if let Some(normals) = &mut self.attacker_noise {
             // Every unit has the same Q, so the normalised fields rank as the fields do.
             let mut weakest = (f64::INFINITY, 0);
@@ -167,6 +170,7 @@ impl<U: Unit> Run<U> {
 
     pub(super) fn outcome(&self) -> Outcome {
         let mut outcome = Outcome::unbeaten(self.steps, self.is_synchronised(), Vec::new());
+        outcome.agreeing_steps = self.agreeing_steps;
         outcome.won = outcome.synced && self.overtaken;
         outcome
     }

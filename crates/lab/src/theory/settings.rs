@@ -1,6 +1,7 @@
 //! One parameter set of the theory.
 
 use neurokey_attacks::AttackKind;
+use neurokey_core::paper_params;
 use neurokey_core::{DEFAULT_MAX_STEPS, Params};
 
 use super::pairs;
@@ -41,7 +42,7 @@ impl Theory {
     /// 1,000,000 steps a run.
     pub fn new(k: usize, l: usize, seed: u64) -> Result<Self, StudyError> {
         Ok(Self {
-            params: Params::new(k, 1, l)?,
+            params: paper_params(k, 1, l)?,
             lambda: DEFAULT_LAMBDA,
             attack: AttackKind::None,
             seed,

@@ -44,6 +44,8 @@ pub struct Simulation {
     pub(crate) criterion: Criterion,
     pub(crate) max_steps: u64,
     pub(crate) kernel: Kernel,
+    /// Of the seed and the parameters.
+    streams: Streams,
     adversary: Adversary,
     attackers: Option<usize>,
 }
@@ -60,6 +62,7 @@ impl Simulation {
             criterion: Criterion::default(),
             max_steps: DEFAULT_MAX_STEPS,
             kernel: Kernel::default(),
+            streams: Streams::new(seed, &params),
             adversary: Adversary::BuiltIn(AttackKind::None),
             attackers: None,
         }
@@ -117,7 +120,7 @@ impl Simulation {
     }
 
     fn start(&self, run: u64) -> Trial {
-        let pair = Pair::new(&self.params, self.seed, run, self.kernel);
+        let pair = Pair::from_streams(&self.params, &self.streams, run, self.kernel);
         Trial::new(pair, self.start_attack(run), self.criterion, self.max_steps)
     }
 
@@ -131,7 +134,7 @@ impl Simulation {
 
     fn start_attack(&self, run: u64) -> Option<Box<dyn Attack>> {
         let Self { params, kernel, .. } = *self;
-        let rng = Streams::new(self.seed, &params).rng(run, Purpose::Attacker);
+        let rng = self.streams.rng(run, Purpose::Attacker);
         let setup = attack_setup(params, self.attackers(), kernel, rng);
         match &self.adversary {
             Adversary::BuiltIn(kind) => Method::of(*kind).start.map(|start| start(setup)),
@@ -143,6 +146,11 @@ impl Simulation {
         check_count("max-steps", self.max_steps, MAX_STEPS)?;
         match &self.adversary {
             Adversary::BuiltIn(AttackKind::None) => return Ok(()),
+            Adversary::BuiltIn(kind) => {
+                if let Some(reason) = (Method::of(*kind).refusal)(&self.params) {
+                    return Err(StudyError::Setting(reason.into()));
+                }
+            }
             Adversary::Custom { name, .. }
                 if !is_name(name) || name.parse::<AttackKind>().is_ok() =>
             {
@@ -203,7 +211,11 @@ impl Simulation {
         };
         let mut outcomes: Vec<_> = runs.clone().map(|_| None).collect();
         together.run(runs.clone(), stop, &mut |end| {
-            let mut outcome = Outcome::unbeaten(end.steps, end.synchronised, end.a.histogram());
+            let mut outcome = Outcome::of_partners(
+                [end.a, end.b],
+                [end.steps, end.agreeing_steps],
+                end.synchronised,
+            );
             if end.synchronised {
                 (outcome.won, outcome.exact) = judge_by_weights(end.attackers, end.a);
             }

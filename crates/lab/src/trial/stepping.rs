@@ -67,7 +67,7 @@ impl Trial {
         }
         let mut learned = false;
         self.pair.round(|round| {
-            learned = round.iter().any(|step| step.agreement().is_some());
+            learned = round.iter().any(|step| step.tau_a == step.tau_b);
             if let Some(attack) = &mut self.attack {
                 attack.observe(round);
             }
@@ -123,7 +123,11 @@ impl Trial {
     pub fn outcome(&mut self) -> Outcome {
         while self.advance() {}
         let a = self.pair.a();
-        let mut outcome = Outcome::unbeaten(self.pair.steps(), self.synchronised, a.histogram());
+        let mut outcome = Outcome::of_partners(
+            [a, self.pair.b()],
+            [self.pair.steps(), self.pair.agreeing_steps()],
+            self.synchronised,
+        );
         if let Some(attack) = self.attack.as_mut().filter(|_| self.synchronised) {
             if !std::mem::replace(&mut self.finished, true) {
                 attack.finish();

@@ -32,7 +32,10 @@ fn variety(records: &[Record], fields: &[&str]) -> usize {
 
 fn label(record: &Record, fields: &[&str]) -> String {
     let part = |&field: &&str| match (field, record.text(field).as_str()) {
-        (_, "") => Parameter::named(field).map(|p| p.without.to_owned()).filter(|s| !s.is_empty()),
+        (_, "true") if field != "attack" => Some(symbol(field).into()),
+        (_, value @ ("" | "false")) if field != "attack" || value.is_empty() => {
+            Parameter::named(field).map(|p| p.without.to_owned()).filter(|s| !s.is_empty())
+        }
         ("attack", "none") => Some("no attack".into()),
         ("attackers", "0") => None,
         (_, name) if field == "attack" || symbol(field).is_empty() => Some(name.into()),
@@ -47,9 +50,12 @@ pub fn curves(records: Vec<Record>, x: &str, group: &[String]) -> Vec<Curve> {
     let is_setting = |field: &&str| MODEL_FIELDS.contains(field) || SAMPLE_FIELDS.contains(field);
     let mut fields: Vec<_> = group.iter().map(String::as_str).collect();
     let can_lead = |field: &&str| !fields.contains(field) && variety(&records, &[field]) > 1;
-    let reals = PARAMETERS.iter().filter(|p| matches!(p.kind, Kind::Real)).map(|p| p.name);
+    let numbers = PARAMETERS
+        .iter()
+        .filter(|p| matches!(p.kind, Kind::Real) || (!p.is_papers && matches!(p.kind, Kind::Whole)))
+        .map(|p| p.name);
     let leading =
-        || ["l", "r", "n", "attackers"].into_iter().chain(reals).chain(["a_w"]).find(can_lead);
+        || ["l", "r", "n", "attackers"].into_iter().chain(numbers).chain(["a_w"]).find(can_lead);
     let along = Some(x).filter(is_setting).or_else(leading).unwrap_or("l");
     let mut split_by = |candidates: &[&'static str], besides: &[&str]| {
         for &field in candidates.iter().filter(|&&field| field != along) {

@@ -14,13 +14,15 @@ pub(super) static MODEL_FIELDS: LazyLock<Vec<&str>> = LazyLock::new(|| {
 pub(super) const SAMPLE_FIELDS: [&str; 3] = ["max_steps", "stream", "seed"];
 
 /// The fields that are no parameters, and how a figure names them.
-const SYMBOLS: [(&str, &str); 15] = [
+const SYMBOLS: [(&str, &str); 17] = [
     ("attackers", "M"),
     ("lambda", "Λ"),
     ("t_sync_mean", "mean t_sync"),
     ("t_sync_sd", "standard deviation of t_sync"),
     ("t_sync_median", "median t_sync"),
     ("t_sync_se", "standard error of t_sync"),
+    ("agreeing_steps_mean", "mean agreeing steps"),
+    ("locked", "locked runs"),
     ("p_e", "P_E"),
     ("p_sync", "P_sync"),
     ("entropy", "entropy / ln(2L + 1)"),

@@ -1,5 +1,6 @@
 //! Records from result files and from the output of `--format csv`.
 
+use neurokey_core::PARAMETERS;
 use std::{
     collections::{HashMap, hash_map::Entry},
     path::PathBuf,
@@ -126,6 +127,13 @@ fn read_summaries(sheet: &Sheet, wanted: &[&str], tasks: &mut Tasks) -> Result<(
                         "is not a name that neurokey writes; restore the value",
                     ));
                 }
+                _ if matches!(kind, Some(Kind::Switch)) => {
+                    let on = Parameter::named(name).and_then(|p| p.read(cell)?.switch().ok());
+                    on.ok_or_else(|| {
+                        line.error_in(column, "is not true or false; restore the value")
+                    })?
+                    .into()
+                }
                 _ if is_text => cell.into(),
                 Some(value) => value.into(),
                 None if matters(name) => {
@@ -136,10 +144,24 @@ fn read_summaries(sheet: &Sheet, wanted: &[&str], tasks: &mut Tasks) -> Result<(
             };
             fields.insert(name.clone(), value);
         }
+        if fields.contains_key("stream") {
+            add_later_defaults(&mut fields);
+        }
         let mut record = Record(fields);
         restore_probability(&mut record, sheet, line)?;
         tasks.add(record)
     })
+}
+
+/// Summaries from an earlier release lack the later parameters, which then had their defaults.
+fn add_later_defaults(fields: &mut Map<String, Value>) {
+    for parameter in PARAMETERS.iter().filter(|parameter| !parameter.is_papers) {
+        let field = fields.entry(parameter.name).or_insert(Value::Null);
+        if field.is_null() {
+            let text = parameter.default().to_string();
+            *field = text.parse().unwrap_or_else(|_| text.into());
+        }
+    }
 }
 
 /// A name that has been changed would put its point on a curve of its own.

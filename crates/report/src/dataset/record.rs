@@ -36,6 +36,7 @@ impl Record {
     pub(crate) fn text(&self, field: &str) -> String {
         match self.0.get(field) {
             Some(Value::String(text)) => text.clone(),
+            Some(Value::Bool(on)) => on.to_string(),
             Some(Value::Number(number)) => match (number.as_u64(), number.as_f64()) {
                 (None, Some(real)) => real.to_string(),
                 _ => number.to_string(),

@@ -4,9 +4,16 @@ use neurokey::StudyError;
 use neurokey_lab::{statistics::Estimate, study::seed_or_drawn, threads::Workers};
 
 use crate::{
-    failure::Failure, flags::values::whole, stdout::Format, summary_table::or_dash,
+    failure::Failure,
+    flags::{
+        model::{GeneratorStudy, ModelArgs},
+        values::whole,
+    },
+    stdout::Format,
+    summary_table::or_dash,
     terminal::Progress,
 };
+
 /// The flags of the studies that make many runs.
 #[derive(clap::Args)]
 pub(super) struct SharedArgs {
@@ -19,6 +26,8 @@ pub(super) struct SharedArgs {
     /// How to print the results
     #[arg(long, value_enum, default_value_t = Format::Table)]
     pub(super) format: Format,
+    #[command(flatten)]
+    _machine: ModelArgs<GeneratorStudy>,
 }
 
 impl SharedArgs {

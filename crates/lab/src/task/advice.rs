@@ -1,0 +1,106 @@
+//! What to say when partners do not synchronise.
+
+use std::collections::HashSet;
+
+use neurokey_core::{Params, Rule, Value};
+
+use super::summary::{Summary, model_of};
+/// More combinations than this are only counted.
+const MOST_NAMED: usize = 6;
+
+/// One warning for each model whose partners did not always synchronise. `limit` is the front's
+/// name for the step limit, as it stands before a value, such as `"--max-steps "`.
+pub fn unsynchronised_warnings(summaries: &[Summary], limit: &str) -> Vec<String> {
+    let is_late = |summary: &&Summary| summary.synced < summary.runs;
+    let Some(first) = summaries.iter().find(is_late).map(settings) else { return Vec::new() };
+    let mut differs = vec![false; first.len()];
+    for other in summaries.iter().map(settings) {
+        differs.iter_mut().zip(first.iter().zip(other)).for_each(|(d, (a, b))| *d |= *a != b);
+    }
+    // The partners are the same under every attack, so one warning serves them all.
+    let (mut seen, mut warnings) = (HashSet::new(), Vec::new());
+    for summary in summaries.iter().filter(is_late) {
+        let telling = settings(summary)
+            .into_iter()
+            .zip(&differs)
+            .filter(|(text, differs)| **differs && !text.is_empty());
+        let place = telling.map(|(text, _)| text).collect::<Vec<_>>().join(", ");
+        if seen.insert(place.clone()) && seen.len() <= MOST_NAMED {
+            let Summary { runs, synced, max_steps, .. } = summary;
+            warnings.push(format!(
+                "{} of {runs} runs{}{place} did not synchronise within {limit}{max_steps}, and t_sync and P_E leave them out; {}",
+                runs - synced,
+                if place.is_empty() { "" } else { " at " },
+                advice(summary, limit)
+            ));
+        }
+    }
+    if let more @ 1.. = seen.len() - warnings.len() {
+        warnings.push(format!(
+            "{more} more combinations have such runs; compare their runs and synced"
+        ));
+    }
+    warnings
+}
+
+/// Everything that changes what the partners do.
+fn settings(summary: &Summary) -> Vec<String> {
+    let model = model_of(summary).iter().map(|(parameter, value)| match value {
+        Value::Absent | Value::Infinite => parameter.without.into(),
+        _ => format!("{} = {value}", parameter.heading),
+    });
+    let others = [
+        summary.lambda.map_or_else(String::new, |lambda| format!("Λ = {lambda}")),
+        format!("criterion = {}", summary.criterion),
+        format!("step limit = {}", summary.max_steps),
+        format!("seed = {}", summary.seed),
+    ];
+    model.chain(others).collect()
+}
+
+/// Why runs did not synchronise, and the likely cure.
+pub(crate) fn advice(summary: &Summary, limit: &str) -> String {
+    let (late, locked) = (summary.runs - summary.synced, summary.locked.unwrap_or(0));
+    let have = if locked == 1 { "has" } else { "have" };
+    match locked {
+        0 => cure(summary, limit),
+        _ if locked < late => format!(
+            "{locked} of them {have} locked for good; for the others, {}",
+            cure(summary, limit)
+        ),
+        _ => {
+            let they = if locked == 1 { "it" } else { "they" };
+            format!("{they} {have} locked for good, so more steps cannot help; try a larger N")
+        }
+    }
+}
+
+/// The thresholds are from sweeps of K = 3 to 8, N = 4 to 100 and L = 2 to 10 under each rule.
+fn cure(summary: &Summary, limit: &str) -> String {
+    let (k, l, n) = (
+        summary.k.min(Params::MAX_K),
+        summary.l.min(Params::MAX_L),
+        summary.n.unwrap_or(usize::MAX),
+    );
+    let is_anti_hebbian = summary.rule.as_deref() == Some(Rule::AntiHebbian.name());
+    // Healthy partners take about 50 L² steps, and their times have no long tail.
+    let usual_steps = summary.t_sync_mean.map_or(200.0 * (l * l) as f64, |mean| 10.0 * mean);
+    let is_cut_short = (summary.max_steps as f64) < usual_steps;
+    // That rule shrinks the weights, which repels the partners once L nears √N.
+    let stalls = is_anti_hebbian && k.max(3) * l * l >= n / 4 * 3;
+    let cures = [
+        (summary.r > 0, "no feedback (R = 0)".into()),
+        (stalls, "the Hebbian or the random-walk rule".into()),
+        (summary.n.is_some() && (stalls || summary.r > 0 || n <= 4 * l), "a larger N".into()),
+        (summary.query_field.is_some(), "a larger query field".into()),
+        (k > 3 && l > 2, "a smaller L or K".into()),
+        (is_cut_short, format!("a higher {}", limit.trim_end_matches([' ', '=']))),
+    ];
+    let cures: Vec<String> =
+        cures.into_iter().filter_map(|(fits, cure)| fits.then_some(cure)).collect();
+    if cures.is_empty() {
+        "try a larger N, or a smaller L or K".into()
+    } else {
+        format!("try {}", cures.join(", or "))
+    }
+}
