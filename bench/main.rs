@@ -8,11 +8,13 @@ mod measure;
 mod memory;
 mod simulator;
 mod theory;
+mod unitwise;
 mod wide_inputs;
 
 const SECTIONS: &[(&str, fn())] = &[
     ("simulator", simulator::run),
     ("wide-inputs", wide_inputs::run),
+    ("unitwise", unitwise::run),
     ("memory", memory::run),
     ("theory", theory::run),
     ("channel", channel::run),

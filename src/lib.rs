@@ -20,6 +20,7 @@
 //! | run many, with progress and a result file | [`Study`] |
 //! | watch one run | [`Trial`] |
 //! | write an attack | [`Attack`], and `examples/custom_attack.rs` |
+//! | attack a recorded exchange | [`Replay`] |
 //! | step a machine by hand | [`Machine`] |
 
 pub mod channel;
@@ -31,6 +32,7 @@ pub use neurokey_core::{
 };
 pub use neurokey_lab::{
     error::StudyError,
+    replay::{Recovery, Replay, Trace},
     study::{Event, Study},
     task::{Summary, Task},
     theory::{Overlaps, Theory, Trajectory},

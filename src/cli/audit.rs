@@ -2,16 +2,17 @@
 
 use std::{ops::ControlFlow, time::Duration};
 
-use neurokey::{Simulation, Summary};
+use neurokey::{AttackKind, Simulation, Summary};
 use neurokey_lab::{audit::Audit, statistics::probability, study::seed_or_drawn};
 use serde::Serialize;
 
 use crate::{
     failure::Failure,
     flags::{
+        attack::attack_help,
         engine::EngineArgs,
         model::{ModelArgs, OneModel},
-        values::real,
+        values::{List, names, real},
     },
     interrupt,
     stdout::{Extended, Format, print},
@@ -19,9 +20,9 @@ use crate::{
     terminal::{self, Progress},
 };
 
-/// Try every attack on one parameter set, within a time budget
+/// Find the strongest attack on one parameter set, within a time budget
 ///
-/// The verdict is either that an attack broke the parameters, or a bound on P_E for the attacks that
+/// It tries each attack briefly at several M, and spends the rest on those that lead. The verdict is either that an attack broke the parameters, or a bound on P_E for the attacks that
 /// were tried. Better attacks may exist.
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  neurokey audit -L 5 -R 50 --seconds 30")]
@@ -29,6 +30,8 @@ pub struct Args {
     /// The time budget, up to 1,000,000
     #[arg(long, default_value = "60", value_parser = real)]
     seconds: f64,
+    #[arg(long, value_parser = names::<AttackKind>, help = format!("Try only these of {} [default: all]", attack_help(&AttackKind::ALL[1..])))]
+    attack: Option<List<AttackKind>>,
     #[command(flatten)]
     engine: EngineArgs,
     /// How to print the results
@@ -51,7 +54,13 @@ pub fn run(args: Args) -> Result<(), Failure> {
     let exchange = Simulation::new(params, seed).with_max_steps(max_steps).with_kernel(kernel);
     let progress = Progress::new();
     interrupt::defer();
-    let findings = Audit { exchange, seconds: args.seconds, threads }.run(|share| {
+    let findings = Audit {
+        exchange,
+        attacks: args.attack.map_or_else(Vec::new, |list| list.0),
+        seconds: args.seconds,
+        threads,
+    }
+    .run(|share| {
         progress.set(share);
         if interrupt::requested() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
     })?;
@@ -70,6 +79,15 @@ pub fn run(args: Args) -> Result<(), Failure> {
         }?;
     }
     if args.format == Format::Table {
+        let tried = |s: &Summary| {
+            format!("  {} with M = {}: {} of {} runs\n", s.attack, s.attackers, s.wins, s.synced)
+        };
+        if !findings.also_tried.is_empty() {
+            print(&format!(
+                "\nalso tried:\n{}",
+                findings.also_tried.iter().map(tried).collect::<String>()
+            ))?;
+        }
         print(&format!("\nverdict: {verdict}\n"))?;
     }
     if interrupt::requested() {

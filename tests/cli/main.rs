@@ -9,3 +9,4 @@ mod released;
 mod replay;
 mod research;
 mod simulate;
+mod traces;

@@ -21,6 +21,7 @@ fn each_attack_recovers_a_real_key() {
         ("majority", "-N 100 -L 1 --package 4"),
         ("genetic", "-N 200 -L 2 -R 10"),
         ("probabilistic", ""),
+        ("unitwise", "-K 8 -N 100 -L 2 -R 10"),
         ("probabilistic", "-N 300 --rule random-walk --query-field 0.4"),
     ] {
         // A real exchange cannot be seeded. Each attack here wins over 4 runs in 5, so that ten
@@ -33,6 +34,26 @@ fn each_attack_recovers_a_real_key() {
         let folder = broken.unwrap_or_else(|| panic!("{attack} never won against {model}"));
         assert_eq!(folder.read("stolen.key"), folder.read("a.key"));
     }
+}
+
+#[test]
+fn without_an_attack_a_suitable_one_is_found() {
+    // The attacks together lose far fewer than one exchange in ten.
+    let steal = |folder: &Folder| {
+        folder
+            .neurokey("replay heard --key-out stolen.key --weights-out w.csv")
+            .output()
+            .unwrap()
+            .status
+            .success()
+    };
+    let folder =
+        (0..7).map(|_| recorded("--neural-only", "-K 16 -N 100 -L 2 -R 0")).find(steal).unwrap();
+    assert_eq!(
+        (folder.read("stolen.key"), folder.read_text("w.csv").lines().count()),
+        (folder.read("a.key"), 16)
+    );
+    fails(&mut folder.neurokey("replay heard -K 8"), 2, "drop -K 8");
 }
 
 #[test]

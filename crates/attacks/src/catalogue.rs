@@ -11,6 +11,7 @@ use crate::{
     majority::Majority,
     naive::Naive,
     probabilistic::Probabilistic,
+    unitwise::Unitwise,
 };
 
 /// The built-in attacks.
@@ -29,11 +30,14 @@ pub enum AttackKind {
     /// Up to M networks that branch into every possible σ, and die if they predict badly.
     Genetic,
     /// A probability distribution for each weight, which seeds a beam search with M networks. This
-    /// is the strongest of them.
+    /// is the strongest at a small K.
     Probabilistic,
     /// Learns only when its own output equals both partners'. It is the weakest of them, and the
     /// only one in much public code.
     Naive,
+    /// A beam of M candidates for each hidden unit, joined through the parity. This is the strongest
+    /// at a large K.
+    Unitwise,
 }
 
 impl AttackKind {
@@ -46,6 +50,7 @@ impl AttackKind {
         Self::Genetic,
         Self::Probabilistic,
         Self::Naive,
+        Self::Unitwise,
     ];
 
     /// The name in flags and result files.
@@ -69,8 +74,8 @@ pub struct Method {
     pub bytes: fn(&Params, u64) -> u64,
     /// Why it cannot attack a model, if it cannot, and what to use in its place.
     pub refusal: fn(&Params) -> Option<&'static str>,
-    /// Its share of an audit's time.
-    pub audit_share: u32,
+    /// The values of M that an audit tries, from the smallest up.
+    pub audited_sizes: &'static [usize],
 }
 
 fn networks(params: &Params, count: u64) -> u64 {
@@ -86,7 +91,7 @@ impl Method {
             start: None,
             bytes: networks,
             refusal: |_| None,
-            audit_share: 1,
+            audited_sizes: &[1, 100],
         };
         match kind {
             AttackKind::None => Self { name: "none", attackers: 0, ..single },
@@ -104,7 +109,7 @@ impl Method {
                 name: "majority",
                 attackers: 100,
                 start: Some(|setup| Box::new(Majority::new(setup))),
-                audit_share: 3,
+                audited_sizes: &[100, 1000],
                 ..single
             },
             AttackKind::Genetic => Self {
@@ -112,7 +117,7 @@ impl Method {
                 attackers: 4096,
                 start: Some(|setup| Box::new(Genetic::new(setup))),
                 bytes: Genetic::bytes,
-                audit_share: 4,
+                audited_sizes: &[256, 4096],
                 ..single
             },
             AttackKind::Probabilistic => Self {
@@ -121,13 +126,30 @@ impl Method {
                 start: Some(|setup| Box::new(Probabilistic::new(setup))),
                 bytes: Probabilistic::bytes,
                 refusal: Probabilistic::refusal,
-                audit_share: 10,
+                audited_sizes: &[100, 1000],
             },
-            AttackKind::Naive => {
-                Self { name: "naive", start: Some(|setup| Box::new(Naive::new(setup))), ..single }
-            }
+            AttackKind::Unitwise => Self {
+                name: "unitwise",
+                attackers: 100,
+                start: Some(|mut setup| Box::new(Unitwise::new(setup.random_ensemble(), &setup))),
+                bytes: Unitwise::bytes,
+                audited_sizes: &[100, 1000],
+                ..single
+            },
+            AttackKind::Naive => Self {
+                name: "naive",
+                start: Some(|setup| Box::new(Naive::new(setup))),
+                audited_sizes: &[1],
+                ..single
+            },
         }
     }
+}
+
+/// The attack that is usually the strongest on a model.
+pub fn favourite(params: &Params) -> AttackKind {
+    let is_probabilistic = params.k() <= 4 && Probabilistic::refusal(params).is_none();
+    if is_probabilistic { AttackKind::Probabilistic } else { AttackKind::Unitwise }
 }
 
 impl fmt::Display for AttackKind {

@@ -11,6 +11,8 @@ mod majority;
 mod naive;
 mod population;
 mod probabilistic;
+mod unitwise;
 
-pub use catalogue::{AttackKind, Method};
+pub use catalogue::{AttackKind, Method, favourite};
 pub use eavesdropper::{Attack, AttackSetup, attack_setup};
+pub use unitwise::{OwnRule, with_own_rule};

@@ -24,9 +24,9 @@ use crate::{
 pub struct Ensemble {
     pub(crate) weights: Weights,
     /// Each network's inputs, with feedback.
-    registers: Option<Inputs>,
+    pub(crate) registers: Option<Inputs>,
     fields: Vec<i32>,
-    hidden: Vec<Signs>,
+    pub(crate) hidden: Vec<Signs>,
 }
 
 impl Ensemble {
@@ -157,6 +157,20 @@ impl Ensemble {
             self.hidden = hidden;
             self.learn(inputs, tau);
         }
+    }
+
+    /// Each network's K fields, in a model without feedback.
+    pub fn fields_on(&self, inputs: &Inputs) -> Vec<i32> {
+        let mut fields = vec![0; self.weights.field_places(self.len())];
+        let mut hidden = vec![Signs::default(); self.len()];
+        self.weights.evaluate(
+            inputs.fitting(&self.weights.shape),
+            Sign::Minus,
+            &mut fields,
+            &mut hidden,
+        );
+        fields.truncate(self.len() * self.weights.shape.k);
+        fields
     }
 
     /// Brings the shift registers to this step.

@@ -23,6 +23,7 @@ pub mod reference;
 mod rule;
 mod side_by_side;
 mod sign;
+mod single_units;
 mod ties;
 mod value;
 mod weights;

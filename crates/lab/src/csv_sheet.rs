@@ -4,7 +4,10 @@ use std::{fs::File, io::Read, path::Path};
 
 use csv::StringRecord;
 
-use crate::error::{StudyError, file_error};
+use crate::{
+    error::{StudyError, file_error},
+    saved_text::{clean, marked_encoding, unreadable_format},
+};
 
 /// How far down the header may stand.
 const HEADER_SEARCH_LINES: usize = 50;
@@ -52,18 +55,11 @@ impl Sheet {
     }
 
     pub(crate) fn new(name: String, bytes: Vec<u8>) -> Result<Self, StudyError> {
-        let refuse = |cause: &str| Err(StudyError::File(format!("{name} {cause}")));
+        let refuse = |cause: &str| Err::<Self, _>(StudyError::File(format!("{name} {cause}")));
         match bytes.as_slice() {
             [] => return refuse("is empty; make runs into it with --results"),
-            [b'P', b'K', 3, 4, ..] | [0xd0, 0xcf, 0x11, 0xe0, ..] => {
-                return refuse("is a workbook or an archive; save the sheet as CSV");
-            }
-            [0x1f, 0x8b, ..] => return refuse("is compressed; unpack it first"),
             [b'{', ..] => return refuse("is JSON; use --results or --format csv"),
-            [0xff, 0xfe, 0, 0, ..] | [0, 0, 0xfe, 0xff, ..] => {
-                return refuse("is in UTF-32; save it as UTF-8");
-            }
-            _ => {}
+            start => unreadable_format(start).map_or(Ok(()), |cause| refuse(cause).map(drop))?,
         }
         let mut text = decode(bytes);
         if text.contains('\r') {
@@ -167,24 +163,12 @@ fn reader(text: &str, separator: u8) -> csv::Reader<&[u8]> {
     builder.has_headers(false).flexible(true).delimiter(separator).from_reader(text.as_bytes())
 }
 
-/// A cell without the spaces, marks and quotes that editors put around a value.
-fn clean(cell: &str) -> &str {
-    cell.trim_matches(|c: char| {
-        c.is_whitespace() || matches!(c, '\u{feff}' | '\u{200b}' | '"' | '\'' | '\u{1a}')
-    })
-}
-
 /// Every value is ASCII, so a legacy code page can affect only titles and added columns.
 fn decode(bytes: Vec<u8>) -> String {
-    let encoding = match bytes.as_slice() {
-        [0xff | 0xfe | 0xef, ..] => encoding_rs::UTF_8,
-        [1..=0x7f, 0, ..] => encoding_rs::UTF_16LE,
-        [0, 1..=0x7f, ..] => encoding_rs::UTF_16BE,
-        _ => match String::from_utf8(bytes) {
-            Ok(text) => return text,
-            Err(error) => return encoding_rs::WINDOWS_1252.decode(error.as_bytes()).0.into_owned(),
-        },
-    };
-    // A byte-order mark overrides the guess.
-    encoding.decode(&bytes).0.into_owned()
+    match marked_encoding(&bytes) {
+        Some(encoding) => encoding.decode(&bytes).0.into_owned(),
+        None => String::from_utf8(bytes).unwrap_or_else(|error| {
+            encoding_rs::WINDOWS_1252.decode(error.as_bytes()).0.into_owned()
+        }),
+    }
 }

@@ -12,6 +12,7 @@ mod memory;
 pub mod regression;
 pub mod replay;
 pub mod result_file;
+mod saved_text;
 pub mod statistics;
 pub mod study;
 pub mod task;

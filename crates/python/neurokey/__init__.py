@@ -13,6 +13,7 @@ from ._machine import FeedbackInputs, Generator, Machine
 from ._native import STREAM_VERSION, ExchangeError, Key, random_code
 from ._native import VERSION as __version__
 from ._study import simulate, theory, theory_trajectory, trajectory
+from ._trace import Recovery, attack
 
 __all__ = [
     "STREAM_VERSION",
@@ -24,8 +25,10 @@ __all__ = [
     "Generator",
     "Key",
     "Machine",
+    "Recovery",
     "Step",
     "__version__",
+    "attack",
     "decrypt",
     "encrypt",
     "random_code",

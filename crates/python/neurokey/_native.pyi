@@ -18,6 +18,7 @@ __all__ = [
     "Plan",
     "STREAM_VERSION",
     "VERSION",
+    "attack_trace",
     "choose_seed",
     "decrypt",
     "encrypt",
@@ -112,6 +113,13 @@ class Inventory:
     def summaries(self) -> tuple[str, list[str]]: ...
     def close(self) -> None: ...
 
+def attack_trace(
+    model: Model,
+    inputs: bytes,
+    outputs: bytes,
+    settings: dict[str, object],
+    progress: Callable[[float], None],
+) -> tuple[bytes, bool, float, bool, str, int]: ...
 def choose_seed(results: str | None) -> int: ...
 def parameter_kinds() -> list[tuple[str, str]]: ...
 def random_code() -> str: ...

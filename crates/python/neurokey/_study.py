@@ -59,8 +59,8 @@ def simulate(
         input_max: Inputs are uniform on ±1..±`input_max`.
         input_zero: Whether 0 is an input value too.
         ties: sgn(0): "minus", "plus" or "zero".
-        attack: "naive", "simple", "geometric", "majority", "genetic", "probabilistic", or a class
-            of your own; see `Attack`.
+        attack: "naive", "simple", "geometric", "majority", "genetic", "probabilistic",
+            "unitwise", or a class of your own; see `Attack`.
         results: A result file to append to and resume. The command can use the same one.
         per_run: Adds the arrays "run_steps", "run_synced", "run_won" and "run_exact" to each row.
         client: A Dask client, whose workers make the runs in place of local threads.

@@ -1,12 +1,13 @@
 //! `neurokey._native`. The Python modules beside it check types, and turn its bytes into arrays.
 
-mod attack;
 mod calls;
 mod channel;
 mod machine;
 mod model;
+mod python_attack;
 mod signed_bytes;
 mod study;
+mod trace;
 
 use pyo3::prelude::*;
 
@@ -18,6 +19,7 @@ mod _native {
         machine::{FeedbackInputs, Generator, Machine},
         model::{Model, parameter_kinds},
         study::{Inventory, Plan, choose_seed},
+        trace::attack_trace,
     };
 
     #[pymodule_export]

@@ -14,9 +14,9 @@ use neurokey_lab::{
 use pyo3::{exceptions::PyOSError, prelude::*, types::PyDict};
 
 use crate::{
-    attack::PythonAttack,
     calls::{Pulse, detached, value_error},
     model::model_lists,
+    python_attack::PythonAttack,
 };
 
 fn failed(error: StudyError) -> PyErr {

@@ -70,6 +70,23 @@ impl Scope for OnTheWire {
     }
 }
 
+/// The model of a trace. It has no feedback, its size has no default, and it shows its own inputs.
+pub struct Traced;
+
+impl Scope for Traced {
+    fn takes(parameter: &Parameter) -> bool {
+        parameter.name != "r"
+    }
+
+    fn shown_default(parameter: &Parameter) -> String {
+        match parameter.name {
+            "input_max" => "as in the trace".into(),
+            _ if parameter.letter.is_some() => String::new(),
+            _ => parameter.default().to_string(),
+        }
+    }
+}
+
 /// The size of a generator.
 pub struct GeneratorSize;
 

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use neurokey_report::{
     dataset::{curves, field, read_records},
     law::Law,
-    plot::{Axis, Chart},
+    plot::{Axis, Chart, Map},
 };
 
 use super::combine::cannot_fit;
@@ -40,6 +40,10 @@ pub struct Args {
     /// exponential (P_E ∝ exp(−y L))
     #[arg(long, value_name = "LAW")]
     fit: Option<Law>,
+    /// Draw a grid with the highest y of any attack in each cell. Its columns are the fields of -x, such
+    /// as rule,l, and its rows those of --group
+    #[arg(long, requires = "group", conflicts_with_all = ["fit", "x_scale", "y_scale", "x_label", "y_label"])]
+    map: bool,
     /// The scale of the x axis [default: linear]
     #[arg(long, value_name = "SCALE")]
     x_scale: Option<Scale>,
@@ -93,9 +97,17 @@ pub fn run(args: Args) -> Result<(), Failure> {
     }
     let output = OutputFile::create(&args.output, args.force, Access::Usual)?;
     let group: Vec<_> = args.group.iter().map(|name| field(name)).collect();
-    let wanted: Vec<_> = [&x, &y].into_iter().chain(&group).map(String::as_str).collect();
+    let columns: Vec<_> =
+        if args.map { args.x.split(',').map(field).collect() } else { vec![x.clone()] };
+    let wanted: Vec<_> = columns.iter().chain(&group).chain([&y]).map(String::as_str).collect();
     let (mut records, warnings) = read_records(&args.files, &wanted)?;
     warnings.iter().for_each(|warning| terminal::warn(warning));
+    if args.map {
+        let (columns, rows) = wanted[..wanted.len() - 1].split_at(columns.len());
+        let mut map = Map::new(&records, columns, rows, &y)?;
+        map.title = args.title.unwrap_or(map.title);
+        return output.commit_bytes(&if extension == "svg" { map.svg().into() } else { map.png() });
+    }
     let all = records.len();
     records.retain(|record| record.point(&x, &y).is_some());
     if records.is_empty() {

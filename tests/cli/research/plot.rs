@@ -75,3 +75,22 @@ fn mistakes_name_their_cause_and_leave_no_file() {
     }
     assert_eq!(std::fs::read_dir(folder.path("")).unwrap().count(), 1);
 }
+
+#[test]
+fn a_map_shows_the_best_attack_on_each_model_that_synchronises() {
+    let folder = Folder::new();
+    folder.run("simulate -K 3,8 -N 16 -L 1,9 --attack naive,unitwise --runs 10 --max-steps 1000 --seed 1 --results runs.csv");
+    folder.run("plot runs.csv --map -x l --group k -y p_e -o map.svg");
+    let svg = folder.read_text("map.svg");
+    assert!(
+        ["K = 8", "L = 9", "fewer than half", "under the unitwise attack"]
+            .iter()
+            .all(|text| svg.contains(text)),
+        "{svg}"
+    );
+    fails(
+        &mut folder.neurokey("plot runs.csv --map -x l --group n -y p_e -o x.svg"),
+        2,
+        "also differ in k",
+    );
+}

@@ -51,7 +51,7 @@ impl Probabilistic {
 
     pub(super) fn refusal(params: &Params) -> Option<&'static str> {
         (params.has_wide_inputs() || params.ties() == Ties::Zero).then_some(
-            "the probabilistic attack needs inputs of ±1, and ties minus or plus; use the simple attack with 100 attackers in its place",
+            "the probabilistic attack needs inputs of ±1, and ties minus or plus; use unitwise in its place",
         )
     }
 

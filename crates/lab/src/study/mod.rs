@@ -4,10 +4,11 @@ mod accounting;
 mod inventory;
 mod plan;
 mod running;
-mod scheduler;
+pub(crate) mod scheduler;
 mod seed;
 
 pub use accounting::Event;
 pub use inventory::{Inventory, make_rows};
 pub use plan::Study;
+pub(crate) use scheduler::{Job, Next, TICK};
 pub use seed::{seed_or_drawn, study_seed};

@@ -39,7 +39,7 @@ impl Study {
         };
         let jobs: Vec<_> = missing.iter().map(job).collect();
         let mut accountant = Accountant::new(self, inventory, &missing, watch);
-        scheduler::run(&jobs, threads, |batch| accountant.take(batch))?;
+        scheduler::run(&jobs, threads, scheduler::TICK, |batch| accountant.take(batch))?;
         accountant.finish()
     }
 }

@@ -20,7 +20,8 @@ use crate::{error::StudyError, task::Task, threads::thread_pool, trial::Outcome}
 const BATCH_SECONDS: f64 = 0.2;
 /// Bounds the memory of the outcomes that wait for their turn.
 pub(crate) const MAX_BATCH_RUNS: u64 = 4096;
-const TICK: Duration = Duration::from_millis(50);
+/// How often a watcher hears from the scheduler.
+pub(crate) const TICK: Duration = Duration::from_millis(50);
 
 /// A range of one task's runs.
 pub(crate) struct Job<'a> {
@@ -85,6 +86,7 @@ impl Dealer<'_> {
 pub(crate) fn run(
     jobs: &[Job<'_>],
     threads: usize,
+    tick: Duration,
     mut report: impl FnMut(Option<Batch>) -> Next,
 ) -> Result<(), StudyError> {
     let Some(first) = jobs.first() else { return Ok(()) };
@@ -136,7 +138,7 @@ pub(crate) fn run(
                     stopped[job].store(true, Ordering::Relaxed);
                 }
                 next
-            } else if let Ok(batch) = receiver.recv_timeout(TICK) {
+            } else if let Ok(batch) = receiver.recv_timeout(tick) {
                 let batch = batch.unwrap_or_else(|panic| resume_unwind(panic));
                 dealer.measured(&batch);
                 returned.insert((batch.job, batch.first_run), batch);

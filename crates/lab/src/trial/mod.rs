@@ -8,5 +8,6 @@ mod stepping;
 pub use criterion::Criterion;
 pub(crate) use criterion::OVERLAP_THRESHOLD;
 pub use outcome::Outcome;
-pub use simulation::{Simulation, eavesdropper};
+pub use simulation::Simulation;
+pub(crate) use simulation::{NO_ATTACK, eavesdropper};
 pub use stepping::Trial;

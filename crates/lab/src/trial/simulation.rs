@@ -236,14 +236,16 @@ impl Simulation {
     }
 }
 
-/// The attacker of a simulation's first run, to be set on a recorded exchange.
-pub fn eavesdropper(simulation: &Simulation) -> Result<Box<dyn Attack>, StudyError> {
-    simulation.check()?;
-    threads_that_fit(simulation.bytes(), 1)?;
-    let none =
-        || StudyError::Setting("none is no attack; choose one, such as probabilistic".into());
-    simulation.start_attack(0).ok_or_else(none)
+/// The attacker of one of a simulation's runs, to be set on a recorded exchange.
+pub(crate) fn eavesdropper(
+    simulation: &Simulation,
+    run: u64,
+) -> Result<Box<dyn Attack>, StudyError> {
+    simulation.start_attack(run).ok_or_else(|| StudyError::Setting(NO_ATTACK.into()))
 }
+
+pub(crate) const NO_ATTACK: &str =
+    "none is no attack; choose one, such as unitwise, or leave the choice to neurokey";
 
 impl fmt::Debug for Simulation {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {

@@ -30,7 +30,8 @@ fn variety(records: &[Record], fields: &[&str]) -> usize {
     records.iter().map(|record| texts(record, fields)).collect::<HashSet<_>>().len()
 }
 
-fn label(record: &Record, fields: &[&str]) -> String {
+/// The record's values in these fields, as a legend shows them.
+pub(crate) fn label(record: &Record, fields: &[&str]) -> String {
     let part = |&field: &&str| match (field, record.text(field).as_str()) {
         (_, "true") if field != "attack" => Some(symbol(field).into()),
         (_, value @ ("" | "false")) if field != "attack" || value.is_empty() => {

@@ -3,7 +3,7 @@
 use neurokey_core::{Group, Parameter};
 use std::sync::LazyLock;
 /// The fields that define a model and an attack. Records that differ in one never share a curve.
-pub(super) static MODEL_FIELDS: LazyLock<Vec<&str>> = LazyLock::new(|| {
+pub(crate) static MODEL_FIELDS: LazyLock<Vec<&str>> = LazyLock::new(|| {
     let names = |group| Parameter::in_group(group).map(|parameter| parameter.name);
     let attack = ["criterion", "attack", "attackers"];
     let rest = names(Group::Protocol).chain(["lambda"]).chain(names(Group::Axis));

@@ -6,7 +6,9 @@ mod point;
 mod read;
 mod record;
 
+pub(crate) use curves::label;
 pub use curves::{Curve, FitRow, curves};
+pub(crate) use fields::MODEL_FIELDS;
 pub use fields::{field, symbol};
 pub use point::Point;
 pub use read::read_records;

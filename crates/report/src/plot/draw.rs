@@ -19,8 +19,8 @@ const GRID: Colour = 0xe6e6e6;
 
 const WIDTH: f32 = 440.0;
 const HEIGHT: f32 = 330.0;
-const SMALL_TEXT: f32 = 13.0;
-const LARGE_TEXT: f32 = 15.0;
+pub(super) const SMALL_TEXT: f32 = 13.0;
+pub(super) const LARGE_TEXT: f32 = 15.0;
 const LEGEND_LINE: f32 = 22.0;
 
 fn colour(style: Option<usize>) -> Colour {
@@ -57,11 +57,11 @@ fn marker(style: Option<usize>, (x, y): (f32, f32), size: f32) -> Option<Path> {
     path((0..corners).map(corner), true)
 }
 
-fn text_width(line: &str, size: f32) -> f32 {
+pub(super) fn text_width(line: &str, size: f32) -> f32 {
     text::set(line).1 * size
 }
 
-fn at(x: f32, y: f32) -> Transform {
+pub(super) fn at(x: f32, y: f32) -> Transform {
     Transform::from_translate(x, y)
 }
 

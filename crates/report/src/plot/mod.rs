@@ -3,9 +3,11 @@
 mod canvas;
 mod chart;
 mod draw;
+mod map;
 mod scale;
 mod text;
 
 pub use chart::{Axis, Chart, Mark, Series};
 pub(crate) use draw::style_of;
+pub use map::Map;
 pub(crate) use text::{escape, subscripts};

@@ -55,6 +55,14 @@ impl Layout {
         self.groups * self.depth
     }
 
+    /// The bytes of its group's blocks that belong to `unit`.
+    #[inline]
+    pub(crate) fn bytes_of(&self, unit: usize) -> Block {
+        const HALVES: [u64; 4] = [0, 0xffff_ffff, 0xffff_ffff << 32, !0];
+        let lanes = self.first_unit << (unit & (self.units - 1));
+        Block(std::array::from_fn(|word| HALVES[(lanes >> (2 * word) & 3) as usize]))
+    }
+
     /// The block, the word and the shift of value `index` of `unit`.
     fn place(&self, unit: usize, index: usize) -> (usize, usize, usize) {
         let lane = ((index / 4) << self.units.ilog2()) + (unit & (self.units - 1));

@@ -1,0 +1,61 @@
+//! Finds candidates that have met. They would stay together, so one place is enough for them.
+
+use super::beam::Beam;
+
+/// With this many slots for each candidate, few twins are parted by a collision. Those that are
+/// meet at a later merge, under other fingerprints.
+const SLOTS_PER_CANDIDATE: usize = 4;
+/// 2³² divided by the golden ratio, which spreads the fingerprints over the slots.
+const SCATTER: u32 = 0x9e37_79b1;
+
+/// A hash table without probing.
+pub(super) struct Merger {
+    /// The last candidate whose fingerprint led to each slot.
+    slots: Vec<Option<u32>>,
+    k: usize,
+    /// Laid out like the fields: a digest of the last four, which equal candidates share.
+    fingerprints: Vec<u32>,
+}
+
+impl Merger {
+    pub(super) fn new(k: usize, networks: usize) -> Self {
+        Self {
+            slots: vec![None; SLOTS_PER_CANDIDATE * networks],
+            k,
+            fingerprints: vec![0; k * networks],
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn note(&mut self, fields: &[i32]) {
+        for (fingerprint, &field) in self.fingerprints.iter_mut().zip(fields) {
+            *fingerprint = (*fingerprint << 8).wrapping_add_signed(field);
+        }
+    }
+
+    /// Merges the candidates for `unit` that have one fingerprint and are the `same`.
+    pub(super) fn merge(
+        &mut self,
+        unit: usize,
+        beam: &mut Beam,
+        same: impl Fn(usize, usize) -> bool,
+    ) {
+        self.slots.fill(None);
+        let fingerprint_of = |candidate: usize| self.fingerprints[candidate * self.k + unit];
+        for candidate in 0..beam.masses().len() {
+            if beam.masses()[candidate] == 0.0 {
+                continue;
+            }
+            let fingerprint = fingerprint_of(candidate);
+            let slot =
+                (u64::from(fingerprint.wrapping_mul(SCATTER)) * self.slots.len() as u64) >> 32;
+            let slot = &mut self.slots[slot as usize];
+            match slot.map(|other| other as usize) {
+                Some(other) if fingerprint_of(other) == fingerprint && same(other, candidate) => {
+                    beam.absorb(other, candidate);
+                }
+                _ => *slot = Some(candidate as u32),
+            }
+        }
+    }
+}

@@ -1,0 +1,197 @@
+//! The unit-wise attack: a beam of candidates for each hidden unit, joined through the parity.
+//!
+//! Given the inputs and the outputs, each unit evolves by itself, and two copies that once meet stay
+//! together. So M networks are M candidates for each unit, and M^K combinations. At every step where
+//! the partners agree, each beam predicts its σ, the output turns the other beams' predictions into
+//! a message, and that reweighs the candidates. One that the message contradicts tries both σ.
+//!
+//! Steps where the partners disagree are passed over. The others fit A and B alike, so a beam may
+//! follow either, and both end with the same weights.
+
+mod beam;
+mod candidates;
+mod combination;
+mod doubt;
+mod merging;
+mod own_rule;
+mod padded;
+mod parity;
+mod selection;
+mod waiting;
+
+use parity::Loudest;
+use std::sync::Arc;
+
+use neurokey_core::{Ensemble, Kernel, Params, PublicStep, lessons_wait, vectorised};
+
+use crate::eavesdropper::{Attack, AttackSetup};
+use beam::{Beam, Scratch};
+use candidates::Candidates;
+use doubt::DoubtModel;
+use merging::Merger;
+use own_rule::RuledCandidates;
+use waiting::WaitingLessons;
+
+pub use own_rule::OwnRule;
+
+/// Equal candidates are merged after this many lessons, time and again.
+const MERGING_LESSONS: usize = 16;
+
+pub(super) struct Unitwise {
+    params: Params,
+    kernel: Kernel,
+    candidates: Box<dyn Candidates>,
+    search: Search,
+    /// `None` once the candidates have moved on.
+    guesses: Option<Ensemble>,
+}
+
+impl Unitwise {
+    pub(super) fn new(candidates: impl Candidates + 'static, setup: &AttackSetup) -> Self {
+        let AttackSetup { params, kernel, attackers, .. } = *setup;
+        Self {
+            params,
+            kernel,
+            candidates: Box::new(candidates),
+            search: Search::new(&params, attackers),
+            guesses: None,
+        }
+    }
+
+    pub(super) fn bytes(params: &Params, networks: u64) -> u64 {
+        // Each candidate has 18 bytes in its beam and a σ for each step of a package.
+        let each = Ensemble::bytes_per_network(params)
+            + (params.k() * (18 + params.package()) + 64) as u64;
+        each.saturating_mul(networks.saturating_add(combination::GUESSES as u64))
+    }
+}
+
+/// The unit-wise attack on partners that learn by `rule`, without feedback.
+pub fn with_own_rule(mut setup: AttackSetup, rule: Arc<OwnRule>) -> impl Attack {
+    Unitwise::new(RuledCandidates::new(&setup.random_ensemble(), setup.kernel, rule), &setup)
+}
+
+impl Attack for Unitwise {
+    fn observe(&mut self, round: &[PublicStep<'_>]) {
+        let together = if lessons_wait(&self.params, round) { round.len() } else { 1 };
+        for steps in round.chunks(together) {
+            vectorised(
+                self.kernel,
+                #[inline(always)]
+                || self.search.observe(&mut *self.candidates, steps),
+            );
+        }
+        self.guesses = None;
+    }
+
+    fn finish(&mut self) {
+        let choices = combination::likeliest(&self.search.beams, &*self.candidates);
+        self.guesses = Some(self.candidates.assemble(&choices));
+    }
+
+    /// Until the end, that is one network of each unit's heaviest candidate.
+    fn guesses(&mut self) -> &Ensemble {
+        let heaviest = || self.search.beams.iter().map(Beam::heaviest).collect();
+        self.guesses.get_or_insert_with(|| self.candidates.assemble(&[heaviest()]))
+    }
+}
+
+/// The beams, and the messages between them. It draws no random numbers.
+struct Search {
+    tie: i8,
+    doubt: DoubtModel,
+    beams: Vec<Beam>,
+    lessons: WaitingLessons,
+    lessons_since_merge: usize,
+    // The rest is room to work in.
+    leans: Vec<f32>,
+    messages: Vec<f32>,
+    scratch: Scratch,
+    merger: Merger,
+}
+
+impl Search {
+    fn new(params: &Params, networks: usize) -> Self {
+        let k = params.k();
+        Self {
+            tie: params.ties().sgn(0),
+            doubt: DoubtModel::new(params),
+            beams: vec![Beam::new(networks); k],
+            lessons: WaitingLessons::new(k, networks),
+            lessons_since_merge: 0,
+            leans: vec![0.0; k],
+            messages: vec![0.0; k],
+            scratch: Scratch::new(networks),
+            merger: Merger::new(k, networks),
+        }
+    }
+
+    /// Follows one round: a single step or, without feedback, a package of steps.
+    #[inline(always)]
+    fn observe(&mut self, store: &mut dyn Candidates, round: &[PublicStep<'_>]) {
+        let agreement = |step: &PublicStep<'_>| {
+            Some(step.outputs()).filter(|[a, b]| a == b).map(|[tau, _]| tau)
+        };
+        self.lessons.clear();
+        for step in round {
+            let Some(tau) = agreement(step) else {
+                store.skip(step.inputs);
+                continue;
+            };
+            let fields = store.evaluate(step.inputs);
+            self.lessons.push(fields, self.tie);
+            self.merger.note(fields);
+            // An output of 0 hides every sign, so each candidate just follows its field.
+            if tau == 0 {
+                continue;
+            } else if self.predict(fields) {
+                parity::send_messages(tau, &self.leans, &mut self.messages);
+                self.weigh_and_branch(store);
+            } else {
+                for beam in &mut self.beams {
+                    beam.rest(self.doubt);
+                }
+            }
+        }
+        let agreeing = round.iter().filter_map(|step| Some((step.inputs, agreement(step)?)));
+        for ((inputs, tau), sigma) in agreeing.zip(self.lessons.tables()) {
+            store.learn(inputs, sigma, tau);
+            self.lessons_since_merge += 1;
+        }
+        if self.lessons_since_merge >= MERGING_LESSONS {
+            self.lessons_since_merge = 0;
+            for (unit, beam) in self.beams.iter_mut().enumerate() {
+                self.merger.merge(unit, beam, |a, b| store.same_unit(unit, a, b));
+            }
+        }
+    }
+
+    /// Finds each unit's lean. Gives up, and returns `false`, once they are too weak for a message.
+    #[inline(always)]
+    fn predict(&mut self, fields: &[i32]) -> bool {
+        let (k, mut loudest) = (self.beams.len(), Loudest::START);
+        self.doubt.calibrate(&fields[..k]);
+        for (unit, (beam, lean)) in self.beams.iter_mut().zip(&mut self.leans).enumerate() {
+            let fields = fields.chunks_exact(k).map(|network| network[unit]);
+            *lean = beam.predict(fields, self.doubt, &mut self.scratch);
+            if !loudest.survives(*lean) {
+                return false;
+            }
+        }
+        true
+    }
+
+    #[inline(always)]
+    fn weigh_and_branch(&mut self, store: &mut dyn Candidates) {
+        for (unit, (beam, &message)) in self.beams.iter_mut().zip(&self.messages).enumerate() {
+            beam.weigh(message, self.doubt, &mut self.scratch);
+            for candidate in self.scratch.overruled() {
+                *self.lessons.newest(unit, candidate) = if message > 0.0 { 1 } else { -1 };
+            }
+            beam.branch(&self.scratch, |parent, child| {
+                self.lessons.branch(unit, parent, child);
+                store.copy_unit(unit, parent, child);
+            });
+        }
+    }
+}

@@ -1,0 +1,186 @@
+//! The strongest attack on one parameter set, within a time budget.
+
+mod contender;
+mod verdict;
+
+use std::{
+    ops::ControlFlow,
+    time::{Duration, Instant},
+};
+
+use neurokey_attacks::{AttackKind, Method};
+
+use crate::{
+    error::StudyError,
+    task::{Summary, distinct},
+    threads::thread_count,
+    trial::{NO_ATTACK, Simulation},
+};
+use contender::Contender;
+use verdict::verdict;
+
+/// The most of the budget that the partners get by themselves, if they finish a run in it.
+const PARTNER_SHARE: f64 = 0.05;
+/// The share of the remaining time that each round gets. The first is the brief try of all.
+const ROUNDS: [f64; 3] = [0.3, 0.4, 1.0];
+/// How many lead a round, and how many times the others' time each of them gets.
+const LEADERS: usize = 2;
+const LEADER_WEIGHT: f64 = 6.0;
+
+/// An audit of the partners of one simulation.
+#[derive(Clone, Debug)]
+pub struct Audit {
+    /// The model, the seed, the step limit and the kernel.
+    pub exchange: Simulation,
+    /// Empty for all that can attack the model.
+    pub attacks: Vec<AttackKind>,
+    /// The time budget.
+    pub seconds: f64,
+    /// `None` for one on each core.
+    pub threads: Option<usize>,
+}
+
+/// What an audit found.
+#[derive(Clone, Debug)]
+pub struct Findings {
+    /// The partners alone, and then each attack at its strongest M.
+    pub results: Vec<Summary>,
+    /// The attacks at their other M, where they finished a run.
+    pub also_tried: Vec<Summary>,
+    /// That an attack broke the parameters, or a bound on P_E for those that were tried.
+    pub verdict: String,
+    /// Why attacks were not tried.
+    pub warnings: Vec<String>,
+    threads: usize,
+}
+
+impl Findings {
+    /// The time of one run on one thread, the partners' share included.
+    pub fn seconds_per_run(&self, result: &Summary) -> Option<f64> {
+        let busy = result.runs.min(self.threads as u64) as f64;
+        (result.runs > 0).then(|| result.seconds * busy / result.runs as f64)
+    }
+}
+
+impl Audit {
+    /// Each attack at each of its sizes, the small ones first; and why others were left out.
+    fn contenders(&self, threads: usize) -> Result<(Vec<Contender>, Vec<String>), StudyError> {
+        let fits =
+            |attack: &AttackKind| (Method::of(*attack).refusal)(&self.exchange.params).is_none();
+        let attacks = match &self.attacks[..] {
+            [] => AttackKind::ALL[1..].iter().copied().filter(fits).collect(),
+            chosen if chosen.contains(&AttackKind::None) => {
+                return Err(StudyError::Setting(NO_ATTACK.into()));
+            }
+            chosen => distinct(chosen),
+        };
+        let (mut contenders, mut warnings) = (Vec::new(), Vec::new());
+        for attack in attacks {
+            for &size in Method::of(attack).audited_sizes {
+                match Contender::new(
+                    self.exchange.clone().with_attack(attack).with_attackers(size),
+                    threads,
+                ) {
+                    Err(error @ StudyError::Memory { .. }) => {
+                        warnings.push(format!(
+                            "the {attack} attack was not tried with M = {size}: {error}"
+                        ));
+                    }
+                    contender => contenders.push(contender?),
+                }
+            }
+        }
+        Ok((contenders, warnings))
+    }
+
+    /// Runs it. `watch` hears the share of the budget that is spent, and can end it early.
+    pub fn run(
+        &self,
+        mut watch: impl FnMut(f64) -> ControlFlow<()>,
+    ) -> Result<Findings, StudyError> {
+        if !(self.seconds > 0.0 && self.seconds <= 1e6) {
+            return Err(StudyError::Setting(format!(
+                "--seconds {} is out of range; choose a value above 0 and at most 1000000",
+                self.seconds
+            )));
+        }
+        let threads = thread_count(self.threads)?;
+        let mut partners =
+            Contender::new(self.exchange.clone().with_attack(AttackKind::None), threads)?;
+        let (mut contenders, warnings) = self.contenders(threads)?;
+        let (start, budget) = (Instant::now(), Duration::from_secs_f64(self.seconds));
+        let left = || budget.saturating_sub(start.elapsed());
+        let mut goes_on = || watch(start.elapsed().div_duration_f64(budget)).is_continue();
+        partners.run_for(budget.mul_f64(PARTNER_SHARE), &mut goes_on)?;
+        let Summary { runs, synced, .. } = partners.summary();
+        // A few long runs may just have been unlucky.
+        let is_hopeless = runs >= 100 && synced == 0;
+        for (round, share) in ROUNDS.into_iter().enumerate().filter(|_| !is_hopeless) {
+            let (reserve, mut turns) =
+                (left().mul_f64(1.0 - share), turns(&contenders, round == 0));
+            while let Some((index, weight)) = turns.pop() {
+                // What one turn leaves goes to those after it.
+                let weights = weight + turns.iter().map(|(_, weight)| weight).sum::<f64>();
+                let time = left().saturating_sub(reserve).mul_f64(weight / weights);
+                if contenders[index].can_use(time) && goes_on() {
+                    contenders[index].run_for(time, &mut goes_on)?;
+                }
+            }
+        }
+        let (mut results, mut also_tried) = (vec![partners.summary()], Vec::new());
+        let summaries: Vec<_> = contenders.iter().map(Contender::summary).collect();
+        for sizes in summaries.chunk_by(|a, b| a.attack == b.attack) {
+            let best = sizes.iter().rev().max_by(|a, b| strength(a).total_cmp(&strength(b)));
+            // Without a win, the largest M with more than a few runs says most about the attack.
+            let telling = sizes
+                .iter()
+                .rfind(|size| size.synced >= 10)
+                .or(sizes.iter().find(|size| size.synced > 0));
+            let best = best.filter(|best| best.wins > 0).or(telling).unwrap_or(&sizes[0]);
+            also_tried.extend(
+                sizes
+                    .iter()
+                    .filter(|size| size.attackers != best.attackers && size.synced > 0)
+                    .cloned(),
+            );
+            results.push(best.clone());
+        }
+        Ok(Findings { verdict: verdict(&results), results, also_tried, warnings, threads })
+    }
+}
+
+/// The lower end of the interval: the P_E that an attack surely has.
+fn strength(summary: &Summary) -> f64 {
+    summary.p_e_low.unwrap_or(0.0)
+}
+
+/// Who runs in a round, with a weight for their share of its time. The last goes first.
+fn turns(contenders: &[Contender], is_first: bool) -> Vec<(usize, f64)> {
+    let summaries: Vec<_> = contenders.iter().map(Contender::summary).collect();
+    let best = summaries.iter().map(strength).fold(0.0, f64::max);
+    // One that is surely weaker than another has had its say.
+    let is_open = |&i: &usize| {
+        !contenders[i].is_settled() && summaries[i].p_e_high.is_none_or(|high| high >= best)
+    };
+    let mut open: Vec<_> = (0..contenders.len()).filter(is_open).collect();
+    if is_first {
+        open.sort_by_key(|&i| std::cmp::Reverse(summaries[i].attackers));
+        return open.into_iter().map(|i| (i, 1.0)).collect();
+    }
+    // Laplace's estimate puts an attack that has finished no run in the middle of the field.
+    let promise = |i: usize| (summaries[i].wins as f64 + 1.0) / (summaries[i].synced as f64 + 2.0);
+    let rank = |i: usize| {
+        (
+            summaries[i].wins > 0,
+            promise(i).to_bits(),
+            contenders[i].is_favourite(),
+            std::cmp::Reverse(summaries[i].attackers),
+        )
+    };
+    open.sort_by_key(|&i| std::cmp::Reverse(rank(i)));
+    // The leaders go last, and so get what the others leave.
+    open.into_iter()
+        .enumerate()
+        .map(|(place, i)| (i, if place < LEADERS { LEADER_WEIGHT } else { 1.0 }))
+        .collect()
+}

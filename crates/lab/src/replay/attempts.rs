@@ -1,0 +1,167 @@
+//! Which attacks to try on a recorded exchange, and in what order.
+
+use std::{fmt, sync::Arc};
+
+use neurokey_attacks::{AttackKind, Method, OwnRule, favourite, with_own_rule};
+use neurokey_core::{Kernel, Params};
+
+use crate::{
+    error::StudyError,
+    memory::threads_that_fit,
+    trial::{NO_ATTACK, Simulation},
+};
+/// The attempts after the first two are left out once they would visit more weights than this in
+/// all, which takes some tens of seconds.
+const MOST_WORK: f64 = 1e12;
+/// A short unit costs as much as one of this many weights.
+const SHORTEST_UNIT: usize = 200;
+
+/// An attack on a recorded exchange.
+///
+/// Unless an attack is set, it tries those that suit the model, with growing M, until it is sure.
+#[derive(Clone)]
+pub struct Replay {
+    pub(super) seed: u64,
+    attacks: Vec<AttackKind>,
+    attackers: Option<usize>,
+    kernel: Kernel,
+    rule: Option<Arc<OwnRule>>,
+}
+
+impl Replay {
+    /// A replay whose attackers draw their first weights from `seed`.
+    pub fn new(seed: u64) -> Self {
+        Self { seed, attacks: Vec::new(), attackers: None, kernel: Kernel::default(), rule: None }
+    }
+
+    /// Tries this attack once, in place of the automatic choice. Several are tried in turn.
+    #[must_use]
+    pub fn with_attack(mut self, attack: AttackKind) -> Self {
+        self.attacks.push(attack);
+        self
+    }
+
+    /// Sets M, the number of each attack's networks.
+    #[must_use]
+    pub fn with_attackers(self, attackers: usize) -> Self {
+        Self { attackers: Some(attackers), ..self }
+    }
+
+    /// Runs on another kernel than the fastest.
+    #[must_use]
+    pub fn with_kernel(self, kernel: Kernel) -> Self {
+        Self { kernel, ..self }
+    }
+
+    /// Takes `rule` for the partners' learning rule. Only the unit-wise attack can follow one.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn with_own_rule(self, rule: Arc<OwnRule>) -> Self {
+        Self { rule: Some(rule), ..self }
+    }
+
+    fn automatic(&self, params: &Params) -> Vec<(AttackKind, usize)> {
+        use AttackKind::{Genetic, Probabilistic, Unitwise};
+        let mut ladder = match favourite(params) {
+            Probabilistic => vec![
+                (Probabilistic, 100),
+                (Unitwise, 100),
+                (Unitwise, 1000),
+                (Probabilistic, 1000),
+                (Genetic, 4096),
+            ],
+            _ => vec![(Unitwise, 100), (Unitwise, 100), (Unitwise, 1000), (Probabilistic, 100)],
+        };
+        // Other random weights make other mistakes.
+        ladder.extend([1000, 1000, 1000, 3000, 3000, 3000, 10_000].map(|size| (Unitwise, size)));
+        ladder.retain(|&(attack, _)| match self.rule {
+            Some(_) => attack == Unitwise,
+            None => (Method::of(attack).refusal)(params).is_none(),
+        });
+        ladder
+    }
+
+    /// The attempts on `steps` steps of a model. Attempt number i is the attacker of its run i.
+    pub(super) fn attempts(
+        &self,
+        params: &Params,
+        steps: u64,
+    ) -> Result<Vec<Simulation>, StudyError> {
+        let chosen = self.attacks.iter().map(|&attack| (attack, attack.default_attackers()));
+        let ladder =
+            if self.attacks.is_empty() { self.automatic(params) } else { chosen.collect() };
+        let (mut attempts, mut work) = (Vec::new(), 0.0);
+        for (attack, usual) in ladder {
+            let attackers = self.attackers.unwrap_or(usual);
+            let simulation = Simulation::new(*params, self.seed)
+                .with_attackers(attackers)
+                .with_kernel(self.kernel);
+            let (simulation, cost) = match (attack, self.rule.clone()) {
+                (AttackKind::None, _) => return Err(StudyError::Setting(NO_ATTACK.into())),
+                (_, None) => (simulation.with_attack(attack), 1),
+                (AttackKind::Unitwise, Some(rule)) => {
+                    let start = move |setup| with_own_rule(setup, rule.clone());
+                    (simulation.with_custom_attack("own-rule", start), OWN_RULE_COST)
+                }
+                _ => {
+                    return Err(StudyError::Setting(format!(
+                        "the {attack} attack cannot follow a rule of your own; use unitwise"
+                    )));
+                }
+            };
+            simulation.check()?;
+            let unit = (params.n() * cost).max(SHORTEST_UNIT);
+            let visits = attackers as f64 * (params.k() * unit) as f64 * steps as f64;
+            let own_bytes = if cost > 1 {
+                OWN_RULE_BYTES * (attackers as u64) * params.weight_count() as u64
+            } else {
+                0
+            };
+            let is_optional = self.attacks.is_empty() && !attempts.is_empty();
+            match threads_that_fit(simulation.bytes().saturating_add(own_bytes), 1) {
+                Err(error) if !is_optional => return Err(error),
+                Ok(_) if !is_optional || attempts.len() < 2 || work + visits <= MOST_WORK => {
+                    work += visits;
+                    attempts.push(simulation);
+                }
+                _ => {}
+            }
+        }
+        Ok(attempts)
+    }
+}
+
+/// What one weight takes under a user's rule in NumPy: in time, as a multiple of ours, and in memory.
+const OWN_RULE_COST: usize = 200;
+const OWN_RULE_BYTES: u64 = 32;
+
+impl fmt::Debug for Replay {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Replay")
+            .field("seed", &self.seed)
+            .field("attacks", &self.attacks)
+            .field("attackers", &self.attackers)
+            .finish_non_exhaustive()
+    }
+}
+
+/// How far a replay has come.
+#[derive(Clone, Copy, Debug)]
+pub struct Stage<'a> {
+    /// The attack that is running.
+    pub attack: &'a str,
+    /// Its M.
+    pub attackers: usize,
+    /// The share of the steps that it has heard.
+    pub share: f64,
+}
+
+impl<'a> Stage<'a> {
+    pub(super) fn of(attempt: &'a Simulation, heard: usize, steps: u64) -> Self {
+        Self {
+            attack: attempt.attack_name(),
+            attackers: attempt.attackers(),
+            share: heard as f64 / steps as f64,
+        }
+    }
+}

@@ -1,0 +1,49 @@
+//! Recovering the key of one of our own exchanges.
+
+use std::ops::ControlFlow;
+
+use neurokey_channel::{Key, Transcript};
+use neurokey_core::Machine;
+
+use super::attempts::{Replay, Stage};
+use crate::{error::StudyError, trial::eavesdropper};
+/// What an attack on a transcript found.
+#[derive(Debug)]
+pub struct Stolen {
+    /// The exchange's key.
+    pub key: Key,
+    /// The partners' last weights.
+    pub weights: Machine,
+    /// The name of the attack that found them.
+    pub attack: String,
+}
+
+/// Tries the attacks of `replay` until one finds every weight. `watch` hears of each round.
+pub fn recover_key(
+    replay: &Replay,
+    transcript: &Transcript,
+    mut watch: impl FnMut(Stage<'_>),
+) -> Result<Option<Stolen>, StudyError> {
+    let attempts = replay.attempts(transcript.params(), transcript.steps())?;
+    if !transcript.is_neural_only() {
+        return Err(StudyError::Data(
+            "no key: this exchange used the default mode, whose key also rests on SPAKE2 and ML-KEM-768 secrets that the weights do not give; record one with --neural-only".into(),
+        ));
+    }
+    for (attempt, run) in attempts.iter().zip(0..) {
+        let (mut attack, mut heard) = (eavesdropper(attempt, run)?, 0);
+        let _: ControlFlow<()> = transcript.replay(|round| {
+            attack.observe(round);
+            heard += round.len();
+            watch(Stage::of(attempt, heard, transcript.steps()));
+            ControlFlow::Continue(())
+        });
+        attack.finish();
+        // The exchange's last message confirms the key, and so confirms a guess too.
+        let confirmed = |weights| Some((transcript.key_from(&weights)?, weights));
+        if let Some((key, weights)) = attack.guesses().machines().find_map(confirmed) {
+            return Ok(Some(Stolen { key, weights, attack: attempt.attack_name().into() }));
+        }
+    }
+    Ok(None)
+}

@@ -1,0 +1,96 @@
+import neurokey
+import numpy as np
+import pytest
+
+
+def hebbian(weights, x, sigma, tau):
+    return np.clip(weights + tau * x * (sigma == tau)[..., None], -4, 4)
+
+
+def random_walk(weights, x, sigma, tau):
+    return np.clip(weights + x * (sigma == tau)[..., None], -4, 4)
+
+
+def lopsided(weights, x, sigma, tau):
+    """A rule that neurokey does not have: steps of two after an output of 1."""
+    step = (2 if tau > 0 else -1) * np.sign(x)
+    return np.clip(weights + step * (sigma == tau)[..., None], -4, 4)
+
+
+def record(rule, k, n, values, seed):
+    rng = np.random.default_rng(seed)
+    w, inputs, outputs = rng.integers(-4, 5, (2, k, n)), [], []
+    while (w[0] != w[1]).any():
+        x = rng.choice(values, (k, n))
+        sigma = np.sign((w * x).sum(axis=-1))
+        tau = sigma.prod(axis=-1)
+        inputs.append(x)
+        outputs.append(tau)
+        if tau[0] == tau[1]:
+            w = rule(w, x, sigma, tau[0])
+    return (np.array(inputs), *np.array(outputs).T), w[0]
+
+
+WIDE = range(-4, 5)
+
+
+@pytest.mark.parametrize(
+    ("rule", "given", "k", "n", "values"),
+    [
+        (hebbian, "hebbian", 8, 12, WIDE),
+        (hebbian, "hebbian", 30, 10, WIDE),
+        (random_walk, "random-walk", 4, 21, [-1, 1]),
+        (lopsided, lopsided, 6, 11, [-2, -1, 1, 2]),
+    ],
+)
+def test_nine_in_ten_traces_of_a_plain_loop_give_every_weight(rule, given, k, n, values):
+    exact = found = 0
+    for seed in range(20):
+        trace, weights = record(rule, k, n, values, seed)
+        result = neurokey.attack(*trace, l=4, rule=given, ties="zero", seed=seed)
+        exact += np.array_equal(result.weights, weights)
+        found += result.found
+    assert exact >= 18 and found >= 16
+
+
+def test_the_command_gives_the_same_guess(command, tmp_path):
+    (inputs, tau_a, tau_b), _ = record(hebbian, 8, 12, WIDE, 1)
+    np.savetxt(tmp_path / "t.csv", np.column_stack([tau_a, tau_b, inputs.reshape(-1, 96)]))
+    command("replay t.csv -K 8 -N 12 -L 4 --rule hebbian --ties zero --seed 1 --weights-out w.csv")
+    floats = inputs.astype(float)
+    result = neurokey.attack(floats, list(tau_a), tau_b, l=4, rule="hebbian", ties="zero", seed=1)
+    assert (np.loadtxt(tmp_path / "w.csv", delimiter=",") == result.weights).all()
+
+
+def test_noise_is_not_found():
+    (inputs, tau_a, tau_b), _ = record(hebbian, 8, 12, WIDE, 1)
+    result = neurokey.attack(inputs[::-1], tau_a, tau_b, l=4, rule="hebbian", ties="zero", seed=1)
+    assert not result.found and result.weights.shape == (8, 12)
+
+
+def failing(*_):
+    raise KeyError("my bug")
+
+
+@pytest.mark.parametrize(
+    ("change", "error", "cause"),
+    [
+        (lambda s: {"inputs": s["inputs"].reshape(-1, 96)}, ValueError, "reshape"),
+        (lambda s: {"inputs": s["inputs"] > 0}, ValueError, "False and True"),
+        (lambda s: {"inputs": (s["inputs"] > 0) * 1}, ValueError, "coded as 0 and 1"),
+        (lambda s: {"inputs": s["inputs"] / 3}, ValueError, "whole numbers"),
+        (lambda s: {"inputs": s["inputs"] * np.nan}, ValueError, "not at nan"),
+        (lambda s: {"inputs": [[[1, 1]], [[1]]]}, ValueError, "differ in length"),
+        (lambda s: {"tau_b": s["tau_b"][1:]}, ValueError, "tau_b must have the shape"),
+        (lambda s: {"ties": "minus"}, ValueError, "set ties to zero"),
+        (lambda s: {"rule": lambda w, *_: w + 9}, ValueError, "clipped"),
+        (lambda s: {"rule": lambda w, *_: None}, ValueError, "must return the new weights"),
+        (lambda s: {"rule": failing}, KeyError, "my bug"),
+        (lambda s: {"rule": hebbian, "attack": "simple"}, ValueError, "use unitwise"),
+    ],
+)
+def test_mistakes_name_their_cause(change, error, cause):
+    (inputs, tau_a, tau_b), _ = record(hebbian, 8, 12, WIDE, 1)
+    settings = {"inputs": inputs, "tau_a": tau_a, "tau_b": tau_b, "l": 4, "ties": "zero"}
+    with pytest.raises(error, match=cause):
+        neurokey.attack(**settings | change(settings))
