@@ -1,6 +1,7 @@
 //! Summaries as a table for people. Settings that all rows share go above it.
 
 use neurokey::Summary;
+use neurokey_core::PARAMETERS;
 use neurokey_core::{DEFAULT_MAX_STEPS, Group, Parameter, STREAM_VERSION, Value};
 use neurokey_lab::{statistics::probability, task::model_of};
 
@@ -16,11 +17,10 @@ fn shown(value: impl ToString) -> Option<String> {
 
 fn parameters(group: Group) -> impl Iterator<Item = Setting> {
     Parameter::in_group(group).map(|parameter| -> Setting {
-        let usual = parameter.is_extra.then(|| parameter.default());
         let text = move |summary: &Summary| match model_of(summary).get(parameter.name) {
             Value::Absent => None,
             Value::Infinite => shown("∞"),
-            value => shown(value).filter(|_| Some(value) != usual),
+            value => shown(value),
         };
         (parameter.heading, Box::new(text))
     })
@@ -67,7 +67,14 @@ impl Table {
         for ((name, value), may_share) in settings().map(|setting| (setting, true)).chain(axes) {
             let first = rows.first().and_then(&value);
             if may_share && rows.iter().all(|row| value(row) == first) {
-                shared.extend(first.map(|first| format!("{name} = {first}")));
+                let is_usual = |text: &String| {
+                    PARAMETERS.iter().any(|p| {
+                        p.is_extra && p.heading == name && p.default().to_string() == *text
+                    })
+                };
+                shared.extend(
+                    first.filter(|text| !is_usual(text)).map(|first| format!("{name} = {first}")),
+                );
             } else {
                 let width = rows.iter().filter_map(&value).map(|text| text.chars().count()).max();
                 columns.push(Column { name, width: width.unwrap_or(0), value });

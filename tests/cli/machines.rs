@@ -101,6 +101,10 @@ fn a_warning_names_its_combination_and_a_cure_that_works() {
         "{fed_back}"
     );
 
+    let tied =
+        warnings("-K 100 -N 10 -L 2 --rule hebbian --ties zero,minus --runs 3 --max-steps 2e4");
+    assert!(tied.lines().count() == 1 && tied.contains("try ties minus or plus"), "{tied}");
+
     assert!(warnings("-L 5 --runs 50 --max-steps 1500").ends_with("try a higher --max-steps\n"));
     assert!(
         warnings("-L 1..20 --runs 1 --max-steps 5")

@@ -47,7 +47,7 @@ pub struct Parameter {
     pub symbol: &'static str,
     /// How a figure says that it has no value, or is off.
     pub without: &'static str,
-    /// Whether tables leave it out while it has its default.
+    /// Whether a table's title leaves it out while it has its default.
     pub is_extra: bool,
     /// Whether it goes with the paper's machine. The others make machines that are only simulated.
     pub is_papers: bool,

@@ -130,7 +130,7 @@ fn stream_version_1_gives_these_counts_on_other_machines() {
     let models = [
         hebbian(8, 16, 8, 8, true, Ties::Minus),
         hebbian(3, 300, 4, 3, false, Ties::Plus),
-        hebbian(33, 6, 2, 2, true, Ties::Zero).with_rule(Rule::RandomWalk),
+        hebbian(5, 6, 2, 2, true, Ties::Zero).with_rule(Rule::RandomWalk),
         hebbian(40, 70, 1, 1, false, Ties::Plus).with_feedback(2).unwrap(),
     ];
     let found = models.map(|params| {
@@ -141,5 +141,5 @@ fn stream_version_1_gives_these_counts_on_other_machines() {
             .unwrap();
         (summary.steps, summary.wins)
     });
-    assert_eq!(found, [(0, 0); 4]);
+    assert_eq!(found, [(8556, 3), (5868, 28), (8965, 4), (6770, 0)]);
 }

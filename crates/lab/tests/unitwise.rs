@@ -102,7 +102,7 @@ fn stream_version_1_gives_these_guesses() {
             .into_iter()
             .fold(0u16, |sum, w| sum.wrapping_mul(31).wrapping_add_signed(w.into()))
     };
-    assert_eq!(models().map(digest), [0; 9]);
+    assert_eq!(models().map(digest), [7933, 23603, 16880, 17697, 60172, 30615, 69, 19261, 60386]);
 }
 
 /// With true bounds, `chance` is below p in at most the share p of traces of noise.

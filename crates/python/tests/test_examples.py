@@ -25,6 +25,14 @@ def test_the_manuals_python_runs(root, tmp_path, monkeypatch):
     assert len(blocks) >= 4 and names["rows"][0]["runs"] == 5
 
 
+def test_the_page_on_traces_breaks_its_own_exchange(root):
+    page = (root / "docs" / "traces.md").read_text(encoding="utf-8")
+    names = {}
+    for block in re.findall(r"```python\n(.*?)```", page, re.DOTALL):
+        exec(block.replace('ties="zero")', 'ties="zero", seed=1)'), names)
+        assert names["result"].found and (names["result"].weights == names["w"][0]).all()
+
+
 def test_the_slurm_scripts_shards_add_up(root, tmp_path, executable, command_rows, counts):
     environment = os.environ | {
         "PATH": f"{Path(executable).parent}{os.pathsep}{os.environ['PATH']}",

@@ -184,6 +184,8 @@ impl Rows {
             inputs if inputs >= n && inputs % n == 0 => {
                 format!("check K and N: with this N, K would be {}", inputs / n)
             }
+            _ if found + 1 == width => "restore the value that is missing, or check K and N".into(),
+_ if found == width + 1 => "only a rising index may stand before them, so remove the extra column, or check K and N".into(),
             _ => "check K and N".into(),
         };
         StudyError::Setting(format!(

@@ -1,5 +1,6 @@
 //! What to say when partners do not synchronise.
 
+use neurokey_core::Ties;
 use std::collections::HashSet;
 
 use neurokey_core::{Params, Rule, Value};
@@ -63,6 +64,7 @@ pub(crate) fn advice(summary: &Summary, limit: &str) -> String {
     let (late, locked) = (summary.runs - summary.synced, summary.locked.unwrap_or(0));
     let have = if locked == 1 { "has" } else { "have" };
     match locked {
+        _ if mostly_ties(summary) => "most outputs are 0, since so many units tie; try ties minus or plus, a smaller K, or a larger N".into(),
         0 => cure(summary, limit),
         _ if locked < late => format!(
             "{locked} of them {have} locked for good; for the others, {}",
@@ -73,6 +75,14 @@ pub(crate) fn advice(summary: &Summary, limit: &str) -> String {
             format!("{they} {have} locked for good, so more steps cannot help; try a larger N")
         }
     }
+}
+
+/// Whether two units or more have a field of 0 at a typical step, so that τ is seldom anything else.
+fn mostly_ties(summary: &Summary) -> bool {
+    let [k, n, l, x] =
+        [summary.k, summary.n.unwrap_or(0), summary.l, summary.input_max].map(|size| size as f64);
+    let deviation = (n * l * (l + 1.0) / 3.0 * x * (x + 1.0) / 3.0).sqrt();
+    summary.ties == Ties::Zero.name() && 0.4 * k / deviation >= 2.0
 }
 
 /// The thresholds are from sweeps of K = 3 to 8, N = 4 to 100 and L = 2 to 10 under each rule.
@@ -91,7 +101,10 @@ fn cure(summary: &Summary, limit: &str) -> String {
     let cures = [
         (summary.r > 0, "no feedback (R = 0)".into()),
         (stalls, "the Hebbian or the random-walk rule".into()),
-        (summary.n.is_some() && (stalls || summary.r > 0 || n <= 4 * l), "a larger N".into()),
+        (
+            summary.n.is_some() && (stalls || summary.r > 0 || (k <= 4 && n <= 4 * l)),
+            "a larger N".into(),
+        ),
         (summary.query_field.is_some(), "a larger query field".into()),
         (k > 3 && l > 2, "a smaller L or K".into()),
         (is_cut_short, format!("a higher {}", limit.trim_end_matches([' ', '=']))),

@@ -1,4 +1,4 @@
-//! Beyond the paper: every attack on every scheme, at equal effort for the partners.
+//! Beyond the paper: five attacks on every scheme, at equal effort for the partners.
 
 use neurokey_attacks::AttackKind;
 use neurokey_core::{ModelError, Params, Rule};

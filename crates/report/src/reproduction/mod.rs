@@ -39,7 +39,7 @@ const FIGURES: &[Figure] = &[
     figure("figure-08", "Figure 8: P_E for N → ∞", geometric_attack::theory_success),
     figure("figure-09", "Figure 9: y against R", geometric_attack::coefficient_y),
     figure("figure-10", "Figure 10: P_E against t_sync", geometric_attack::equal_effort),
-    figure("attacks", "Beyond the paper: every attack at equal effort", all_attacks::all_attacks),
+    figure("attacks", "Beyond the paper: five attacks at equal effort", all_attacks::all_attacks),
 ];
 
 /// The name of the report's page.
