@@ -93,7 +93,7 @@ def test_a_generator_starts_from_a_machine():
         (lambda m: setattr(m, "weights", np.full((2, 3), 256)), ValueError, "from -3 to 3"),
         (lambda m: m.overlap(Machine()), ValueError, "one size"),
         (lambda m: m.overlap(None), TypeError, "Machine"),
-        (lambda m: Machine(k=33), ValueError, "K = 33"),
+        (lambda m: Machine(k=257), ValueError, "K = 257"),
         (lambda m: FeedbackInputs(seed=1).advance([1, 1, 1], 1), TypeError, "bool"),
         (lambda m: Generator(), ValueError, "a seed or a key"),
         (lambda m: Generator(key=b"secret"), TypeError, "Key"),

@@ -1,11 +1,11 @@
 //! Attacks on an exchange that was recorded: in one of our transcripts, or in anybody's trace.
 
 mod attempts;
+mod bets;
 mod recovery;
 mod trace;
 mod trace_file;
 mod transcript;
-mod verdict;
 mod vote;
 
 pub use attempts::{Replay, Stage};

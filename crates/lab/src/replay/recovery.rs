@@ -5,8 +5,8 @@ use neurokey_core::{Machine, Params, PublicInputs, PublicStep};
 
 use super::{
     attempts::{Replay, Stage},
+    bets::{Bets, JUDGED_STEPS},
     trace::Trace,
-    verdict::{Bets, JUDGED_STEPS},
     vote::Vote,
 };
 use crate::{error::StudyError, trial::eavesdropper};
