@@ -1,5 +1,5 @@
-//! A program that uses every item that release 5ad00e1 exports, with its exact type. It must go on
-//! compiling as it is; a later release adds to it.
+//! A program that uses every exported item, with its exact type. It must go on compiling as it is;
+//! each release adds to it.
 #![allow(clippy::type_complexity, reason = "the types are the subject")]
 
 use std::{
@@ -513,5 +513,68 @@ const _: () = {
         SealError::Write(inner) => is::<io::Error>(inner),
         SealError::Randomness(inner) => is::<RandomnessError>(inner),
         _ => {}
+    };
+};
+
+// Other machines than the paper's.
+
+implements!(Ties: Plain + Copy + Debug + Default + Hash + Ord + Display + FromStr<Err = ModelError>);
+const _: () = {
+    let _: &[Ties] = Ties::ALL;
+    let _ = [Ties::Minus, Ties::Plus, Ties::Zero];
+    let _: fn(Ties) -> &'static str = Ties::name;
+    let _: fn(Ties, i32) -> i8 = Ties::sgn;
+    let _: usize = Params::MAX_INPUT;
+    let _: fn(Params, usize) -> Result<Params, ModelError> = Params::with_input_max;
+    let _: fn(Params, bool) -> Result<Params, ModelError> = Params::with_input_zero;
+    let _: fn(Params, Ties) -> Result<Params, ModelError> = Params::with_ties;
+    let _: fn(&Params) -> usize = Params::input_max;
+    let _: fn(&Params) -> bool = Params::input_zero;
+    let _: fn(&Params) -> bool = Params::has_wide_inputs;
+    let _: fn(&Params) -> Ties = Params::ties;
+    let _: fn(&Machine, &Inputs) -> Result<Vec<i8>, ModelError> = Machine::sigma;
+    let _: fn(&mut Machine, &Inputs, &[i8], i8) -> Result<(), ModelError> = Machine::train;
+    let _ = |inputs: PublicInputs<'_>| {
+        is::<[i8; 2]>(PublicStep::from_outputs(inputs, [0, 1]).outputs())
+    };
+    let _: fn(&Pair) -> u64 = Pair::agreeing_steps;
+    let _ = |value: Outcome| is::<u64>(value.agreeing_steps);
+    let _ = [AttackKind::Naive, AttackKind::Unitwise];
+    let _ = |value: Summary| {
+        let _: usize = value.input_max;
+        let _: bool = value.input_zero;
+        let _: String = value.ties;
+        let _: Option<f64> = value.agreeing_steps_mean;
+        let _: Option<u64> = value.locked;
+    };
+};
+
+implements!(Trace: Plain + Clone);
+const _: () = {
+    let _: fn(usize, usize) -> Result<Trace, StudyError> = Trace::new;
+    let _: fn(io::Empty, usize, usize) -> Result<Trace, StudyError> = Trace::read;
+    let _: fn(&Trace) -> usize = Trace::steps;
+    let _: fn(&mut Trace, &[i8], i8, i8) -> Result<(), StudyError> = Trace::push;
+};
+
+implements!(Replay: Send + Sync + Unpin + Clone);
+const _: () = {
+    let _: fn(u64) -> Replay = Replay::new;
+    let _: fn(Replay, AttackKind) -> Replay = Replay::with_attack;
+    let _: fn(Replay, usize) -> Replay = Replay::with_attackers;
+    let _: fn(Replay, Kernel) -> Replay = Replay::with_kernel;
+    let _: fn(&Replay, &Trace, &Params) -> Result<Recovery, StudyError> = Replay::run;
+};
+
+implements!(Recovery: Plain + Clone + Debug);
+const _: () = {
+    let _ = |value: Recovery| {
+        let _: Machine = value.machine;
+        let _: bool = value.found;
+        let _: f64 = value.chance;
+        let _: bool = value.confirmed;
+        let _: String = value.attack;
+        let _: usize = value.attackers;
+        let _: u64 = value.seed;
     };
 };
