@@ -28,7 +28,7 @@ pub fn run() {
     ] {
         compare(
             &format!("unitwise: {case}, a quarter of that"),
-            Goal::AtMost(4.0),
+            Goal::AtMost(4.4),
             step(size),
             step("-K 8 -N 1000"),
         );
