@@ -10,11 +10,15 @@ use crate::{
     memory::threads_that_fit,
     trial::{NO_ATTACK, Simulation},
 };
+
 /// The attempts after the first two are left out once they would visit more weights than this in
 /// all, which takes some tens of seconds.
 const MOST_WORK: f64 = 1e12;
 /// A short unit costs as much as one of this many weights.
 const SHORTEST_UNIT: usize = 200;
+/// What one weight takes under a user's rule in NumPy: in time, as a multiple of ours, and in memory.
+const OWN_RULE_COST: usize = 200;
+const OWN_RULE_BYTES: u64 = 32;
 
 /// An attack on a recorded exchange.
 ///
@@ -90,18 +94,20 @@ impl Replay {
         let chosen = self.attacks.iter().map(|&attack| (attack, attack.default_attackers()));
         let ladder =
             if self.attacks.is_empty() { self.automatic(params) } else { chosen.collect() };
+        let (cost, bytes) =
+            if self.rule.is_some() { (OWN_RULE_COST, OWN_RULE_BYTES) } else { (1, 0) };
         let (mut attempts, mut work) = (Vec::new(), 0.0);
         for (attack, usual) in ladder {
             let attackers = self.attackers.unwrap_or(usual);
             let simulation = Simulation::new(*params, self.seed)
                 .with_attackers(attackers)
                 .with_kernel(self.kernel);
-            let (simulation, cost) = match (attack, self.rule.clone()) {
+            let simulation = match (attack, self.rule.clone()) {
                 (AttackKind::None, _) => return Err(StudyError::Setting(NO_ATTACK.into())),
-                (_, None) => (simulation.with_attack(attack), 1),
+                (_, None) => simulation.with_attack(attack),
                 (AttackKind::Unitwise, Some(rule)) => {
                     let start = move |setup| with_own_rule(setup, rule.clone());
-                    (simulation.with_custom_attack("own-rule", start), OWN_RULE_COST)
+                    simulation.with_custom_attack("own-rule", start)
                 }
                 _ => {
                     return Err(StudyError::Setting(format!(
@@ -112,11 +118,7 @@ impl Replay {
             simulation.check()?;
             let unit = (params.n() * cost).max(SHORTEST_UNIT);
             let visits = attackers as f64 * (params.k() * unit) as f64 * steps as f64;
-            let own_bytes = if cost > 1 {
-                OWN_RULE_BYTES * (attackers as u64) * params.weight_count() as u64
-            } else {
-                0
-            };
+            let own_bytes = bytes * (attackers as u64) * params.weight_count() as u64;
             let is_optional = self.attacks.is_empty() && !attempts.is_empty();
             match threads_that_fit(simulation.bytes().saturating_add(own_bytes), 1) {
                 Err(error) if !is_optional => return Err(error),
@@ -130,10 +132,6 @@ impl Replay {
         Ok(attempts)
     }
 }
-
-/// What one weight takes under a user's rule in NumPy: in time, as a multiple of ours, and in memory.
-const OWN_RULE_COST: usize = 200;
-const OWN_RULE_BYTES: u64 = 32;
 
 impl fmt::Debug for Replay {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
