@@ -1,6 +1,7 @@
 //! A step of the unit-wise attack, against one of the simple attack and against its own smaller sizes.
 
 use crate::measure::{Goal, compare, header, simulate};
+
 pub fn run() {
     header("ns/step");
     for model in [

@@ -3,6 +3,7 @@
 use neurokey::Kernel;
 
 use crate::measure::{Goal, c_baseline, compare, header, simulate};
+
 pub fn run() {
     header("ns/step");
     for (k, n, l, runs, goal) in

@@ -23,6 +23,7 @@ use crate::{
     output_file::{Access, cannot_read, same_file},
     terminal::{self, Progress},
 };
+
 /// Attack a recorded exchange, and recover its weights or its key
 ///
 /// A trace is a table from any program, with one row for each step: the outputs of A and B, then the

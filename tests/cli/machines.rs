@@ -1,6 +1,7 @@
 //! Machines other than the paper's, and the advice when partners do not synchronise.
 
 use crate::common::{Folder, counts, fails, neurokey, rows};
+
 const NEURALKEY: &str = "-K 100 -N 10 -L 10 --rule hebbian --input-max 10 --input-zero --ties zero";
 
 #[test]

@@ -6,6 +6,7 @@ use chacha20::ChaCha20Rng;
 use neurokey::rand::{RngExt, SeedableRng};
 
 use crate::common::{Folder, fails};
+
 const MODEL: &str = "-K 4 -N 6 -L 3 --rule hebbian --ties zero --seed 1";
 
 /// The rows of an exchange by a plain loop, and A's last weights as `--weights-out` writes them.

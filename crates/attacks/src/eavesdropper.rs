@@ -1,6 +1,7 @@
 //! What an attack is, and what it starts with.
 
 use neurokey_core::{Ensemble, Kernel, Params, PublicStep, SimulationRng};
+
 /// One eavesdropper on one exchange.
 ///
 /// It sees the parameters, the public inputs and both outputs. A simulation and a recorded

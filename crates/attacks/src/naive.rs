@@ -3,6 +3,7 @@
 use neurokey_core::{Ensemble, PublicStep, Signs, Ties, lessons_wait};
 
 use crate::eavesdropper::{Attack, AttackSetup};
+
 /// M networks that each learn only when their own output equals both partners'.
 pub(super) struct Naive {
     networks: Ensemble,

@@ -6,6 +6,7 @@ use crate::{
     rule::Rule,
     sign::{Sign, Signs},
 };
+
 /// A step at which the partners move weights.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Lesson {

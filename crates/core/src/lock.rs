@@ -7,6 +7,7 @@ use crate::{
     public::{InputSource, PublicInputs, PublicStep},
     random::{SimulationSource, Streams},
 };
+
 /// A way out that one input in 200 opens is missed once in 27,000 times.
 const TRIED_INPUTS: usize = 2048;
 

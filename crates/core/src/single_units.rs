@@ -14,6 +14,7 @@ use crate::{
     sign::Signs,
     weights::Weights,
 };
+
 /// Where one unit lies in the weights or the registers of each network.
 struct Place {
     network_blocks: usize,

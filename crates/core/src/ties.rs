@@ -6,6 +6,7 @@ use crate::{
     error::{ModelError, choose_by_name},
     sign::Sign,
 };
+
 /// What σ is where a local field is exactly 0.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, PartialOrd, Ord)]
 #[non_exhaustive]

@@ -1,6 +1,7 @@
 //! The limits of a study, and their checks.
 
 use crate::error::StudyError;
+
 /// The most combinations in one study.
 pub const MAX_COMBINATIONS: usize = 100_000;
 

@@ -1,6 +1,7 @@
 //! What editors and spreadsheets do to a text file.
 
 use encoding_rs::Encoding;
+
 /// Why a file that begins so cannot be read as text, and the fix.
 pub(crate) fn unreadable_format(start: &[u8]) -> Option<&'static str> {
     Some(match start {

@@ -6,6 +6,7 @@ use neurokey_core::{
     reference::{Exchange, Listener, Network, PublicRandomness, Vectors, vectors},
 };
 use neurokey_lab::trial::{Simulation, Trial};
+
 fn hebbian(k: usize, n: usize, l: usize, x: usize, zero: bool, ties: Ties) -> Params {
     let params = Params::new(k, n, l).unwrap().with_rule(Rule::Hebbian).with_ties(ties).unwrap();
     params.with_input_max(x).unwrap().with_input_zero(zero).unwrap()

@@ -13,6 +13,7 @@ use neurokey_lab::{
 };
 use rand::{RngExt, SeedableRng};
 use std::sync::Arc;
+
 fn model(k: usize, n: usize, l: usize, rule: Rule) -> Params {
     Params::new(k, n, l).unwrap().with_rule(rule)
 }

@@ -6,6 +6,7 @@ use neurokey_lab::task::ModelLists;
 use pyo3::{prelude::*, types::PyDict};
 
 use crate::calls::value_error;
+
 /// Each parameter's keyword, with the kind of value that it takes.
 #[pyfunction]
 pub(crate) fn parameter_kinds() -> Vec<(&'static str, &'static str)> {

@@ -11,6 +11,7 @@ use crate::{
     model::Model,
     signed_bytes::{from_signed, to_signed},
 };
+
 #[derive(FromPyObject)]
 #[pyo3(from_item_all)]
 pub(crate) struct ReplaySettings {

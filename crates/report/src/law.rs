@@ -4,6 +4,7 @@ use std::str::FromStr;
 
 use neurokey_core::{ModelError, choose_by_name};
 use neurokey_lab::regression::Fit;
+
 /// The paper's scaling laws in L.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Law {

@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use neurokey::AttackKind;
 
 use crate::failure::Failure;
+
 /// "a, b or c", with `last` before the last.
 fn listed(names: &[&str], last: &str) -> String {
     match names {

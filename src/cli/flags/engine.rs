@@ -4,6 +4,7 @@ use neurokey::Kernel;
 use neurokey_core::DEFAULT_MAX_STEPS;
 
 use super::values::whole;
+
 #[derive(clap::Args)]
 pub struct EngineArgs {
     /// The step at which a run ends as unsynchronised

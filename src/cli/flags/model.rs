@@ -14,6 +14,7 @@ use neurokey_lab::task::ModelLists;
 
 use super::values::{real, reals, whole, wholes};
 use crate::failure::Failure;
+
 /// Which of the parameters a command takes, and how.
 pub trait Scope {
     /// Whether each flag takes a list.

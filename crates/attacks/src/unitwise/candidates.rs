@@ -1,6 +1,7 @@
 //! What the attack asks of whoever holds its weights. It needs to know nothing else about a unit.
 
 use neurokey_core::{Ensemble, PublicInputs};
+
 /// M networks, random at first, taken as M candidates for each of the K units.
 ///
 /// Fields and σ are laid out as `[network * K + unit]`. Every step arrives once and in order, through

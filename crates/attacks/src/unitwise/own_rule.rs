@@ -5,6 +5,7 @@ use std::{ops::Range, sync::Arc};
 use neurokey_core::{Ensemble, Kernel, Machine, Params, PublicInputs, vectorised};
 
 use super::candidates::Candidates;
+
 /// Changes the M · K · N weights of all candidates, given the K · N inputs, each candidate's σ and
 /// the common τ. It must keep them within ±L.
 pub type OwnRule = dyn Fn(&mut [i8], &[i8], &[i8], i8) + Send + Sync;

@@ -3,6 +3,7 @@
 use std::io::{ErrorKind, Read};
 
 use super::error::SealError;
+
 /// Replaces `buffer` by the next `count` bytes, and returns whether there were that many.
 pub(super) fn read_up_to(
     input: &mut impl Read,

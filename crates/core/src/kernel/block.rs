@@ -1,6 +1,7 @@
 //! Vectors of any width, and the blocks in which they are stored.
 
 use fearless_simd::prelude::*;
+
 /// The widest vector of 64-bit words that the instruction set `S` has.
 pub(crate) type Vector<S> = <S as Simd>::u64s;
 

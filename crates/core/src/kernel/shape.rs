@@ -5,6 +5,7 @@ use super::{
     bytes::layout::Layout,
 };
 use crate::params::Params;
+
 /// The sizes that the kernels need, worked out once.
 #[derive(Clone, Copy)]
 pub(crate) struct Shape {

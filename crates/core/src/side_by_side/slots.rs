@@ -1,6 +1,7 @@
 //! What a kernel for whole runs offers.
 
 use crate::{kernel::block::Block, pair::Pair, weights::Weights};
+
 /// Several runs in progress, each in its own slot. A run has at most one attacking network.
 pub(crate) trait Slots {
     fn count(&self) -> usize;

@@ -20,6 +20,7 @@ use crate::{
     sign::Signs,
     weights::Weights,
 };
+
 struct Run {
     /// A, B and perhaps an attacker.
     weights: Vec<Block>,

@@ -13,6 +13,7 @@ use crate::{
     task::{Summary, Task, empty_summary},
     trial::Simulation,
 };
+
 /// These pin P_E and t_sync down to about 3% and 0.3%, so more would only waste the budget.
 const ENOUGH_WINS: u64 = 1000;
 const ENOUGH_PARTNER_RUNS: u64 = 10_000;

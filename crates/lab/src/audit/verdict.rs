@@ -4,6 +4,7 @@ use crate::{
     statistics::probability,
     task::{Summary, advice},
 };
+
 /// `results` has the partners alone first, and then the attacks.
 pub(super) fn verdict(results: &[Summary]) -> String {
     let (tried, untried): (Vec<_>, Vec<_>) =

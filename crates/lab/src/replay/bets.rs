@@ -5,6 +5,7 @@
 //! inputs, every bet is a coin toss, however the guess was made.
 
 use neurokey_core::{Ensemble, Inputs};
+
 /// Only this many of the last steps are judged.
 pub(super) const JUDGED_STEPS: usize = 512;
 

@@ -5,6 +5,7 @@ use std::fmt;
 use neurokey_core::{Inputs, Params, Ties};
 
 use crate::error::StudyError;
+
 /// The most inputs in a trace, over all its steps.
 const MAX_INPUTS: usize = 1 << 30;
 

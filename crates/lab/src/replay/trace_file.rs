@@ -9,6 +9,7 @@ use crate::{
     error::StudyError,
     saved_text::{clean, marked_encoding, unreadable_format},
 };
+
 /// The longest trace file.
 pub const MAX_TRACE_BYTES: u64 = 1 << 30;
 /// What to say of a longer one.

@@ -7,6 +7,7 @@ use neurokey_core::Machine;
 
 use super::attempts::{Replay, Stage};
 use crate::{error::StudyError, trial::eavesdropper};
+
 /// What an attack on a transcript found.
 #[derive(Debug)]
 pub struct Stolen {

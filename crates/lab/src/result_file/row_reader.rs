@@ -18,6 +18,7 @@ use crate::{
     limits::is_name,
     task::TaskKey,
 };
+
 #[derive(Clone, Copy, PartialEq)]
 enum Kind {
     Whole,

@@ -16,6 +16,7 @@ use crate::{
     threads::thread_count,
     trial::Simulation,
 };
+
 impl Study {
     /// Makes the runs, and returns one summary for each task.
     pub fn run(&self) -> Result<Vec<Summary>, StudyError> {

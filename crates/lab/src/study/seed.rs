@@ -5,6 +5,7 @@ use std::path::Path;
 use rand::{TryRng, rngs::SysRng};
 
 use crate::{error::StudyError, result_file::stored_seed};
+
 /// The seed that was `given`, or else a new one.
 pub fn seed_or_drawn(given: Option<u64>) -> Result<u64, StudyError> {
     given.map_or_else(draw_seed, Ok)

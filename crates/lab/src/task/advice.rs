@@ -6,6 +6,7 @@ use std::collections::HashSet;
 use neurokey_core::{Params, Rule, Value};
 
 use super::summary::{Summary, model_of};
+
 /// More combinations than this are only counted.
 const MOST_NAMED: usize = 6;
 

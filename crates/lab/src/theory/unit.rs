@@ -1,6 +1,7 @@
 //! One hidden unit in all the networks, as the equations see it.
 
 use neurokey_core::Sign;
+
 /// The networks in each pair. A is 0, B is 1 and the attacker E is 2.
 pub(super) const PAIRS: [[usize; 2]; 3] = [[0, 1], [0, 2], [1, 2]];
 

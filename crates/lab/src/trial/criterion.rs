@@ -3,6 +3,7 @@
 use std::{fmt, str::FromStr};
 
 use neurokey_core::{Ensemble, Machine, ModelError, choose_by_name};
+
 /// When the partners count as synchronised, and when an attack has won.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]

@@ -1,6 +1,7 @@
 //! How one run ended.
 
 use neurokey_core::{Machine, have_locked};
+
 /// How one run ended.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]

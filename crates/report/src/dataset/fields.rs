@@ -2,6 +2,7 @@
 
 use neurokey_core::{Group, Parameter};
 use std::sync::LazyLock;
+
 /// The fields that define a model and an attack. Records that differ in one never share a curve.
 pub(crate) static MODEL_FIELDS: LazyLock<Vec<&str>> = LazyLock::new(|| {
     let names = |group| Parameter::in_group(group).map(|parameter| parameter.name);

@@ -1,6 +1,7 @@
 //! A result as a point of a figure.
 
 use neurokey_lab::statistics::Estimate;
+
 /// A value, and perhaps its interval. On a log axis, a zero with an interval is drawn as an upper limit.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[expect(missing_docs, reason = "the names say it all")]

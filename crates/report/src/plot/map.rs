@@ -9,6 +9,7 @@ use super::{
     draw::{LARGE_TEXT, SMALL_TEXT, at, text_width},
 };
 use crate::dataset::{MODEL_FIELDS, Record, label, symbol};
+
 const CELL: (f32, f32) = (50.0, 27.0);
 const LINE: f32 = 21.0;
 /// The space between two blocks of cells.

@@ -5,6 +5,7 @@ use serde::Serialize;
 
 use super::{claim::Claim, measurements::Measurements};
 use crate::{dataset::csv_text, plot::Chart};
+
 /// One section of the report.
 pub(super) struct Figure {
     /// The stem of its files.

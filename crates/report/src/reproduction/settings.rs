@@ -1,6 +1,7 @@
 //! How much a reproduction runs, and where.
 
 use std::path::PathBuf;
+
 /// The runs at each point of the paper's figures 4 to 10.
 pub const PAPER_RUNS: u64 = 10_000;
 

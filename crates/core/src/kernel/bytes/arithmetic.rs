@@ -3,6 +3,7 @@
 use fearless_simd::{i8x64, i16x32, i32x16, prelude::*, u16x32, u64x8};
 
 use crate::kernel::block::Block;
+
 #[inline(always)]
 pub(crate) fn load<S: Simd>(simd: S, block: &Block) -> i8x64<S> {
     u64x8::load_array_ref(simd, &block.0).bitcast()

@@ -4,6 +4,7 @@ use fearless_simd::prelude::*;
 
 use super::{arithmetic::load, layout::Layout, networks::lane_sums};
 use crate::kernel::block::Block;
+
 /// The scalar product of one unit's weights in two networks.
 #[inline(always)]
 pub(crate) fn dot<S: Simd>(

@@ -1,6 +1,7 @@
 //! Where each weight or input of a machine lies among the bytes.
 
 use crate::kernel::block::Block;
+
 /// The 32-bit lanes of a block. Each holds four consecutive bytes of one unit.
 pub(crate) const LANES: usize = 16;
 

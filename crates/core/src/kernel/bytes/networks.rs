@@ -11,6 +11,7 @@ use crate::{
     kernel::block::Block,
     sign::{Sign, Signs},
 };
+
 /// The scalar products in each lane of one group, for `COUNT` networks with the same `inputs`.
 #[inline(always)]
 pub(super) fn lane_sums<S: Simd, const COUNT: usize>(

@@ -14,6 +14,7 @@ use crate::kernel::{
     block::Block,
     sfc::{self, State},
 };
+
 /// The whole numbers from −`largest` to `largest`, with or without 0.
 #[derive(Clone, Copy)]
 pub(crate) struct ValueRange {
