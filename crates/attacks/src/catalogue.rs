@@ -2,7 +2,7 @@
 
 use std::{fmt, str::FromStr};
 
-use neurokey_core::{Ensemble, Lesson, ModelError, Params, choose_by_name};
+use neurokey_core::{Ensemble, ModelError, Params, choose_by_name};
 
 use crate::{
     eavesdropper::{Attack, AttackSetup},
@@ -97,12 +97,12 @@ impl Method {
             AttackKind::None => Self { name: "none", attackers: 0, ..single },
             AttackKind::Simple => Self {
                 name: "simple",
-                start: Some(|setup| Box::new(Independent::new(setup, |_, _, _| {}))),
+                start: Some(|setup| Box::new(Independent::new(setup, false))),
                 ..single
             },
             AttackKind::Geometric => Self {
                 name: "geometric",
-                start: Some(|setup| Box::new(Independent::new(setup, Lesson::correct_weakest))),
+                start: Some(|setup| Box::new(Independent::new(setup, true))),
                 ..single
             },
             AttackKind::Majority => Self {

@@ -1,24 +1,33 @@
 //! The simple and the geometric attack: M networks that each learn by themselves.
 
-use neurokey_core::{Ensemble, Lesson, PublicStep, Signs};
+use neurokey_core::{Ensemble, PublicStep};
 
 use crate::eavesdropper::{Attack, AttackSetup};
 
-pub(super) struct Independent<F> {
+#[derive(Clone)]
+pub(super) struct Independent {
     networks: Ensemble,
-    /// What each network does to its σ before it learns; see [`Ensemble::follow`].
-    correct: F,
+    /// Whether each network corrects its weakest σ before it learns.
+    is_geometric: bool,
 }
 
-impl<F: Fn(Lesson, &[i32], &mut [Signs])> Independent<F> {
-    pub(super) fn new(mut setup: AttackSetup, correct: F) -> Self {
-        Self { networks: setup.random_ensemble(), correct }
+impl Independent {
+    pub(super) fn new(mut setup: AttackSetup, is_geometric: bool) -> Self {
+        Self { networks: setup.random_ensemble(), is_geometric }
     }
 }
 
-impl<F: Fn(Lesson, &[i32], &mut [Signs])> Attack for Independent<F> {
+impl Attack for Independent {
     fn observe(&mut self, round: &[PublicStep<'_>]) {
-        self.networks.follow_lessons(round, &self.correct);
+        self.networks.follow_lessons(
+            round,
+            #[inline(always)]
+            |lesson, fields, hidden| {
+                if self.is_geometric {
+                    lesson.correct_weakest(fields, hidden);
+                }
+            },
+        );
     }
 
     fn guesses(&mut self) -> &Ensemble {

@@ -1,8 +1,8 @@
 //! The majority attack (Shacham, Klein, Mislovaty, Kanter and Kinzel, 2004).
 
-use neurokey_core::first_signs;
-use neurokey_core::{Ensemble, PublicStep, Signs};
-use {neurokey_core::Lesson, std::cmp::Reverse};
+use std::cmp::Reverse;
+
+use neurokey_core::{Ensemble, Lesson, PublicStep, Signs, first_signs};
 
 use crate::eavesdropper::{Attack, AttackSetup};
 
@@ -13,6 +13,7 @@ const SOLO_STEPS: u64 = 100;
 const FEW_CANDIDATES: usize = 8;
 
 /// M geometric networks that, at every other step, all learn from their most common σ.
+#[derive(Clone)]
 pub(super) struct Majority {
     networks: Ensemble,
     steps: u64,
@@ -30,12 +31,16 @@ impl Attack for Majority {
         let params = *self.networks.params();
         let mut lessons =
             (self.steps..).zip(round).filter(|(_, step)| Lesson::of(&params, step).is_some());
-        self.networks.follow_lessons(round, |lesson, fields, hidden| {
-            lesson.correct_weakest(fields, hidden);
-            if lessons.next().is_some_and(|(t, _)| t >= SOLO_STEPS && t % 2 == 0) {
-                hidden.fill(elected(hidden, params.k(), &mut self.votes));
-            }
-        });
+        self.networks.follow_lessons(
+            round,
+            #[inline(always)]
+            |lesson, fields, hidden| {
+                lesson.correct_weakest(fields, hidden);
+                if lessons.next().is_some_and(|(t, _)| t >= SOLO_STEPS && t % 2 == 0) {
+                    hidden.fill(elected(hidden, params.k(), &mut self.votes));
+                }
+            },
+        );
         self.steps += round.len() as u64;
     }
 

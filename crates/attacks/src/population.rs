@@ -1,8 +1,6 @@
 //! Networks that multiply and die, each standing for one guess at A's history of σ.
 
-use neurokey_core::Lesson;
-use neurokey_core::lessons_wait;
-use neurokey_core::{Ensemble, PublicStep, Signs};
+use neurokey_core::{Ensemble, Lesson, PublicStep, Signs, lessons_wait};
 
 /// A bound on the lists that a population keeps for each network.
 pub(super) const BYTES_PER_NETWORK: u64 = 256;

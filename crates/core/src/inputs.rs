@@ -139,7 +139,11 @@ impl Inputs {
 
     pub(crate) fn shift_each(&mut self, first: &[Signs]) {
         let Self { shape, kernel, bits, .. } = self;
-        dispatch!(kernel, |simd| step::shift(simd, shape, bits, first));
+        dispatch!(kernel, |simd| match (shape.k, shape.blocks) {
+            // The paper's size gets a copy with its loops unrolled.
+            (3, 2) => step::shift(simd, &Shape { k: 3, blocks: 2, ..*shape }, bits, first),
+            _ => step::shift(simd, shape, bits, first),
+        });
     }
 
     /// Inputs 64 · `word` and up of one row.

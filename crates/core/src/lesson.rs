@@ -1,5 +1,7 @@
 //! What a step asks of every network, and the geometric guess at it.
 
+use std::hint::select_unpredictable;
+
 use crate::{
     params::Params,
     public::PublicStep,
@@ -43,7 +45,7 @@ impl Lesson {
     }
 
     /// The geometric correction. A network without a σ of 0 takes its weakest unit for one.
-    #[inline]
+    #[inline(always)]
     pub fn correct_weakest(self, fields: &[i32], hidden: &mut [Signs]) {
         match self {
             Self::Output(tau) => flip_weakest(tau, fields, hidden),
@@ -60,33 +62,24 @@ pub(crate) fn mark_zeros(fields: &[i32]) -> Signs {
 /// The geometric correction (section V), for [`Ensemble::follow`](crate::Ensemble::follow): each
 /// network whose output is not `tau` inverts the σ with the smallest absolute field, the first such
 /// unit in a tie.
-#[inline]
+#[inline(always)]
 pub fn flip_weakest(tau: Sign, fields: &[i32], hidden: &mut [Signs]) {
     flip_weakest_if(fields, hidden, |hidden, k| hidden.product_of(k) != tau);
 }
 
 #[inline(always)]
 fn flip_weakest_if(fields: &[i32], hidden: &mut [Signs], is_wrong: impl Fn(&Signs, usize) -> bool) {
-    // The paper's K gets a copy with its loop unrolled.
-    if fields.len() == 3 * hidden.len() {
-        flip_among(3, fields, hidden, is_wrong);
-    } else {
-        flip_among(
-            (fields.len() / hidden.len().max(1)).clamp(1, Params::MAX_K),
-            fields,
-            hidden,
-            is_wrong,
-        );
+    let k = (fields.len() / hidden.len().max(1)).clamp(1, Params::MAX_K);
+    if k == 3 {
+        // The paper's K, without a loop or a branch.
+        for (fields, hidden) in fields.as_chunks::<3>().0.iter().zip(hidden) {
+            let [first, second, third] = fields.map(i32::unsigned_abs);
+            let later = 2 << u32::from(third < second);
+            let weakest = select_unpredictable(first <= second.min(third), 1, later);
+            hidden.minus[0] ^= select_unpredictable(is_wrong(hidden, 3), weakest, 0);
+        }
+        return;
     }
-}
-
-#[inline(always)]
-fn flip_among(
-    k: usize,
-    fields: &[i32],
-    hidden: &mut [Signs],
-    is_wrong: impl Fn(&Signs, usize) -> bool,
-) {
     for (fields, hidden) in fields.chunks_exact(k).zip(hidden) {
         // Whether a network is wrong is a coin toss, so only a long search is worth a branch.
         let wrong = is_wrong(hidden, k);

@@ -143,12 +143,12 @@ impl Machine {
 
     /// The overlap ρ with another machine (equation 6), averaged over the units.
     pub fn overlap(&self, other: &Self) -> Result<f64, ModelError> {
-        Ok(self.0.overlap(0, &*other.stored_like(&self.0)?))
+        Ok(self.0.overlap(&other.stored_like(&self.0)?.blocks))
     }
 
     /// How many of the K · N weights equal those of another machine.
     pub fn matches(&self, other: &Self) -> Result<usize, ModelError> {
-        Ok(self.0.matches(0, &*other.stored_like(&self.0)?))
+        Ok(self.0.matches(&other.stored_like(&self.0)?.blocks))
     }
 
     /// How many weights have each value from −L to L.

@@ -3,7 +3,7 @@
 use std::fmt;
 
 use crate::{
-    kernel::{block::Block, instruction_set::Kernel},
+    kernel::{block::identical, instruction_set::Kernel},
     machine::Machine,
     params::Params,
     partner::Partner,
@@ -45,7 +45,7 @@ impl Pair {
     pub fn from_streams(params: &Params, streams: &Streams, run: u64, kernel: Kernel) -> Self {
         let mut secrets =
             [streams.rng(run, Purpose::PartnerA), streams.rng(run, Purpose::PartnerB)];
-        let partner = |rng| Partner::new(Machine(Weights::simulated(params, 1, kernel, rng)));
+        let partner = |rng| Partner::new(Machine(Weights::simulated(params, kernel, rng)));
         let [a, b] = &mut secrets;
         let mut pair = Self {
             partners: [partner(a), partner(b)],
@@ -113,6 +113,12 @@ impl Pair {
         self.synchronised
     }
 
+    /// Whether the overlap of A with B is at least `least`; see [`Ensemble::overlap_reaches`](crate::Ensemble::overlap_reaches).
+    #[doc(hidden)]
+    pub fn overlap_reaches(&self, least: f64, laggard: &mut usize) -> bool {
+        self.a().0.overlap_reaches(&self.b().0.blocks, least, laggard)
+    }
+
     /// The number of steps so far, agreeing or not.
     #[inline]
     pub fn steps(&self) -> u64 {
@@ -136,17 +142,6 @@ impl Pair {
     pub fn b(&self) -> &Machine {
         self.partners[1].machine()
     }
-}
-
-/// Compares from block `witness` on, and leaves that at the first difference.
-#[inline]
-pub(crate) fn identical(first: &[Block], second: &[Block], witness: &mut usize) -> bool {
-    let differs = |&at: &usize| {
-        first[at].0.iter().zip(&second[at].0).fold(0, |bits, (u, v)| bits | (u ^ v)) != 0
-    };
-    let found = (*witness..first.len()).chain(0..*witness).find(differs);
-    *witness = found.unwrap_or(0);
-    found.is_none()
 }
 
 impl fmt::Debug for Pair {

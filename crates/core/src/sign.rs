@@ -138,10 +138,28 @@ impl FromIterator<Sign> for Signs {
     }
 }
 
+/// `signs` with `units[i]` inverted wherever bit i of `flips` is set, without a branch on those bits.
+#[inline(always)]
+pub fn flipped_where(mut signs: Signs, units: &[usize], flips: u8) -> Signs {
+    let bit = |(place, unit): (usize, &usize)| u64::from(flips >> place & 1) << (unit % 64);
+    if units.iter().all(|&unit| unit < 64) {
+        signs.minus[0] ^= units.iter().enumerate().map(bit).fold(0, |all, bit| all ^ bit);
+    } else {
+        units.iter().enumerate().for_each(|entry| signs.minus[entry.1 / 64] ^= bit(entry));
+    }
+    signs
+}
+
 /// The first 32 signs as bits, which are quicker to compare than all of them.
 #[inline]
 pub fn first_signs(signs: &Signs) -> u32 {
     signs.minus[0] as u32
+}
+
+/// The lowest bit of each of eight bytes, side by side.
+#[inline]
+pub(crate) fn lowest_bits(bytes: u64) -> u64 {
+    (bytes & 0x0101_0101_0101_0101).wrapping_mul(0x0102_0408_1020_4080) >> 56
 }
 
 #[inline]

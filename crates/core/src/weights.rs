@@ -21,7 +21,7 @@ use crate::{
     },
     params::Params,
     random::SimulationRng,
-    sign::{Sign, Signs},
+    sign::{Sign, Signs, lowest_bits},
 };
 
 #[derive(Clone)]
@@ -41,34 +41,25 @@ impl Weights {
         Self { shape, params: *params, kernel, blocks }
     }
 
-    /// Uniform weights for a simulation. The first networks do not depend on how many follow.
-    pub(crate) fn simulated(
-        params: &Params,
-        networks: usize,
-        kernel: Kernel,
-        rng: &mut SimulationRng,
-    ) -> Self {
-        let (mut weights, mut state) = (Self::blank(params, networks, kernel), rng.widen());
-        let Self { shape, blocks, .. } = &mut weights;
-        match &shape.bytes {
-            None => dispatch!(kernel, shape.planes, |simd, P| {
-                sfc::draw_weights::<_, P>(simd, shape, &mut state, blocks)
-            }),
-            Some(layout) => {
-                let range = ValueRange::new(shape.l, true);
-                dispatch!(kernel, |simd| uniform::draw(simd, layout, range, &mut state, blocks))
-            }
-        }
+    /// One network with uniform weights, for a simulation.
+    pub(crate) fn simulated(params: &Params, kernel: Kernel, rng: &mut SimulationRng) -> Self {
+        let mut weights = Self::blank(params, 1, kernel);
+        weights.draw(&mut rng.widen());
         weights
     }
 
-    pub(crate) fn network(&self, network: usize) -> &[Block] {
-        &self.blocks[network * self.shape.network_blocks()..][..self.shape.network_blocks()]
-    }
-
-    /// One network as weights of its own.
-    pub(crate) fn single(&self, network: usize) -> Self {
-        Self { blocks: self.network(network).to_vec(), ..*self }
+    /// Makes the weights uniformly random.
+    pub(crate) fn draw(&mut self, state: &mut sfc::State) {
+        let Self { shape, kernel, blocks, .. } = self;
+        match &shape.bytes {
+            None => dispatch!(kernel, shape.planes, |simd, P| {
+                sfc::draw_weights::<_, P>(simd, shape, state, blocks)
+            }),
+            Some(layout) => {
+                let range = ValueRange::new(shape.l, true);
+                dispatch!(kernel, |simd| uniform::draw(simd, layout, range, state, blocks))
+            }
+        }
     }
 
     /// The planes that hold weights 64 · `word` and up of a unit. Units are counted through all
@@ -98,9 +89,12 @@ impl Weights {
         let l = self.shape.l as i8;
         for (unit, row) in values.chunks_exact(self.shape.n).enumerate() {
             for (word, values) in row.chunks(64).enumerate() {
+                let mut stored = Zeroizing::new([0; 64]);
+                stored.iter_mut().zip(values).for_each(|(u, w)| *u = w.wrapping_add(l) as u8);
                 for (p, plane) in self.planes_mut(unit, word).enumerate() {
-                    let bits = values.iter().map(|w| u64::from(w.wrapping_add(l) as u8 >> p & 1));
-                    *plane = bits.enumerate().map(|(place, bit)| bit << place).sum();
+                    let eights =
+                        stored.as_chunks().0.iter().map(|&eight| u64::from_le_bytes(eight));
+                    *plane = eights.rfold(0, |bits, eight| bits << 8 | lowest_bits(eight >> p));
                 }
             }
         }
@@ -216,9 +210,9 @@ impl Weights {
         Some(Cow::Owned(converted))
     }
 
-    /// How many weights of `network` equal those of `other`'s first network.
-    pub(crate) fn matches(&self, network: usize, other: &Self) -> usize {
-        let (u, v) = (self.network(network), other.network(0));
+    /// How many weights of this single network equal those of the network `v`.
+    pub(crate) fn matches(&self, v: &[Block]) -> usize {
+        let u = &self.blocks;
         let differences = match self.shape.bytes {
             None => {
                 dispatch!(self.kernel, self.shape.planes, |simd, P| measure::differences::<_, P>(
@@ -230,33 +224,48 @@ impl Weights {
         self.params.weight_count() - differences
     }
 
-    /// The scalar product of one unit's weights in two networks.
-    fn dot(&self, unit: usize, u: &[Block], v: &[Block]) -> f64 {
-        let (shape, length) = (&self.shape, self.shape.unit_blocks());
-        (match &shape.bytes {
+    /// ρ of one unit, between this single network and the network `v` (equation 6).
+    fn unit_overlap(&self, unit: usize, v: &[Block]) -> f64 {
+        let (shape, length, u) = (&self.shape, self.shape.unit_blocks(), &self.blocks[..]);
+        let products = match &shape.bytes {
             None => {
                 let (u, v) = (&u[unit * length..][..length], &v[unit * length..][..length]);
-                dispatch!(self.kernel, shape.planes, |simd, P| measure::dot::<_, P>(
+                dispatch!(self.kernel, shape.planes, |simd, P| measure::products::<_, P>(
                     simd, shape, u, v
                 ))
             }
-            Some(layout) => {
+            Some(layout) => [(u, v), (u, u), (v, v)].map(|(u, v)| {
                 dispatch!(self.kernel, |simd| comparisons::dot(simd, layout, unit, u, v))
-            }
-        }) as f64
+            }),
+        };
+        match products.map(|product| product as f64) {
+            // A zero vector has no direction; it only agrees with another zero vector.
+            [_, 0.0, 0.0] => 1.0,
+            [_, 0.0, _] | [_, _, 0.0] => 0.0,
+            [mixed, first, second] => mixed / (first * second).sqrt(),
+        }
     }
 
-    /// ρ between `network` and `other`'s first network, averaged over the units (equation 6).
-    pub(crate) fn overlap(&self, network: usize, other: &Self) -> f64 {
-        let (u, v) = (self.network(network), other.network(0));
-        let overlaps =
-            (0..self.shape.k).map(|unit| match (self.dot(unit, u, u), self.dot(unit, v, v)) {
-                // A zero vector has no direction; it only agrees with another zero vector.
-                (0.0, 0.0) => 1.0,
-                (0.0, _) | (_, 0.0) => 0.0,
-                (first, second) => self.dot(unit, u, v) / (first * second).sqrt(),
-            });
-        overlaps.sum::<f64>() / self.shape.k as f64
+    /// ρ between this single network and the network `v`, averaged over the units.
+    pub(crate) fn overlap(&self, v: &[Block]) -> f64 {
+        (0..self.shape.k).map(|unit| self.unit_overlap(unit, v)).sum::<f64>() / self.shape.k as f64
+    }
+
+    /// Whether [`overlap`](Self::overlap) is at least `least`. One unit mostly rules that out, so
+    /// this begins with the `laggard`, and leaves that at the worst unit it has seen.
+    pub(crate) fn overlap_reaches(&self, v: &[Block], least: f64, laggard: &mut usize) -> bool {
+        let (k, first, mut worst) = (self.shape.k, *laggard, 1.0);
+        // The margin leaves any close call to the sum in its usual order.
+        let mut slack = (1.0 - least + 1e-9) * k as f64;
+        let is_possible = (first..k).chain(0..first).all(|unit| {
+            let overlap = self.unit_overlap(unit, v);
+            if overlap < worst {
+                (worst, *laggard) = (overlap, unit);
+            }
+            slack -= 1.0 - overlap;
+            slack >= 0.0
+        });
+        is_possible && self.overlap(v) >= least
     }
 
     /// How many weights of the first network have each value from −L to L.
@@ -264,10 +273,10 @@ impl Weights {
         let mut counts = vec![0; 2 * self.shape.l + 1];
         match &self.shape.bytes {
             None => dispatch!(self.kernel, self.shape.planes, |simd, P| {
-                measure::histogram::<_, P>(simd, &self.shape, self.network(0), &mut counts)
+                measure::histogram::<_, P>(simd, &self.shape, &self.blocks, &mut counts)
             }),
             Some(layout) => dispatch!(self.kernel, |simd| {
-                comparisons::histogram(simd, layout, self.network(0), &mut counts)
+                comparisons::histogram(simd, layout, &self.blocks, &mut counts)
             }),
         }
         counts

@@ -4,7 +4,7 @@ use std::sync::atomic::AtomicBool;
 
 use neurokey_core::{
     Ensemble, Generator, InputSource, Inputs, Kernel, Machine, Pair, Params, Purpose, Rule,
-    SideBySide, SimulationSource, Streams, Ties,
+    SideBySide, SimulationSource, Streams, Ties, flip_weakest,
     reference::{self, Exchange, Listener, Network, PublicRandomness, Vectors},
 };
 use proptest::{prelude::*, sample::select, test_runner::RngSeed};
@@ -24,6 +24,8 @@ const MANY_KS: &[usize] =
 const SHORT_NS: &[usize] = &[1, 2, 3, 4, 5, 8, 10, 16, 17, 33, 40, 63, 64, 65, 129, 255, 256, 257];
 /// At 91, nearly half of the random words are drawn again.
 const XS: &[usize] = &[1, 1, 2, 3, 10, 64, 91, 127];
+/// Around the ends of a lane of 16 bits, and the last N at which an ensemble's units take a lane each.
+const LANE_NS: &[usize] = &[1, 2, 15, 16, 17, 32, 33, 63, 64, 65, 100, 255, 256, 257];
 const RS: &[usize] = &[0, 1, 3, 1000];
 
 /// The public randomness of a run, in the reference's form.
@@ -136,7 +138,7 @@ impl Case {
                 let together = SideBySide { params, seed, kernel, attackers, geometric, max_steps };
                 together.run(0..runs, &AtomicBool::new(false), &mut |end| {
                     let machines =
-                        [end.a.clone(), end.b.clone()].into_iter().chain(end.attackers.machines());
+                        [end.a.clone(), end.b.clone()].into_iter().chain(end.attacker.cloned());
                     let found = (
                         end.steps,
                         end.agreeing_steps,
@@ -294,6 +296,53 @@ proptest! {
             machine.train(&inputs, &sigma, sigma.iter().product()).unwrap();
             network.learn(&expected, reference::tau(&expected));
             prop_assert!(weights(&machine) == network.w);
+        }
+    }
+
+    /// From too few units for a lane each to several groups of lanes, with every period of the inputs.
+    #[test]
+    fn many_short_units_step_like_the_reference(case in case(model(&[1, 2, 3, 3, 4, 5, 7, 8, 9, 12], LANE_NS, LS), 40), package in select(&[1, 1, 3][..]), zero_ties in 0..3) {
+        let params = case.params.with_package(package).unwrap_or(case.params);
+        let params = params.with_ties(Ties::Zero).ok().filter(|_| zero_ties == 0).unwrap_or(params);
+        Case { params, ..case }.check_stepwise(10);
+    }
+
+    #[test]
+    fn units_and_networks_are_copied_whole(case in case(prop_oneof![model(&[1, 3, 8, 33], LANE_NS, LS), other_model(&[1, 3, 8, 33], SHORT_NS, LS)], 0), count in 2..14usize, picks: [usize; 3]) {
+        let (case, k) = (Case { attackers: count, ..case }, case.params.k());
+        let (from, to, unit) = (picks[0] % count, picks[1] % count, picks[2] % k);
+        let all = |ensemble: &Ensemble| ensemble.machines().map(|machine| weights(&machine)).collect::<Vec<_>>();
+        for kernel in Kernel::available() {
+            let (mut pair, mut ensemble) = case.start(0, kernel);
+            let mut follow = |ensemble: &mut Ensemble| (0..6).for_each(|_| pair.round(|steps| ensemble.follow(steps, |_, _, _| {})));
+            follow(&mut ensemble);
+            let mut expected = all(&ensemble);
+            prop_assert!(!ensemble.same_unit(unit, from, to) || expected[from][unit] == expected[to][unit]);
+            ensemble.copy_unit(unit, from, to);
+            expected[to][unit] = expected[from][unit].clone();
+            prop_assert!(ensemble.same_unit(unit, from, to) && all(&ensemble) == expected);
+            let choice: Vec<_> = (0..k).map(|unit| (from + unit) % count).collect();
+            let mixed: Vec<_> = (0..k).map(|unit| expected[choice[unit]][unit].clone()).collect();
+            prop_assert!(all(&ensemble.assemble(&[choice])) == [mixed]);
+            // A copy that has the shift registers too stays with its original.
+            ensemble.resize(count + 1);
+            ensemble.copy_network(from, count);
+            ensemble.hidden_mut()[count] = ensemble.hidden_mut()[from];
+            follow(&mut ensemble);
+            prop_assert!(all(&ensemble)[from] == all(&ensemble)[count]);
+        }
+    }
+
+    #[test]
+    fn the_quick_test_of_an_overlap_agrees_with_its_value(case in case(model(&[1, 2, 3, 9], &[1, 4, 100, 600], &[1, 2, 3]), 4)) {
+        let ((mut pair, mut attackers), mut laggards) = (case.start(0, Kernel::default()), [0; 2]);
+        for _ in 0..100 {
+            pair.round(|steps| attackers.follow(steps, flip_weakest));
+            let (partners, best) = (pair.a().overlap(pair.b()).unwrap(), attackers.best_overlap(pair.a()).unwrap());
+            for least in [0.5, 0.9, partners, partners.next_up(), best.max(0.0), best.next_up()] {
+                prop_assert_eq!(pair.overlap_reaches(least, &mut laggards[0]), partners >= least);
+                prop_assert_eq!(attackers.overlap_reaches(pair.a(), least, &mut laggards[1]).unwrap(), best >= least && !attackers.is_empty());
+            }
         }
     }
 

@@ -4,29 +4,20 @@
 //! side, and every loop over them is plain arithmetic in a fixed order. So the compiler vectorises
 //! it, and each kernel gets the same bits.
 
-use neurokey_core::Ties;
-use neurokey_core::lessons_wait;
 use std::array::from_fn;
 
-use neurokey_core::{Inputs, Kernel, Machine, Params, PublicInputs, PublicStep, Sign, vectorised};
+use neurokey_core::{
+    Inputs, Kernel, Machine, Params, PublicInputs, PublicStep, Sign, Ties, lessons_wait,
+    on_vectors, vectorised,
+};
 
-use super::field::{Branch, Field, Tilt};
+use super::{
+    field::{Branch, Field, Tilt},
+    update::{LANES, Lanes, Moments, Pass, Update},
+};
 
-const LANES: usize = 16;
-type Lanes = [f32; LANES];
-
-/// No value is ever ruled out: a wrong turn can then be undone, and no number becomes subnormal.
-const FLOOR: f32 = 1e-10;
 /// A branch or an update below this size is not worth a pass over the distributions.
 const NEGLIGIBLE: f32 = 1e-5;
-
-/// The sum of a distribution that is not normalised, its mean and its variance.
-#[derive(Clone, Copy)]
-struct Moments {
-    total: Lanes,
-    mean: Lanes,
-    variance: Lanes,
-}
 
 #[derive(Clone)]
 struct Unit {
@@ -43,21 +34,15 @@ pub(super) struct Belief {
     params: Params,
     kernel: Kernel,
     units: Vec<Unit>,
-}
-
-/// How the distributions change in one pass: each is tilted, and a share of it moves.
-#[derive(Clone, Copy)]
-struct Update {
-    stay: Tilt,
-    /// The tilt of the share that moves, and the factor of x in its move.
-    walk: Option<(Tilt, f32)>,
+    /// Room for a [`Pass`].
+    moving: Vec<Lanes>,
 }
 
 impl Belief {
     pub(super) fn new(params: &Params, kernel: Kernel) -> Self {
         let (groups, l) = (params.n().div_ceil(LANES), params.l() as f32);
         let uniform = Moments {
-            total: [2.0 * l + 1.0; _],
+            scale: [1.0 / (2.0 * l + 1.0); _],
             mean: [0.0; _],
             variance: [l * (l + 1.0) / 3.0; _],
         };
@@ -67,7 +52,12 @@ impl Belief {
             inputs: vec![[0.0; _]; groups],
             sigma: 0.0,
         };
-        Self { params: *params, kernel, units: vec![unit; params.k()] }
+        Self {
+            params: *params,
+            kernel,
+            units: vec![unit; params.k()],
+            moving: vec![[0.0; _]; 2 * params.l() + 1],
+        }
     }
 
     pub(super) fn bytes(params: &Params) -> u64 {
@@ -110,12 +100,18 @@ impl Belief {
     /// Each weight's mean, rounded.
     pub(super) fn guess(&self) -> Machine {
         let (n, l) = (self.params.n(), self.params.l() as f32);
-        let means = self
-            .units
-            .iter()
-            .flat_map(|unit| unit.moments.iter().flat_map(|moments| moments.mean).take(n));
-        let weights: Vec<_> =
-            means.map(|mean| ((mean.clamp(-l, l) + l + 0.5) as i32 - l as i32) as i8).collect();
+        let mut weights = Vec::with_capacity(self.params.weight_count() + LANES);
+        for unit in &self.units {
+            let end = weights.len() + n;
+            for moments in &unit.moments {
+                weights.extend(
+                    moments
+                        .mean
+                        .map(|mean| ((mean.clamp(-l, l) + l + 0.5) as i32 - l as i32) as i8),
+                );
+            }
+            weights.truncate(end);
+        }
         Machine::from_weights(&self.params, &weights).expect("K · N weights within ±L")
     }
 
@@ -184,17 +180,8 @@ impl Belief {
         {
             return;
         }
-        let (unit, l) = (&mut self.units[unit], self.params.l());
-        vectorised(
-            self.kernel,
-            #[inline(always)]
-            || {
-                let groups = unit.masses.chunks_exact_mut(2 * l + 1).zip(&mut unit.moments);
-                for ((masses, moments), inputs) in groups.zip(&unit.inputs) {
-                    update_group(masses, moments, inputs, update);
-                }
-            },
-        );
+        let Unit { masses, moments, inputs, .. } = &mut self.units[unit];
+        on_vectors(self.kernel, Pass { update, masses, moments, inputs, moving: &mut self.moving });
     }
 }
 
@@ -215,100 +202,6 @@ impl Unit {
         let sum = |lanes: Lanes| lanes.into_iter().map(f64::from).sum();
         Field::new(sum(mean), sum(variance))
     }
-}
-
-/// A [`Tilt`] for sixteen weights: a polynomial in each one's distance from its mean.
-struct Factor([Lanes; 3]);
-
-impl Factor {
-    #[inline(always)]
-    fn new(tilt: Tilt, moments: &Moments, inputs: &Lanes) -> Self {
-        let mut terms = [[0.0; LANES]; 3];
-        for lane in 0..LANES {
-            let (x, scale) = (inputs[lane], 1.0 / moments.total[lane]);
-            let curvature = tilt.curvature * x * x;
-            terms[0][lane] = scale * (tilt.share - curvature * moments.variance[lane]);
-            terms[1][lane] = scale * tilt.slope * x;
-            terms[2][lane] = scale * curvature;
-        }
-        Self(terms)
-    }
-
-    #[inline(always)]
-    fn times(&self, mass: &Lanes, distance: &Lanes) -> Lanes {
-        let ([constant, linear, square], mut tilted) = (&self.0, [0.0; LANES]);
-        for lane in 0..LANES {
-            let d = distance[lane];
-            let value = mass[lane] * ((square[lane] * d + linear[lane]) * d + constant[lane]);
-            tilted[lane] = if value > FLOOR { value } else { FLOOR };
-        }
-        tilted
-    }
-}
-
-/// Σ p, Σ p·d and Σ p·d², where d is the distance from the last mean, which keeps the variance exact
-/// when it is small.
-struct Sums([Lanes; 3]);
-
-impl Sums {
-    #[inline(always)]
-    fn add(&mut self, mass: &Lanes, distance: &Lanes) {
-        for lane in 0..LANES {
-            let first = mass[lane] * distance[lane];
-            self.0[0][lane] += mass[lane];
-            self.0[1][lane] += first;
-            self.0[2][lane] += first * distance[lane];
-        }
-    }
-}
-
-#[inline(always)]
-fn lanewise(a: &Lanes, b: &Lanes, operation: impl Fn(f32, f32) -> f32) -> Lanes {
-    let mut result = [0.0; LANES];
-    for lane in 0..LANES {
-        result[lane] = operation(a[lane], b[lane]);
-    }
-    result
-}
-
-#[inline(always)]
-fn update_group(masses: &mut [Lanes], moments: &mut Moments, inputs: &Lanes, update: Update) {
-    let (add, subtract, multiply) = (|a, b| a + b, |a, b| a - b, |a, b| a * b);
-    let (stay, one) = (Factor::new(update.stay, moments, inputs), [1.0; LANES]);
-    let mut sums = Sums([[0.0; LANES]; 3]);
-    let mut distance = lanewise(&[-((masses.len() / 2) as f32); LANES], &moments.mean, subtract);
-    if let Some((tilt, direction)) = update.walk {
-        let walk = Factor::new(tilt, moments, inputs);
-        let up = lanewise(inputs, &[direction; LANES], |x, direction| 0.5 + 0.5 * x * direction);
-        // At both ends, the mass that would leave stays where it is.
-        let moving = walk.times(&masses[0], &distance);
-        let mut rising = lanewise(&moving, &up, multiply);
-        let mut arrived = lanewise(&moving, &rising, subtract);
-        for value in 0..masses.len() {
-            let next_distance = lanewise(&distance, &one, add);
-            let (mut falling, mut next_rising) = (rising, rising);
-            if let Some(above) = masses.get(value + 1) {
-                let moving = walk.times(above, &next_distance);
-                next_rising = lanewise(&moving, &up, multiply);
-                falling = lanewise(&moving, &next_rising, subtract);
-            }
-            let stayed = stay.times(&masses[value], &distance);
-            masses[value] = lanewise(&lanewise(&stayed, &arrived, add), &falling, add);
-            sums.add(&masses[value], &distance);
-            (arrived, rising, distance) = (rising, next_rising, next_distance);
-        }
-    } else {
-        for mass in masses {
-            *mass = stay.times(mass, &distance);
-            sums.add(mass, &distance);
-            distance = lanewise(&distance, &one, add);
-        }
-    }
-    let [total, first, second] = sums.0;
-    let shift = lanewise(&first, &total, |first, total| first / total);
-    let square = lanewise(&second, &total, |second, total| second / total);
-    let variance = lanewise(&square, &shift, |square, shift| (square - shift * shift).max(0.0));
-    *moments = Moments { total, mean: lanewise(&moments.mean, &shift, add), variance };
 }
 
 #[cfg(test)]

@@ -6,10 +6,12 @@
 
 mod beam;
 mod belief;
+mod branches;
+mod chances;
 mod field;
+mod update;
 
-use neurokey_core::Ties;
-use neurokey_core::{Ensemble, Params, PublicStep};
+use neurokey_core::{Ensemble, Params, PublicStep, Ties};
 
 use crate::{
     eavesdropper::{Attack, AttackSetup},

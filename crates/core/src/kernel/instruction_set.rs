@@ -130,6 +130,18 @@ pub fn vectorised<T>(kernel: Kernel, work: impl FnOnce() -> T) -> T {
     dispatch!(kernel, |_simd| work())
 }
 
+/// Work that is written for the vectors of any instruction set.
+pub trait OnVectors {
+    /// Does it. This and all that it calls must be `#[inline(always)]`.
+    fn run<S: fearless_simd::Simd>(self, simd: S);
+}
+
+/// Runs `work` on the kernel's vectors.
+#[inline(always)]
+pub fn on_vectors(kernel: Kernel, work: impl OnVectors) {
+    dispatch!(kernel, |simd| work.run(simd));
+}
+
 /// Evaluates `$body` under `$simd`, with `$shape` as a reference. A small step is mostly loop control
 /// unless its sizes are constants, so K = 3 with each given row length gets a copy of its own. The
 /// limits on the planes and the width only keep the build short.

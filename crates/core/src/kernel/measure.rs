@@ -4,41 +4,35 @@ use fearless_simd::prelude::*;
 
 use super::{
     block::Block,
+    counting::moments,
     planes::{self, all_if, splat},
     shape::Shape,
 };
 
-/// The scalar product of two units' weights.
+/// The scalar products u·v, u·u and v·v of two units' weights.
 #[inline(always)]
-pub(crate) fn dot<S: Simd, const P: usize>(
+pub(crate) fn products<S: Simd, const P: usize>(
     simd: S,
     shape: &Shape,
     first: &[Block],
     second: &[Block],
-) -> i64 {
-    // Σ (u − L)(v − L) = Σ uv − L Σ (u + v) + N L², with each sum gathered by powers of two.
-    let mut products = [splat(simd, 0); 16];
-    let mut sums = [splat(simd, 0); P];
+) -> [i64; 3] {
+    let mut sums = [splat(simd, 0); 5];
     for (u, v) in first.as_chunks::<P>().0.iter().zip(second.as_chunks::<P>().0) {
         for part in Block::parts::<S>() {
-            let (u, v) = (planes::load(simd, u, part), planes::load(simd, v, part));
-            for p in 0..P {
-                sums[p] += u[p].count_ones() + v[p].count_ones();
-                for q in 0..P {
-                    products[p + q] += (u[p] & v[q]).count_ones();
-                }
+            let more = moments(simd, [planes::load(simd, u, part), planes::load(simd, v, part)]);
+            for (sum, more) in sums.iter_mut().zip(more) {
+                *sum += more;
             }
         }
     }
-    let (mut product, mut sum) = (splat(simd, 0), splat(simd, 0));
-    for (p, &count) in products[..2 * P - 1].iter().enumerate() {
-        product += count << p as u32;
+    let mut totals = [0; 5];
+    for (total, sum) in totals.iter_mut().zip(sums) {
+        *total = sum.reduce_sum() as i64;
     }
-    for (p, &count) in sums.iter().enumerate() {
-        sum += count << p as u32;
-    }
-    let (l, n) = (shape.l as i64, shape.n as i64);
-    product.reduce_sum() as i64 - l * sum.reduce_sum() as i64 + n * l * l
+    // Σ (u − L)(v − L) = Σ uv − L Σ (u + v) + N L²
+    let ([uv, uu, vv, u, v], l, n) = (totals, shape.l as i64, shape.n as i64);
+    [uv - l * (u + v), uu - 2 * l * u, vv - 2 * l * v].map(|product| product + n * l * l)
 }
 
 /// The number of places at which two networks' weights differ.

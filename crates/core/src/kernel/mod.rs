@@ -4,13 +4,17 @@
 //! is one bit, set for +1. Bits past N are zero in both.
 //!
 //! [`planes`] has the arithmetic on single vectors, and [`step`] lays the vector's lanes along one
-//! machine's weights. With wide inputs, weights and inputs are [`bytes`].
+//! machine's weights. Many [`short_units`] take a lane each. With wide inputs, weights and inputs are [`bytes`].
 
 pub(crate) mod block;
 pub(crate) mod bytes;
+pub(crate) mod counting;
+#[cfg(target_arch = "x86_64")]
+mod counting_avx2;
 pub(crate) mod instruction_set;
 pub(crate) mod measure;
 pub(crate) mod planes;
 pub(crate) mod sfc;
 pub(crate) mod shape;
+pub(crate) mod short_units;
 pub(crate) mod step;

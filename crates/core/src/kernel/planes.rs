@@ -4,6 +4,7 @@ use fearless_simd::prelude::*;
 
 use super::{
     block::{Block, Vector},
+    counting::{Twins, add_four, add_two, sum_in_lanes},
     shape::Shape,
 };
 
@@ -50,37 +51,72 @@ pub(crate) fn store<S: Simd, const P: usize>(
     }
 }
 
-/// A number in each bit position. Sums of four weights reach two planes past P.
-type Sliced<S> = [Vector<S>; 10];
+/// Plane `p` XOR the inputs `x`, for the vectors number `first` and `first` + 1 of a row.
+#[inline(always)]
+fn mismatches<S: Simd, const P: usize>(
+    simd: S,
+    planes: &[[Block; P]],
+    x: &[Vector<S>; 4],
+    p: usize,
+    first: usize,
+) -> Twins<S> {
+    let parts = Block::parts::<S>().len();
+    let (plane, part) = (&planes[first / parts][p], first % parts);
+    Twins::new(plane.load(simd, part) ^ x[first], plane.load(simd, part + 1) ^ x[first + 1])
+}
 
 /// Gathers a local field.
 ///
 /// For a plane b, Σ b·x = ones − popcount(b XOR x), where `ones` counts the inputs that are +1, and
 /// Σ x = 2·ones − N. So w·x = (2^P − 1 − 2L)·ones − Σ 2^p popcount(plane p XOR x) + L·N.
 #[derive(Clone, Copy)]
-pub(crate) struct FieldSum<S: Simd, const P: usize> {
+pub(crate) struct FieldSum<S: Simd, const P: usize, V = Vector<S>> {
     simd: S,
-    ones: Vector<S>,
+    ones: V,
     /// The counts that weigh 2^p.
-    mismatches: Planes<S, P>,
+    mismatches: [V; P],
 }
 
-impl<S: Simd, const P: usize> FieldSum<S, P> {
-    /// The blocks that [`add_blocks`](Self::add_blocks) takes best: four vectors, or one block.
-    pub(crate) const STRIDE: usize = if Vector::<S>::LEN == 4 { 2 } else { 1 };
-
+impl<S: Simd, const P: usize, V: SimdInt<S>> FieldSum<S, P, V> {
     #[inline(always)]
     pub(crate) fn new(simd: S) -> Self {
-        Self { simd, ones: splat(simd, 0), mismatches: [splat(simd, 0); _] }
+        let zero = V::splat(simd, V::Element::default());
+        Self { simd, ones: zero, mismatches: [zero; _] }
     }
 
     #[inline(always)]
-    pub(crate) fn add(&mut self, planes: &Planes<S, P>, inputs: Vector<S>) {
+    pub(crate) fn add(&mut self, planes: &[V; P], inputs: V) {
         self.ones += inputs.count_ones();
         for (count, &plane) in self.mismatches.iter_mut().zip(planes) {
             *count += (plane ^ inputs).count_ones();
         }
     }
+
+    #[inline(always)]
+    fn less_mismatches(self, mut total: V) -> V {
+        for (p, count) in self.mismatches.into_iter().enumerate() {
+            total -= count << p as u32;
+        }
+        total
+    }
+
+    fn slope(shape: &Shape) -> u16 {
+        ((1 << P) - 1 - 2 * shape.l) as u16
+    }
+}
+
+impl<S: Simd, const P: usize> FieldSum<S, P, S::u16s> {
+    /// The fields, where each lane is a whole unit. L·N must fit 15 bits.
+    #[inline(always)]
+    pub(crate) fn short_fields(self, shape: &Shape) -> S::i16s {
+        let total = self.ones * Self::slope(shape) + shape.field_offset() as u16;
+        self.less_mismatches(total).cast_signed()
+    }
+}
+
+impl<S: Simd, const P: usize> FieldSum<S, P> {
+    /// The blocks that [`add_blocks`](Self::add_blocks) takes best: four vectors, or one block.
+    pub(crate) const STRIDE: usize = if Vector::<S>::LEN == 4 { 2 } else { 1 };
 
     /// Adds one block, or [`STRIDE`](Self::STRIDE) of them.
     #[inline(always)]
@@ -91,51 +127,46 @@ impl<S: Simd, const P: usize> FieldSum<S, P> {
         }
         // Narrower instruction sets have no popcount of words. There it is cheaper to add two or four
         // vectors up as bit-sliced numbers first, and to count the fewer planes of their sum.
-        let (mut sum, mut bits) = (self.sum_of_two(&planes[0], &inputs[0], 0), P + 1);
-        if parts * inputs.len() == 4 {
-            let other = self.sum_of_two(&planes[2 / parts], &inputs[2 / parts], 2 % parts);
-            (sum, bits) = (self.ripple_add(&sum, &other, bits), bits + 1);
+        let vectors = parts * inputs.len();
+        let mut x = [splat(simd, 0); 4];
+        for (i, x) in x[..vectors].iter_mut().enumerate() {
+            *x = inputs[i / parts].load(simd, i % parts);
         }
-        for (p, plane) in sum[..bits].iter().enumerate() {
-            self.mismatches[0] += plane.count_ones() << p as u32;
+        if vectors == 2 {
+            self.ones += sum_in_lanes(
+                simd,
+                &add_two(
+                    simd,
+                    1,
+                    #[inline(always)]
+                    |_| Twins::new(x[0], x[1]),
+                )[..2],
+            );
+            let sum = add_two(
+                simd,
+                P,
+                #[inline(always)]
+                |p| mismatches(simd, planes, &x, p, 0),
+            );
+            self.mismatches[0] += sum_in_lanes(simd, &sum[..P + 1]);
+        } else {
+            let three = Twins::<S>::new(x[0], x[1]).add(x[2]);
+            self.ones += sum_in_lanes(simd, &three) + sum_in_lanes(simd, &x[3..]);
+            let sum = add_four(
+                simd,
+                P,
+                #[inline(always)]
+                |p| [mismatches(simd, planes, &x, p, 0), mismatches(simd, planes, &x, p, 2)],
+            );
+            self.mismatches[0] += sum_in_lanes(simd, &sum[..P + 2]);
         }
-    }
-
-    /// The mismatches of two parts of a block, added position by position.
-    #[inline(always)]
-    fn sum_of_two(&mut self, planes: &[Block; P], inputs: &Block, first_part: usize) -> Sliced<S> {
-        let mut numbers = [[splat(self.simd, 0); 10]; 2];
-        for (part, number) in (first_part..).zip(&mut numbers) {
-            let x = inputs.load(self.simd, part);
-            self.ones += x.count_ones();
-            for (bit, plane) in number.iter_mut().zip(planes) {
-                *bit = plane.load(self.simd, part) ^ x;
-            }
-        }
-        self.ripple_add(&numbers[0], &numbers[1], P)
-    }
-
-    #[inline(always)]
-    fn ripple_add(&self, a: &Sliced<S>, b: &Sliced<S>, bits: usize) -> Sliced<S> {
-        let (mut sum, mut carry) = ([splat(self.simd, 0); 10], splat(self.simd, 0));
-        for p in 0..bits {
-            let half = a[p] ^ b[p];
-            (sum[p], carry) = (half ^ carry, (a[p] & b[p]) | (half & carry));
-        }
-        sum[bits] = carry;
-        sum
     }
 
     /// Each lane's share of the field, less L·N, in two's complement.
     #[inline(always)]
     pub(crate) fn total(self, shape: &Shape) -> Vector<S> {
         // The narrow types change nothing, but let the compiler use a 32-bit multiplication.
-        let slope = u64::from(((1 << P) - 1 - 2 * shape.l) as u32);
-        let mut total = (self.ones & 0xffff_ffff) * slope;
-        for (p, count) in self.mismatches.into_iter().enumerate() {
-            total -= count << p as u32;
-        }
-        total
+        self.less_mismatches((self.ones & 0xffff_ffff) * u64::from(Self::slope(shape)))
     }
 }
 
@@ -162,21 +193,22 @@ impl<S: Simd, const P: usize> Top<S, P> {
         up: Vector<S>,
         moving: Vector<S>,
     ) -> Planes<S, P> {
-        // No value exceeds 2L, so one that has all the bits of 2L is 2L. That number is even and
-        // has its highest bit set.
-        let (mut at_top, mut above_bottom) = (u[P - 1], u[0] | u[P - 1]);
+        // An increment ripples through ones, and a decrement through zeros. One that ripples through
+        // all planes is a decrement of 0.
+        let (down, mut reached) = (!up, u);
+        reached[0] = moving & (u[0] ^ down);
+        for p in 1..P {
+            reached[p] = reached[p - 1] & (u[p] ^ down);
+        }
+        for p in 1..P {
+            u[p] ^= reached[p - 1] & !reached[P - 1];
+        }
+        // A value that has all the bits of 2L is now 2L or 2L + 1, since 2L is even.
+        let mut at_top = u[P - 1];
         for (&plane, &top) in u[1..P - 1].iter().zip(&self.0[1..]) {
             at_top &= plane | !top;
-            above_bottom |= plane;
         }
-        let moving = moving & choose::<S>(up, !at_top, above_bottom);
-        // An increment ripples through ones, and a decrement through zeros. That does not wait for
-        // the test of the bounds, which halves the longest chain of operations.
-        let mut reached = !(u[0] ^ up);
-        u[0] ^= moving;
-        for plane in &mut u[1..] {
-            (*plane, reached) = (*plane ^ (moving & reached), reached & !(*plane ^ up));
-        }
+        u[0] = (u[0] ^ moving ^ reached[P - 1]) & !at_top;
         u
     }
 

@@ -12,7 +12,6 @@ use std::{
 };
 
 use crate::{
-    ensemble::Ensemble,
     kernel::{
         instruction_set::{Kernel, dispatch},
         shape::Shape,
@@ -32,7 +31,7 @@ use wide_inputs::WideRuns;
 /// The steps between two looks at the stop flag.
 const STEPS_PER_LOOK: u64 = 4096;
 
-/// Makes the same runs as a [`Pair`] that an [`Ensemble`] follows, several at a time.
+/// Makes the same runs as a [`Pair`] that an [`Ensemble`](crate::Ensemble) follows, several at a time.
 #[derive(Clone, Copy, Debug)]
 pub struct SideBySide {
     /// The model.
@@ -64,8 +63,8 @@ pub struct FinishedRun<'a> {
     pub a: &'a Machine,
     /// B's machine.
     pub b: &'a Machine,
-    /// The attacking networks.
-    pub attackers: &'a Ensemble,
+    /// The attacking network, if there is one.
+    pub attacker: Option<&'a Machine>,
 }
 
 impl SideBySide {
@@ -104,7 +103,7 @@ impl SideBySide {
             })
         };
         let [mut a, mut b] = [(); 2].map(|()| Machine(Weights::blank(&params, 1, kernel)));
-        let mut ensemble = Ensemble::new(Weights::blank(&params, attackers, kernel));
+        let mut attacker = Machine(Weights::blank(&params, attackers, kernel));
         // Each slot's run and its steps so far.
         let mut occupants: Vec<Option<(u64, u64)>> = vec![None; slots.count()];
         while !stop.load(Ordering::Relaxed) {
@@ -115,12 +114,12 @@ impl SideBySide {
                 {
                     if attackers > 0 {
                         let mut rng = streams.rng(run, Purpose::Attacker);
-                        ensemble.weights = Weights::simulated(&params, attackers, kernel, &mut rng);
+                        attacker.0.draw(&mut rng.widen());
                     }
                     slots.load(
                         slot,
                         &Pair::from_streams(&params, &streams, run, kernel),
-                        &ensemble.weights,
+                        &attacker.0,
                     );
                     *occupant = Some((run, 0));
                 }
@@ -138,8 +137,7 @@ impl SideBySide {
                 *steps += made;
                 let synchronised = synchronised_slots >> slot & 1 == 1;
                 if synchronised || *steps == max_steps {
-                    let agreeing_steps =
-                        slots.read(slot, [&mut a.0, &mut b.0, &mut ensemble.weights]);
+                    let agreeing_steps = slots.read(slot, [&mut a.0, &mut b.0, &mut attacker.0]);
                     let (run, steps) = (*run, *steps);
                     report(FinishedRun {
                         run,
@@ -148,7 +146,7 @@ impl SideBySide {
                         synchronised,
                         a: &a,
                         b: &b,
-                        attackers: &ensemble,
+                        attacker: (attackers > 0).then_some(&attacker),
                     });
                     *occupant = None;
                 }

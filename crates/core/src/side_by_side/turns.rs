@@ -46,6 +46,8 @@ struct Run<const P: usize> {
     disagreements: usize,
     agreeing_steps: u64,
     tie: Sign,
+    /// Added to the two halves of a sum, this sets the highest bit of each where σ = +1.
+    sign_offsets: u64,
 }
 
 pub(crate) struct Turns<S: Simd, const P: usize> {
@@ -60,6 +62,28 @@ pub(crate) struct Turns<S: Simd, const P: usize> {
 #[inline(always)]
 fn fold<S: Simd>(low: Vector<S>, high: Vector<S>) -> Vector<S> {
     low.unzip_low(high) + low.unzip_high(high)
+}
+
+/// Lane i has the sum of all lanes of `units[i]`, for as many as there are lanes.
+#[inline(always)]
+fn sum_each<S: Simd>(simd: S, [a, b, c, d]: [Vector<S>; 4]) -> Vector<S> {
+    match Vector::<S>::LEN {
+        2 => fold::<S>(a, b),
+        4 => {
+            // With AVX2, only the last of these moves crosses the halves of a vector, which is slow.
+            let [odd, upper] = [0b1010, 0b1100].map(
+                #[inline(always)]
+                |lanes| S::mask64s::from_bitmask(simd, lanes),
+            );
+            let low = a.slide_within_blocks::<1>(b) + odd.select(b, a);
+            let high = c.slide_within_blocks::<1>(d) + odd.select(d, c);
+            low.slide::<2>(high) + upper.select(high, low)
+        }
+        _ => {
+            let pairs = fold::<S>(fold::<S>(a, b), fold::<S>(c, d));
+            fold::<S>(pairs, pairs)
+        }
+    }
 }
 
 /// Adds `count` blocks to A's and B's field. `inputs` holds the row that they share, or one for each.
@@ -119,16 +143,7 @@ impl<const P: usize> Run<P> {
                 }
                 *halves = sums[0].total(shape) + (sums[1].total(shape) << 32);
             }
-            let mut sums = fold::<S>(units[0], units[1]);
-            if group == 4 {
-                sums = fold::<S>(sums, fold::<S>(units[2], units[3]));
-            }
-            if Vector::<S>::LEN == 8 {
-                sums = fold::<S>(sums, sums);
-            }
-            // The highest bit of each half becomes set where σ = +1.
-            let offset = (shape.field_offset() - self.tie.least_plus_field()) as u64;
-            let sums = sums + (offset + (1 << 31)) * ((1 << 32) + 1);
+            let sums = sum_each(simd, units) + self.sign_offsets;
             let halves: S::i32s = sums.bitcast();
             minus |= (!halves.simd_lt(0).to_bitmask() & ((1 << (2 * count)) - 1)) << (2 * first);
             unequal |= !sums.simd_eq((sums << 32) | (sums >> 32)).to_bitmask() & ((1 << count) - 1);
@@ -199,6 +214,8 @@ impl<const P: usize> Run<P> {
         let (top, invert) = (Top::<S, P>::new(simd, shape), all_if(simd, !direction.is_plus()));
         let moving = (self.minus ^ u64::from(tau.is_plus()).wrapping_neg()) & (!0 >> (64 - 2 * k));
         for unit in step::set_bits(moving) {
+            // This changes nothing, but spares four checks of bounds.
+            let unit = unit.min(2 * k - 1);
             let x = &inputs[unit * copies / 2 * blocks..][..blocks];
             step::walk_unit(simd, shape, &top, &mut weights[unit * blocks..][..blocks], x, invert);
         }
@@ -270,7 +287,8 @@ fn twins<T: PartialEq>(rows: &[T], length: usize) -> bool {
 impl<S: Simd, const P: usize> Turns<S, P> {
     pub(crate) fn new(simd: S, params: &Params, attackers: usize, geometric: bool) -> Self {
         let (shape, feedback) = (Shape::new(params), usize::from(params.r() > 0));
-        let row_blocks = shape.k * shape.blocks;
+        let (row_blocks, tie) = (shape.k * shape.blocks, params.ties().sign());
+        let offset = (shape.field_offset() - tie.least_plus_field()) as u64;
         let run = Run {
             partners: vec![[Block::default(); P]; 2 * row_blocks],
             inputs: vec![Block::default(); (1 + feedback) * row_blocks],
@@ -282,7 +300,8 @@ impl<S: Simd, const P: usize> Turns<S, P> {
             source: SimulationSource { generators: Default::default(), bit_counter: 0 },
             disagreements: 0,
             agreeing_steps: 0,
-            tie: params.ties().sign(),
+            tie,
+            sign_offsets: (offset + (1 << 31)) * ((1 << 32) + 1),
         };
         let slots = slots_for(run.partners.len() * P);
         Self { simd, shape, params: *params, geometric, runs: vec![run; slots] }

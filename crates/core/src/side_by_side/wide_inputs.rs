@@ -5,7 +5,7 @@ use fearless_simd::prelude::*;
 use super::slots::{Slots, slots_for};
 use crate::{
     kernel::{
-        block::Block,
+        block::{Block, identical},
         bytes::{
             layout::{LANES, Layout},
             networks,
@@ -15,7 +15,7 @@ use crate::{
         step::set_bits,
     },
     lesson::flip_weakest,
-    pair::{Pair, identical},
+    pair::Pair,
     params::Params,
     sign::Signs,
     weights::Weights,

@@ -4,7 +4,7 @@
 //! guess bets on an output *before* the attack hears it. If the outputs have nothing to do with the
 //! inputs, every bet is a coin toss, however the guess was made.
 
-use neurokey_core::{Ensemble, Inputs};
+use neurokey_core::{Ensemble, Inputs, PublicInputs};
 
 /// Only this many of the last steps are judged.
 pub(super) const JUDGED_STEPS: usize = 512;
@@ -25,7 +25,8 @@ impl Bets {
         if tau_a != tau_b || tau_a == 0 {
             return;
         }
-        let fields = guesses.fields_on(inputs);
+        let mut players = guesses.clone();
+        let (fields, _) = players.evaluate(PublicInputs::Fresh(inputs), None);
         for (wealth, fields) in
             self.wealth.iter_mut().zip(fields.chunks_exact(guesses.params().k()))
         {

@@ -2,7 +2,7 @@
 
 use std::{fmt, str::FromStr};
 
-use neurokey_core::{Ensemble, Machine, ModelError, choose_by_name};
+use neurokey_core::{Machine, ModelError, choose_by_name};
 
 /// When the partners count as synchronised, and when an attack has won.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
@@ -48,8 +48,8 @@ const WINNING_PERCENT: usize = 98;
 
 pub(super) const SAME_SIZE: &str = "an attack's guesses must have the partners' K, N and L";
 
-/// Whether one of the guesses holds 98% of A's weights, and whether one holds them all.
-pub(crate) fn judge_by_weights(guesses: &Ensemble, a: &Machine) -> (bool, bool) {
-    let (matches, all) = (guesses.best_match(a).expect(SAME_SIZE), a.params().weight_count());
+/// Whether a guess with so many `matches` holds 98% of A's weights, and whether it holds them all.
+pub(crate) fn judge_by_weights(matches: usize, a: &Machine) -> (bool, bool) {
+    let all = a.params().weight_count();
     (100 * matches >= WINNING_PERCENT * all, matches == all)
 }

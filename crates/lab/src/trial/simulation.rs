@@ -15,7 +15,7 @@ use neurokey_core::{
 };
 
 use super::{
-    criterion::{Criterion, judge_by_weights},
+    criterion::{Criterion, SAME_SIZE, judge_by_weights},
     outcome::Outcome,
     stepping::Trial,
 };
@@ -216,8 +216,9 @@ impl Simulation {
                 [end.steps, end.agreeing_steps],
                 end.synchronised,
             );
-            if end.synchronised {
-                (outcome.won, outcome.exact) = judge_by_weights(end.attackers, end.a);
+            if let Some(attacker) = end.attacker.filter(|_| end.synchronised) {
+                let matches = attacker.matches(end.a).expect(SAME_SIZE);
+                (outcome.won, outcome.exact) = judge_by_weights(matches, end.a);
             }
             outcomes[(end.run - runs.start) as usize] = Some(outcome);
         });

@@ -35,6 +35,8 @@ pub struct Trial {
     overtaken: bool,
     /// Whether the attacker has been told that the exchange is over.
     finished: bool,
+    /// The units that last kept the partners' overlap, and the attacker's, below the threshold.
+    laggards: [usize; 2],
 }
 
 impl Trial {
@@ -52,6 +54,7 @@ impl Trial {
             synchronised: false,
             overtaken: false,
             finished: false,
+            laggards: [0; 2],
         };
         trial.apply_criterion(true);
         trial
@@ -86,12 +89,13 @@ impl Trial {
     }
 
     fn compare_overlaps(&mut self) {
-        self.synchronised = self.partner_overlap() >= OVERLAP_THRESHOLD;
+        let [of_partners, of_attacker] = &mut self.laggards;
+        self.synchronised = self.pair.overlap_reaches(OVERLAP_THRESHOLD, of_partners);
         if let Some(attack) = self.attack.as_mut().filter(|_| !self.synchronised && !self.overtaken)
         {
             let guesses = attack.guesses();
             self.overtaken = [self.pair.a(), self.pair.b()].iter().any(|partner| {
-                guesses.best_overlap(partner).expect(SAME_SIZE) >= OVERLAP_THRESHOLD
+                guesses.overlap_reaches(partner, OVERLAP_THRESHOLD, of_attacker).expect(SAME_SIZE)
             });
         }
     }
@@ -132,7 +136,8 @@ impl Trial {
             if !std::mem::replace(&mut self.finished, true) {
                 attack.finish();
             }
-            let (holds_enough, holds_all) = judge_by_weights(attack.guesses(), a);
+            let matches = attack.guesses().best_match(a).expect(SAME_SIZE);
+            let (holds_enough, holds_all) = judge_by_weights(matches, a);
             outcome.won = match self.criterion {
                 Criterion::Weights => holds_enough,
                 Criterion::Overlap => self.overtaken,

@@ -1,0 +1,116 @@
+//! Sums of bit-sliced numbers: plane p holds bit p of a number at each of its positions.
+
+use fearless_simd::prelude::*;
+
+use super::block::Vector;
+#[cfg(target_arch = "x86_64")]
+use super::counting_avx2 as avx2;
+
+/// A number at each bit position. Sums of four weights reach two planes past the eighth.
+pub(crate) type Sliced<S> = [Vector<S>; 10];
+
+/// Two bits of equal weight, as the first and their XOR. Adders take fewer operations on this form
+/// (Demenkov, Kojevnikov, Kulikov and Yaroslavtsev, 2010).
+#[derive(Clone, Copy)]
+pub(crate) struct Twins<S: Simd> {
+    first: Vector<S>,
+    differ: Vector<S>,
+}
+
+impl<S: Simd> Twins<S> {
+    #[inline(always)]
+    pub(crate) fn new(first: Vector<S>, second: Vector<S>) -> Self {
+        Self { first, differ: first ^ second }
+    }
+
+    /// The sum and the carry of these two and a third.
+    #[inline(always)]
+    pub(crate) fn add(self, third: Vector<S>) -> [Vector<S>; 2] {
+        [self.differ ^ third, self.first ^ (self.differ & (self.first ^ third))]
+    }
+
+    /// The sum and the two carries of these two, two others and a fifth.
+    #[inline(always)]
+    fn add_three(self, others: Self, fifth: Vector<S>) -> (Vector<S>, Self) {
+        let (mixed, partial) = ((self.first ^ fifth) | self.differ, self.differ ^ fifth);
+        let differ = mixed ^ ((others.first ^ partial) & !others.differ);
+        (partial ^ others.differ, Self { first: mixed ^ partial, differ })
+    }
+}
+
+/// The `bits` + 1 planes of the sum of two numbers, whose bits p are `plane(p)`.
+#[inline(always)]
+pub(crate) fn add_two<S: Simd>(
+    simd: S,
+    bits: usize,
+    plane: impl Fn(usize) -> Twins<S>,
+) -> Sliced<S> {
+    let mut sum = [Vector::<S>::splat(simd, 0); 10];
+    for p in 0..bits {
+        [sum[p], sum[p + 1]] = plane(p).add(sum[p]);
+    }
+    sum
+}
+
+/// Likewise the `bits` + 2 planes of the sum of four.
+#[inline(always)]
+pub(crate) fn add_four<S: Simd>(
+    simd: S,
+    bits: usize,
+    plane: impl Fn(usize) -> [Twins<S>; 2],
+) -> Sliced<S> {
+    let zero = Vector::<S>::splat(simd, 0);
+    let (mut sum, mut carries) = ([zero; 10], Twins::<S>::new(zero, zero));
+    for p in 0..bits {
+        let ([first, second], carried) = (plane(p), carries.add(sum[p]));
+        (sum[p], carries) = first.add_three(second, carried[0]);
+        sum[p + 1] = carried[1];
+    }
+    [sum[bits], sum[bits + 1]] = carries.add(sum[bits]);
+    sum
+}
+
+/// The sum of the numbers in each lane.
+#[inline(always)]
+pub(crate) fn sum_in_lanes<S: Simd>(simd: S, planes: &[Vector<S>]) -> Vector<S> {
+    let mut total = Vector::<S>::splat(simd, 0);
+    #[cfg(target_arch = "x86_64")]
+    if let Some(token) = avx2::token(simd) {
+        for (chunk, planes) in planes.chunks(avx2::PLANES_IN_A_BYTE).enumerate() {
+            total +=
+                avx2::sum_in_lanes(simd, token, planes) << (chunk * avx2::PLANES_IN_A_BYTE) as u32;
+        }
+        return total;
+    }
+    for (p, plane) in planes.iter().enumerate() {
+        total += plane.count_ones() << p as u32;
+    }
+    total
+}
+
+/// In each lane, the sums of uv, u², v², u and v.
+#[inline(always)]
+pub(crate) fn moments<S: Simd, const P: usize>(
+    simd: S,
+    both: [[Vector<S>; P]; 2],
+) -> [Vector<S>; 5] {
+    #[cfg(target_arch = "x86_64")]
+    if let (Some(token), ..=4) = (avx2::token(simd), P) {
+        return avx2::moments(simd, token, both);
+    }
+    let mut sums = [Vector::<S>::splat(simd, 0); 5];
+    for p in 0..P {
+        for q in 0..P {
+            sums[0] += (both[0][p] & both[1][q]).count_ones() << (p + q) as u32;
+        }
+        for (side, planes) in both.iter().enumerate() {
+            let ones = planes[p].count_ones();
+            sums[3 + side] += ones << p as u32;
+            sums[1 + side] += ones << (2 * p) as u32;
+            for q in 0..p {
+                sums[1 + side] += (planes[p] & planes[q]).count_ones() << (p + q + 1) as u32;
+            }
+        }
+    }
+    sums
+}
