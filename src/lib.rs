@@ -18,6 +18,7 @@
 //! | measure one parameter set | [`Simulation`] |
 //! | take the limit N → ∞ | [`Theory`] |
 //! | run many, with progress and a result file | [`Study`] |
+//! | measure a P_E that is too small for plain runs | [`Estimation`] |
 //! | watch one run | [`Trial`] |
 //! | write an attack | [`Attack`], and `examples/custom_attack.rs` |
 //! | attack a recorded exchange | [`Replay`] |
@@ -32,6 +33,7 @@ pub use neurokey_core::{
 };
 pub use neurokey_lab::{
     error::StudyError,
+    estimate::{Ending, Estimation, EstimationEvent, Method, SuccessEstimate},
     replay::{Recovery, Replay, Trace},
     study::{Event, Study},
     task::{Summary, Task},

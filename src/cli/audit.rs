@@ -1,6 +1,6 @@
 //! `neurokey audit`
 
-use std::{ops::ControlFlow, time::Duration};
+use std::time::Duration;
 
 use neurokey::{AttackKind, Simulation, Summary};
 use neurokey_lab::{audit::Audit, statistics::probability, study::seed_or_drawn};
@@ -62,7 +62,7 @@ pub fn run(args: Args) -> Result<(), Failure> {
     }
     .run(|share| {
         progress.set(share);
-        if interrupt::requested() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
+        interrupt::flow()
     })?;
     drop(progress);
     findings.warnings.iter().for_each(|warning| terminal::warn(warning));

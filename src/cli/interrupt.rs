@@ -1,6 +1,7 @@
 //! Ctrl-C, and SIGTERM and SIGHUP alike.
 
 use std::{
+    ops::ControlFlow,
     path::{Path, PathBuf},
     sync::{
         Mutex, MutexGuard, Once, PoisonError,
@@ -43,6 +44,11 @@ pub fn defer() {
 
 pub fn requested() -> bool {
     REQUESTED.load(Ordering::Relaxed)
+}
+
+/// What a watcher answers: to break if Ctrl-C was pressed.
+pub fn flow() -> ControlFlow<()> {
+    if requested() { ControlFlow::Break(()) } else { ControlFlow::Continue(()) }
 }
 
 /// The files to remove if Ctrl-C ends the process. While this is held, it cannot.

@@ -2,6 +2,7 @@
 
 mod audit;
 mod channel;
+mod estimate;
 mod failure;
 mod flags;
 mod generator;
@@ -45,6 +46,7 @@ struct Cli {
 #[derive(Subcommand)]
 enum Command {
     Simulate(simulate::Args),
+    Estimate(estimate::Args),
     Audit(audit::Args),
     #[command(flatten)]
     Research(research::Command),
@@ -62,6 +64,7 @@ fn run() -> Result<(), Failure> {
     terminal::set_quiet(cli.quiet);
     match cli.command {
         Command::Simulate(args) => simulate::run(args),
+        Command::Estimate(args) => estimate::run(args),
         Command::Audit(args) => audit::run(args),
         Command::Research(command) => command.run(),
         Command::Generator(command) => command.run(),

@@ -6,7 +6,7 @@ use neurokey_lab::task::Grid;
 use crate::{
     failure::Failure,
     flags::{
-        attack::{attack_help, attackers_help, check_attacked},
+        attack::{CRITERION_HELP, attack_help, attackers_help, check_attacked},
         model::{ModelArgs, Sweep},
         values::{List, names, wholes},
     },
@@ -29,9 +29,7 @@ pub struct Args {
     attack: List<AttackKind>,
     #[arg(long, value_name = "M", value_parser = wholes, help = attackers_help(), help_heading = "Attack")]
     attackers: Option<List<usize>>,
-    /// weights: run until A and B are identical; an attack wins with 98% of A's weights.
-    /// overlap: run until their overlap is 0.9; an attack wins by getting there first
-    #[arg(long, default_value = "weights", help_heading = "Attack")]
+    #[arg(long, default_value = "weights", help = CRITERION_HELP, help_heading = "Attack")]
     criterion: Criterion,
     #[command(flatten)]
     run: RunArgs,

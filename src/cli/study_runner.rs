@@ -87,11 +87,7 @@ impl RunArgs {
                 }
                 _ => {}
             }
-            if printed.is_err() || interrupt::requested() {
-                ControlFlow::Break(())
-            } else {
-                ControlFlow::Continue(())
-            }
+            if printed.is_err() { ControlFlow::Break(()) } else { interrupt::flow() }
         })?;
         drop(progress);
         printed?;

@@ -60,8 +60,8 @@ pub struct Table {
 }
 
 impl Table {
-    /// A table for rows with these settings; their results need not be known yet.
-    pub fn new(rows: &[Summary], most_runs: u64) -> Self {
+    /// A table that has only the columns of these rows' settings.
+    pub fn of_settings(rows: &[Summary]) -> Self {
         let (mut shared, mut columns) = (Vec::new(), Vec::new());
         let axes = parameters(Group::Axis).map(|axis| (axis, false));
         for ((name, value), may_share) in settings().map(|setting| (setting, true)).chain(axes) {
@@ -80,6 +80,12 @@ impl Table {
                 columns.push(Column { name, width: width.unwrap_or(0), value });
             }
         }
+        Self { title: shared.join(", "), columns }
+    }
+
+    /// A table for rows with these settings; their results need not be known yet.
+    pub fn new(rows: &[Summary], most_runs: u64) -> Self {
+        let Self { title, mut columns } = Self::of_settings(rows);
         let count = most_runs.to_string().len();
         columns.extend([
             column("runs", count, |s| shown(s.runs)),
@@ -100,24 +106,31 @@ impl Table {
             columns.push(column("entropy", 0, |s| s.entropy.map(|e| format!("{e:.4}"))));
         }
         columns.push(column("seconds", 0, |s| shown(format!("{:.2}", s.seconds))));
-        Self { title: shared.join(", "), columns }
+        Self { title, columns }
     }
 
     /// One row, under the title and the column names if it is the `first`.
     pub fn row(&self, summary: &Summary, first: bool) -> String {
-        let row = self.line(|column| or_dash((column.value)(summary)));
-        if first {
-            format!("{}\n\n{}{row}", self.title, self.line(|column| column.name.into()))
-        } else {
-            row
-        }
+        self.row_with(summary, &[], first)
     }
 
-    fn line(&self, text: impl Fn(&Column) -> String) -> String {
-        let cell = |column: &Column| {
-            format!("{:>1$}", text(column), column.width.max(column.name.chars().count()))
-        };
-        self.columns.iter().map(cell).collect::<Vec<_>>().join("  ") + "\n"
+    /// The same with more cells, each with its column's name and width.
+    pub fn row_with(
+        &self,
+        summary: &Summary,
+        more: &[(&str, usize, String)],
+        first: bool,
+    ) -> String {
+        let own = self.columns.iter().map(|c| (c.name, c.width, or_dash((c.value)(summary))));
+        let (names, cells): (Vec<_>, Vec<_>) = (own.chain(more.iter().cloned()))
+            .map(|(name, width, text)| {
+                let width = width.max(name.chars().count());
+                (format!("{name:>width$}"), format!("{text:>width$}"))
+            })
+            .unzip();
+        let heading =
+            if first { format!("{}\n\n{}\n", self.title, names.join("  ")) } else { String::new() };
+        heading + &cells.join("  ") + "\n"
     }
 }
 

@@ -3,6 +3,7 @@
 mod audit;
 mod channel;
 mod common;
+mod estimate;
 mod machines;
 mod manual;
 mod released;

@@ -15,6 +15,12 @@ pub trait Attack {
 
     /// The current guesses at A's weights. The attack wins if any one of them is good enough.
     fn guesses(&mut self) -> &Ensemble;
+
+    /// A copy in the same state. Only some built-in attacks have one.
+    #[doc(hidden)]
+    fn copy_for_splitting(&self) -> Option<Box<dyn Attack>> {
+        None
+    }
 }
 
 /// What an attacker starts with.

@@ -33,4 +33,8 @@ impl Attack for Independent {
     fn guesses(&mut self) -> &Ensemble {
         &self.networks
     }
+
+    fn copy_for_splitting(&self) -> Option<Box<dyn Attack>> {
+        Some(Box::new(self.clone()))
+    }
 }

@@ -47,6 +47,10 @@ impl Attack for Majority {
     fn guesses(&mut self) -> &Ensemble {
         &self.networks
     }
+
+    fn copy_for_splitting(&self) -> Option<Box<dyn Attack>> {
+        Some(Box::new(self.clone()))
+    }
 }
 
 /// The σ with the most votes. In a tie, the one that the earliest network voted for.

@@ -60,6 +60,19 @@ impl Pair {
         pair
     }
 
+    /// A copy whose later inputs come from `rng`, so that it goes its own way.
+    #[doc(hidden)]
+    pub fn fork(&self, rng: &mut SimulationRng) -> Self {
+        let mut schedule = self.schedule.clone();
+        schedule.source = SimulationSource::from_rng(rng.child());
+        Self {
+            partners: self.partners.clone(),
+            secrets: [rng.child(), rng.child()],
+            schedule,
+            ..*self
+        }
+    }
+
     /// Makes one step, or one package of steps, and shows `observe` what an eavesdropper sees.
     #[inline]
     pub fn round(&mut self, observe: impl FnOnce(&[PublicStep<'_>])) {

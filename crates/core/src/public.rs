@@ -129,6 +129,7 @@ impl<R: CryptoRng> InputSource for CryptoSource<R> {
 
 /// Decides each round's public inputs from the agreements so far. A round is one step, or one
 /// package of steps.
+#[derive(Clone)]
 pub struct InputSchedule<S> {
     pub(crate) source: S,
     params: Params,

@@ -47,6 +47,8 @@ pub enum Purpose {
     Public,
     /// The attacker's own choices.
     Attacker,
+    /// The choices of one repeat of a splitting, and the seeds of its walkers.
+    Splitting,
 }
 
 /// The random streams of every run of one model under one seed.
@@ -96,6 +98,12 @@ impl Streams {
 pub struct SimulationRng(Xoshiro256PlusPlus);
 
 impl SimulationRng {
+    /// A generator that is independent of this one and of its other children.
+    #[doc(hidden)]
+    pub fn child(&mut self) -> Self {
+        Self(Xoshiro256PlusPlus::seed_from_u64(rand::Rng::next_u64(self)))
+    }
+
     /// Seeds the eight generators of the vector kernels.
     pub(crate) fn widen(&mut self) -> sfc::State {
         let mut state = sfc::State::default();
@@ -135,7 +143,10 @@ pub struct SimulationSource {
 impl SimulationSource {
     /// The source of run number `run`.
     pub fn new(streams: &Streams, run: u64) -> Self {
-        let mut rng = streams.rng(run, Purpose::Public);
+        Self::from_rng(streams.rng(run, Purpose::Public))
+    }
+
+    pub(crate) fn from_rng(mut rng: SimulationRng) -> Self {
         Self { generators: rng.widen(), bit_counter: rand::Rng::next_u64(&mut rng) }
     }
 }

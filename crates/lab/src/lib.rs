@@ -6,6 +6,7 @@
 pub mod audit;
 pub mod csv_sheet;
 pub mod error;
+pub mod estimate;
 pub mod generator;
 pub mod limits;
 mod memory;

@@ -23,7 +23,8 @@ pub(crate) fn check_count(what: &str, value: u64, max: u64) -> Result<(), StudyE
     )))
 }
 
-pub(crate) fn check_combinations(lengths: &[usize]) -> Result<(), StudyError> {
+/// Refuses lists of these lengths if they make no combination, or too many.
+pub fn check_combinations(lengths: &[usize]) -> Result<(), StudyError> {
     let count = lengths.iter().fold(1, |count: usize, &length| count.saturating_mul(length));
     let problem = match count {
         0 => "a list of values is empty; give each parameter at least one value".to_owned(),
@@ -40,4 +41,14 @@ pub fn is_name(name: &str) -> bool {
     name.len() <= 40
         && name.starts_with(|first: char| first.is_ascii_alphabetic())
         && name.chars().all(|c| c.is_ascii_alphanumeric() || c == '-' || c == '_')
+}
+
+/// Refuses a time budget that is not above 0, or is longer than eleven days.
+pub(crate) fn check_seconds(seconds: f64) -> Result<(), StudyError> {
+    if seconds > 0.0 && seconds <= 1e6 {
+        return Ok(());
+    }
+    Err(StudyError::Setting(format!(
+        "seconds = {seconds} is out of range; choose a value above 0 and at most 1000000"
+    )))
 }

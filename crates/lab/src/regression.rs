@@ -23,6 +23,15 @@ pub struct Count {
     pub trials: f64,
 }
 
+impl Count {
+    /// The count at x that has this probability, and a Wilson interval as wide as this one.
+    pub fn like(x: f64, p: f64, (low, high): (f64, f64)) -> Self {
+        let deviation = |p: f64| (p * (1.0 - p)).sqrt();
+        let trials = (Z_95 * (deviation(low) + deviation(high)) / (high - low)).powi(2);
+        Self { x, hits: p * trials, trials }
+    }
+}
+
 /// A straight line through data, or through the logarithm of a probability.
 #[derive(Clone, Copy, Debug)]
 pub struct Fit {
@@ -99,7 +108,13 @@ fn profile(counts: &[Count], rate: f64) -> (f64, f64) {
             if found > 0.0 { found * ((found / c.trials).ln() - ln_p) } else { 0.0 }
         };
         let ln_p = intercept - rate * c.x;
-        2.0 * (term(c.hits, ln_p) + term(c.trials - c.hits, (-ln_p.exp_m1()).ln()))
+        // Past a billion trials, 1 − p rounds too coarsely, and the Poisson limit is as good as exact.
+        let misses = if c.trials > 1e9 && c.hits < 1e-6 * c.trials {
+            c.trials * ln_p.exp() - c.hits
+        } else {
+            term(c.trials - c.hits, (-ln_p.exp_m1()).ln())
+        };
+        2.0 * (term(c.hits, ln_p) + misses)
     };
     (intercept, counts.iter().map(deviance).sum())
 }
@@ -156,6 +171,16 @@ mod tests {
         let from_one = decay(&counts(&[16.0, 8.0, 4.0], 16.0)).unwrap();
         assert!((from_one.slope.value - 2f64.ln()).abs() < 1e-5);
         assert!(decay(&counts(&[8.0, 0.0, 0.0], 16.0)).is_none());
+    }
+
+    #[test]
+    fn an_interval_stands_for_its_count_however_small_the_probability() {
+        let count = Count::like(1.0, 0.05, crate::statistics::wilson_interval(15, 300));
+        assert!((count.hits - 15.0).abs() < 1e-9 && (count.trials - 300.0).abs() < 1e-9);
+        let rare = |x: f64, p: f64| Count::like(x, p, (0.8 * p, 1.2 * p));
+        let fit = decay(&[rare(1.0, 1e-6), rare(2.0, 1e-12), rare(3.0, 1e-18)]).unwrap();
+        assert!((fit.slope.value - 1e6f64.ln()).abs() < 1e-4 && fit.chi_square < 1e-3);
+        assert!((fit.slope.se - 0.1 / 2f64.sqrt()).abs() < 0.005, "{fit:?}");
     }
 
     /// The widening can only add to the 95%. Three standard errors of 200 trials are 4.6%.

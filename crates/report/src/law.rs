@@ -49,6 +49,16 @@ impl Law {
         if self == Self::Quadratic { "t_sync_mean" } else { "p_e" }
     }
 
+    /// What a curve lacks if the law cannot be fitted to it.
+    pub fn lack(self) -> String {
+        let needs = if self == Self::Quadratic {
+            "two synchronised runs"
+        } else {
+            "an attack's wins at two values of L"
+        };
+        format!("cannot fit {}: a curve needs {needs}; add runs", self.formula())
+    }
+
     pub(crate) fn power_of(self, l: f64) -> f64 {
         if self == Self::Exponential { l } else { l * l }
     }

@@ -6,6 +6,9 @@ use neurokey::AttackKind;
 
 use crate::failure::Failure;
 
+pub const CRITERION_HELP: &str = "weights: run until A and B are identical; an attack wins with 98% of A's \
+    weights. overlap: run until their overlap is 0.9; an attack wins by getting there first";
+
 /// "a, b or c", with `last` before the last.
 fn listed(names: &[&str], last: &str) -> String {
     match names {

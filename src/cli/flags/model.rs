@@ -23,6 +23,9 @@ pub trait Scope {
     /// Whether it keeps the paper's machine. It then knows the other machines' flags only to say so.
     const PAPERS_MACHINE: bool = false;
 
+    /// Whether a list of N may hold `inf`, for the theory.
+    const INFINITE_N: bool = false;
+
     fn takes(_: &Parameter) -> bool {
         true
     }
@@ -38,6 +41,14 @@ pub struct Sweep;
 
 impl Scope for Sweep {
     const LISTS: bool = true;
+}
+
+/// Every parameter, in lists, for simulations and the theory alike.
+pub struct SweepToInfinity;
+
+impl Scope for SweepToInfinity {
+    const LISTS: bool = true;
+    const INFINITE_N: bool = true;
 }
 
 /// The theory's parameters, in lists.
@@ -147,15 +158,29 @@ fn parse(kind: Kind, lists: bool, text: &str) -> Result<Vec<Value>, String> {
     })
 }
 
+fn parse_sizes(text: &str) -> Result<Vec<Value>, String> {
+    let is_infinite =
+        |item: &&str| ["inf", "infinity", "∞"].contains(&&*item.trim().to_lowercase());
+    let (infinite, finite): (Vec<_>, Vec<_>) = text.split(',').partition(is_infinite);
+    let mut sizes =
+        if finite.is_empty() { Vec::new() } else { parse(Kind::Whole, true, &finite.join(","))? };
+    sizes.extend(infinite.first().map(|_| Value::Infinite));
+    Ok(sizes)
+}
+
 fn flag<S: Scope>(parameter: &'static Parameter) -> Arg {
-    let (help, lists) = (parameter.help, S::LISTS);
+    let may_be_infinite = S::INFINITE_N && parameter.in_theory == Some(Value::Infinite);
+    let (help, lists) = (parameter.help.to_owned(), S::LISTS);
+    let help = if may_be_infinite { help + ", or inf for the theory" } else { help };
     let default = S::shown_default(parameter);
     let flag = Arg::new(parameter.flag)
         .short(parameter.letter)
         .long(parameter.flag)
         .hide(is_refused::<S>(parameter))
         .help_heading("Model")
-        .value_parser(move |text: &str| parse(parameter.kind, lists, text));
+        .value_parser(move |text: &str| {
+            if may_be_infinite { parse_sizes(text) } else { parse(parameter.kind, lists, text) }
+        });
     match parameter.kind {
         Kind::Switch => flag.num_args(0).default_missing_value("true").help(help),
         _ if default.is_empty() => flag.value_name(parameter.placeholder).help(help),

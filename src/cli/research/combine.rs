@@ -2,13 +2,12 @@
 
 use std::path::PathBuf;
 
-use neurokey::Summary;
 use neurokey_lab::{
     result_file::{MergedRows, lock_if_present},
     statistics::{Estimate, probability},
 };
 use neurokey_report::{
-    dataset::{FitRow, Record, curves},
+    dataset::{FitRow, Record, Results, fit_rows},
     law::Law,
 };
 
@@ -28,7 +27,7 @@ use crate::{
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  neurokey combine shard-0.csv shard-1.csv --format csv")]
 pub struct Args {
-    /// Files from --results
+    /// Files from --results; with --fit, also from --format csv
     #[arg(required = true, value_name = "FILE")]
     files: Vec<PathBuf>,
     /// Print a law fitted to each curve instead: quadratic (t_sync = c L²), gaussian
@@ -51,25 +50,28 @@ pub fn run(args: Args) -> Result<(), Failure> {
     let _lock = args.output.as_deref().filter(|_| args.force).map(lock_if_present).transpose()?;
     let output =
         args.output.as_ref().map(|path| OutputFile::create(path, args.force, Access::Usual));
-    let (output, mut store) = (output.transpose()?, MergedRows::default());
+    let output = output.transpose()?;
+    if let Some(law) = args.fit.filter(|_| output.is_none()) {
+        let wanted = ["l", law.field()];
+        let results = Results::read(&args.files, &wanted)?;
+        let summaries = results.merged.summaries();
+        note_repeats_and_gaps(&results.merged, summaries.len());
+        let (records, warnings) = results.records(&wanted)?;
+        warnings.iter().for_each(|warning| terminal::warn(warning));
+        warn_of_unsynchronised_runs(&summaries);
+        return print_fits(records, law, args.format);
+    }
+    let mut store = MergedRows::default();
     args.files.iter().try_for_each(|path| store.read(path))?;
     store.warnings().iter().for_each(|warning| terminal::warn(warning));
     let summaries = store.summaries();
     if summaries.is_empty() {
         return Err(Failure::Failed("the files hold no runs; make some with --results".into()));
     }
-    if let repeated @ 1.. = store.repeated_runs() {
-        terminal::note(&format!("{repeated} runs were given again, and count once"));
-    }
-    if let tasks @ 1.. = store.tasks_with_gaps() {
-        terminal::note(&format!(
-            "{tasks} of {} tasks lack some of their earlier runs; a shard may be missing or unfinished",
-            summaries.len()
-        ));
-    }
+    note_repeats_and_gaps(&store, summaries.len());
     output.map_or(Ok(()), |output| output.commit_bytes(store.to_csv().as_bytes()))?;
     match args.fit {
-        Some(law) => print_fits(&summaries, law, args.format)?,
+        Some(law) => print_fits(summaries.iter().map(Record::of).collect(), law, args.format)?,
         None => {
             let most_runs = summaries.iter().map(|summary| summary.runs).max().unwrap_or(0);
             let (table, mut records) =
@@ -83,13 +85,19 @@ pub fn run(args: Args) -> Result<(), Failure> {
     Ok(())
 }
 
-fn print_fits(summaries: &[Summary], law: Law, format: Format) -> Result<(), Failure> {
-    let mut records: Vec<_> = summaries.iter().map(Record::of).collect();
-    records.retain(|record| record.number(law.field()).is_some());
-    let rows: Vec<_> = curves(records, "l", &[]).iter().map(|curve| curve.fit_row(law)).collect();
-    if rows.iter().all(|row| row.coefficient.is_none()) {
-        return Err(Failure::Failed(cannot_fit(law)));
+fn note_repeats_and_gaps(store: &MergedRows, all: usize) {
+    if let repeated @ 1.. = store.repeated_runs() {
+        terminal::note(&format!("{repeated} runs were given again, and count once"));
     }
+    if let tasks @ 1.. = store.tasks_with_gaps() {
+        terminal::note(&format!(
+            "{tasks} of {all} tasks lack some of their earlier runs; a shard may be missing or unfinished"
+        ));
+    }
+}
+
+fn print_fits(records: Vec<Record>, law: Law, format: Format) -> Result<(), Failure> {
+    let rows = fit_rows(records, law)?;
     let cells = |row: &FitRow| {
         let estimate =
             row.coefficient.zip(row.coefficient_se).map(|(value, se)| Estimate { value, se });
@@ -105,13 +113,4 @@ fn print_fits(summaries: &[Summary], law: Law, format: Format) -> Result<(), Fai
     let coefficient = format!("{} ± s.e.", law.letter());
     let header = ["curve", "points", &coefficient, "χ²", "degrees", "p"];
     print_all(format, &rows, law.formula(), header, cells)
-}
-
-pub fn cannot_fit(law: Law) -> String {
-    let needs = if law == Law::Quadratic {
-        "two synchronised runs"
-    } else {
-        "an attack's wins at two values of L"
-    };
-    format!("cannot fit {}: a curve needs {needs}; add runs", law.formula())
 }

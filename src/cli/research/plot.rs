@@ -3,12 +3,11 @@
 use std::path::PathBuf;
 
 use neurokey_report::{
-    dataset::{curves, field, read_records},
+    dataset::{Results, curves, field},
     law::Law,
     plot::{Axis, Chart, Map},
 };
 
-use super::combine::cannot_fit;
 use crate::{
     failure::Failure,
     output_file::{Access, OutputFile},
@@ -17,7 +16,7 @@ use crate::{
 
 /// Draw results as SVG or PNG
 ///
-/// It reads result files and the output of --format csv. Bars are 95% intervals, and a point without
+/// It reads result files, and the output of any command with --format csv. Bars are 95% intervals, and a point without
 /// a win is an upper limit. Tasks that differ in more than the x axis get a curve each.
 #[derive(clap::Args)]
 #[command(
@@ -100,7 +99,7 @@ pub fn run(args: Args) -> Result<(), Failure> {
     let columns: Vec<_> =
         if args.map { args.x.split(',').map(field).collect() } else { vec![x.clone()] };
     let wanted: Vec<_> = columns.iter().chain(&group).chain([&y]).map(String::as_str).collect();
-    let (mut records, warnings) = read_records(&args.files, &wanted)?;
+    let (mut records, warnings) = Results::read(&args.files, &wanted)?.records(&wanted)?;
     warnings.iter().for_each(|warning| terminal::warn(warning));
     if args.map {
         let (columns, rows) = wanted[..wanted.len() - 1].split_at(columns.len());
@@ -134,7 +133,7 @@ pub fn run(args: Args) -> Result<(), Failure> {
     let curves = curves(records, &x, &group);
     let mut chart = Chart::of_curves(&curves, &x, &y, args.fit)?;
     if let Some(law) = args.fit.filter(|&law| curves.iter().any(|curve| curve.fit(law).is_none())) {
-        terminal::warn(&cannot_fit(law));
+        terminal::warn(&law.lack());
     }
     adjust(&mut chart.x, args.x_scale, args.x_label);
     adjust(&mut chart.y, args.y_scale, args.y_label);

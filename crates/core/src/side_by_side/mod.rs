@@ -28,8 +28,10 @@ use slots::Slots;
 use turns::Turns;
 use wide_inputs::WideRuns;
 
-/// The steps between two looks at the stop flag.
-const STEPS_PER_LOOK: u64 = 4096;
+/// The steps between two looks at the stop flag, which large machines take more often.
+fn steps_per_look(params: &Params) -> u64 {
+    ((1 << 25) / params.weight_count() as u64).clamp(1, 4096)
+}
 
 /// Makes the same runs as a [`Pair`] that an [`Ensemble`](crate::Ensemble) follows, several at a time.
 #[derive(Clone, Copy, Debug)]
@@ -76,6 +78,11 @@ impl SideBySide {
         has_kernel && self.attackers <= 1 && params.package() == 1 && params.query_field().is_none()
     }
 
+    /// Whether its units are so short that each lane of a vector makes a run of its own.
+    pub fn is_in_lanes(&self) -> bool {
+        !self.params.has_wide_inputs() && self.params.n() <= lanes::MAX_N
+    }
+
     /// Makes `runs` and reports each as it ends, which is not in order. Returns early if `stop` is set.
     ///
     /// # Panics
@@ -94,7 +101,7 @@ impl SideBySide {
                 as Box<dyn Slots>)
         } else {
             dispatch!(kernel, Shape::new(&params).planes, |simd, P| {
-                if params.n() <= lanes::MAX_N {
+                if self.is_in_lanes() {
                     Box::new(Lanes::<_, P>::new(simd, &params, attackers, geometric))
                         as Box<dyn Slots>
                 } else {
@@ -107,7 +114,7 @@ impl SideBySide {
         // Each slot's run and its steps so far.
         let mut occupants: Vec<Option<(u64, u64)>> = vec![None; slots.count()];
         while !stop.load(Ordering::Relaxed) {
-            let (mut active, mut budget) = (0, STEPS_PER_LOOK);
+            let (mut active, mut budget) = (0, steps_per_look(&params));
             for (slot, occupant) in occupants.iter_mut().enumerate() {
                 if occupant.is_none()
                     && let Some(run) = runs.next()

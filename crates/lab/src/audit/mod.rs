@@ -12,6 +12,7 @@ use neurokey_attacks::{AttackKind, Method};
 
 use crate::{
     error::StudyError,
+    limits::check_seconds,
     task::{Summary, distinct},
     threads::thread_count,
     trial::{NO_ATTACK, Simulation},
@@ -98,12 +99,7 @@ impl Audit {
         &self,
         mut watch: impl FnMut(f64) -> ControlFlow<()>,
     ) -> Result<Findings, StudyError> {
-        if !(self.seconds > 0.0 && self.seconds <= 1e6) {
-            return Err(StudyError::Setting(format!(
-                "--seconds {} is out of range; choose a value above 0 and at most 1000000",
-                self.seconds
-            )));
-        }
+        check_seconds(self.seconds)?;
         let threads = thread_count(self.threads)?;
         let mut partners =
             Contender::new(self.exchange.clone().with_attack(AttackKind::None), threads)?;

@@ -2,7 +2,10 @@
 
 use std::{collections::HashSet, ops::Range, sync::atomic::AtomicBool, time::Instant};
 
-use super::{plan::Study, scheduler::MAX_BATCH_RUNS};
+use super::{
+    plan::Study,
+    scheduler::{MAX_BATCH_RUNS, Runs},
+};
 use crate::{
     csv_sheet::Sheet,
     error::StudyError,
@@ -98,7 +101,8 @@ impl Inventory {
         file.append(&text(&self.keys[task], rows))
     }
 
-    pub(crate) fn sync(&mut self) -> Result<(), StudyError> {
+    /// Waits until the rows are on the disk.
+    pub fn sync(&mut self) -> Result<(), StudyError> {
         self.file.as_mut().map_or(Ok(()), Appender::sync)
     }
 }

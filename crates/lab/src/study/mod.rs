@@ -10,5 +10,5 @@ mod seed;
 pub use accounting::Event;
 pub use inventory::{Inventory, make_rows};
 pub use plan::Study;
-pub(crate) use scheduler::{Job, Next, TICK};
+pub(crate) use scheduler::{Job, Next, Runs, TICK};
 pub use seed::{seed_or_drawn, study_seed};

@@ -23,17 +23,46 @@ pub(crate) const MAX_BATCH_RUNS: u64 = 4096;
 /// How often a watcher hears from the scheduler.
 pub(crate) const TICK: Duration = Duration::from_millis(50);
 
+/// Numbered runs that are independent of each other.
+pub(crate) trait Runs: Sync {
+    type Outcome: Send;
+
+    /// The fewest runs that are efficient to make together.
+    fn smallest_batch(&self) -> u64;
+
+    /// The outcomes of `runs` in order; only the first of them if `stop` is set meanwhile.
+    fn make_runs(&self, runs: Range<u64>, stop: &AtomicBool) -> Vec<Self::Outcome>;
+}
+
+impl Runs for Task {
+    type Outcome = Outcome;
+
+    fn smallest_batch(&self) -> u64 {
+        match self {
+            Self::Simulation(simulation) if simulation.side_by_side().is_some() => 128,
+            _ => 1,
+        }
+    }
+
+    fn make_runs(&self, runs: Range<u64>, stop: &AtomicBool) -> Vec<Outcome> {
+        match self {
+            Self::Simulation(simulation) => simulation.make_runs(runs, stop),
+            Self::Theory(theory) => theory.make_runs(runs, stop),
+        }
+    }
+}
+
 /// A range of one task's runs.
-pub(crate) struct Job<'a> {
-    pub(crate) task: &'a Task,
+pub(crate) struct Job<'a, T = Task> {
+    pub(crate) task: &'a T,
     pub(crate) runs: Range<u64>,
 }
 
 /// Consecutive runs of one job.
-pub(crate) struct Batch {
+pub(crate) struct Batch<O = Outcome> {
     pub(crate) job: usize,
     pub(crate) first_run: u64,
-    pub(crate) outcomes: Vec<Outcome>,
+    pub(crate) outcomes: Vec<O>,
     pub(crate) time: Range<Instant>,
 }
 
@@ -46,8 +75,8 @@ pub(crate) struct Next {
 }
 
 /// Decides which runs go out next.
-struct Dealer<'a> {
-    jobs: &'a [Job<'a>],
+struct Dealer<'a, T> {
+    jobs: &'a [Job<'a, T>],
     threads: u64,
     job: usize,
     next_run: u64,
@@ -55,7 +84,7 @@ struct Dealer<'a> {
     seconds_per_run: Option<f64>,
 }
 
-impl Dealer<'_> {
+impl<T: Runs> Dealer<'_, T> {
     fn deal(&mut self, stopped: &[AtomicBool]) -> Option<(usize, Range<u64>)> {
         let mut job = self.jobs.get(self.job)?;
         while self.next_run >= job.runs.end || stopped[self.job].load(Ordering::Relaxed) {
@@ -73,7 +102,7 @@ impl Dealer<'_> {
         Some((self.job, self.next_run - size..self.next_run))
     }
 
-    fn measured(&mut self, batch: &Batch) {
+    fn measured(&mut self, batch: &Batch<T::Outcome>) {
         if batch.job == self.job && !batch.outcomes.is_empty() {
             let seconds = (batch.time.end - batch.time.start).as_secs_f64();
             self.seconds_per_run = Some(seconds / batch.outcomes.len() as f64);
@@ -83,11 +112,11 @@ impl Dealer<'_> {
 
 /// Makes the jobs' runs. `report` runs on the calling thread: for each batch in order, and with
 /// `None` whenever a tick passes without one.
-pub(crate) fn run(
-    jobs: &[Job<'_>],
+pub(crate) fn run<T: Runs>(
+    jobs: &[Job<'_, T>],
     threads: usize,
     tick: Duration,
-    mut report: impl FnMut(Option<Batch>) -> Next,
+    mut report: impl FnMut(Option<Batch<T::Outcome>>) -> Next,
 ) -> Result<(), StudyError> {
     let Some(first) = jobs.first() else { return Ok(()) };
     let pool = thread_pool(threads)?;

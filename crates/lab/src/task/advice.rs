@@ -13,20 +13,13 @@ const MOST_NAMED: usize = 6;
 /// One warning for each model whose partners did not always synchronise. `limit` is the front's
 /// name for the step limit, as it stands before a value, such as `"--max-steps "`.
 pub fn unsynchronised_warnings(summaries: &[Summary], limit: &str) -> Vec<String> {
-    let is_late = |summary: &&Summary| summary.synced < summary.runs;
-    let Some(first) = summaries.iter().find(is_late).map(settings) else { return Vec::new() };
-    let mut differs = vec![false; first.len()];
-    for other in summaries.iter().map(settings) {
-        differs.iter_mut().zip(first.iter().zip(other)).for_each(|(d, (a, b))| *d |= *a != b);
+    if summaries.iter().all(|summary| summary.synced == summary.runs) {
+        return Vec::new();
     }
     // The partners are the same under every attack, so one warning serves them all.
     let (mut seen, mut warnings) = (HashSet::new(), Vec::new());
-    for summary in summaries.iter().filter(is_late) {
-        let telling = settings(summary)
-            .into_iter()
-            .zip(&differs)
-            .filter(|(text, differs)| **differs && !text.is_empty());
-        let place = telling.map(|(text, _)| text).collect::<Vec<_>>().join(", ");
+    let named = summaries.iter().zip(places(summaries, false));
+    for (summary, place) in named.filter(|(summary, _)| summary.synced < summary.runs) {
         if seen.insert(place.clone()) && seen.len() <= MOST_NAMED {
             let Summary { runs, synced, max_steps, .. } = summary;
             warnings.push(format!(
@@ -45,8 +38,25 @@ pub fn unsynchronised_warnings(summaries: &[Summary], limit: &str) -> Vec<String
     warnings
 }
 
+/// For each summary, the settings that tell its partners, or `with_attack` its task, from the others.
+pub(crate) fn places(summaries: &[Summary], with_attack: bool) -> impl Iterator<Item = String> {
+    let settings = move |summary: &Summary| {
+        let attack = [format!("attack = {}", summary.attack), format!("M = {}", summary.attackers)];
+        partner_settings(summary).chain(attack.into_iter().filter(move |_| with_attack))
+    };
+    let first: Vec<_> = summaries.first().into_iter().flat_map(settings).collect();
+    let mut differs = vec![false; first.len()];
+    for other in summaries.iter().map(settings) {
+        differs.iter_mut().zip(first.iter().zip(other)).for_each(|(d, (a, b))| *d |= *a != b);
+    }
+    summaries.iter().map(move |summary| {
+        let telling = settings(summary).zip(&differs).filter(|(text, d)| **d && !text.is_empty());
+        telling.map(|(text, _)| text).collect::<Vec<_>>().join(", ")
+    })
+}
+
 /// Everything that changes what the partners do.
-fn settings(summary: &Summary) -> Vec<String> {
+fn partner_settings(summary: &Summary) -> impl Iterator<Item = String> + use<> {
     let model = model_of(summary).iter().map(|(parameter, value)| match value {
         Value::Absent | Value::Infinite => parameter.without.into(),
         _ => format!("{} = {value}", parameter.heading),
@@ -57,7 +67,7 @@ fn settings(summary: &Summary) -> Vec<String> {
         format!("step limit = {}", summary.max_steps),
         format!("seed = {}", summary.seed),
     ];
-    model.chain(others).collect()
+    model.chain(others)
 }
 
 /// Why runs did not synchronise, and the likely cure.

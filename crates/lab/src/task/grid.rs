@@ -3,10 +3,11 @@
 use neurokey_attacks::AttackKind;
 use neurokey_core::{Group, Kernel, Parameter, Params, Value};
 
+use super::kinds::Task;
 use crate::{
     error::StudyError,
     limits::check_combinations,
-    theory::Theory,
+    theory::{DEFAULT_LAMBDA, Theory},
     trial::{Criterion, Simulation},
 };
 
@@ -102,6 +103,74 @@ impl TheoryGrid {
             }
         }
         Ok(theories)
+    }
+}
+
+/// The settings of `estimate`, whose N may be infinite.
+pub struct EstimateGrid {
+    /// The theory takes its K, L and R, and has its own criterion.
+    pub grid: Grid,
+    /// `None` for the default.
+    pub lambda: Option<Vec<f64>>,
+}
+
+impl EstimateGrid {
+    /// The tasks of all combinations, each once. The theories come last.
+    pub fn tasks(mut self, seed: u64) -> Result<Vec<Task>, StudyError> {
+        let (mut has_finite, mut has_infinite) = (true, false);
+        for (_, sizes) in self.grid.model.0.iter_mut().filter(|(given, _)| given.name == "n") {
+            has_infinite = sizes.contains(&Value::Infinite);
+            sizes.retain(|&size| size != Value::Infinite);
+            has_finite = !has_infinite || !sizes.is_empty();
+        }
+        let simulations = if has_finite { self.grid.simulations(seed)? } else { Vec::new() };
+        let theories = match (has_infinite, &self.lambda) {
+            (true, _) => self.theory_grid()?.theories(seed)?,
+            (false, None) => Vec::new(),
+            (false, Some(_)) => {
+                let fix = "lambda belongs to the theory; drop it, or set N to inf";
+                return Err(StudyError::Setting(fix.into()));
+            }
+        };
+        Ok(simulations
+            .into_iter()
+            .map(Task::from)
+            .chain(theories.into_iter().map(Task::from))
+            .collect())
+    }
+
+    fn theory_grid(&self) -> Result<TheoryGrid, StudyError> {
+        let Grid { model, attack, attackers, max_steps, .. } = &self.grid;
+        let refuse = |what: &str| {
+            StudyError::Setting(format!(
+                "the theory (N = inf) {what}; drop that, or choose a finite N"
+            ))
+        };
+        if distinct(attack) != [AttackKind::Geometric] || attackers.iter().any(|&size| size != 1) {
+            return Err(refuse("has no other attack than one geometric network"));
+        }
+        let mut chosen = Vec::new();
+        for (parameter, values) in &model.0 {
+            match parameter.in_theory {
+                None => chosen.push((*parameter, values.clone())),
+                // All rules are alike there.
+                Some(_) if ["n", "rule"].contains(&parameter.name) => {}
+                Some(fixed) => {
+                    if let Some(value) = values.iter().find(|&&value| value != fixed) {
+                        return Err(refuse(&format!(
+                            "does not cover {} = {value}",
+                            parameter.flag
+                        )));
+                    }
+                }
+            }
+        }
+        Ok(TheoryGrid {
+            model: ModelLists(chosen),
+            lambda: self.lambda.clone().unwrap_or(vec![DEFAULT_LAMBDA]),
+            attack: attack.clone(),
+            max_steps: *max_steps,
+        })
     }
 }
 

@@ -1,9 +1,6 @@
 //! The kinds of run that a study can make.
 
-use std::{
-    ops::{ControlFlow, Range},
-    sync::atomic::AtomicBool,
-};
+use std::ops::ControlFlow;
 
 use neurokey_core::{ModelValues, STREAM_VERSION, Value};
 
@@ -11,7 +8,7 @@ use super::key::TaskKey;
 use crate::{
     error::StudyError,
     theory::Theory,
-    trial::{Criterion, Outcome, Simulation},
+    trial::{Criterion, Simulation},
 };
 
 /// One combination of a [`Study`](crate::study::Study).
@@ -90,22 +87,6 @@ impl Task {
         match self {
             Self::Simulation(simulation) => simulation.cost(),
             Self::Theory(theory) => theory.cost(),
-        }
-    }
-
-    /// The fewest runs that are efficient to make together.
-    pub(crate) fn smallest_batch(&self) -> u64 {
-        match self {
-            Self::Simulation(simulation) if simulation.side_by_side().is_some() => 128,
-            _ => 1,
-        }
-    }
-
-    /// The outcomes of `runs` in order; only the first of them if `stop` is set meanwhile.
-    pub(crate) fn make_runs(&self, runs: Range<u64>, stop: &AtomicBool) -> Vec<Outcome> {
-        match self {
-            Self::Simulation(simulation) => simulation.make_runs(runs, stop),
-            Self::Theory(theory) => theory.make_runs(runs, stop),
         }
     }
 }

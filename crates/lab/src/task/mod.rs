@@ -7,10 +7,10 @@ mod kinds;
 mod summary;
 mod tally;
 
-pub(crate) use advice::advice;
 pub use advice::unsynchronised_warnings;
+pub(crate) use advice::{advice, places};
 pub(crate) use grid::distinct;
-pub use grid::{Grid, ModelLists, TheoryGrid};
+pub use grid::{EstimateGrid, Grid, ModelLists, TheoryGrid};
 pub(crate) use key::TaskKey;
 pub use kinds::{Task, follow_overlaps};
 pub use summary::{Summary, empty_summary, model_of};

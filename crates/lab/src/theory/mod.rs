@@ -20,7 +20,10 @@ use std::{
     sync::atomic::{AtomicBool, Ordering},
 };
 
-use crate::{error::StudyError, trial::Outcome};
+use crate::{
+    error::StudyError,
+    trial::{Outcome, Walker},
+};
 use pairs::Pairs;
 use run::Run;
 
@@ -44,6 +47,11 @@ impl Theory {
             None
         };
         runs.map_while(make).collect()
+    }
+
+    /// The start of run number `run`.
+    pub(crate) fn start(&self, run: u64) -> impl Walker + use<> {
+        Run::<Pairs>::new(self, run)
     }
 }
 

@@ -4,7 +4,7 @@
 //! at the probability λᵐ + λⁿ. Two more facts save work. A single weight stays uniform, so Q is
 //! constant. And f(a, b) = f(−a, −b), so only the rows a ≤ 0 are computed.
 
-use neurokey_core::Sign;
+use neurokey_core::{Kernel, Sign, vectorised};
 
 use super::unit::{PAIRS, Unit};
 
@@ -37,6 +37,7 @@ impl Layout {
     }
 
     /// The appendix's equation of motion for two networks, whose inputs differ in the share `noise`.
+    #[inline(always)]
     fn step(self, f: &[f64], next: &mut [f64], moves: [bool; 2], noise: f64) {
         let (l, width) = (self.l as isize, self.width());
         let (down, across) = (usize::from(moves[0]) * width, usize::from(moves[1]));
@@ -67,6 +68,7 @@ pub(super) fn cell_count(l: usize) -> usize {
 }
 
 /// Eight sums side by side let the compiler use vectors without changing the order of addition.
+#[inline(always)]
 fn dot(u: &[f64], v: &[f64]) -> f64 {
     let mut sums = [0.0; 8];
     for (u, v) in u.as_chunks::<8>().0.iter().zip(v.as_chunks::<8>().0) {
@@ -77,8 +79,11 @@ fn dot(u: &[f64], v: &[f64]) -> f64 {
     sums.iter().sum()
 }
 
+#[derive(Clone)]
 pub(super) struct Pairs {
     layout: Layout,
+    /// Every kernel gives the same bits, since nothing is fused or reordered.
+    kernel: Kernel,
     /// f of the first pair, or with an attacker of all three.
     matrices: Vec<Vec<f64>>,
     spare: Vec<f64>,
@@ -94,6 +99,7 @@ impl Unit for Pairs {
         let uniform = layout.filled(|_, _| 1.0 / ((2 * l + 1) * (2 * l + 1)) as f64);
         Self {
             layout,
+            kernel: Kernel::default(),
             matrices: vec![uniform; if attacked { 3 } else { 1 }],
             spare: vec![0.0; cell_count(l)],
             products: layout.filled(|a, b| (2 * a.min(0) * b) as f64 / q),
@@ -116,9 +122,20 @@ impl Unit for Pairs {
         let cells = start..start + (self.layout.row(0) - start).next_multiple_of(8);
         for (pair, (f, [m, n])) in self.matrices.iter_mut().zip(PAIRS).enumerate() {
             if moves[m] || moves[n] {
-                self.layout.step(f, &mut self.spare, [moves[m], moves[n]], self.noise[pair]);
-                std::mem::swap(f, &mut self.spare);
-                self.overlaps[pair] = dot(&f[cells.clone()], &self.products[cells.clone()]);
+                vectorised(
+                    self.kernel,
+                    #[inline(always)]
+                    || {
+                        self.layout.step(
+                            f,
+                            &mut self.spare,
+                            [moves[m], moves[n]],
+                            self.noise[pair],
+                        );
+                        std::mem::swap(f, &mut self.spare);
+                        self.overlaps[pair] = dot(&f[cells.clone()], &self.products[cells.clone()]);
+                    },
+                );
             }
         }
     }

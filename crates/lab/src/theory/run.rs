@@ -1,10 +1,10 @@
 //! One run of the iterative equations: draw the fields, find the outputs, move the distributions.
 
-use neurokey_core::{PAPER_MAX_K, Purpose, Sign, Signs, SimulationRng, Streams};
+use neurokey_core::{PAPER_MAX_K, Purpose, Sign, Signs, SimulationRng};
 use rand::Rng;
 
 use super::{settings::Theory, unit::Unit};
-use crate::trial::{OVERLAP_THRESHOLD, Outcome};
+use crate::trial::{OVERLAP_THRESHOLD, Outcome, Walker};
 
 /// Standard normal numbers by Marsaglia's polar method. Libraries use the system's logarithm,
 /// whose last digit differs between machines.
@@ -60,9 +60,7 @@ pub(super) struct Run<U> {
 
 impl<U: Unit> Run<U> {
     pub(super) fn new(theory: &Theory, run: u64) -> Self {
-        let (k, l, r) = (theory.params.k(), theory.params.l(), theory.params.r());
-        let model = [k as u64, l as u64, r as u64, theory.lambda.to_bits()];
-        let streams = Streams::labelled(theory.seed, "theory", &model);
+        let (k, l, streams) = (theory.params.k(), theory.params.l(), theory.streams());
         let normals = |purpose| Normals { rng: streams.rng(run, purpose), spare: None };
         Self {
             theory: theory.clone(),
@@ -173,6 +171,40 @@ impl<U: Unit> Run<U> {
         outcome.agreeing_steps = self.agreeing_steps;
         outcome.won = outcome.synced && self.overtaken;
         outcome
+    }
+}
+
+impl<U: Unit + Clone> Walker for Run<U> {
+    fn walk(&mut self) -> bool {
+        self.dismiss_a_winner();
+        self.advance()
+    }
+
+    fn steps(&self) -> u64 {
+        self.steps
+    }
+
+    fn attacker_closeness(&mut self) -> f64 {
+        if self.overtaken { 1.0 } else { self.overlaps[1].max(self.overlaps[2]) }
+    }
+
+    fn rival_closeness(&self) -> Option<f64> {
+        Some(self.overlaps[0])
+    }
+
+    fn fork(&self, rng: &mut SimulationRng) -> Self {
+        let mut normals = || Normals { rng: rng.child(), spare: None };
+        Self {
+            theory: self.theory.clone(),
+            units: self.units.clone(),
+            partner_noise: normals(),
+            attacker_noise: self.attacker_noise.as_ref().map(|_| normals()),
+            ..*self
+        }
+    }
+
+    fn end(&mut self) -> Outcome {
+        self.outcome()
     }
 }
 

@@ -1,8 +1,7 @@
 //! One parameter set of the theory.
 
 use neurokey_attacks::AttackKind;
-use neurokey_core::paper_params;
-use neurokey_core::{DEFAULT_MAX_STEPS, Params};
+use neurokey_core::{DEFAULT_MAX_STEPS, Params, Streams, paper_params};
 
 use super::pairs;
 use crate::{
@@ -76,6 +75,11 @@ impl Theory {
     #[must_use]
     pub fn with_max_steps(self, max_steps: u64) -> Self {
         Self { max_steps, ..self }
+    }
+
+    pub(crate) fn streams(&self) -> Streams {
+        let [k, l, r] = [self.params.k(), self.params.l(), self.params.r()].map(|size| size as u64);
+        Streams::labelled(self.seed, "theory", &[k, l, r, self.lambda.to_bits()])
     }
 
     pub(crate) fn is_attacked(&self) -> bool {

@@ -4,6 +4,7 @@ mod criterion;
 mod outcome;
 mod simulation;
 mod stepping;
+mod walker;
 
 pub use criterion::Criterion;
 pub(crate) use criterion::OVERLAP_THRESHOLD;
@@ -11,3 +12,4 @@ pub use outcome::Outcome;
 pub use simulation::Simulation;
 pub(crate) use simulation::{NO_ATTACK, eavesdropper};
 pub use stepping::Trial;
+pub(crate) use walker::Walker;

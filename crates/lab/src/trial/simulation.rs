@@ -45,7 +45,7 @@ pub struct Simulation {
     pub(crate) max_steps: u64,
     pub(crate) kernel: Kernel,
     /// Of the seed and the parameters.
-    streams: Streams,
+    pub(crate) streams: Streams,
     adversary: Adversary,
     attackers: Option<usize>,
 }
@@ -119,7 +119,7 @@ impl Simulation {
         Ok(self.start(run))
     }
 
-    fn start(&self, run: u64) -> Trial {
+    pub(crate) fn start(&self, run: u64) -> Trial {
         let pair = Pair::from_streams(&self.params, &self.streams, run, self.kernel);
         Trial::new(pair, self.start_attack(run), self.criterion, self.max_steps)
     }

@@ -3,11 +3,12 @@
 use std::fmt;
 
 use neurokey_attacks::Attack;
-use neurokey_core::{Ensemble, Pair};
+use neurokey_core::{Ensemble, Pair, SimulationRng};
 
 use super::{
     criterion::{Criterion, OVERLAP_THRESHOLD, SAME_SIZE, judge_by_weights},
     outcome::Outcome,
+    walker::Walker,
 };
 
 /// One run of a [`Simulation`](super::Simulation), stepped by hand.
@@ -145,6 +146,35 @@ impl Trial {
             outcome.exact = outcome.won && holds_all;
         }
         outcome
+    }
+}
+
+impl Walker for Trial {
+    fn walk(&mut self) -> bool {
+        self.advance()
+    }
+
+    fn steps(&self) -> u64 {
+        self.pair.steps()
+    }
+
+    fn attacker_closeness(&mut self) -> f64 {
+        let Some(attack) = self.attack.as_mut().filter(|_| !self.overtaken) else { return 1.0 };
+        let overlap = |partner| attack.guesses().best_overlap(partner).expect(SAME_SIZE);
+        [self.pair.a(), self.pair.b()].map(overlap).into_iter().fold(-1.0, f64::max)
+    }
+
+    fn rival_closeness(&self) -> Option<f64> {
+        (self.criterion == Criterion::Overlap).then(|| self.partner_overlap())
+    }
+
+    fn fork(&self, rng: &mut SimulationRng) -> Self {
+        let attack = self.attack.as_ref().and_then(|attack| attack.copy_for_splitting());
+        Self { pair: self.pair.fork(rng), attack, ..*self }
+    }
+
+    fn end(&mut self) -> Outcome {
+        self.outcome()
     }
 }
 

@@ -3,7 +3,10 @@
 use std::collections::{HashMap, HashSet};
 
 use neurokey_core::{Kind, PARAMETERS, Parameter};
-use neurokey_lab::regression::{self, Count, Fit, Sample};
+use neurokey_lab::{
+    error::StudyError,
+    regression::{self, Count, Fit, Sample},
+};
 use serde::Serialize;
 
 use super::{
@@ -84,6 +87,16 @@ pub fn curves(records: Vec<Record>, x: &str, group: &[String]) -> Vec<Curve> {
     curves
 }
 
+/// The law fitted to each curve along L. It is an error if no curve can determine it.
+pub fn fit_rows(mut records: Vec<Record>, law: Law) -> Result<Vec<FitRow>, StudyError> {
+    records.retain(|record| record.point("l", law.field()).is_some());
+    let rows: Vec<_> = curves(records, "l", &[]).iter().map(|curve| curve.fit_row(law)).collect();
+    if rows.iter().all(|row| row.coefficient.is_none()) {
+        return Err(StudyError::Data(law.lack()));
+    }
+    Ok(rows)
+}
+
 /// A law fitted to one curve. The results are `None` if its points cannot determine the law.
 #[derive(Clone, Debug, Serialize)]
 #[expect(missing_docs, reason = "docs/studies.md describes the fields")]
@@ -107,19 +120,25 @@ pub struct FitRow {
 impl Curve {
     /// Fits a law in L.
     pub fn fit(&self, law: Law) -> Option<Fit> {
-        let values = |fields: [&'static str; 2]| {
-            self.records.iter().filter_map(move |record| {
-                let [first, second] = fields.map(|field| record.number(field));
-                record.number(law.field())?;
-                Some((law.power_of(record.number("l")?), first?, second?))
-            })
-        };
+        let points = self.records.iter().filter_map(|record| {
+            let point = record.point("l", law.field())?;
+            Some((law.power_of(point.x), point, record))
+        });
         if law == Law::Quadratic {
-            let samples =
-                values(["t_sync_mean", "t_sync_se"]).map(|(x, y, se)| Sample { x, y, se });
+            let samples = points.filter_map(|(x, point, record)| {
+                Some(Sample { x, y: point.y, se: record.number("t_sync_se")? })
+            });
             return regression::proportion(&samples.collect::<Vec<_>>());
         }
-        let counts = values(["wins", "synced"]).map(|(x, hits, trials)| Count { x, hits, trials });
+        // An estimate has no counts, and weighs as much as the plain runs that would give its interval.
+        let counts = points.filter_map(|(x, point, record)| {
+            match record.number("wins").zip(record.number("synced")) {
+                Some((hits, trials)) => Some(Count { x, hits, trials }),
+                None => {
+                    Some(Count::like(x, point.y, point.interval.filter(|(low, high)| low < high)?))
+                }
+            }
+        });
         regression::decay(&counts.collect::<Vec<_>>())
     }
 

@@ -7,9 +7,9 @@ mod read;
 mod record;
 
 pub(crate) use curves::label;
-pub use curves::{Curve, FitRow, curves};
+pub use curves::{Curve, FitRow, curves, fit_rows};
 pub(crate) use fields::MODEL_FIELDS;
 pub use fields::{field, symbol};
 pub use point::Point;
-pub use read::read_records;
+pub use read::Results;
 pub use record::{Record, csv_text};

@@ -23,41 +23,59 @@ use super::{
     record::Record,
 };
 
-const TEXT_FIELDS: [&str; 6] = ["attack", "criterion", "kernel", "seed", "curve", "law"];
+const TEXT_FIELDS: [&str; 8] =
+    ["attack", "criterion", "kernel", "seed", "curve", "law", "method", "ended_by"];
 const WHOLE_FIELDS: [&str; 7] = ["k", "n", "l", "r", "runs", "synced", "wins"];
 
-/// One record for each task in the files, with the fields in `wanted` at least, and warnings of
-/// what was left out. The rows of result files are added up first.
-pub fn read_records(
-    paths: &[PathBuf],
-    wanted: &[&str],
-) -> Result<(Vec<Record>, Vec<String>), StudyError> {
-    let (mut store, mut printed) = (MergedRows::default(), Tasks::default());
-    for path in paths {
-        let sheet = Sheet::open(path)?;
-        if is_result_file(&sheet) {
-            store.read_sheet(&sheet)?;
-        } else {
-            read_summaries(&sheet, wanted, &mut printed)?;
+/// What some files hold: the rows of result files, and results as a command printed them.
+#[derive(Default)]
+pub struct Results {
+    /// The rows of the result files.
+    pub merged: MergedRows,
+    printed: Tasks,
+}
+
+impl Results {
+    /// Reads the files. Damage to the fields in `wanted` is an error.
+    pub fn read(paths: &[PathBuf], wanted: &[&str]) -> Result<Self, StudyError> {
+        let mut results = Self::default();
+        for path in paths {
+            let sheet = Sheet::open(path)?;
+            if is_result_file(&sheet) {
+                results.merged.read_sheet(&sheet)?;
+            } else {
+                read_summaries(&sheet, wanted, &mut results.printed)?;
+            }
         }
+        Ok(results)
     }
-    store.summaries().iter().try_for_each(|summary| printed.add(Record::of(summary)))?;
-    let Tasks { records, clashes, .. } = printed;
-    let Some(first) = records.first() else {
-        return Err(StudyError::Data("the files hold no results; make some runs first".into()));
-    };
-    if let Some(unknown) = wanted.iter().find(|&&f| records.iter().all(|r| !r.0.contains_key(f))) {
-        let fields: Vec<_> = first.0.keys().map(String::as_str).collect();
-        return Err(StudyError::Setting(format!(
-            "the files have no field {unknown:?}; choose one of: {}",
-            fields.join(", ")
+
+    /// One record for each task, with the fields in `wanted` at least, and warnings of what was left
+    /// out. The rows of result files are added up first.
+    pub fn records(mut self, wanted: &[&str]) -> Result<(Vec<Record>, Vec<String>), StudyError> {
+        self.merged
+            .summaries()
+            .iter()
+            .try_for_each(|summary| self.printed.add(Record::of(summary)))?;
+        let Tasks { records, clashes, .. } = self.printed;
+        let Some(first) = records.first() else {
+            return Err(StudyError::Data("the files hold no results; make some runs first".into()));
+        };
+        if let Some(unknown) =
+            wanted.iter().find(|&&f| records.iter().all(|r| !r.0.contains_key(f)))
+        {
+            let fields: Vec<_> = first.0.keys().map(String::as_str).collect();
+            return Err(StudyError::Setting(format!(
+                "the files have no field {unknown:?}; choose one of: {}",
+                fields.join(", ")
+            )));
+        }
+        let mut warnings = self.merged.warnings();
+        warnings.extend((clashes > 0).then(|| format!(
+            "{clashes} results repeat a task with other counts, and the most precise one is used; only files from --results add up"
         )));
+        Ok((records, warnings))
     }
-    let mut warnings = store.warnings();
-    warnings.extend((clashes > 0).then(|| format!(
-        "{clashes} summaries repeat a task with other counts, and the one with the most runs is shown; only files from --results add up"
-    )));
-    Ok((records, warnings))
 }
 
 /// Records, one for each task.
@@ -85,7 +103,14 @@ impl Tasks {
                 let known = &mut self.records[*place.get()];
                 let counts = |record: &Record| ["runs", "steps"].map(|field| record.number(field));
                 self.clashes += usize::from(counts(known) != counts(&record));
-                if record.number("runs") > known.number("runs") {
+                // An estimate has no runs, so it is compared by the width of its interval.
+                let tightness =
+                    |record: &Record| Some(record.number("p_e_low")? / record.number("p_e_high")?);
+                let is_better = match record.number("runs").zip(known.number("runs")) {
+                    Some((runs, known_runs)) => runs > known_runs,
+                    None => tightness(&record) > tightness(known),
+                };
+                if is_better {
                     *known = record;
                 }
             }
@@ -185,7 +210,7 @@ fn restore_probability(
     let [Some(shown), Some(wins), Some(synced)] =
         ["p_e", "wins", "synced"].map(|f| record.number(f))
     else {
-        return Ok(());
+        return check_estimate(record, sheet, line);
     };
     if wins > synced || synced == 0.0 || (shown - wins / synced).abs() > 0.051 {
         let column = sheet.column("p_e").expect("the record has it");
@@ -194,6 +219,21 @@ fn restore_probability(
     let (low, high) = wilson_interval(wins as u64, synced as u64);
     let values = [("p_e", wins / synced), ("p_e_low", low), ("p_e_high", high)];
     record.0.extend(values.map(|(field, value)| (field.into(), value.into())));
+    Ok(())
+}
+
+/// An estimate has no counts from which a rounded P_E could be restored.
+fn check_estimate(record: &Record, sheet: &Sheet, line: &Line<'_>) -> Result<(), StudyError> {
+    let [Some(low), Some(p), Some(high)] = ["p_e_low", "p_e", "p_e_high"].map(|f| record.number(f))
+    else {
+        return Ok(());
+    };
+    let has_lost_digits = low == high || (low == 0.0 && record.text("method") == "splitting");
+    if has_lost_digits || !(0.0 <= low && low <= p && p <= high && high <= 1.0) {
+        let column = sheet.column("p_e").expect("the record has it");
+        let problem = "and its interval are rounded or damaged; save them with all their digits";
+        return Err(line.error_in(column, problem));
+    }
     Ok(())
 }
 

@@ -6,6 +6,8 @@ use neurokey_lab::{
 };
 use serde::Serialize;
 
+use crate::{dataset::Curve, law::Law};
+
 /// Scatter that is less likely than this refutes a law.
 pub(super) const LEAST_P: f64 = 0.001;
 
@@ -108,6 +110,28 @@ pub(super) fn linear_in_r(claim: &str, coefficients: &[(f64, Estimate)]) -> Clai
             scatter(line.chi_square, line.degrees, p)
         );
         Some((ours, Verdict::all([rises, Verdict::of(p >= LEAST_P)])))
+    })
+}
+
+/// The claim that `law` describes P_E better than `rival`, which has as many parameters. The first
+/// curve is that of R = 0.
+pub(super) fn better_law(claim: &str, curves: &[Curve], law: Law, rival: Law) -> Claim {
+    /// A likelihood ratio of about 150.
+    const DECISIVE: f64 = 10.0;
+    let over = if curves.len() > 1 { "Over all R, its" } else { "Its" };
+    let test = format!("{over} deviance is at least {DECISIVE} below that of {}.", rival.formula());
+    Claim::new(claim, &test, || {
+        let both: Vec<_> = curves.iter().filter_map(|c| c.fit(law).zip(c.fit(rival))).collect();
+        let own: f64 = both.iter().map(|(fit, _)| fit.chi_square).sum();
+        let other: f64 = both.iter().map(|(_, fit)| fit.chi_square).sum();
+        let ours = format!(
+            "deviance {own:.0} against {other:.0}, where an exact law would give about {}; {} = {} at R = 0",
+            both.iter().map(|(fit, _)| fit.degrees).sum::<usize>(),
+            law.letter(),
+            with_interval(curves.first()?.fit(law)?.slope)
+        );
+        let lead = other - own;
+        Some((ours, Verdict::within((lead - DECISIVE, lead + DECISIVE), 0.0, f64::INFINITY)))
     })
 }
 

@@ -5,7 +5,7 @@ use neurokey_core::Params;
 use neurokey_lab::{error::StudyError, statistics::Estimate, task::Summary, trial::Simulation};
 
 use super::{
-    claim::{Claim, Verdict, line_through, linear_in_r, with_interval},
+    claim::{Claim, Verdict, better_law, line_through, linear_in_r},
     measurements::{Measurements, chart, curves_along_l, runs_of},
     published,
     section::Finding,
@@ -20,7 +20,7 @@ use crate::{
 /// Each R with the largest L at which 10,000 runs still see a win. Past it, t_sync explodes.
 const DEPTHS: [(usize, usize); 6] = [(0, 8), (20, 7), (40, 6), (60, 6), (80, 5), (100, 5)];
 
-fn simulations(measurements: &Measurements<'_>) -> Result<Vec<Summary>, StudyError> {
+pub(super) fn simulations(measurements: &Measurements<'_>) -> Result<Vec<Summary>, StudyError> {
     let mut tasks = Vec::new();
     for (r, l) in DEPTHS.into_iter().flat_map(|(r, most)| (1..=most).map(move |l| (r, l))) {
         let params = Params::new(3, 1000, l)?.with_feedback(r)?;
@@ -35,30 +35,6 @@ pub(super) fn coefficients(summaries: &[Summary], law: Law) -> Vec<(f64, Estimat
     curves_along_l(summaries).iter().filter_map(fitted).collect()
 }
 
-/// The claim that `law` describes P_E better than `rival`, which has as many parameters.
-fn better_law(claim: &str, summaries: &[Summary], law: Law, rival: Law) -> Claim {
-    /// A likelihood ratio of about 150.
-    const DECISIVE: f64 = 10.0;
-    let test = format!(
-        "Over all R, its deviance is at least {DECISIVE} below that of {}.",
-        rival.formula()
-    );
-    Claim::new(claim, &test, || {
-        let curves = curves_along_l(summaries);
-        let both: Vec<_> = curves.iter().filter_map(|c| c.fit(law).zip(c.fit(rival))).collect();
-        let own: f64 = both.iter().map(|(fit, _)| fit.chi_square).sum();
-        let other: f64 = both.iter().map(|(_, fit)| fit.chi_square).sum();
-        let ours = format!(
-            "deviance {own:.0} against {other:.0}, where an exact law would give about {}; {} = {} at R = 0",
-            both.iter().map(|(fit, _)| fit.degrees).sum::<usize>(),
-            law.letter(),
-            with_interval(curves[0].fit(law)?.slope)
-        );
-        let lead = other - own;
-        Some((ours, Verdict::within((lead - DECISIVE, lead + DECISIVE), 0.0, f64::INFINITY)))
-    })
-}
-
 fn success_chart(summaries: &[Summary], law: Law) -> Result<Chart, StudyError> {
     let mut chart = chart(summaries, "l", "p_e", Some(law))?;
     published::overlay(&mut chart, summaries, "l", "p_e");
@@ -70,7 +46,7 @@ pub(super) fn simulated_success(measurements: &Measurements<'_>) -> Result<Findi
     let claims = vec![
         better_law(
             "At N = 1000, P_E falls as exp(−u L²).",
-            &summaries,
+            &curves_along_l(&summaries),
             Law::Gaussian,
             Law::Exponential,
         ),
@@ -92,7 +68,7 @@ pub(super) fn theory_success(measurements: &Measurements<'_>) -> Result<Finding,
     let claims = vec![
         better_law(
             "For N → ∞, P_E falls as exp(−y L).",
-            &summaries,
+            &curves_along_l(&summaries),
             Law::Exponential,
             Law::Gaussian,
         ),

@@ -7,6 +7,7 @@ mod geometric_attack;
 mod measurements;
 mod page;
 mod published;
+mod rare_wins;
 mod section;
 mod settings;
 mod synchronisation;
@@ -39,6 +40,8 @@ const FIGURES: &[Figure] = &[
     figure("figure-08", "Figure 8: P_E for N → ∞", geometric_attack::theory_success),
     figure("figure-09", "Figure 9: y against R", geometric_attack::coefficient_y),
     figure("figure-10", "Figure 10: P_E against t_sync", geometric_attack::equal_effort),
+    figure("rare-wins", "Beyond the paper: rare wins at N = 1000", rare_wins::simulated),
+    figure("rare-wins-theory", "Beyond the paper: rare wins for N → ∞", rare_wins::theory),
     figure("attacks", "Beyond the paper: five attacks at equal effort", all_attacks::all_attacks),
 ];
 

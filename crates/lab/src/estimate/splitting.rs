@@ -1,0 +1,223 @@
+//! Rare wins by weighted-ensemble splitting (Huber and Kim, 1996).
+//!
+//! A walker is a run with a weight. Every so often the walkers are binned by how close their attacker
+//! is, and each bin is resampled to a few of equal weight. That copies the rare runs in which the
+//! attacker does well, and thins out the rest. Every choice depends on the past alone and keeps each
+//! walker's expected weight, so the weight that wins is an unbiased estimate of the chance to win.
+
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use neurokey_core::SimulationRng;
+use rand::{Rng, RngExt};
+
+use crate::trial::{Outcome, Walker};
+
+const WALKERS_PER_BIN: usize = 8;
+/// In units of [`nearness`]. Bins by rank or by tail probability were no better.
+const BIN_WIDTH: f64 = 0.125;
+/// No more bins than these lie between the lowest and the highest score.
+pub(super) const MOST_WALKERS: u64 = 72 * WALKERS_PER_BIN as u64;
+/// The share of the walkers that a resampling should drop. The interval between two adapts to it,
+/// since the simple attack's overlap changes in a few steps, and the geometric one's in about L².
+const TURNOVER: f64 = 0.3;
+/// Walkers lighter than this share of the weight that has won are merged, as they cannot matter.
+const LIGHTEST: f64 = 0.01;
+/// Nor is a walker lighter than this share of all that are left, which bounds the P_E within reach.
+const DEEPEST: f64 = 1e-20;
+/// The ensemble plays roulette if half of its weight has ended and added less than this share of
+/// the wins. That cuts off the long tail of slow partners.
+const WORTH_GOING_ON: f64 = 0.05;
+
+/// The weights with which the walkers of one repeat ended. All of them start with 1 together.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub(super) struct Ends {
+    pub(super) won: f64,
+    pub(super) unsynced: f64,
+}
+
+struct Weighted<W> {
+    walker: W,
+    weight: f64,
+    score: f64,
+}
+
+/// Grows by the same amount each time that the distance from an overlap of 1 halves.
+fn nearness(overlap: f64) -> f64 {
+    -libm::log(1.001 - overlap)
+}
+
+fn score(walker: &mut impl Walker) -> f64 {
+    nearness(walker.attacker_closeness()) - 0.5 * walker.rival_closeness().map_or(0.0, nearness)
+}
+
+/// One repeat with the walkers that `start` makes from run numbers. It adds the steps that it makes
+/// to `steps`, and gives `None` if `stop` is set meanwhile.
+pub(super) fn repeat<W: Walker>(
+    start: impl Fn(u64) -> W,
+    depth: usize,
+    mut rng: SimulationRng,
+    steps: &mut u64,
+    stop: &AtomicBool,
+) -> Option<Ends> {
+    let weight = 1.0 / WALKERS_PER_BIN as f64;
+    let mut walkers: Vec<_> = (0..WALKERS_PER_BIN)
+        .map(|_| Weighted { walker: start(rng.next_u64()), weight, score: 0.0 })
+        .collect();
+    let (mut ends, mut roulette) = (Ends::default(), Roulette { stake: 1.0, left: 1.0, won: 0.0 });
+    let (mut interval, mut until) = ((depth * depth) as f64, 0);
+    loop {
+        until += interval.round() as u64;
+        walkers.retain_mut(|Weighted { walker, weight, score: walker_score }| {
+            let (first, mut goes_on) = (walker.steps(), true);
+            while goes_on && walker.steps() < until {
+                goes_on = !stop.load(Ordering::Relaxed) && walker.walk();
+            }
+            *steps += walker.steps() - first;
+            if goes_on {
+                *walker_score = score(walker);
+            } else if !stop.load(Ordering::Relaxed) {
+                let Outcome { won, synced, .. } = walker.end();
+                ends.won += f64::from(won) * *weight * roulette.stake;
+                ends.unsynced += f64::from(!synced) * *weight * roulette.stake;
+            }
+            goes_on
+        });
+        let left: f64 = walkers.iter().map(|walker| walker.weight).sum();
+        if stop.load(Ordering::Relaxed) {
+            return None;
+        } else if walkers.is_empty() || !roulette.survives(left, ends.won, &mut rng) {
+            return Some(ends);
+        }
+        let lightest = (LIGHTEST * ends.won / roulette.stake).max(DEEPEST * left);
+        let dropped = resample(&mut walkers, lightest, &mut rng);
+        let change = 1.0 + 0.5 * (TURNOVER - dropped) / TURNOVER.max(dropped);
+        interval = (interval * change).clamp(1.0, (4 * depth * depth) as f64);
+    }
+}
+
+/// Ends a whole ensemble with a chance of one half, or else doubles what its walkers count for.
+struct Roulette {
+    stake: f64,
+    /// The weight that was left, and that had won, at the last halving.
+    left: f64,
+    won: f64,
+}
+
+impl Roulette {
+    fn survives(&mut self, left: f64, won: f64, rng: &mut SimulationRng) -> bool {
+        if left >= self.left / 2.0 {
+            return true;
+        }
+        let plays = won - self.won < WORTH_GOING_ON * won || left < 100.0 * DEEPEST;
+        (self.left, self.won) = (left, won);
+        self.stake *= if plays { 2.0 } else { 1.0 };
+        !plays || rng.random()
+    }
+}
+
+/// Gives the walkers of each bin one weight, of `lightest` at least, by systematic resampling.
+/// Returns the share of them that it expected to drop.
+fn resample<W: Walker>(
+    walkers: &mut Vec<Weighted<W>>,
+    lightest: f64,
+    rng: &mut SimulationRng,
+) -> f64 {
+    walkers.sort_by(|a, b| a.score.total_cmp(&b.score));
+    let bin = |walker: &Weighted<W>| (walker.score / BIN_WIDTH).floor();
+    let (mut copies, mut dropped) = (Vec::with_capacity(walkers.len()), 0.0);
+    for members in walkers.chunk_by_mut(|a, b| bin(a) == bin(b)) {
+        let total: f64 = members.iter().map(|walker| walker.weight).sum();
+        let (weight, mut owed) =
+            ((total / WALKERS_PER_BIN as f64).max(lightest), rng.random::<f64>());
+        for member in members {
+            let share = member.weight / weight;
+            owed += share;
+            copies.push(owed as usize);
+            (owed, member.weight) = (owed.fract(), weight);
+            dropped += (1.0 - share).max(0.0);
+        }
+    }
+    // Dropping comes before copying, so that the memory never holds more than the bins do.
+    let mut counts = copies.iter();
+    walkers.retain(|_| counts.next() > Some(&0));
+    for (parent, count) in copies.iter().filter(|&&count| count > 0).enumerate() {
+        for _ in 1..*count {
+            let Weighted { ref walker, weight, score } = walkers[parent];
+            walkers.push(Weighted { walker: walker.fork(rng), weight, score });
+        }
+    }
+    dropped / copies.len() as f64
+}
+
+#[cfg(test)]
+mod tests {
+    use neurokey_core::{Purpose, Streams};
+
+    use super::*;
+    use crate::statistics::Estimate;
+
+    /// A gambler who starts with 1, wins a third of the games, and stops at 0 or at [`GOAL`].
+    struct Gambler {
+        rng: SimulationRng,
+        money: i32,
+        steps: u64,
+        max_steps: u64,
+    }
+
+    const GOAL: i32 = 25;
+
+    impl Walker for Gambler {
+        fn walk(&mut self) -> bool {
+            let goes_on = (1..GOAL).contains(&self.money) && self.steps < self.max_steps;
+            if goes_on {
+                self.steps += 1;
+                self.money += if self.rng.random_ratio(1, 3) { 1 } else { -1 };
+            }
+            goes_on
+        }
+
+        fn steps(&self) -> u64 {
+            self.steps
+        }
+
+        fn attacker_closeness(&mut self) -> f64 {
+            1.0 - 0.8f64.powi(self.money)
+        }
+
+        fn rival_closeness(&self) -> Option<f64> {
+            None
+        }
+
+        fn fork(&self, rng: &mut SimulationRng) -> Self {
+            Self { rng: rng.child(), ..*self }
+        }
+
+        fn end(&mut self) -> Outcome {
+            let is_over = !(1..GOAL).contains(&self.money);
+            Outcome { won: self.money == GOAL, ..Outcome::unbeaten(self.steps, is_over, vec![]) }
+        }
+    }
+
+    fn mean(max_steps: u64, of: fn(Ends) -> f64) -> Estimate {
+        let streams = Streams::labelled(1, "ruin", &[]);
+        let start =
+            |run| Gambler { rng: streams.rng(run, Purpose::Public), money: 1, steps: 0, max_steps };
+        let sample = |number| {
+            let rng = streams.rng(number, Purpose::Splitting);
+            of(repeat(start, 1, rng, &mut 0, &false.into()).unwrap())
+        };
+        Estimate::mean(&(0..2000).map(sample).collect::<Vec<_>>()).unwrap()
+    }
+
+    #[test]
+    fn the_weights_give_the_exact_chances_of_a_gamblers_ruin() {
+        // Two wins, or one win and then one loss, leave the gambler playing after two games.
+        let cases = [
+            (mean(u64::MAX, |ends| ends.won), 1.0 / (2f64.powi(GOAL) - 1.0)),
+            (mean(2, |ends| ends.unsynced), 1.0 / 3.0),
+        ];
+        for (Estimate { value, se }, exact) in cases {
+            assert!((value - exact).abs() < 4.0 * se && se < 0.04 * exact, "{value} {se} {exact}");
+        }
+    }
+}
