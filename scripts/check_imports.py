@@ -83,7 +83,7 @@ def python_imports(package: Path) -> Imports:
 
 def main() -> None:
     problems: list[str] = []
-    sources = [ROOT / "src" / "cli", *ROOT.glob("crates/*/src")]
+    sources = ROOT.glob("crates/*/src")
     graphs = [rust_imports(source, problems) for source in sources]
     for imports in [*graphs, python_imports(ROOT / "crates" / "python" / "neurokey")]:
         try:

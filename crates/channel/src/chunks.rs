@@ -45,13 +45,19 @@ impl Chunks {
         Some(place)
     }
 
-    /// Encrypts `chunk` and appends its tag. Fails only when the sequence is full.
-    pub(crate) fn seal(&mut self, chunk: &mut Vec<u8>, last: bool) -> Option<()> {
+    /// Encrypts `chunk` and appends its tag. Fails only when the sequence is full. A large generator
+    /// takes a minute for a chunk, and calls `pulse` meanwhile with the bytes that it has done.
+    pub(crate) fn seal(
+        &mut self,
+        chunk: &mut Vec<u8>,
+        last: bool,
+        pulse: &mut dyn FnMut(usize),
+    ) -> Option<()> {
         let place = self.next_place()?;
         match &mut self.method {
             Method::Standard(stream) => stream.encrypt_in_place(place, last, &[], chunk).ok(),
             Method::Tpm(tpm) => {
-                add_stream(&mut tpm.0, chunk);
+                add_stream(&mut tpm.0, chunk, pulse);
                 chunk.extend(tpm_tag(&tpm.1, place, last, chunk));
                 Some(())
             }
@@ -59,7 +65,12 @@ impl Chunks {
     }
 
     /// Undoes [`seal`](Self::seal), if the chunk is genuine and in its place.
-    pub(crate) fn open(&mut self, chunk: &mut Vec<u8>, last: bool) -> Option<()> {
+    pub(crate) fn open(
+        &mut self,
+        chunk: &mut Vec<u8>,
+        last: bool,
+        pulse: &mut dyn FnMut(usize),
+    ) -> Option<()> {
         let place = self.next_place()?;
         match &mut self.method {
             Method::Standard(stream) => stream.decrypt_in_place(place, last, &[], chunk).ok(),
@@ -67,7 +78,7 @@ impl Chunks {
                 let (body, tag) = chunk.split_last_chunk::<TAG_BYTES>()?;
                 same(tag, &tpm_tag(&tpm.1, place, last, body)).then_some(())?;
                 chunk.truncate(body.len());
-                add_stream(&mut tpm.0, chunk);
+                add_stream(&mut tpm.0, chunk, pulse);
                 Some(())
             }
         }
@@ -78,8 +89,12 @@ fn tpm_tag(tags: &Authenticator, place: u32, last: bool, body: &[u8]) -> [u8; TA
     tags.tag(&[&place.to_be_bytes(), &[u8::from(last)], body])
 }
 
-fn add_stream(generator: &mut Generator, chunk: &mut [u8]) {
+fn add_stream(generator: &mut Generator, chunk: &mut [u8], pulse: &mut dyn FnMut(usize)) {
     let mut stream = Zeroizing::new(vec![0; chunk.len()]);
-    generator.fill(&mut stream);
+    let size = generator.bytes_per_moment();
+    for (index, piece) in stream.chunks_mut(size).enumerate() {
+        pulse(index * size);
+        generator.fill(piece);
+    }
     chunk.iter_mut().zip(&*stream).for_each(|(byte, mask)| *byte ^= mask);
 }

@@ -18,5 +18,7 @@ pub use exchange::{
     TranscriptError, USUAL_FEEDBACK, exchange_with_rng, is_abort, key_of_weights,
 };
 pub use key::{Key, KeyError};
-pub use sealed::{Cipher, SealError, decrypt, encrypt, encrypt_with_salt};
+pub use sealed::{
+    Cipher, SealError, decrypt, decrypt_watched, encrypt, encrypt_watched, encrypt_with_salt,
+};
 pub use secrets::RandomnessError;

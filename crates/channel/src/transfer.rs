@@ -113,9 +113,12 @@ impl Records {
         let Self { chunks, buffer } = self;
         buffer.clear();
         record.write_to(buffer);
-        chunks.seal(buffer, false).filter(|()| buffer.len() <= MAX_RECORD_BYTES).ok_or_else(
-            || io::Error::new(io::ErrorKind::FileTooLarge, "the transfer is too long; split it"),
-        )?;
+        chunks
+            .seal(buffer, false, &mut |_| {})
+            .filter(|()| buffer.len() <= MAX_RECORD_BYTES)
+            .ok_or_else(|| {
+                io::Error::new(io::ErrorKind::FileTooLarge, "the transfer is too long; split it")
+            })?;
         let length = number(buffer.len());
         buffer.splice(..0, length);
         output.write_all(buffer)
@@ -133,7 +136,7 @@ impl Records {
         }
         buffer.resize(length, 0);
         input.read_exact(buffer)?;
-        let record = chunks.open(buffer, false).and_then(|()| Record::parse(buffer));
+        let record = chunks.open(buffer, false, &mut |_| {}).and_then(|()| Record::parse(buffer));
         record.ok_or(io::ErrorKind::InvalidData.into())
     }
 }

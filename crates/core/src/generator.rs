@@ -36,6 +36,12 @@ pub struct Generator {
 }
 
 impl Generator {
+    /// How many bytes it makes in some hundredths of a second at most.
+    #[doc(hidden)]
+    pub fn bytes_per_moment(&self) -> usize {
+        (50_000_000 / self.machine().params().weight_count()).clamp(1, 4096)
+    }
+
     /// Starts from a machine, such as one that has synchronised, and its first inputs. It learns by
     /// the machine's rule; the paper's generator has the anti-Hebbian one.
     ///

@@ -32,6 +32,8 @@ pub struct Line<'a> {
     pub number: usize,
     /// Whether the file ends within this line.
     pub unterminated: bool,
+    /// The share of the sheet that stands above it.
+    pub share: f64,
 }
 
 impl Sheet {
@@ -119,7 +121,8 @@ impl Sheet {
             let number = lines_above + position.line() as usize + empty.count();
             let unterminated =
                 reader.position().byte() as usize == body.len() && !body.ends_with('\n');
-            visit(&Line { sheet: self, record: &record, number, unterminated })?;
+            let share = position.byte() as f64 / body.len() as f64;
+            visit(&Line { sheet: self, record: &record, number, unterminated, share })?;
         }
         Ok(())
     }

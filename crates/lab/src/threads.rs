@@ -2,7 +2,7 @@
 
 use std::{
     num::NonZero,
-    sync::atomic::{AtomicU64, Ordering},
+    sync::atomic::{AtomicBool, AtomicU64, Ordering},
 };
 
 use rayon::prelude::*;
@@ -19,15 +19,22 @@ pub struct Workers<'a> {
     pub threads: Option<usize>,
     /// Told the share of the work that is done, from any of the threads.
     pub progress: &'a (dyn Fn(f64) + Sync),
+    /// Ends the study with an error once it is set. Long runs look at it too.
+    pub stop: &'a AtomicBool,
 }
 
 impl Default for Workers<'_> {
     fn default() -> Self {
-        Self { threads: None, progress: &|_| {} }
+        static NEVER: AtomicBool = AtomicBool::new(false);
+        Self { threads: None, progress: &|_| {}, stop: &NEVER }
     }
 }
 
 impl Workers<'_> {
+    pub(crate) fn are_stopped(self) -> bool {
+        self.stop.load(Ordering::Relaxed)
+    }
+
     /// Adds up the `width` sums that `run` adds to for each run number. They are whole numbers, so
     /// that the order of the runs cannot matter.
     pub fn sum(
@@ -42,6 +49,7 @@ impl Workers<'_> {
             let mut sums = vec![0; width];
             while let number = next.fetch_add(1, Ordering::Relaxed)
                 && number < runs
+                && !self.are_stopped()
             {
                 run(number, &mut sums);
                 (self.progress)((number + 1) as f64 / runs as f64);
@@ -51,6 +59,9 @@ impl Workers<'_> {
         let add = |u: Vec<i128>, v: Vec<i128>| u.iter().zip(v).map(|(u, v)| u + v).collect();
         let sums = thread_pool(threads)?
             .install(|| (0..threads).into_par_iter().map(work).reduce_with(add));
+        if self.are_stopped() {
+            return Err(StudyError::System("the study was stopped".into()));
+        }
         Ok(sums.expect("at least one thread"))
     }
 }

@@ -37,9 +37,8 @@ fn run(study: &Study) -> Vec<Summary> {
 }
 
 fn stored(path: &Path) -> Vec<Summary> {
-    let mut store = MergedRows::default();
-    store.read(path).unwrap();
-    assert_eq!(store.warnings(), [""; 0]);
+    let store = MergedRows::read(&[path.into()], |_| {}).unwrap();
+    assert!(store.warnings().iter().all(|warning| warning.contains("shard")));
     counts(store.summaries())
 }
 
@@ -185,8 +184,7 @@ fn both_versions_add_up_however_they_are_joined() {
         // Of two rows of the same runs, the one with more counts is kept.
         assert_eq!(stored(&path), expected);
     }
-    let mut merged = MergedRows::default();
-    merged.read(&fixture(1)).unwrap();
+    let merged = MergedRows::read(&[fixture(1)], |_| {}).unwrap();
     fs::write(&path, merged.to_csv()).unwrap();
     assert_eq!(stored(&path), as_version_1(expected));
 }

@@ -81,7 +81,7 @@ class Attack(Protocol):
     """One eavesdropper on one exchange. Pass its class to `simulate` as `attack`.
 
     The class is called with an `AttackSetup` for each run. If it has a method `finish`, that is
-    called once the partners have synchronised. Results carry the class's name.
+    called once the partners have synchronised. Results carry the class's name, or one from `named`.
     """
 
     def observe(self, step: Step) -> None:

@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-import warnings
 from typing import SupportsIndex
 
 from . import _native, _values
+from ._calls import hinted, warn
 from ._model import model_values
 from ._native import DEFAULT_MAX_STEPS, USUAL_FEEDBACK, Key
+from ._progress import progress_bar
 from ._values import whole
 
 
@@ -28,6 +29,7 @@ class Exchange:
         self._native = native
 
     @classmethod
+    @hinted
     def listen(
         cls,
         code: str | None = None,
@@ -51,6 +53,7 @@ class Exchange:
         return cls(_start(code, model, neural_only, max_steps, transcript))
 
     @classmethod
+    @hinted
     def connect(
         cls,
         code: str | None = None,
@@ -99,11 +102,12 @@ def _start(
     if _values.instance("neural_only", neural_only, bool) == (code is not None):
         raise ValueError("give either a code, such as random_code(), or neural_only=True")
     if neural_only:
-        warnings.warn("a neural-only exchange is unauthenticated and can be broken", stacklevel=3)
+        warn("a neural-only exchange is unauthenticated and can be broken")
     checked = _values.optional(_values.text, "code", code)
     return _native.Exchange(checked, model, whole("max_steps", max_steps), bool(transcript))
 
 
+@hinted
 def encrypt(
     key: Key,
     data: bytes,
@@ -112,6 +116,7 @@ def encrypt(
     k: SupportsIndex = 3,
     n: SupportsIndex = 1000,
     l: SupportsIndex = 3,
+    progress: bool | None = None,
 ) -> bytes:
     """Seals `data` in the format of `neurokey encrypt`.
 
@@ -120,12 +125,16 @@ def encrypt(
     if cipher not in ("chacha20-poly1305", "tpm"):
         raise ValueError(f"unknown cipher {cipher!r}; choose one of: chacha20-poly1305, tpm")
     size = (whole("k", k), whole("n", n), whole("l", l)) if cipher == "tpm" else None
-    sealed = _native.encrypt(_values.instance("key", key, Key), _values.data("data", data), size)
+    checked = _values.instance("key", key, Key), _values.data("data", data)
+    with progress_bar(progress) as show:
+        sealed = _native.encrypt(*checked, size, show)
     if size:
-        warnings.warn("the tpm cipher's key stream can be told from random", stacklevel=2)
+        warn("the tpm cipher's key stream can be told from random")
     return sealed
 
 
-def decrypt(key: Key, data: bytes) -> bytes:
+@hinted
+def decrypt(key: Key, data: bytes, *, progress: bool | None = None) -> bytes:
     """Opens sealed data. Raises ValueError if the key is wrong or the data was changed."""
-    return _native.decrypt(_values.instance("key", key, Key), _values.data("data", data))
+    with progress_bar(progress) as show:
+        return _native.decrypt(_values.instance("key", key, Key), _values.data("data", data), show)

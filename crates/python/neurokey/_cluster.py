@@ -1,21 +1,40 @@
-"""Ranges of runs on Dask's workers. Dask places them, and repeats those of a worker that dies."""
+"""Jobs on Dask's workers. Dask places them, and repeats those of a worker that dies."""
 
 from __future__ import annotations
 
-import json
+import functools
+import threading
 import time
-from collections.abc import Callable, Iterator
-from contextlib import closing
+import uuid
+from collections.abc import Callable
+from contextlib import suppress
+from typing import Any
 
-from distributed import Client, Future, as_completed
+from distributed import Client, Future, KilledWorker
 
 from . import _native
-from ._plan import Row, make_plan
 
-# A range should dwarf Dask's overhead, and yet lose little if its worker dies.
-RANGE_SECONDS = 2.0
-# Each size divides the next, like the rows of a result file, so that these stay few.
-RANGE_SIZES = [size * 10**power for power in range(9) for size in (1, 5)]
+# A job should dwarf Dask's overhead, and yet lose little if its worker dies.
+JOB_SECONDS = 2.0
+# Dask gives a job up once four workers have died under it, as pre-empted ones do.
+TRIES = 3
+
+_stops_lock = threading.Lock()
+
+
+@functools.lru_cache(maxsize=1024)
+def _stop_of(token: str) -> _native.Stop:
+    return _native.Stop()
+
+
+def stop_of(token: str) -> _native.Stop:
+    """On a worker, the flag that ends the jobs with this token. Dask cannot end a running job."""
+    with _stops_lock:
+        return _stop_of(token)
+
+
+def stop_jobs(token: str) -> None:
+    stop_of(token).set()
 
 
 def stream_version() -> int:
@@ -30,70 +49,67 @@ def check_version(worker: str, theirs: int, ours: int) -> None:
         )
 
 
-def run_range(settings: Row, first: int, end: int, version: int) -> tuple[str, float]:
-    """Runs on a worker, which may have joined after the first check."""
+def run_job(job: Callable[..., Any], version: int, token: str, *arguments: Any) -> Any:
+    """Runs on a worker, which may have joined after the first check. Adds the job's time."""
     check_version("a worker", stream_version(), version)
     start = time.perf_counter()
-    return make_plan(settings).make_rows(first, end), time.perf_counter() - start
+    return job(*arguments, stop_of(token)), max(time.perf_counter() - start, 1e-6)
 
 
-def single_task(settings: Row, task: Row) -> Row:
-    """The settings with each list cut down to this task's value."""
-    lists = (name for name, value in settings.items() if isinstance(value, list))
-    return settings | {name: [task[name]] for name in lists}
+class Cluster:
+    """The jobs of one call. None of them goes on after `close`."""
 
+    def __init__(self, client: Client) -> None:
+        if not isinstance(client, Client):
+            raise TypeError(f"client must be a distributed.Client, not {type(client).__name__}")
+        for worker, version in client.run(stream_version).items():
+            check_version(f"the worker {worker}", version, stream_version())
+        self.client, self.token = client, uuid.uuid4().hex
+        # Each job that is under way, with its arguments and how often it has been submitted.
+        self.running: dict[Future[Any], tuple[tuple[Any, ...], int]] = {}
+        self._threads, self._counted = 1, -float("inf")
 
-def cut_ranges(
-    missing: list[tuple[int, int, int]],
-    seconds_per_run: dict[int, float],
-    threads: Callable[[], int],
-) -> Iterator[tuple[int, int, int]]:
-    """Cuts each range when it is asked for, so that its size can follow the times measured."""
-    for task, first, end in missing:
-        while first < end:
-            timed = RANGE_SECONDS / seconds_per_run[task] if task in seconds_per_run else 10
-            # Ranges shrink towards the end, so that the workers finish together.
-            most = min(timed, max((end - first) / (2 * threads()), timed / 20), end - first)
-            size = max(s for s in RANGE_SIZES if s == 1 or (s <= most and first % s == 0))
-            yield task, first, first + size
-            first += size
+    def threads(self) -> int:
+        if time.monotonic() - self._counted > JOB_SECONDS:
+            self._threads = max(1, sum(self.client.nthreads().values()))
+            self._counted = time.monotonic()
+        return self._threads
 
+    def submit(self, job: Callable[..., Any], *arguments: Any, tries: int = 1) -> Future[Any]:
+        """`job` gets a stop flag as its last argument. The result comes with the job's time."""
+        future: Future[Any] = self.client.submit(
+            run_job, job, stream_version(), self.token, *arguments, pure=False
+        )
+        self.running[future] = (job, *arguments), tries
+        return future
 
-def run_on_cluster(
-    client: Client, settings: Row, runs: int, results: str | None, show: Callable[[float], None]
-) -> tuple[str, list[str]]:
-    """Returns the summaries as JSON, and the warnings that go with them."""
-    if not isinstance(client, Client):
-        raise TypeError(f"client must be a distributed.Client, not {type(client).__name__}")
-    plan = make_plan(settings)
-    tasks = json.loads(plan.describe())
-    for worker, version in client.run(stream_version).items():
-        check_version(f"the worker {worker}", version, stream_version())
-    with closing(_native.Inventory(plan, runs, results)) as inventory:
-        missing = inventory.missing()
-        total, done = sum(end - first for _, first, end in missing), 0
-        threads, counted = 1, -float("inf")
-        seconds_per_run: dict[int, float] = {}
-        ranges = cut_ranges(missing, seconds_per_run, lambda: threads)
-        running: dict[Future[tuple[str, float]], tuple[int, int]] = {}
-        finished = as_completed(loop=client.loop)
-        try:
-            while True:
-                if time.monotonic() - counted > RANGE_SECONDS:
-                    threads, counted = max(1, sum(client.nthreads().values())), time.monotonic()
-                while len(running) < 2 * threads and (piece := next(ranges, None)):
-                    task, first, end = piece
-                    arguments = single_task(settings, tasks[task]), first, end, stream_version()
-                    future = client.submit(run_range, *arguments, pure=False)
-                    running[future] = task, end - first
-                    finished.add(future)
-                if not running:
-                    return inventory.summaries()
-                future = next(finished)
-                (rows, seconds), (task, size) = future.result(), running.pop(future)
-                inventory.add(rows)
-                seconds_per_run[task], done = max(seconds, 1e-6) / size, done + size
-                show(done / total)
-        finally:
-            if running and client.status == "running":
-                client.cancel(list(running))
+    def again(self, future: Future[Any]) -> Future[Any] | None:
+        """For a job that is done: None, or its new future if Dask gave it up."""
+        arguments, tries = self.running.pop(future)
+        error = future.exception() if future.status == "error" else None
+        if not isinstance(error, KilledWorker):
+            return None
+        if tries < TRIES:
+            return self.submit(*arguments, tries=tries + 1)
+        raise RuntimeError(
+            "workers died again and again under the same runs; they may lack memory for this "
+            "model, or an attack of your own may crash them, so look at their logs. A result "
+            "file keeps the runs that had finished"
+        ) from error
+
+    def stop(self) -> None:
+        """Ends the running jobs with what they have. A worker that hangs is not waited for."""
+
+        def tell(token: str) -> None:
+            with suppress(Exception):
+                self.client.run(stop_jobs, token, on_error="ignore")
+
+        thread = threading.Thread(target=tell, args=[self.token], daemon=True)
+        self.token = uuid.uuid4().hex
+        thread.start()
+        thread.join(0.5)
+
+    def close(self) -> None:
+        if self.running and self.client.status == "running":
+            self.client.cancel(list(self.running))
+            self.stop()

@@ -10,7 +10,9 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from . import _native, _values
+from ._calls import hinted
 from ._model import model_values
+from ._progress import progress_bar
 from ._values import Int8s, whole
 
 
@@ -23,6 +25,7 @@ class Machine:
     or "zero".
     """
 
+    @hinted
     def __init__(
         self,
         k: SupportsIndex = 3,
@@ -152,6 +155,7 @@ class FeedbackInputs:
     Give each party its own, all with the same `seed`: that stands for the public random bits.
     """
 
+    @hinted
     def __init__(
         self,
         k: SupportsIndex = 3,
@@ -184,6 +188,7 @@ class Generator:
     Its stream can be told from random, so it is for study.
     """
 
+    @hinted
     def __init__(
         self,
         k: SupportsIndex = 3,
@@ -211,13 +216,15 @@ class Generator:
         generator._native = _native.Generator(machine._native, machine._inputs(inputs))
         return generator
 
-    def read(self, count: SupportsIndex) -> bytes:
+    def read(self, count: SupportsIndex, *, progress: bool | None = None) -> bytes:
         """The next `count` bytes: the first bit is the highest, and τ = +1 is 1."""
-        return self._native.take(_length(count), False)
+        with progress_bar(progress) as show:
+            return self._native.take(_length(count), False, show)
 
-    def signs(self, count: SupportsIndex) -> Int8s:
+    def signs(self, count: SupportsIndex, *, progress: bool | None = None) -> Int8s:
         """The next `count` outputs τ, as ±1."""
-        return _values.from_bytes(self._native.take(_length(count), True), (-1,))
+        with progress_bar(progress) as show:
+            return _values.from_bytes(self._native.take(_length(count), True, show), (-1,))
 
 
 def _length(count: SupportsIndex) -> int:

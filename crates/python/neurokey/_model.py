@@ -29,4 +29,9 @@ def model_lists(keywords: Mapping[str, object]) -> dict[str, list[object]]:
 
 def model_values(keywords: Mapping[str, object]) -> dict[str, object]:
     """One value for each parameter that is among a function's `keywords`."""
+    for _, name, value in _given(keywords):
+        if isinstance(value, list | tuple | range):
+            raise TypeError(
+                f"{name} takes one value here, not a {type(value).__name__}; use a loop"
+            )
     return {name: check(name, value) for check, name, value in _given(keywords)}

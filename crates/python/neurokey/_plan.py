@@ -1,17 +1,13 @@
 """From a function's keywords to the settings of its tasks, which can travel to a cluster."""
 
-import functools
-import os
 from collections.abc import Mapping
 from typing import Any
 
 from . import _native
-from ._attack import Adapter
+from ._calls import Row
+from ._lineup import Lineup
 from ._model import model_lists
-from ._values import real, several, text, whole
-
-Row = dict[str, Any]
-Path = str | os.PathLike[str]
+from ._values import optional, path, real, several, text, whole
 
 
 def make_plan(settings: Row) -> _native.Plan:
@@ -19,51 +15,90 @@ def make_plan(settings: Row) -> _native.Plan:
     return build(settings)
 
 
-def path_of(results: Path | None) -> str | None:
-    return None if results is None else os.fsdecode(results)
+def seed_of(keywords: Mapping[str, Any]) -> int:
+    """The seed that was given, or else that of the result file, or else a new one."""
+    if keywords["seed"] is not None:
+        return whole("seed", keywords["seed"])
+    results = optional(path, "results", keywords.get("results"))
+    return _native.choose_seed(results, keywords.get("shard") is not None)
+
+
+def attack_names(attack: object) -> list[str]:
+    """For the functions that take only built-in attacks."""
+
+    def name(keyword: str, value: object) -> str:
+        if callable(value):
+            raise TypeError("only simulate and trajectory take an attack of your own; give a name")
+        return text(keyword, value)
+
+    return [] if attack is None else several(name, "attack", attack)
 
 
 def _common_settings(keywords: Mapping[str, Any]) -> Row:
-    seed, results = keywords["seed"], path_of(keywords.get("results"))
-    return model_lists(keywords) | {
-        "max_steps": whole("max_steps", keywords["max_steps"]),
-        "seed": _native.choose_seed(results) if seed is None else whole("seed", seed),
-    }
-
-
-def _attack_names(attack: object) -> list[str]:
-    return ["none"] if attack is None else several(text, "attack", attack)
+    max_steps = whole("max_steps", keywords["max_steps"])
+    return model_lists(keywords) | {"max_steps": max_steps, "seed": seed_of(keywords)}
 
 
 def theory_settings(keywords: Mapping[str, Any]) -> Row:
     return _common_settings(keywords) | {
         "lambda": several(real, "lambda_", keywords["lambda_"]),
-        "attack": _attack_names(keywords["attack"]),
+        "attack": attack_names(keywords["attack"]) or ["none"],
     }
 
 
-def simulation_settings(keywords: Mapping[str, Any]) -> Row:
-    start, attack, attackers = None, keywords["attack"], keywords["attackers"]
-    if callable(attack):
-        start, attack = functools.partial(Adapter, attack), _name_of(attack)
-    elif hasattr(attack, "observe"):
-        raise TypeError(
-            "attack must be the class and not an instance, since each run starts a new one"
-        )
-    names = _attack_names(attack)
-    if attackers is not None and set(names) == {"none"}:
-        raise ValueError("attackers sets the size of an attack; choose one with attack=")
+def grid_settings(keywords: Mapping[str, Any]) -> Row:
+    """What `simulate` and `estimate` share, with no attack yet."""
+    attackers = keywords["attackers"]
     return _common_settings(keywords) | {
-        "attack": names,
+        "attack": (),
         "attackers": [] if attackers is None else several(whole, "attackers", attackers),
-        "start_attack": start,
         "criterion": text("criterion", keywords["criterion"]),
         "kernel": text("kernel", keywords.get("kernel", "auto")),
     }
 
 
-def _name_of(attack: object) -> str:
-    """A name for results. The prefix keeps it apart from the built-in attacks."""
-    name = getattr(getattr(attack, "func", attack), "__name__", type(attack).__name__)
-    kept = (letter for letter in name if letter.isascii() and (letter.isalnum() or letter == "_"))
-    return ("py-" + "".join(kept))[:40]
+def simulation_settings(keywords: Mapping[str, Any], lineup: Lineup) -> Row:
+    settings = grid_settings(keywords) | {"lineup": lineup}
+    if settings["attackers"] and not _is_attacked(settings):
+        raise ValueError("attackers sets the size of an attack; choose one with attack=")
+    return settings
+
+
+def _is_attacked(settings: Row) -> bool:
+    return {*settings["attack"], *(entry[0] for entry in settings.get("lineup", ()))} != {"none"}
+
+
+def _shard(name: str, value: object) -> tuple[int, int]:
+    if isinstance(value, str):
+        parts: object = [
+            int(part) if part.strip().isdecimal() else None for part in value.split("/")
+        ]
+    else:
+        parts = value
+    if not isinstance(parts, list | tuple) or len(parts) != 2 or None in parts:
+        kind = ValueError if isinstance(value, str | list | tuple) else TypeError
+        raise kind(f"{name} must be (index, count), such as (0, 4) or '0/4', not {value!r}")
+    return whole(name, parts[0]), whole(name, parts[1])
+
+
+def extent_of(keywords: Mapping[str, Any], settings: Row) -> Row:
+    """Which runs a study makes, and where it keeps them."""
+    results = optional(path, "results", keywords["results"])
+    max_wins = optional(whole, "max_wins", keywords["max_wins"])
+    threads = optional(whole, "threads", keywords["threads"])
+    is_local = keywords["client"] is None
+    if max_wins is not None and not _is_attacked(settings):
+        raise ValueError("max_wins counts an attack's wins; choose one with attack=")
+    if keywords["per_run"] and not (results is None and is_local):
+        raise ValueError("result files and clusters keep only counts; drop per_run, or run locally")
+    if not is_local and (max_wins is not None or threads is not None):
+        raise ValueError("max_wins and threads are for local runs; drop them, or the client")
+    if threads is None and any(start for _, start, _ in settings.get("lineup", ())):
+        threads = 1  # More would only fight over the GIL.
+    return {
+        "runs": whole("runs", keywords["runs"]),
+        "results": results,
+        "shard": optional(_shard, "shard", keywords["shard"]) or (0, 1),
+        "max_wins": max_wins,
+        "threads": threads,
+    }

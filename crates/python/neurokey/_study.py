@@ -2,28 +2,28 @@
 
 from __future__ import annotations
 
-import json
-import warnings
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING, Any, SupportsIndex
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ._attack import Attack, AttackSetup
+from ._calls import Row, hinted, rows_of
+from ._lineup import Attacks, Start, lineup
 from ._native import DEFAULT_LAMBDA, DEFAULT_MAX_STEPS, DEFAULT_RUNS
-from ._plan import Path, Row, make_plan, path_of, simulation_settings, theory_settings
+from ._plan import extent_of, make_plan, simulation_settings, theory_settings
 from ._progress import progress_bar
-from ._values import Wholes, optional, whole
+from ._values import Path, Wholes, whole
 
 if TYPE_CHECKING:
     from distributed import Client
 
-Attacks = str | Iterable[str] | Callable[[AttackSetup], Attack]
+Shard = tuple[SupportsIndex, SupportsIndex] | str
 
 OUTCOME = np.dtype([("steps", "<i8"), ("synced", "?"), ("won", "?"), ("exact", "?")])
 
 
+@hinted
 def simulate(
     *,
     k: Wholes = 3,
@@ -45,6 +45,7 @@ def simulate(
     seed: SupportsIndex | None = None,
     threads: SupportsIndex | None = None,
     kernel: str = "auto",
+    shard: Shard | None = None,
     results: Path | None = None,
     per_run: bool = False,
     client: Client | None = None,
@@ -60,7 +61,9 @@ def simulate(
         input_zero: Whether 0 is an input value too.
         ties: sgn(0): "minus", "plus" or "zero".
         attack: "naive", "simple", "geometric", "majority", "genetic", "probabilistic",
-            "unitwise", or a class of your own; see `Attack`.
+            "unitwise", or a class of your own; see `Attack` and `named`. A list may mix them.
+        shard: (index, count) makes only that part of the runs, counted from 0. All parts need the
+            same seed, and `read_results` adds up their files.
         results: A result file to append to and resume. The command can use the same one.
         per_run: Adds the arrays "run_steps", "run_synced", "run_won" and "run_exact" to each row.
         client: A Dask client, whose workers make the runs in place of local threads.
@@ -70,12 +73,12 @@ def simulate(
         One dict for each combination, with the fields of `--format jsonl`, ready for
         `pandas.DataFrame`.
     """
-    settings = simulation_settings(locals())
-    if settings["start_attack"] and threads is None and client is None:
-        threads = 1  # More would only fight over the GIL.
-    return _run(settings, runs, max_wins, threads, results, per_run, client, progress)
+    keywords = dict(locals())
+    with lineup(attack) as attacks:
+        return _run(keywords, simulation_settings(keywords, attacks))
 
 
+@hinted
 def theory(
     *,
     k: Wholes = 3,
@@ -88,6 +91,7 @@ def theory(
     max_wins: SupportsIndex | None = None,
     seed: SupportsIndex | None = None,
     threads: SupportsIndex | None = None,
+    shard: Shard | None = None,
     results: Path | None = None,
     per_run: bool = False,
     client: Client | None = None,
@@ -97,10 +101,10 @@ def theory(
 
     `lambda_` is the paper's Λ: the share of the inputs that feedback replaces in one step.
     """
-    settings = theory_settings(locals())
-    return _run(settings, runs, max_wins, threads, results, per_run, client, progress)
+    return _run(locals(), theory_settings(locals()))
 
 
+@hinted
 def trajectory(
     *,
     k: SupportsIndex = 3,
@@ -113,12 +117,13 @@ def trajectory(
     input_max: SupportsIndex = 1,
     input_zero: bool = False,
     ties: str = "minus",
-    attack: str | Callable[[AttackSetup], Attack] | None = None,
+    attack: str | Start | None = None,
     attackers: SupportsIndex | None = None,
     criterion: str = "weights",
     max_steps: SupportsIndex = DEFAULT_MAX_STEPS,
     seed: SupportsIndex | None = None,
     run: SupportsIndex = 0,
+    progress: bool | None = None,
 ) -> dict[str, NDArray[Any]]:
     """The overlaps in run number `run` of `simulate`, from its start to its last step.
 
@@ -126,9 +131,12 @@ def trajectory(
         The arrays "step", "partners" (A with B) and "attacker" (A with the attack's best network,
         or NaN without an attack).
     """
-    return _trajectory(simulation_settings(locals()), run)
+    keywords = dict(locals())
+    with lineup(attack) as attacks:
+        return _trajectory(simulation_settings(keywords, attacks), run, progress)
 
 
+@hinted
 def theory_trajectory(
     *,
     k: SupportsIndex = 3,
@@ -139,49 +147,31 @@ def theory_trajectory(
     max_steps: SupportsIndex = DEFAULT_MAX_STEPS,
     seed: SupportsIndex | None = None,
     run: SupportsIndex = 0,
+    progress: bool | None = None,
 ) -> dict[str, NDArray[Any]]:
     """As `trajectory`, for run number `run` of `theory`."""
-    return _trajectory(theory_settings(locals()), run)
+    return _trajectory(theory_settings(locals()), run, progress)
 
 
-def _run(
-    settings: Row,
-    runs: object,
-    max_wins: object,
-    threads: object,
-    results: Path | None,
-    per_run: bool,
-    client: Client | None,
-    progress: bool | None,
-) -> list[Row]:
-    count, path = whole("runs", runs), path_of(results)
-    wins, cores = optional(whole, "max_wins", max_wins), optional(whole, "threads", threads)
-    if wins is not None and set(settings["attack"]) == {"none"}:
-        raise ValueError("max_wins counts an attack's wins; choose one with attack=")
-    if per_run and (path is not None or client is not None):
-        raise ValueError("result files and clusters keep only counts; drop per_run, or run locally")
-    if client is not None and (wins is not None or cores is not None):
-        raise ValueError("max_wins and threads are for local runs; drop them, or the client")
-    with progress_bar(progress) as show:
+def _run(keywords: Mapping[str, Any], settings: Row) -> list[Row]:
+    extent, client = extent_of(keywords, settings), keywords["client"]
+    with progress_bar(keywords["progress"]) as show:
         outcomes: list[bytes] = []
         if client is None:
-            (summaries, advice), outcomes = make_plan(settings).run(
-                count, path, wins, cores, bool(per_run), show
-            )
+            report, outcomes = make_plan(settings).run(extent, bool(keywords["per_run"]), show)
         else:
-            from ._cluster import run_on_cluster
+            from ._cluster_study import run_on_cluster
 
-            summaries, advice = run_on_cluster(client, settings, count, path, show)
-    rows: list[Row] = json.loads(summaries)
+            report = run_on_cluster(client, settings, extent, show)
+    rows = rows_of(report)
     for row, raw in zip(rows, outcomes, strict=False):
         records = np.frombuffer(raw, dtype=OUTCOME)
         row.update({f"run_{name}": records[name].copy() for name in OUTCOME.names or ()})
-    for warning in advice:
-        warnings.warn(warning, stacklevel=3)
     return rows
 
 
-def _trajectory(settings: Row, run: object) -> dict[str, NDArray[Any]]:
-    raw = make_plan(settings).trajectory(whole("run", run))
+def _trajectory(settings: Row, run: object, progress: bool | None) -> dict[str, NDArray[Any]]:
+    with progress_bar(progress) as show:
+        raw = make_plan(settings).trajectory(whole("run", run), show)
     step, partners, attacker = np.frombuffer(raw, dtype="<f8").reshape(-1, 3).T.copy()
     return {"step": step.astype(np.int64), "partners": partners, "attacker": attacker}

@@ -2,6 +2,7 @@
 
 import itertools
 import numbers
+import os
 from collections.abc import Callable, Iterable
 from typing import SupportsIndex, TypeVar
 
@@ -12,6 +13,7 @@ from ._native import MAX_COMBINATIONS
 
 T = TypeVar("T")
 Int8s = NDArray[np.int8]
+Path = str | os.PathLike[str]
 Wholes = SupportsIndex | Iterable[SupportsIndex]
 
 
@@ -56,6 +58,12 @@ def data(name: str, value: object) -> bytes:
     if not isinstance(value, bytes | bytearray | memoryview):
         raise TypeError(f"{name} must be bytes, not {type(value).__name__}")
     return bytes(value)
+
+
+def path(name: str, value: object) -> str:
+    if not isinstance(value, str | bytes | os.PathLike):
+        raise TypeError(f"{name} must be a path, as a str or a Path, not {type(value).__name__}")
+    return os.fsdecode(value)
 
 
 def instance(name: str, value: object, kind: type[T]) -> T:

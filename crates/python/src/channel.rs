@@ -1,7 +1,5 @@
 //! Keys, the exchange's state machine, and encryption.
 
-use std::io::{self, Read};
-
 use neurokey_channel::{self as channel, Cipher, Code, ExchangeOptions, SealError};
 use pyo3::{
     create_exception,
@@ -12,7 +10,7 @@ use pyo3::{
 use zeroize::Zeroizing;
 
 use crate::{
-    calls::{Pulse, detached, raise, value_error},
+    calls::{Pulse, detached, value_error},
     model::Model,
 };
 
@@ -123,20 +121,11 @@ impl Exchange {
     }
 }
 
-/// Bytes whose reader can be stopped with Ctrl-C.
-struct Interruptible<'a>(&'a [u8], Pulse);
-
-impl Read for Interruptible<'_> {
-    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        self.1.check().unwrap_or_else(|interrupt| raise(interrupt));
-        self.0.read(buffer)
-    }
-}
-
 fn transform<'py>(
     py: Python<'py>,
     data: &[u8],
-    work: impl FnOnce(Interruptible<'_>, &mut Vec<u8>) -> Result<(), SealError> + Send,
+    progress: &Py<PyAny>,
+    work: impl FnOnce(&mut Vec<u8>, &mut dyn FnMut(u64)) -> Result<(), SealError> + Send,
 ) -> PyResult<Bound<'py, PyBytes>> {
     // Room for a header and the tags, so that no copy of the plain text is left behind by growing.
     let mut output = Zeroizing::new(Vec::new());
@@ -144,7 +133,10 @@ fn transform<'py>(
         .try_reserve_exact(data.len() + data.len() / 256 + 256)
         .map_err(|error| pyo3::exceptions::PyMemoryError::new_err(error.to_string()))?;
     detached(py, || {
-        work(Interruptible(data, Pulse::new()), &mut output).map_err(|error| match error {
+        let mut pulse = Pulse::new();
+        let mut watch =
+            |done| pulse.show_or_raise(progress, done as f64 / data.len().max(1) as f64);
+        work(&mut output, &mut watch).map_err(|error| match error {
             SealError::Randomness(error) => no_randomness(error),
             error => value_error(format!("the data was refused: {error}")),
         })
@@ -161,10 +153,13 @@ pub(crate) fn encrypt<'py>(
     key: &Key,
     data: &[u8],
     tpm: Option<(usize, usize, usize)>,
+    progress: Py<PyAny>,
 ) -> PyResult<Bound<'py, PyBytes>> {
     let cipher =
         tpm.map_or(Ok(Cipher::default()), |(k, n, l)| Cipher::tpm(k, n, l)).map_err(value_error)?;
-    transform(py, data, |plain, sealed| channel::encrypt(&key.0, cipher, plain, sealed))
+    transform(py, data, &progress, |sealed, watch| {
+        channel::encrypt_watched(&key.0, cipher, data, sealed, watch)
+    })
 }
 
 #[pyfunction]
@@ -172,6 +167,9 @@ pub(crate) fn decrypt<'py>(
     py: Python<'py>,
     key: &Key,
     data: &[u8],
+    progress: Py<PyAny>,
 ) -> PyResult<Bound<'py, PyBytes>> {
-    transform(py, data, |sealed, plain| channel::decrypt(&key.0, sealed, plain).map(drop))
+    transform(py, data, &progress, |plain, watch| {
+        channel::decrypt_watched(&key.0, data, plain, watch).map(drop)
+    })
 }

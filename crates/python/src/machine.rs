@@ -120,19 +120,21 @@ impl Generator {
         py: Python<'py>,
         count: usize,
         as_signs: bool,
+        progress: Py<PyAny>,
     ) -> PyResult<Bound<'py, PyBytes>> {
-        let piece = (100_000_000 / self.0.machine().params().weight_count()).min(4096);
+        let size = self.0.bytes_per_moment();
         PyBytes::new_with(py, count, |bytes| {
             detached(py, || {
                 let mut pulse = Pulse::new();
-                bytes.chunks_mut(piece).try_for_each(|piece| {
+                for (index, piece) in bytes.chunks_mut(size).enumerate() {
                     if as_signs {
                         piece.fill_with(|| self.0.next_bit().value().cast_unsigned());
                     } else {
                         self.0.fill(piece);
                     }
-                    pulse.check()
-                })
+                    pulse.show_or_raise(&progress, (index * size) as f64 / count as f64);
+                }
+                Ok(())
             })
         })
     }

@@ -22,6 +22,7 @@ pub(crate) fn parameter_kinds() -> Vec<(&'static str, &'static str)> {
 
 fn value_of(parameter: &Parameter, value: &Bound<'_, PyAny>) -> PyResult<Value> {
     Ok(match parameter.kind {
+        _ if value.is_none() => Value::Infinite,
         Kind::Whole => Value::Whole(value.extract()?),
         Kind::Real => Value::Real(value.extract()?),
         Kind::Switch => Value::Switch(value.extract()?),

@@ -7,6 +7,7 @@ use rand::Rng;
 
 use crate::{
     calls::{raise, value_error},
+    exit::attached,
     model::model_dict,
     signed_bytes::{from_signed, to_signed},
 };
@@ -19,7 +20,7 @@ pub(crate) struct PythonAttack {
 }
 
 fn call<T>(work: impl FnOnce(Python<'_>) -> PyResult<T>) -> T {
-    Python::attach(work).unwrap_or_else(|error| raise(error))
+    attached(work).unwrap_or_else(|error| raise(error))
 }
 
 impl PythonAttack {

@@ -1,45 +1,31 @@
 //! Simulations and the theory, on local threads or range by range.
 
-use std::{ops::ControlFlow, path::PathBuf, str::FromStr, sync::Arc};
+use std::{ops::ControlFlow, path::PathBuf, sync::Arc};
 
 use neurokey_attacks::AttackKind;
-use neurokey_core::ModelError;
 use neurokey_lab::{
-    error::StudyError,
-    study::{Event, Study, make_rows, study_seed},
+    limits::check_combinations,
+    study::{Event, Study, make_rows, stored_runs_note, study_seed},
     task::{
         Grid, Summary, Task, TheoryGrid, empty_summary, follow_overlaps, unsynchronised_warnings,
     },
 };
-use pyo3::{exceptions::PyOSError, prelude::*, types::PyDict};
+use pyo3::{prelude::*, types::PyDict};
 
 use crate::{
-    calls::{Pulse, detached, value_error},
+    calls::{Pulse, Report, Stop, detached, failed, parse_all, to_json, value_error},
     model::model_lists,
     python_attack::PythonAttack,
 };
 
-fn failed(error: StudyError) -> PyErr {
-    if error.is_bad_request() { value_error(error) } else { PyOSError::new_err(error.to_string()) }
-}
-
-fn parse_all<T: FromStr<Err = ModelError>>(names: &[String]) -> PyResult<Vec<T>> {
-    names.iter().map(|name| name.parse().map_err(value_error)).collect()
-}
-
-fn to_json(summaries: &[Summary]) -> String {
-    serde_json::to_string(summaries).expect("summaries are plain data")
-}
-
-/// The summaries as JSON, and the warnings that go with them.
-fn report(summaries: &[Summary]) -> (String, Vec<String>) {
-    (to_json(summaries), unsynchronised_warnings(summaries, "max_steps="))
-}
-
 /// The seed of the runs in `results`, or else a new one.
 #[pyfunction]
-pub(crate) fn choose_seed(results: Option<PathBuf>) -> PyResult<u64> {
-    study_seed(None, results.as_deref(), false).map_err(failed)
+pub(crate) fn choose_seed(
+    py: Python<'_>,
+    results: Option<PathBuf>,
+    sharded: bool,
+) -> PyResult<u64> {
+    py.detach(|| study_seed(None, results.as_deref(), sharded)).map_err(failed)
 }
 
 #[derive(FromPyObject)]
@@ -47,12 +33,23 @@ pub(crate) fn choose_seed(results: Option<PathBuf>) -> PyResult<u64> {
 struct SimulationSettings {
     attack: Vec<String>,
     attackers: Vec<usize>,
-    /// Starts an attacker that is written in Python; `attack` then holds its name.
-    start_attack: Option<Py<PyAny>>,
     criterion: String,
     max_steps: u64,
-    seed: u64,
     kernel: String,
+}
+
+/// The grid of the built-in attacks.
+pub(crate) fn grid(settings: &Bound<'_, PyDict>) -> PyResult<Grid> {
+    let SimulationSettings { attack, attackers, criterion, max_steps, kernel } =
+        settings.extract()?;
+    Ok(Grid {
+        model: model_lists(settings)?,
+        attack: parse_all(&attack)?,
+        attackers,
+        criterion: criterion.parse().map_err(value_error)?,
+        max_steps,
+        kernel: kernel.parse().map_err(value_error)?,
+    })
 }
 
 #[derive(FromPyObject)]
@@ -68,9 +65,33 @@ struct TheorySettings {
 #[pyclass(frozen)]
 pub(crate) struct Plan(Vec<Task>);
 
-impl Plan {
-    fn study(&self, runs: u64, results: Option<PathBuf>) -> Study {
-        results.into_iter().fold(Study::new(self.0.clone(), runs), Study::with_results)
+/// Which runs a study makes, and where it keeps them.
+#[derive(FromPyObject)]
+#[pyo3(from_item_all)]
+struct Extent {
+    runs: u64,
+    results: Option<PathBuf>,
+    shard: (u64, u64),
+    max_wins: Option<u64>,
+    threads: Option<usize>,
+}
+
+impl Extent {
+    fn study(&self, plan: &Plan) -> Study {
+        let study = Study::new(plan.0.clone(), self.runs).with_shard(self.shard.0, self.shard.1);
+        let study = self.results.iter().fold(study, Study::with_results);
+        let study = self.max_wins.into_iter().fold(study, Study::with_max_wins);
+        self.threads.into_iter().fold(study, Study::with_threads)
+    }
+
+    fn report(&self, summaries: &[Summary], new_runs: u64) -> Report {
+        let note =
+            self.results.as_ref().and_then(|path| stored_runs_note(summaries, new_runs, path));
+        (
+            to_json(summaries),
+            unsynchronised_warnings(summaries, "max_steps="),
+            note.into_iter().collect(),
+        )
     }
 }
 
@@ -81,29 +102,32 @@ type Outcomes = Vec<Vec<u8>>;
 impl Plan {
     #[staticmethod]
     fn simulations(settings: &Bound<'_, PyDict>) -> PyResult<Self> {
-        let (model, settings) = (model_lists(settings)?, settings.extract::<SimulationSettings>()?);
-        let custom = settings.start_attack.map(Arc::new).zip(settings.attack.first());
-        let grid = Grid {
-            model,
-            // A custom attack takes the place of a built-in one with the same default size.
-            attack: if custom.is_some() {
-                vec![AttackKind::Simple]
+        let item = |name| settings.as_any().get_item(name);
+        let (mut grid, seed) = (grid(settings)?, item("seed")?.extract()?);
+        let mut tasks = Vec::new();
+        // Each attack, with the function that starts it if it is written in Python.
+        for (name, start, fingerprint) in
+            item("lineup")?.extract::<Vec<(String, Option<Py<PyAny>>, u32)>>()?
+        {
+            let start = start.map(Arc::new);
+            // An attack of the user's takes the place of a built-in one with the same default size.
+            grid.attack = vec![if start.is_some() {
+                AttackKind::Simple
             } else {
-                parse_all(&settings.attack)?
-            },
-            attackers: settings.attackers,
-            criterion: settings.criterion.parse().map_err(value_error)?,
-            max_steps: settings.max_steps,
-            kernel: settings.kernel.parse().map_err(value_error)?,
-        };
-        let simulations = grid.simulations(settings.seed).map_err(failed)?.into_iter();
-        let tasks = simulations.map(|simulation| match custom.clone() {
-            Some((start, name)) => {
-                simulation.with_custom_attack(name, move |setup| PythonAttack::new(&start, setup))
-            }
-            None => simulation,
-        });
-        Ok(Self(tasks.map(Task::from).collect()))
+                name.parse().map_err(value_error)?
+            }];
+            let simulations = grid.simulations(seed).map_err(failed)?.into_iter();
+            tasks.extend(simulations.map(|simulation| {
+                match start.clone() {
+                    Some(start) => simulation
+                        .with_custom_attack(&name, move |setup| PythonAttack::new(&start, setup))
+                        .with_fingerprint(fingerprint),
+                    None => simulation,
+                }
+            }));
+            check_combinations(&[tasks.len()]).map_err(failed)?;
+        }
+        Ok(Self(tasks.into_iter().map(Task::from).collect()))
     }
 
     #[staticmethod]
@@ -123,29 +147,23 @@ impl Plan {
         to_json(&self.0.iter().map(empty_summary).collect::<Vec<_>>())
     }
 
-    #[expect(clippy::too_many_arguments, reason = "they are the keywords of `simulate`")]
     fn run(
         &self,
         py: Python<'_>,
-        runs: u64,
-        results: Option<PathBuf>,
-        max_wins: Option<u64>,
-        threads: Option<usize>,
+        extent: Extent,
         per_run: bool,
         progress: Py<PyAny>,
-    ) -> PyResult<((String, Vec<String>), Outcomes)> {
-        let study = max_wins.into_iter().fold(self.study(runs, results), Study::with_max_wins);
-        let study = threads.into_iter().fold(study, Study::with_threads);
+    ) -> PyResult<(Report, Outcomes)> {
+        let (study, mut new_runs) = (extent.study(self), 0);
         let mut kept = vec![Vec::new(); if per_run { self.0.len() } else { 0 }];
         detached(py, || {
-            let (mut pulse, mut state) = (Pulse::new(), Ok(()));
+            let mut pulse = Pulse::new();
             let summaries = study.run_watched(|event| {
                 match event {
-                    Event::Progress(done) if state.is_ok() => {
-                        state = pulse.beat(|py| progress.call1(py, (done,)).map(drop))
-                    }
-                    Event::Runs { task, outcomes, .. } if per_run => {
-                        for outcome in outcomes {
+                    Event::Progress(done) => return pulse.show(&progress, done),
+                    Event::Runs { task, outcomes, .. } => {
+                        new_runs += outcomes.len() as u64;
+                        for outcome in outcomes.iter().filter(|_| per_run) {
                             kept[task].extend(outcome.steps.to_le_bytes());
                             kept[task]
                                 .extend([outcome.synced, outcome.won, outcome.exact].map(u8::from));
@@ -153,21 +171,21 @@ impl Plan {
                     }
                     _ => {}
                 }
-                if state.is_ok() { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
+                pulse.flow()
             });
-            state?;
-            Ok((report(&summaries.map_err(failed)?), kept))
+            pulse.end()?;
+            Ok((extent.report(&summaries.map_err(failed)?, new_runs), kept))
         })
     }
 
     /// Runs `first` to `end` − 1 of the first task, on this thread, as rows of a result file.
-    fn make_rows(&self, py: Python<'_>, first: u64, end: u64) -> PyResult<String> {
-        detached(py, || make_rows(&self.0[0], first..end, &false.into()).map_err(failed))
+    fn make_rows(&self, py: Python<'_>, first: u64, end: u64, stop: &Stop) -> PyResult<String> {
+        detached(py, || make_rows(&self.0[0], first..end, &stop.0).map_err(failed))
     }
 
     /// For each step of one run of the first task: its number, the overlap of A with B, and that of
     /// A with the attacker or else NaN, as the bytes of three floats.
-    fn trajectory(&self, py: Python<'_>, run: u64) -> PyResult<Vec<u8>> {
+    fn trajectory(&self, py: Python<'_>, run: u64, progress: Py<PyAny>) -> PyResult<Vec<u8>> {
         let [task] = &self.0[..] else {
             return Err(value_error("a trajectory takes one value for each parameter"));
         };
@@ -176,20 +194,17 @@ impl Plan {
             let record = |step, partners, attacker: Option<f64>| {
                 let values = [step as f64, partners, attacker.unwrap_or(f64::NAN)];
                 bytes.extend(values.map(f64::to_le_bytes).as_flattened());
-                pulse.check().map_or_else(ControlFlow::Break, ControlFlow::Continue)
+                pulse.show(&progress, f64::max(partners, 0.0))
             };
-            follow_overlaps(task, run, record)
-                .map_err(failed)?
-                .break_value()
-                .map_or(Ok(()), Err)?;
-            Ok(bytes)
+            let _: ControlFlow<()> = follow_overlaps(task, run, record).map_err(failed)?;
+            pulse.end().map(|()| bytes)
         })
     }
 }
 
 /// The rows that a cluster has sent so far. It holds the lock on the result file until it is closed.
 #[pyclass]
-pub(crate) struct Inventory(Option<neurokey_lab::study::Inventory>);
+pub(crate) struct Inventory(Option<neurokey_lab::study::Inventory>, Extent);
 
 impl Inventory {
     fn open(&mut self) -> PyResult<&mut neurokey_lab::study::Inventory> {
@@ -200,11 +215,9 @@ impl Inventory {
 #[pymethods]
 impl Inventory {
     #[new]
-    fn new(py: Python<'_>, plan: &Plan, runs: u64, results: Option<PathBuf>) -> PyResult<Self> {
-        Ok(Self(Some(
-            py.detach(|| neurokey_lab::study::Inventory::open(&plan.study(runs, results)))
-                .map_err(failed)?,
-        )))
+    fn new(py: Python<'_>, plan: &Plan, extent: Extent) -> PyResult<Self> {
+        let inventory = py.detach(|| neurokey_lab::study::Inventory::open(&extent.study(plan)));
+        Ok(Self(Some(inventory.map_err(failed)?), extent))
     }
 
     fn missing(&mut self) -> PyResult<Vec<(usize, u64, u64)>> {
@@ -220,11 +233,12 @@ impl Inventory {
         self.open()?.add(rows).map_err(failed)
     }
 
-    fn summaries(&mut self) -> PyResult<(String, Vec<String>)> {
-        Ok(report(&self.open()?.summaries()))
+    fn report(&mut self, new_runs: u64) -> PyResult<Report> {
+        let summaries = self.open()?.summaries();
+        Ok(self.1.report(&summaries, new_runs))
     }
 
-    fn close(&mut self) {
-        self.0 = None;
+    fn close(&mut self, py: Python<'_>) -> PyResult<()> {
+        self.0.take().map_or(Ok(()), |mut inventory| py.detach(|| inventory.sync()).map_err(failed))
     }
 }

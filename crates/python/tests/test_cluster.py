@@ -1,5 +1,6 @@
 """A real scheduler and two workers, as processes on loopback."""
 
+import _thread
 import os
 import signal
 import subprocess
@@ -9,7 +10,7 @@ import time
 
 import neurokey
 import pytest
-from distributed import Client
+from distributed import Client, KilledWorker
 
 STUDY = {"l": [2, 3], "r": [0, 20], "attack": "geometric", "seed": 1}
 
@@ -77,7 +78,7 @@ def test_a_python_attacker_travels_to_the_workers(client, counts):
         "n": 3,
         "l": 1,
         "rule": "random-walk",
-        "attack": Guesser,
+        "attack": ["naive", Guesser],
         "attackers": 9,
         "runs": 60,
         "max_steps": 200,
@@ -105,6 +106,58 @@ def test_it_resumes_the_commands_result_file(client, counts, command_rows, tmp_p
     assert (tmp_path / "runs.csv").read_bytes() == stored
 
 
+def test_its_shards_say_which_they_are(client, tmp_path):
+    neurokey.simulate(runs=30, seed=1, shard=(0, 3), client=client, results=tmp_path / "runs.csv")
+    with pytest.warns(UserWarning, match="shards 1/3, 2/3 are missing"):
+        assert neurokey.read_results(tmp_path / "runs.csv")[0]["runs"] == 10
+
+
+def test_an_estimate_is_that_of_local_threads(client, counts):
+    study = {"n": [400], "l": [1, 4], "attack": "simple", "precision": 1, "seed": 1}
+    rows = neurokey.estimate(**study, client=client)
+    assert [row["method"] for row in rows] == ["plain", "splitting"]
+    assert counts(rows) == counts(neurokey.estimate(**study))
+    with pytest.warns(UserWarning, match="raise seconds"):
+        [row] = neurokey.estimate(precision=1e-9, seconds=2, client=client)
+    assert row["ended_by"] == "seconds"
+
+
+@pytest.mark.parametrize("function", [neurokey.simulate, neurokey.estimate])
+def test_ctrl_c_frees_the_workers_from_endless_runs(function, client):
+    def busy():
+        return sum(client.run(lambda dask_worker: len(dask_worker.active_threads)).values())
+
+    def interrupt_when_busy():
+        while not busy():
+            time.sleep(0.05)
+        _thread.interrupt_main()
+
+    threading.Thread(target=interrupt_when_busy, daemon=True).start()
+    with pytest.raises(KeyboardInterrupt):
+        function(n=100, l=127, max_steps=10**12, client=client)
+    deadline = time.monotonic() + 120
+    while busy():
+        assert time.monotonic() < deadline
+        time.sleep(0.05)
+
+
+def test_runs_that_dask_gives_up_are_tried_again_and_then_explained(client, counts, monkeypatch):
+    def dies(*_):
+        raise KilledWorker("runs", None, 3)
+
+    submit, deaths = client.submit, iter([True, True])
+    monkeypatch.setattr(
+        client,
+        "submit",
+        lambda job, *rest, **more: submit(dies if next(deaths, False) else job, *rest, **more),
+    )
+    study = {"runs": 1, "seed": 1}
+    assert counts(neurokey.simulate(**study, client=client)) == counts(neurokey.simulate(**study))
+    deaths = iter([True] * 3)
+    with pytest.raises(RuntimeError, match="workers died again and again"):
+        neurokey.simulate(**study, client=client)
+
+
 def test_a_worker_with_another_stream_version_is_refused(client):
     def set_version(version):
         import neurokey._native
@@ -118,7 +171,7 @@ def test_a_worker_with_another_stream_version_is_refused(client):
             neurokey.simulate(runs=10, client=client)
         # One that joins after the first check refuses the runs itself.
         late = client.submit(
-            neurokey._cluster.run_range, {}, 0, 1, neurokey.STREAM_VERSION, workers=[worker]
+            neurokey._cluster.run_job, id, neurokey.STREAM_VERSION, "", workers=[worker]
         )
         with pytest.raises(RuntimeError, match="stream version 99"):
             late.result()

@@ -12,6 +12,8 @@ def test_the_notebook_runs_and_draws(root, tmp_path):
     nbclient.execute(notebook, cwd=tmp_path, timeout=300)
     outputs = [output for cell in notebook.cells for output in cell.get("outputs", [])]
     assert sum("image/png" in output.get("data", {}) for output in outputs) == 2
+    printed = "".join(output.get("text", "") for output in outputs)
+    assert "naive won 0 of" in printed and "found: True; weights right: 128 of 128" in printed
 
 
 def test_the_manuals_python_runs(root, tmp_path, monkeypatch):

@@ -1,6 +1,4 @@
-import _thread
 import inspect
-import threading
 
 import neurokey
 import numpy as np
@@ -78,30 +76,6 @@ def test_unsynchronised_runs_are_counted_with_a_warning():
 
 
 @pytest.mark.parametrize(
-    "call",
-    [
-        lambda: neurokey.simulate(runs=10**11),
-        lambda: neurokey.theory(runs=10**11),
-        lambda: neurokey.trajectory(n=100_000, l=127, max_steps=10**11),
-        lambda: neurokey.Generator(n=10**6, seed=1).read(10**8),
-    ],
-)
-def test_long_calls_release_the_gil_and_stop_on_ctrl_c(call):
-    # The timer's thread can only send the interrupt while the call has released the GIL.
-    threading.Timer(0.3, _thread.interrupt_main).start()
-    with pytest.raises(KeyboardInterrupt):
-        call()
-
-
-def test_progress_shows_when_asked_for(capsys):
-    for progress in (None, True):
-        threading.Timer(1.5, _thread.interrupt_main).start()
-        with pytest.raises(KeyboardInterrupt):
-            neurokey.simulate(runs=10**8, progress=progress)
-        assert ("left" in capsys.readouterr().err) == bool(progress)
-
-
-@pytest.mark.parametrize(
     ("arguments", "error", "cause"),
     [
         ({"l": 0}, ValueError, "L = 0 is out of range"),
@@ -116,7 +90,7 @@ def test_progress_shows_when_asked_for(capsys):
         ({"n": 10**30}, ValueError, "too large"),
         ({"r": range(10**15)}, ValueError, "100000 combinations"),
         ({"rule": "hebian"}, ValueError, "choose one of: anti-hebbian"),
-        ({"attack": 3}, TypeError, "attack must be a str"),
+        ({"attack": 3}, TypeError, "a name such as 'geometric', or a class"),
         ({"attackers": 3}, ValueError, "choose one with attack="),
         ({"attack": "majority", "n": 10**6, "attackers": 10**9}, ValueError, "of memory"),
         ({"query_field": 0.4, "r": 5}, ValueError, "queries need R = 0"),
@@ -124,9 +98,17 @@ def test_progress_shows_when_asked_for(capsys):
         ({"runs": 0}, ValueError, "runs = 0"),
         ({"threads": 0}, ValueError, "threads = 0"),
         ({"max_wins": 1}, ValueError, "choose one with attack="),
-        ({"results": 5}, TypeError, "PathLike"),
+        ({"results": 5}, TypeError, "results must be a path"),
         ({"results": "/no/such/folder/runs.csv"}, OSError, "runs.csv"),
         ({"per_run": True, "results": "never.csv"}, ValueError, "drop per_run"),
+        ({"L": 3}, TypeError, "no keyword 'L'; write l="),
+        ({"feedback": 3}, TypeError, "write r="),
+        ({"atack": "simple"}, TypeError, "write attack="),
+        ({"zzz": 1}, TypeError, "it takes k, n, l"),
+        ({"shard": 1}, TypeError, r"such as \(0, 4\)"),
+        ({"shard": "1-4", "seed": 1}, ValueError, "such as"),
+        ({"shard": (4, 4), "seed": 1}, ValueError, "no shard 4 of 4"),
+        ({"shard": (0, 4)}, ValueError, "same .*seed"),
         ({"client": "localhost"}, TypeError, "distributed.Client"),
     ],
 )

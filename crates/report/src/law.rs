@@ -3,7 +3,7 @@
 use std::str::FromStr;
 
 use neurokey_core::{ModelError, choose_by_name};
-use neurokey_lab::regression::Fit;
+use neurokey_lab::{error::StudyError, regression::Fit};
 
 /// The paper's scaling laws in L.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -47,6 +47,17 @@ impl Law {
     /// The result field that the law is about.
     pub fn field(self) -> &'static str {
         if self == Self::Quadratic { "t_sync_mean" } else { "p_e" }
+    }
+
+    /// Refuses axes on which the law cannot be drawn.
+    pub fn check_axes(self, x: &str, y: &str) -> Result<(), StudyError> {
+        if x == "l" && y == self.field() {
+            return Ok(());
+        }
+        let (name, formula, field) = (self.name(), self.formula(), self.field());
+        Err(StudyError::Setting(format!(
+            "the {name} fit is {formula}; use it with l as x and {field} as y"
+        )))
     }
 
     /// What a curve lacks if the law cannot be fitted to it.

@@ -9,7 +9,7 @@ use std::io::{Read, Write};
 use zeroize::Zeroizing;
 
 use crate::{
-    chunks::{CHUNK_BYTES, TAG_BYTES},
+    chunks::{CHUNK_BYTES, Chunks, TAG_BYTES},
     key::Key,
     secrets::random_secret,
 };
@@ -36,7 +36,18 @@ pub fn encrypt(
     plain: impl Read,
     sealed: impl Write,
 ) -> Result<(), SealError> {
-    encrypt_with_salt(key, cipher, &*random_secret()?, plain, sealed)
+    encrypt_watched(key, cipher, plain, sealed, |_| {})
+}
+
+/// [`encrypt`], with `watch` told the bytes so far many times a second.
+pub fn encrypt_watched(
+    key: &Key,
+    cipher: Cipher,
+    plain: impl Read,
+    sealed: impl Write,
+    watch: impl FnMut(u64),
+) -> Result<(), SealError> {
+    seal(header::make(key, cipher, &*random_secret()?), plain, sealed, watch)
 }
 
 /// [`encrypt`] for test vectors. A salt that is used twice gives both files away.
@@ -44,21 +55,34 @@ pub fn encrypt_with_salt(
     key: &Key,
     cipher: Cipher,
     salt: &[u8; 32],
+    plain: impl Read,
+    sealed: impl Write,
+) -> Result<(), SealError> {
+    seal(header::make(key, cipher, salt), plain, sealed, |_| {})
+}
+
+fn seal(
+    (mut header, mut chunks): (Vec<u8>, Chunks),
     mut plain: impl Read,
     mut sealed: impl Write,
+    mut watch: impl FnMut(u64),
 ) -> Result<(), SealError> {
-    let (mut header, mut chunks) = header::make(key, cipher, salt);
+    let mut offset = 0;
     let mut chunk = Zeroizing::new(Vec::with_capacity(CHUNK_BYTES + TAG_BYTES));
     loop {
         // Only the last chunk is short, if need be empty, so neither side has to look ahead.
         let last = !read_up_to(&mut plain, CHUNK_BYTES, &mut chunk)?;
-        chunks.seal(&mut chunk, last).ok_or(SealError::TooLong)?;
+        chunks
+            .seal(&mut chunk, last, &mut |done| watch(offset + done as u64))
+            .ok_or(SealError::TooLong)?;
         // The header waits for the first chunk, so that an unreadable input writes nothing.
         sealed.write_all(&std::mem::take(&mut header)).map_err(SealError::Write)?;
         sealed.write_all(&chunk).map_err(SealError::Write)?;
         if last {
             return sealed.flush().map_err(SealError::Write);
         }
+        offset += CHUNK_BYTES as u64;
+        watch(offset);
     }
 }
 
@@ -66,10 +90,16 @@ pub fn encrypt_with_salt(
 ///
 /// Only genuine bytes are written, but they are written as they come: after an error, `plain` may
 /// hold the start of the file, and should be thrown away.
-pub fn decrypt(
+pub fn decrypt(key: &Key, sealed: impl Read, plain: impl Write) -> Result<Cipher, SealError> {
+    decrypt_watched(key, sealed, plain, |_| {})
+}
+
+/// [`decrypt`], with `watch` told the bytes so far many times a second.
+pub fn decrypt_watched(
     key: &Key,
     mut sealed: impl Read,
     mut plain: impl Write,
+    mut watch: impl FnMut(u64),
 ) -> Result<Cipher, SealError> {
     let (cipher, mut chunks) = header::read(key, &mut sealed)?;
     let mut chunk = Zeroizing::new(Vec::with_capacity(CHUNK_BYTES + TAG_BYTES));
@@ -79,9 +109,12 @@ pub fn decrypt(
         if chunk.len() < TAG_BYTES {
             return Err(SealError::Truncated);
         }
-        chunks.open(&mut chunk, last).ok_or(SealError::Damaged { offset })?;
+        chunks
+            .open(&mut chunk, last, &mut |done| watch(offset + done as u64))
+            .ok_or(SealError::Damaged { offset })?;
         plain.write_all(&chunk).map_err(SealError::Write)?;
         offset += chunk.len() as u64;
+        watch(offset);
         if last {
             return plain.flush().map(|()| cipher).map_err(SealError::Write);
         }

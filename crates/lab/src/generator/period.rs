@@ -52,10 +52,11 @@ pub struct PeriodRow {
 }
 
 /// The lengths of the cycle and of the transient, by Brent's method, which holds two states.
-fn cycle(start: &Generator, max_steps: u64) -> Option<(u64, u64)> {
+fn cycle(start: &Generator, max_steps: u64, workers: Workers<'_>) -> Option<(u64, u64)> {
     let (mut waiting, mut running) = (start.clone(), start.clone());
     let (mut period, mut patience) = (0u64, 1);
-    (0..max_steps).find(|_| {
+    let steps = |count| (0..count).take_while(move |_| !workers.are_stopped());
+    steps(max_steps).find(|_| {
         if period == patience {
             (waiting, period, patience) = (running.clone(), 0, 2 * patience);
         }
@@ -65,17 +66,37 @@ fn cycle(start: &Generator, max_steps: u64) -> Option<(u64, u64)> {
     })?;
     // Two states a period apart first meet where the cycle begins.
     let (mut behind, mut ahead) = (start.clone(), start.clone());
-    (0..period).for_each(|_| _ = ahead.next_bit());
-    let mut transient = 0;
-    while !behind.same_state(&ahead) {
+    steps(period).for_each(|_| _ = ahead.next_bit());
+    let transient = steps(u64::MAX).find(|_| {
+        let have_met = behind.same_state(&ahead);
         behind.next_bit();
         ahead.next_bit();
-        transient += 1;
-    }
+        have_met
+    })?;
     Some((period, transient))
 }
 
 impl PeriodStudy {
+    /// Says so if an N is likely out of reach. `limit` is the front's name for the step limit.
+    pub fn forecast(&self, limit: &str) -> Option<String> {
+        // The paper's law, with its base rounded down. Up to N = 8, a search ends within minutes anyway.
+        let is_too_long =
+            |n: &&usize| self.k >= 3 && **n > 8 && 8f64.powf(**n as f64) > self.max_steps as f64;
+        let (n, steps) = (self.n.iter().find(is_too_long)?, self.max_steps);
+        Some(format!(
+            "at N = {n}, cycles are likely far longer than {limit} {steps}; expect a long search that finds none, or lower N"
+        ))
+    }
+
+    /// Says so if some starts found no cycle.
+    pub fn shortfall(&self, rows: &[PeriodRow], limit: &str) -> Option<String> {
+        let (lost, steps) =
+            (rows.iter().map(|row| row.runs - row.found).sum::<u64>(), self.max_steps);
+        (lost > 0).then(|| format!(
+            "{lost} starts found no cycle within {limit} {steps}; the means leave them out, and the growth their N; raise {limit}, or lower N"
+        ))
+    }
+
     /// One row for each N.
     pub fn run(&self, workers: Workers<'_>) -> Result<Vec<PeriodRow>, StudyError> {
         check_combinations(&[self.n.len()])?;
@@ -106,7 +127,7 @@ impl PeriodStudy {
         let streams = Streams::labelled(self.seed, "period", &[k as u64, n as u64, l as u64]);
         let sums = workers.sum(self.runs, 5, |run, sums| {
             let start = random_generator(params, &streams, run);
-            if let Some((period, transient)) = cycle(&start, self.max_steps) {
+            if let Some((period, transient)) = cycle(&start, self.max_steps, workers) {
                 let (period, transient) = (i128::from(period), i128::from(transient));
                 let terms = [1, period, period * period, transient, transient * transient];
                 sums.iter_mut().zip(terms).for_each(|(sum, term)| *sum += term);
@@ -177,8 +198,8 @@ mod tests {
                 network.generate();
                 earlier.map(|first| (step - first, first))
             });
-            assert_eq!(cycle(&start, 1 << 20), expected);
-            assert_eq!(cycle(&start, expected.unwrap().0 - 1), None);
+            assert_eq!(cycle(&start, 1 << 20, Workers::default()), expected);
+            assert_eq!(cycle(&start, expected.unwrap().0 - 1, Workers::default()), None);
         }
     }
 }

@@ -147,7 +147,7 @@ impl StudentStudy {
             let mut student = Student::new(&teacher, a_w, &mut streams.rng(run, Purpose::Attacker));
             let mut step = 0;
             for (&time, sums) in times.iter().zip(sums.chunks_mut(3)) {
-                while !student.has_caught(&teacher) && step < time {
+                while !student.has_caught(&teacher) && step < time && !workers.are_stopped() {
                     let next = time.min(step + LOOK_EVERY);
                     (step..next).for_each(|_| student.learn(teacher.next_bit()));
                     step = next;

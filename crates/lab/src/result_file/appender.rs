@@ -51,7 +51,7 @@ fn is_unwritten(bytes: &[u8]) -> bool {
 fn read_own(path: &Path, bytes: Vec<u8>, store: &mut MergedRows) -> Result<bool, StudyError> {
     let as_written =
         header_end(&bytes, &header()).or(header_end(&bytes, &first_header())).is_some();
-    let torn = store.read_sheet(&Sheet::new(path.display().to_string(), bytes)?)?;
+    let torn = store.read_sheet(&Sheet::new(path.display().to_string(), bytes)?, |_| {})?;
     if as_written {
         return Ok(torn);
     }

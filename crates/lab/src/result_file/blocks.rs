@@ -4,7 +4,7 @@
 //! divides the next, so any two rows are nested or disjoint, however the runs were sharded or
 //! resumed, and repeats drop out exactly.
 
-use super::row::{Row, Shard};
+use super::row::{Origin, Row};
 use crate::{task::Tally, trial::Outcome};
 
 /// A block with this much work is written. At most five smaller ones make it up, so a kill loses
@@ -28,13 +28,13 @@ struct Block {
 /// The consecutive runs of one task that are not yet in a row.
 pub(crate) struct Blocks {
     kernel: &'static str,
-    shard: Shard,
+    origin: Origin,
     pending: Vec<Block>,
 }
 
 impl Blocks {
-    pub(crate) fn new(kernel: &'static str, shard: Shard) -> Self {
-        Self { kernel, shard, pending: Vec::new() }
+    pub(crate) fn new(kernel: &'static str, origin: Origin) -> Self {
+        Self { kernel, origin, pending: Vec::new() }
     }
 
     /// Takes the next runs, which took `seconds`, and returns the rows that are now due.
@@ -83,7 +83,7 @@ impl Blocks {
     /// The rows of all runs that are still pending.
     pub(crate) fn finish(&mut self) -> Vec<Row> {
         let row = |block: Block| {
-            Row::new(block.first_run, &block.tally, self.kernel, self.shard, block.seconds)
+            Row::new(block.first_run, &block.tally, self.kernel, self.origin, block.seconds)
         };
         self.pending.drain(..).map(row).collect()
     }
@@ -109,7 +109,7 @@ mod tests {
             batches in prop::collection::vec((0..3000u64, 0.0..0.8), 1..8),
             spread in prop::sample::select(vec![3, 100_000]),
         ) {
-            let (mut blocks, mut rows, mut next) = (Blocks::new("portable", Shard::WHOLE), Vec::new(), start);
+            let (mut blocks, mut rows, mut next) = (Blocks::new("portable", Origin::PLAIN), Vec::new(), start);
             let (mut expected, mut found) = (Tally::default(), Tally::default());
             for (size, seconds) in batches {
                 let outcome = |run| Outcome::unbeaten(run % spread, run % 7 > 0, vec![1, 2, 3]);
@@ -135,7 +135,7 @@ mod tests {
     fn quick_runs_make_one_row_and_slow_ones_a_row_each() {
         for (seconds, expected) in [(1e-4, 1), (1.5, 1000)] {
             let (mut blocks, outcome) =
-                (Blocks::new("portable", Shard::WHOLE), [Outcome::unbeaten(9, true, vec![])]);
+                (Blocks::new("portable", Origin::PLAIN), [Outcome::unbeaten(9, true, vec![])]);
             let due: usize = (0..1000).map(|run| blocks.push(run, &outcome, seconds).len()).sum();
             assert_eq!(due + blocks.finish().len(), expected);
         }

@@ -41,7 +41,7 @@ pub(super) const FIRST_COLUMNS: [&str; 24] = [
 /// this list for its version before you add one.
 pub(super) static COLUMNS: LazyLock<Vec<&str>> = LazyLock::new(|| {
     let parameters = PARAMETERS.iter().map(|p| p.name).filter(|name| !FIRST_COLUMNS.contains(name));
-    let counts = ["agreeing_steps", "locked", "shard", "shards"];
+    let counts = ["agreeing_steps", "locked", "fingerprint", "shard", "shards"];
     FIRST_COLUMNS.into_iter().chain(parameters).chain(counts).collect()
 });
 

@@ -2,12 +2,16 @@
 
 use std::{
     cmp::Reverse,
-    collections::{BTreeMap, HashMap},
+    collections::{BTreeMap, BTreeSet, HashMap},
     ops::Range,
-    path::Path,
+    path::PathBuf,
 };
 
-use super::{columns::header, row::Row, row_reader::RowReader};
+use super::{
+    columns::header,
+    row::{Row, Shard},
+    row_reader::RowReader,
+};
 use crate::{
     csv_sheet::Sheet,
     error::StudyError,
@@ -28,6 +32,8 @@ pub struct MergedRows {
     /// The runs in rows that stood there already.
     repeated: u64,
     warnings: Vec<String>,
+    /// Whether tasks that differ only in their seed get one summary.
+    pub pools_seeds: bool,
 }
 
 /// The sum of one task's rows.
@@ -74,17 +80,35 @@ fn counted(rows: &Rows) -> impl Iterator<Item = &Row> {
 }
 
 impl MergedRows {
-    /// Adds the rows of a result file, which may have been through a spreadsheet.
-    pub fn read(&mut self, path: &Path) -> Result<(), StudyError> {
-        self.read_sheet(&Sheet::open(path)?).map(drop)
+    /// The rows of result files, which may have been through a spreadsheet. It is an error if there
+    /// are none. `watch` hears the share that is read.
+    pub fn read(paths: &[PathBuf], mut watch: impl FnMut(f64)) -> Result<Self, StudyError> {
+        let mut rows = Self::default();
+        for (path, done) in paths.iter().zip(0..) {
+            let watch = |share| watch((f64::from(done) + share) / paths.len() as f64);
+            rows.read_sheet(&Sheet::open(path)?, watch)?;
+        }
+        if rows.tasks.is_empty() {
+            return Err(StudyError::Data(
+                "the files hold no runs; make some with --results".into(),
+            ));
+        }
+        Ok(rows)
     }
 
     /// Adds the rows of a sheet. Returns whether the last line was torn, and so left out.
-    pub fn read_sheet(&mut self, sheet: &Sheet) -> Result<bool, StudyError> {
+    pub fn read_sheet(
+        &mut self,
+        sheet: &Sheet,
+        mut watch: impl FnMut(f64),
+    ) -> Result<bool, StudyError> {
         let (mut reader, source, mut torn) = (RowReader::new(sheet)?, self.sources.len(), false);
         self.sources.push(sheet.name().to_owned());
         sheet.for_each_line(|line| match reader.read(line)? {
-            Some((key, row)) => self.insert_from(key, row, [source, line.number]),
+            Some((key, row)) => {
+ watch(line.share);
+ self.insert_from(key, row, [source, line.number])
+}
             None => {
                 torn = true;
                 self.warnings.push(format!(
@@ -133,8 +157,12 @@ impl MergedRows {
     }
 
     pub(crate) fn total(&self, key: &TaskKey) -> Total {
+        self.total_of(&[key])
+    }
+
+    fn total_of(&self, keys: &[&TaskKey]) -> Total {
         let mut total = Total::default();
-        for row in self.counted(key) {
+        for row in keys.iter().flat_map(|key| self.counted(key)) {
             row.add_to(&mut total.tally);
             total.spent(&row.kernel, row.microseconds as f64 / 1e6);
         }
@@ -160,9 +188,26 @@ impl MergedRows {
         keys
     }
 
-    /// One summary for each task.
+    /// One summary for each task. That of a pool has the lowest of its seeds.
     pub fn summaries(&self) -> Vec<Summary> {
-        self.keys().into_iter().filter_map(|key| self.total(key).summary(key)).collect()
+        let is_pooled = |a: &&TaskKey, b: &&TaskKey| {
+            self.pools_seeds && **a == TaskKey { seed: a.seed, ..(*b).clone() }
+        };
+        let keys = self.keys();
+        keys.chunk_by(is_pooled).filter_map(|pool| self.total_of(pool).summary(pool[0])).collect()
+    }
+
+    /// The fingerprints that stand with each name of an attack.
+    pub(crate) fn fingerprints(&self) -> BTreeMap<&str, BTreeSet<u32>> {
+        let mut found = BTreeMap::<_, BTreeSet<_>>::new();
+        for (key, rows) in &self.tasks {
+            for fingerprint in
+                rows.values().map(|(row, _)| row.origin().fingerprint).filter(|&f| f != 0)
+            {
+                found.entry(&*key.attack).or_default().insert(fingerprint);
+            }
+        }
+        found
     }
 
     /// A clean result file that holds each counted run once.
@@ -175,18 +220,59 @@ impl MergedRows {
     }
 
     /// How many runs were given again after they had been counted.
-    pub fn repeated_runs(&self) -> u64 {
+    fn repeated_runs(&self) -> u64 {
         let left_out = self.tasks.values().flat_map(sift);
         let again = left_out.map(|((row, _), fresh)| fresh.min(row.runs.end) - row.runs.start);
         again.fold(self.repeated, u64::saturating_add)
     }
 
-    /// How many tasks lack a run below their last one, as they do while a shard is missing.
-    pub fn tasks_with_gaps(&self) -> usize {
-        self.tasks.keys().filter(|key| self.missing(key, 0..u64::MAX).len() > 1).count()
+    /// What is worth knowing, though nothing is amiss.
+    pub fn notes(&self) -> Vec<String> {
+        let repeats = match self.repeated_runs() {
+            0 => None,
+            runs => Some(format!("{runs} runs were given again, and count once")),
+        };
+        let seeds: BTreeSet<_> = self.tasks.keys().map(|key| key.seed).collect();
+        let pooled = (self.pools_seeds && seeds.len() > 1).then(|| {
+            format!(
+                "the runs of {} seeds are pooled, and each result shows the lowest of its own",
+                seeds.len()
+            )
+        });
+        repeats.into_iter().chain(pooled).collect()
     }
 
-    /// What was left out, other than repeats: torn rows, and rows that overlap others in part.
+    /// Names the shards that the first task with a gap lacks. The runs may also stop short of the
+    /// last shard.
+    fn missing_shards(&self) -> Option<String> {
+        let last_shard =
+            |key| self.counted(key).last().map_or(Shard::WHOLE, |row| row.origin().shard);
+        let mut lacking = self.keys().into_iter().filter(|key| {
+            let Shard { index, count } = last_shard(key);
+            index + 1 < count || self.missing(key, 0..u64::MAX).len() > 1
+        });
+        let key = lacking.next()?;
+        let count = last_shard(key).count;
+        let shards = self.tasks[key].values().map(|(row, _)| row.origin().shard);
+        let seen: BTreeSet<_> = shards.filter(|s| s.count == count).map(|s| s.index).collect();
+        let unseen = (0..count).filter(|index| !seen.contains(index));
+        let names: Vec<_> = unseen.take(6).map(|index| format!("{index}/{count}")).collect();
+        let cause = match &names[..] {
+            [] => "a shard is missing or unfinished".into(),
+            [one] => format!("shard {one} is missing"),
+            _ if count - seen.len() as u64 > 6 => {
+                format!("shards {} and more are missing", names.join(", "))
+            }
+            _ => format!("shards {} are missing", names.join(", ")),
+        };
+        Some(format!(
+            "{} of {} tasks lack some of their runs: {cause}",
+            1 + lacking.count(),
+            self.tasks.len()
+        ))
+    }
+
+    /// What is missing or was left out, other than repeats, and attacks that only share a name.
     pub fn warnings(&self) -> Vec<String> {
         let rows = self.keys().into_iter().flat_map(|key| sift(&self.tasks[key]));
         let mut partial =
@@ -202,14 +288,23 @@ impl MergedRows {
                 row.runs.end - 1
             )
         });
-        self.warnings.iter().cloned().chain(overlap).collect()
+        let mixed = self.fingerprints().into_iter().filter(|(_, found)| found.len() > 1).map(|(name, found)| {
+            format!("{} different attacks are called {name}, and their runs are mixed; give each a name of its own", found.len())
+        });
+        self.warnings
+            .iter()
+            .cloned()
+            .chain(overlap)
+            .chain(self.missing_shards())
+            .chain(mixed)
+            .collect()
     }
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::{result_file::Shard, task::Task, theory::Theory, trial::Outcome};
+    use crate::{result_file::Origin, task::Task, theory::Theory, trial::Outcome};
 
     fn store(ranges: &[Range<u64>], steps: u64) -> Result<(MergedRows, TaskKey), StudyError> {
         let (mut store, key) = (MergedRows::default(), Task::from(Theory::new(3, 3, 1)?).key());
@@ -217,8 +312,10 @@ mod tests {
             let mut tally = Tally::default();
             let outcome = Outcome::unbeaten(5 + index as u64 * steps, true, vec![]);
             runs.clone().for_each(|_| tally.count(&outcome));
-            store
-                .insert(key.clone(), Row::new(runs.start, &tally, "portable", Shard::WHOLE, 0.0))?;
+            store.insert(
+                key.clone(),
+                Row::new(runs.start, &tally, "portable", Origin::PLAIN, 0.0),
+            )?;
         }
         Ok((store, key))
     }
@@ -228,7 +325,7 @@ mod tests {
         let (store, key) = store(&[5..10, 0..10, 0..10, 8..14, 20..30], 0).unwrap();
         assert_eq!(store.total(&key).tally.runs, 20);
         assert_eq!(store.missing(&key, 3..40), [10..20, 30..40]);
-        assert_eq!((store.repeated_runs(), store.tasks_with_gaps()), (5 + 10 + 2, 1));
+        assert_eq!((store.repeated_runs(), store.missing_shards().is_some()), (5 + 10 + 2, true));
         assert!(store.warnings()[0].contains("runs 10 to 13"));
     }
 

@@ -14,5 +14,5 @@ pub(crate) use columns::header;
 pub use columns::is_result_file;
 pub use merged_rows::MergedRows;
 pub(crate) use merged_rows::Total;
-pub(crate) use row::{Row, Shard};
+pub(crate) use row::{Origin, Row, Shard};
 pub(crate) use row_reader::RowReader;

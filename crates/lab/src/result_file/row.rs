@@ -21,6 +21,18 @@ impl Shard {
     pub(crate) const WHOLE: Self = Self { index: 0, count: 1 };
 }
 
+/// Who made a row's runs.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Origin {
+    pub(crate) shard: Shard,
+    /// Tells apart attacks of users' own that have one name; 0 if there is none.
+    pub(crate) fingerprint: u32,
+}
+
+impl Origin {
+    pub(crate) const PLAIN: Self = Self { shard: Shard::WHOLE, fingerprint: 0 };
+}
+
 /// The counts of a range of one task's runs.
 #[derive(Clone, Debug)]
 pub(crate) struct Row {
@@ -30,7 +42,7 @@ pub(crate) struct Row {
     /// Steps, wins and exact wins.
     pub(super) totals: [u64; 3],
     /// The agreeing steps and the locked runs, and who made them; `None` in version 1.
-    pub(super) later: Option<([u64; 2], Shard)>,
+    pub(super) later: Option<([u64; 2], Origin)>,
     /// The histograms stay text, which takes a fraction of a `Tally`'s memory.
     pub(super) t_sync_counts: Box<str>,
     pub(super) weight_counts: Box<str>,
@@ -41,7 +53,7 @@ impl Row {
         first_run: u64,
         tally: &Tally,
         kernel: &str,
-        shard: Shard,
+        origin: Origin,
         seconds: f64,
     ) -> Self {
         let times = tally.t_sync_counts.iter().map(|(t, &runs)| match runs {
@@ -53,10 +65,18 @@ impl Row {
             kernel: kernel.into(),
             microseconds: (seconds * 1e6).round() as u64,
             totals: [tally.steps, tally.wins, tally.wins_exact],
-            later: tally.later_totals().map(|totals| (totals, shard)),
+            later: tally.later_totals().map(|totals| (totals, origin)),
             t_sync_counts: times.collect(),
             weight_counts: tally.weight_counts.iter().map(|count| format!("w{count}")).collect(),
         }
+    }
+
+    pub(super) fn origin(&self) -> Origin {
+        self.later.map_or(Origin::PLAIN, |(_, origin)| origin)
+    }
+
+    pub(crate) fn set_shard(&mut self, shard: Shard) {
+        self.later.iter_mut().for_each(|(_, origin)| origin.shard = shard);
     }
 
     pub(crate) fn has_same_counts(&self, other: &Self) -> bool {
@@ -88,7 +108,8 @@ impl Row {
     /// Whether runs could have given these counts.
     pub(super) fn is_possible(&self) -> bool {
         let synced = self.times().try_fold(0, |sum: u64, entry| sum.checked_add(entry?.1));
-        let ([agreeing, locked], shard) = self.later.unwrap_or(([0; 2], Shard::WHOLE));
+        let ([agreeing, locked], Origin { shard, .. }) =
+            self.later.unwrap_or(([0; 2], Origin::PLAIN));
         let ([steps, wins, exact], runs) = (self.totals, self.runs.end - self.runs.start);
         (runs > 0 && self.runs.end <= MAX_RUNS && self.weights().all(|count| count.is_some()))
             && synced.is_some_and(|synced| {
@@ -101,7 +122,8 @@ impl Row {
     /// Appends this row's line to `text`. No cell needs quotes, or can pass for a formula.
     pub(crate) fn write(&self, key: &TaskKey, text: &mut String) {
         let version = if self.later.is_some() { VERSION } else { 1 };
-        let ([agreeing_steps, locked], shard) = self.later.unwrap_or(([0; 2], Shard::WHOLE));
+        let ([agreeing_steps, locked], Origin { shard, fingerprint }) =
+            self.later.unwrap_or(([0; 2], Origin::PLAIN));
         let cell = |&column: &&str| match column {
             "version" => version.to_string(),
             "attack" => key.attack.clone(),
@@ -122,6 +144,7 @@ impl Row {
             "weight_counts" => self.weight_counts.to_string(),
             "agreeing_steps" => agreeing_steps.to_string(),
             "locked" => locked.to_string(),
+            "fingerprint" => fingerprint.to_string(),
             "shard" => shard.index.to_string(),
             "shards" => shard.count.to_string(),
             parameter => match key.model.get(parameter) {

@@ -10,7 +10,7 @@ use super::{
         CHECK_LENGTH, COLUMNS, FIRST_COLUMNS, PRIME, VERSION, checksum, filled_by, first_header,
         is_result_file,
     },
-    row::{Row, Shard},
+    row::{Origin, Row, Shard},
 };
 use crate::{
     csv_sheet::{Line, Sheet},
@@ -226,7 +226,10 @@ impl RowReader {
                 None => None,
                 Some(_) => Some((
                     [self.value("agreeing_steps")?, self.value("locked")?],
-                    Shard { index: self.value("shard")?, count: self.value("shards")? },
+                    Origin {
+                        shard: Shard { index: self.value("shard")?, count: self.value("shards")? },
+                        fingerprint: self.value("fingerprint")?,
+                    },
                 )),
             },
             kernel: self.cell("kernel")?.into(),

@@ -12,7 +12,7 @@ use super::{
 };
 use crate::{
     error::StudyError,
-    result_file::{Blocks, Row, Total},
+    result_file::{Blocks, Origin, Row, Total},
     task::Summary,
     trial::Outcome,
 };
@@ -127,8 +127,11 @@ impl<'a, W: FnMut(Event<'_>) -> ControlFlow<()>> Accountant<'a, W> {
         }
         let kernel = self.study.tasks[task].kernel_name();
         let open = self.open.get_or_insert_with(|| {
-            let (total, blocks) =
-                (self.inventory.total(task), Blocks::new(kernel, self.study.shard));
+            let origin = Origin {
+                shard: self.study.shard,
+                fingerprint: self.study.tasks[task].fingerprint(),
+            };
+            let (total, blocks) = (self.inventory.total(task), Blocks::new(kernel, origin));
             Open { task, total, new_runs: 0, blocks, clock: None }
         });
         let since = open.clock.unwrap_or(time.start);

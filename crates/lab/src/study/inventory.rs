@@ -1,6 +1,12 @@
 //! A study's rows, stored and new. With [`make_rows`], this lets another scheduler make the runs.
 
-use std::{collections::HashSet, ops::Range, sync::atomic::AtomicBool, time::Instant};
+use std::{
+    collections::{BTreeSet, HashSet},
+    ops::Range,
+    path::Path,
+    sync::atomic::AtomicBool,
+    time::Instant,
+};
 
 use super::{
     plan::Study,
@@ -11,7 +17,7 @@ use crate::{
     error::StudyError,
     limits::{MAX_RUNS, check_count},
     memory::threads_that_fit,
-    result_file::{Appender, Blocks, MergedRows, Row, RowReader, Shard, Total, header},
+    result_file::{Appender, Blocks, MergedRows, Origin, Row, RowReader, Shard, Total, header},
     task::{Summary, Task, TaskKey},
 };
 
@@ -33,6 +39,7 @@ pub struct Inventory {
     known: HashSet<TaskKey>,
     wanted: Range<u64>,
     max_wins: Option<u64>,
+    shard: Shard,
     store: MergedRows,
     file: Option<Appender>,
 }
@@ -43,13 +50,16 @@ impl Inventory {
         study.check()?;
         let mut store = MergedRows::default();
         let file = study.results.as_ref().map(|path| Appender::open(path, &mut store));
+        let file = file.transpose()?;
+        study.results.iter().try_for_each(|path| check_fingerprints(study, &store, path))?;
         let keys: Vec<_> = study.tasks.iter().map(Task::key).collect();
         Ok(Self {
             known: keys.iter().cloned().collect(),
             keys,
             wanted: study.wanted(),
             max_wins: study.max_wins,
-            file: file.transpose()?,
+            shard: study.shard,
+            file,
             store,
         })
     }
@@ -78,8 +88,9 @@ impl Inventory {
             );
             Ok(())
         })?;
-        rows.into_iter().try_for_each(|(key, row)| {
+        rows.into_iter().try_for_each(|(key, mut row)| {
             let mut line = String::new();
+            row.set_shard(self.shard);
             row.write(&key, &mut line);
             self.store.insert(key, row)?;
             self.file.as_mut().map_or(Ok(()), |file| file.append(&line))
@@ -107,6 +118,31 @@ impl Inventory {
     }
 }
 
+fn check_fingerprints(study: &Study, store: &MergedRows, path: &Path) -> Result<(), StudyError> {
+    let stored = store.fingerprints();
+    for task in study.tasks.iter().filter(|task| task.fingerprint() != 0) {
+        let name = task.key().attack;
+        if let Some(other) = stored
+            .get(&*name)
+            .filter(|known| !known.contains(&task.fingerprint()))
+            .and_then(BTreeSet::first)
+        {
+            return Err(StudyError::Setting(format!(
+                "{} holds runs of another attack that is called {name}, with other code or arguments; give this one a new name with neurokey.named(NAME, attack), or, if it does behave the same, use neurokey.named({name:?}, attack, fingerprint={other})",
+                path.display()
+            )));
+        }
+    }
+    Ok(())
+}
+
+/// Says how many of a study's runs came from its result file, if any did.
+pub fn stored_runs_note(summaries: &[Summary], new_runs: u64, path: &Path) -> Option<String> {
+    let stored = summaries.iter().map(|summary| summary.runs).sum::<u64>().saturating_sub(new_runs);
+    (stored > 0)
+        .then(|| format!("{stored} runs came from {}, and {new_runs} are new", path.display()))
+}
+
 fn text(key: &TaskKey, rows: &[Row]) -> String {
     let mut text = String::new();
     rows.iter().for_each(|row| row.write(key, &mut text));
@@ -119,7 +155,8 @@ pub fn make_rows(task: &Task, runs: Range<u64>, stop: &AtomicBool) -> Result<Str
     task.check()?;
     check_count("runs", runs.end.max(1), MAX_RUNS)?;
     threads_that_fit(task.bytes(), 1)?;
-    let (mut blocks, mut rows) = (Blocks::new(task.kernel_name(), Shard::WHOLE), Vec::new());
+    let origin = Origin { fingerprint: task.fingerprint(), ..Origin::PLAIN };
+    let (mut blocks, mut rows) = (Blocks::new(task.kernel_name(), origin), Vec::new());
     for first in runs.clone().step_by(MAX_BATCH_RUNS as usize) {
         let (batch, start) = (first..runs.end.min(first + MAX_BATCH_RUNS), Instant::now());
         let outcomes = task.make_runs(batch.clone(), stop);

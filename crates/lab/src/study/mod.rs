@@ -8,7 +8,7 @@ pub(crate) mod scheduler;
 mod seed;
 
 pub use accounting::Event;
-pub use inventory::{Inventory, make_rows};
+pub use inventory::{Inventory, make_rows, stored_runs_note};
 pub use plan::Study;
 pub(crate) use scheduler::{Job, Next, Runs, TICK};
 pub use seed::{seed_or_drawn, study_seed};

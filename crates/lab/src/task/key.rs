@@ -26,6 +26,6 @@ impl TaskKey {
             [Group::Machine, Group::Protocol, Group::Axis].map(|group| self.model.only(group));
         axes.reverse();
         let curve = (self.criterion as u8, attack, machine, protocol, self.lambda);
-        (curve, axes, self.max_steps, self.seed, self.stream)
+        (curve, axes, self.max_steps, self.stream, self.seed)
     }
 }

@@ -59,6 +59,10 @@ impl Task {
         }
     }
 
+    pub(crate) fn fingerprint(&self) -> u32 {
+        if let Self::Simulation(simulation) = self { simulation.fingerprint } else { 0 }
+    }
+
     pub(crate) fn kernel_name(&self) -> &'static str {
         match self {
             Self::Simulation(simulation) => simulation.kernel.name(),

@@ -48,6 +48,7 @@ pub struct Simulation {
     pub(crate) streams: Streams,
     adversary: Adversary,
     attackers: Option<usize>,
+    pub(crate) fingerprint: u32,
 }
 
 /// The most networks in an attack.
@@ -65,6 +66,7 @@ impl Simulation {
             streams: Streams::new(seed, &params),
             adversary: Adversary::BuiltIn(AttackKind::None),
             attackers: None,
+            fingerprint: 0,
         }
     }
 
@@ -86,6 +88,13 @@ impl Simulation {
     ) -> Self {
         let start = Arc::new(move |setup| Box::new(start(setup)) as Box<dyn Attack>);
         Self { adversary: Adversary::Custom { name: name.to_owned(), start }, ..self }
+    }
+
+    /// Marks the rows of a custom attack, so that no other of its name is handed them.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn with_fingerprint(self, fingerprint: u32) -> Self {
+        Self { fingerprint, ..self }
     }
 
     /// Sets M, the number of the attack's networks.

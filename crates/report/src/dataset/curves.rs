@@ -48,6 +48,29 @@ pub(crate) fn label(record: &Record, fields: &[&str]) -> String {
     fields.iter().filter_map(part).collect::<Vec<_>>().join(", ")
 }
 
+/// Keeps the records that have a number in both `x` and `y`, and says how many have not.
+pub fn keep_points(
+    records: &mut Vec<Record>,
+    x: &str,
+    y: &str,
+) -> Result<Option<String>, StudyError> {
+    let all = records.len();
+    records.retain(|record| record.point(x, y).is_some());
+    if records.is_empty() {
+        let hint = if y == "p_e" {
+            "P_E needs runs with an attack"
+        } else {
+            "choose fields that hold numbers"
+        };
+        return Err(StudyError::Setting(format!(
+            "no result has a number in both {x} and {y}; {hint}"
+        )));
+    }
+    let lacking = all - records.len();
+    Ok((lacking > 0)
+        .then(|| format!("{lacking} of {all} results have no {x} or no {y}, and are left out")))
+}
+
 /// One curve for each value of the fields in `group`, and of any other setting that would
 /// otherwise put unlike tasks on one curve. If `x` is a result, such as t_sync, curves run along L.
 pub fn curves(records: Vec<Record>, x: &str, group: &[String]) -> Vec<Curve> {
@@ -87,10 +110,19 @@ pub fn curves(records: Vec<Record>, x: &str, group: &[String]) -> Vec<Curve> {
     curves
 }
 
-/// The law fitted to each curve along L. It is an error if no curve can determine it.
-pub fn fit_rows(mut records: Vec<Record>, law: Law) -> Result<Vec<FitRow>, StudyError> {
+/// The law fitted to each curve along L. It is an error if no curve can determine it. `watch` hears
+/// the share that is done.
+pub fn fit_rows(
+    mut records: Vec<Record>,
+    law: Law,
+    mut watch: impl FnMut(f64),
+) -> Result<Vec<FitRow>, StudyError> {
     records.retain(|record| record.point("l", law.field()).is_some());
-    let rows: Vec<_> = curves(records, "l", &[]).iter().map(|curve| curve.fit_row(law)).collect();
+    let (curves, mut rows) = (curves(records, "l", &[]), Vec::new());
+    for curve in &curves {
+        watch(rows.len() as f64 / curves.len() as f64);
+        rows.push(curve.fit_row(law));
+    }
     if rows.iter().all(|row| row.coefficient.is_none()) {
         return Err(StudyError::Data(law.lack()));
     }

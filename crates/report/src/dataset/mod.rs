@@ -7,7 +7,7 @@ mod read;
 mod record;
 
 pub(crate) use curves::label;
-pub use curves::{Curve, FitRow, curves, fit_rows};
+pub use curves::{Curve, FitRow, curves, fit_rows, keep_points};
 pub(crate) use fields::MODEL_FIELDS;
 pub use fields::{field, symbol};
 pub use point::Point;

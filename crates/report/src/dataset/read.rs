@@ -9,7 +9,7 @@ use std::{
 use neurokey_attacks::AttackKind;
 use neurokey_core::{Kind, Parameter};
 use neurokey_lab::{
-    csv_sheet::{Line, Sheet},
+    csv_sheet::Sheet,
     error::StudyError,
     limits::{MAX_COMBINATIONS, is_name},
     result_file::{MergedRows, is_result_file},
@@ -42,10 +42,36 @@ impl Results {
         for path in paths {
             let sheet = Sheet::open(path)?;
             if is_result_file(&sheet) {
-                results.merged.read_sheet(&sheet)?;
+                results.merged.read_sheet(&sheet, |_| {})?;
             } else {
                 read_summaries(&sheet, wanted, &mut results.printed)?;
             }
+        }
+        Ok(results)
+    }
+
+    /// Takes results that come from no file.
+    pub fn of_rows(rows: Vec<Map<String, Value>>) -> Result<Self, StudyError> {
+        let mut results = Self::default();
+        for (index, mut fields) in rows.into_iter().enumerate() {
+            if fields.contains_key("stream") {
+                add_later_defaults(&mut fields);
+            }
+            let mut record = Record(fields);
+            let is_bad = |name: &&&str| {
+                record
+                    .0
+                    .get(**name)
+                    .is_some_and(|value| !value.is_null() && !value.as_f64().is_some_and(is_count))
+            };
+            let problem = match WHOLE_FIELDS.iter().find(is_bad) {
+                Some(name) => Err(format!("{name} is not a whole number")),
+                None => {
+                    restore_probability(&mut record).map_err(|problem| format!("p_e {problem}"))
+                }
+            };
+            problem.map_err(|problem| StudyError::Data(format!("in row {index}, {problem}")))?;
+            results.printed.add(record)?;
         }
         Ok(results)
     }
@@ -66,7 +92,7 @@ impl Results {
         {
             let fields: Vec<_> = first.0.keys().map(String::as_str).collect();
             return Err(StudyError::Setting(format!(
-                "the files have no field {unknown:?}; choose one of: {}",
+                "the results have no field {unknown:?}; choose one of: {}",
                 fields.join(", ")
             )));
         }
@@ -140,7 +166,7 @@ fn read_summaries(sheet: &Sheet, wanted: &[&str], tasks: &mut Tasks) -> Result<(
             let kind = Parameter::named(name).map(|parameter| parameter.kind);
             let is_text =
                 matches!(kind, Some(Kind::Name(_))) || TEXT_FIELDS.contains(&name.as_str());
-            let fits = |value: &f64| !whole || (*value >= 0.0 && value.fract() == 0.0);
+            let fits = |value: &f64| !whole || is_count(*value);
             let value = match number(cell, decimal_comma).filter(fits) {
                 _ if wanted.contains(&name.as_str()) && !line.reaches(column) => {
                     return Err(line.error_in(column, "is missing; restore the rest of the row"));
@@ -173,9 +199,15 @@ fn read_summaries(sheet: &Sheet, wanted: &[&str], tasks: &mut Tasks) -> Result<(
             add_later_defaults(&mut fields);
         }
         let mut record = Record(fields);
-        restore_probability(&mut record, sheet, line)?;
+        restore_probability(&mut record).map_err(|problem| {
+            line.error_in(sheet.column("p_e").expect("the record has it"), problem)
+        })?;
         tasks.add(record)
     })
+}
+
+fn is_count(value: f64) -> bool {
+    value >= 0.0 && value.fract() == 0.0
 }
 
 /// Summaries from an earlier release lack the later parameters, which then had their defaults.
@@ -202,19 +234,14 @@ fn is_known_name(field: &str, cell: &str) -> bool {
 }
 
 /// A spreadsheet saves what it shows, which can round a small P_E to zero. The counts survive.
-fn restore_probability(
-    record: &mut Record,
-    sheet: &Sheet,
-    line: &Line<'_>,
-) -> Result<(), StudyError> {
+fn restore_probability(record: &mut Record) -> Result<(), &'static str> {
     let [Some(shown), Some(wins), Some(synced)] =
         ["p_e", "wins", "synced"].map(|f| record.number(f))
     else {
-        return check_estimate(record, sheet, line);
+        return check_estimate(record);
     };
     if wins > synced || synced == 0.0 || (shown - wins / synced).abs() > 0.051 {
-        let column = sheet.column("p_e").expect("the record has it");
-        return Err(line.error_in(column, "is not wins / synced; restore the row"));
+        return Err("is not wins / synced; restore the row");
     }
     let (low, high) = wilson_interval(wins as u64, synced as u64);
     let values = [("p_e", wins / synced), ("p_e_low", low), ("p_e_high", high)];
@@ -223,16 +250,14 @@ fn restore_probability(
 }
 
 /// An estimate has no counts from which a rounded P_E could be restored.
-fn check_estimate(record: &Record, sheet: &Sheet, line: &Line<'_>) -> Result<(), StudyError> {
+fn check_estimate(record: &Record) -> Result<(), &'static str> {
     let [Some(low), Some(p), Some(high)] = ["p_e_low", "p_e", "p_e_high"].map(|f| record.number(f))
     else {
         return Ok(());
     };
     let has_lost_digits = low == high || (low == 0.0 && record.text("method") == "splitting");
     if has_lost_digits || !(0.0 <= low && low <= p && p <= high && high <= 1.0) {
-        let column = sheet.column("p_e").expect("the record has it");
-        let problem = "and its interval are rounded or damaged; save them with all their digits";
-        return Err(line.error_in(column, problem));
+        return Err("and its interval are rounded or damaged; save them with all their digits");
     }
     Ok(())
 }

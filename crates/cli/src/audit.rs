@@ -1,0 +1,140 @@
+//! `neurokey audit`
+
+use std::time::Duration;
+
+use neurokey_attacks::AttackKind;
+use neurokey_lab::{
+    audit::Audit, statistics::probability, study::seed_or_drawn, task::Summary, trial::Simulation,
+};
+use serde::Serialize;
+
+use crate::{
+    failure::Failure,
+    flags::{
+        attack::attack_help,
+        engine::EngineArgs,
+        model::{ModelArgs, OneModel},
+        values::{List, names, real},
+    },
+    interrupt,
+    stdout::{Extended, Format, print},
+    summary_table::interval,
+    terminal::{self, Progress},
+};
+
+/// Find the strongest attack on one parameter set, within a time budget
+///
+/// It tries each attack briefly at several M, and spends the rest on those that lead. The verdict is either that an attack broke the parameters, or a bound on P_E for the attacks that
+/// were tried. Better attacks may exist.
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  neurokey audit -L 5 -R 50 --seconds 30")]
+pub struct Args {
+    /// The time budget, up to 1,000,000
+    #[arg(long, default_value = "60", value_parser = real)]
+    seconds: f64,
+    #[arg(long, value_parser = names::<AttackKind>, help = format!("Try only these of {} [default: all]", attack_help(&AttackKind::ALL[1..])))]
+    attack: Option<List<AttackKind>>,
+    #[command(flatten)]
+    engine: EngineArgs,
+    /// How to print the results
+    #[arg(long, value_enum, default_value_t = Format::Table)]
+    format: Format,
+    #[command(flatten)]
+    model: ModelArgs<OneModel>,
+}
+
+/// What an audit adds to the fields of `simulate`.
+#[derive(Serialize)]
+struct Finding<'a> {
+    seconds_per_run: Option<f64>,
+    verdict: &'a str,
+}
+
+pub fn run(args: Args) -> Result<(), Failure> {
+    let EngineArgs { max_steps, seed, threads, kernel } = args.engine;
+    let (params, seed) = (args.model.params()?, seed_or_drawn(seed)?);
+    let exchange = Simulation::new(params, seed).with_max_steps(max_steps).with_kernel(kernel);
+    let progress = Progress::new();
+    interrupt::defer();
+    let findings = Audit {
+        exchange,
+        attacks: args.attack.map_or_else(Vec::new, |list| list.0),
+        seconds: args.seconds,
+        threads,
+    }
+    .run(|share| {
+        progress.set(share);
+        interrupt::flow()
+    })?;
+    drop(progress);
+    findings.warnings.iter().for_each(|warning| terminal::warn(warning));
+    let (verdict, cost) = (&findings.verdict, |result| findings.seconds_per_run(result));
+    for (index, summary) in findings.results.iter().enumerate() {
+        let finding = Finding { seconds_per_run: cost(summary), verdict };
+        match args.format {
+            Format::Table if summary.attackers == 0 => {
+                print(&format!("{params}, seed = {seed}\n\n{}", heading(summary, cost(summary))))
+            }
+            Format::Table => print(&attack_line(summary, cost(summary))),
+            // Fields that a summary gains come last here too.
+            format => print(&Extended::new(summary, "stream", &finding).text(format, index == 0)),
+        }?;
+    }
+    if args.format == Format::Table {
+        let tried = |s: &Summary| {
+            format!("  {} with M = {}: {} of {} runs\n", s.attack, s.attackers, s.wins, s.synced)
+        };
+        if !findings.also_tried.is_empty() {
+            print(&format!(
+                "\nalso tried:\n{}",
+                findings.also_tried.iter().map(tried).collect::<String>()
+            ))?;
+        }
+        print(&format!("\nverdict: {verdict}\n"))?;
+    }
+    if interrupt::requested() {
+        return Err(Failure::Failed(
+            "interrupted; the verdict covers the runs that had finished".into(),
+        ));
+    }
+    Ok(())
+}
+
+fn heading(partners: &Summary, cost: Option<f64>) -> String {
+    let mut text = match (partners.t_sync_mean, cost) {
+        (Some(t_sync), Some(cost)) => {
+            let error = partners.t_sync_se.map_or(String::new(), |error| format!(" ± {error:.0}"));
+            let messages = t_sync / partners.package as f64;
+            format!(
+                "partners: t_sync = {t_sync:.0}{error} steps, {messages:.0} messages each way, {} a run; ",
+                duration(cost)
+            )
+        }
+        _ => "partners: ".into(),
+    };
+    text += &format!("{} of {} runs synchronised\n\n", partners.synced, partners.runs);
+    text + &line(
+        ["attack", "M", "runs", "wins", "P_E", "95% interval", "time a run"].map(String::from),
+    )
+}
+
+fn attack_line(attack: &Summary, cost: Option<f64>) -> String {
+    let known = |text: Option<String>| text.unwrap_or_else(|| "-".into());
+    line([
+        attack.attack.clone(),
+        attack.attackers.to_string(),
+        attack.synced.to_string(),
+        attack.wins.to_string(),
+        known(attack.p_e.map(probability)),
+        known(attack.p_e_low.zip(attack.p_e_high).map(|(low, high)| interval(low, high))),
+        known(cost.map(duration)),
+    ])
+}
+
+fn line([attack, m, runs, wins, p_e, interval, cost]: [String; 7]) -> String {
+    format!("{attack:<13}  {m:>4}  {runs:>8}  {wins:>4}  {p_e:>6}  {interval:>16}  {cost:>10}\n")
+}
+
+fn duration(seconds: f64) -> String {
+    format!("{:.1?}", Duration::from_secs_f64(seconds))
+}

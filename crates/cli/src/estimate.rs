@@ -1,0 +1,123 @@
+//! `neurokey estimate`
+
+use std::ops::ControlFlow;
+
+use neurokey_attacks::AttackKind;
+use neurokey_lab::{
+    estimate::{
+        DEFAULT_PRECISION, DEFAULT_SECONDS, Estimation, EstimationEvent, SuccessEstimate,
+        estimate_warnings, settings_of,
+    },
+    statistics::probability,
+    study::seed_or_drawn,
+    task::{EstimateGrid, Grid, empty_summary},
+    trial::Criterion,
+};
+
+use crate::{
+    failure::Failure,
+    flags::{
+        attack::CRITERION_HELP,
+        engine::EngineArgs,
+        model::{ModelArgs, SweepToInfinity},
+        values::{List, names, real, reals, wholes},
+    },
+    interrupt,
+    stdout::{Format, Records},
+    summary_table::{Table, interval, or_dash},
+    terminal::{self, Progress},
+};
+
+/// Measure an attack probability to a given precision, however small it is
+///
+/// Where wins are rare, it copies the runs in which the attacker does well, and weighs them so that
+/// P_E stays unbiased. The model and attack flags take lists and ranges, as in simulate.
+#[derive(clap::Args)]
+#[command(
+    after_help = "Example:\n  neurokey estimate -L 6..8 --attack geometric --precision 0.3 --seconds 60"
+)]
+pub struct Args {
+    #[command(flatten)]
+    model: ModelArgs<SweepToInfinity>,
+    /// Λ of the theory, the share of the inputs that feedback replaces in a step [default: 0.001]
+    #[arg(long, value_parser = reals, help_heading = "Model")]
+    lambda: Option<List<f64>>,
+    /// simple, geometric or majority
+    #[arg(long, default_value = "geometric", value_parser = names::<AttackKind>, help_heading = "Attack")]
+    attack: List<AttackKind>,
+    /// Networks in the attack [default: 1; 100 for majority]
+    #[arg(long, value_name = "M", value_parser = wholes, help_heading = "Attack")]
+    attackers: Option<List<usize>>,
+    #[arg(long, default_value = "weights", help = format!("{CRITERION_HELP}, as always in the theory"), help_heading = "Attack")]
+    criterion: Criterion,
+    #[command(flatten)]
+    effort: Effort,
+    /// How to print the results
+    #[arg(long, value_enum, default_value_t = Format::Table, help_heading = "Output")]
+    format: Format,
+}
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Runs")]
+struct Effort {
+    /// End a combination once the half-width of its 95% interval is at most this share of P_E
+    #[arg(long, default_value_t = DEFAULT_PRECISION, value_parser = real)]
+    precision: f64,
+    /// End a combination after this time at the latest, up to 1,000,000
+    #[arg(long, default_value_t = DEFAULT_SECONDS, value_parser = real)]
+    seconds: f64,
+    #[command(flatten)]
+    engine: EngineArgs,
+}
+
+pub fn run(args: Args) -> Result<(), Failure> {
+    let Effort { precision, seconds, engine } = args.effort;
+    let grid = Grid {
+        model: args.model.0,
+        attack: args.attack.0,
+        attackers: args.attackers.map_or_else(Vec::new, |list| list.0),
+        criterion: args.criterion,
+        max_steps: engine.max_steps,
+        kernel: engine.kernel,
+    };
+    let lambda = args.lambda.map(|list| list.0);
+    let tasks = EstimateGrid { grid, lambda }.tasks(seed_or_drawn(engine.seed)?)?;
+    let table = Table::of_settings(&tasks.iter().map(empty_summary).collect::<Vec<_>>());
+    let estimation = Estimation::new(tasks).with_precision(precision).with_seconds(seconds);
+    let estimation = engine.threads.into_iter().fold(estimation, Estimation::with_threads);
+    let (progress, mut records, mut printed) = (Progress::new(), Records::new(args.format), Ok(()));
+    interrupt::defer();
+    let estimates = estimation.run_watched(|event| {
+        match event {
+            EstimationEvent::Progress(share) => progress.set(share),
+            EstimationEvent::Finished(found) => {
+                let row = |first| table.row_with(settings_of(found), &cells(found), first);
+                printed = progress.suspend(|| records.print(found, row));
+            }
+            _ => {}
+        }
+        if printed.is_err() { ControlFlow::Break(()) } else { interrupt::flow() }
+    })?;
+    drop(progress);
+    printed?;
+    let warnings = estimate_warnings(&estimates, ["--seconds", "--max-steps "]);
+    warnings.iter().for_each(|warning| terminal::warn(warning));
+    if interrupt::requested() {
+        return Err(Failure::Failed(
+            "interrupted; the last result covers what had finished".into(),
+        ));
+    }
+    Ok(())
+}
+
+fn cells(found: &SuccessEstimate) -> [(&'static str, usize, String); 6] {
+    let bounds = found.p_e_low.zip(found.p_e_high);
+    [
+        ("P_E", 7, or_dash(found.p_e.map(probability))),
+        ("95% interval", 18, or_dash(bounds.map(|(low, high)| interval(low, high)))),
+        ("method", 9, found.method.to_string()),
+        ("steps", 6, format!("{:.1e}", found.steps)),
+        ("seconds", 0, format!("{:.2}", found.seconds)),
+        ("ended by", 9, found.ended_by.to_string()),
+    ]
+}

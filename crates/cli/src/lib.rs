@@ -1,0 +1,83 @@
+//! The `neurokey` command. It is the only code that knows terminals, signals and sockets.
+//!
+//! It is a library so that the binary and the Python package hold the same command. Nothing in it is
+//! a supported API.
+
+mod audit;
+mod channel;
+mod estimate;
+mod failure;
+mod flags;
+mod generator;
+mod interrupt;
+mod manual;
+mod output_file;
+mod replay;
+mod research;
+mod simulate;
+mod stdout;
+mod study_runner;
+mod summary_table;
+mod terminal;
+
+use std::ffi::OsString;
+
+use clap::{CommandFactory, Parser, Subcommand};
+
+use failure::Failure;
+
+/// Neural cryptography with feedback: simulate it, attack it, and use it.
+///
+/// Two tree parity machines agree on a key by learning from each other in public. That scheme can be
+/// broken, and this command shows how easily.
+#[derive(Parser)]
+#[command(
+    name = "neurokey",
+    version,
+    max_term_width = 100,
+    propagate_version = true,
+    after_help = "Example:\n  neurokey simulate -L 1..5 -R 0,100 --attack geometric"
+)]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+    /// Show no progress and no notes; warnings and errors still appear
+    #[arg(short, long, global = true, display_order = 900)]
+    quiet: bool,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    Simulate(simulate::Args),
+    Estimate(estimate::Args),
+    Audit(audit::Args),
+    #[command(flatten)]
+    Research(research::Command),
+    #[command(subcommand)]
+    Generator(generator::Command),
+    #[command(flatten)]
+    Channel(channel::Command),
+    Replay(replay::Args),
+    #[command(flatten)]
+    Manual(manual::Command),
+}
+
+fn run(arguments: impl IntoIterator<Item = OsString>) -> Result<(), Failure> {
+    let cli = Cli::try_parse_from(arguments)?;
+    terminal::set_quiet(cli.quiet);
+    match cli.command {
+        Command::Simulate(args) => simulate::run(args),
+        Command::Estimate(args) => estimate::run(args),
+        Command::Audit(args) => audit::run(args),
+        Command::Research(command) => command.run(),
+        Command::Generator(command) => command.run(),
+        Command::Channel(command) => command.run(),
+        Command::Replay(args) => replay::run(args),
+        Command::Manual(command) => command.run(Cli::command()),
+    }
+}
+
+/// Runs the command, once in a process, and returns its exit status. The first argument is its name.
+pub fn main(arguments: impl IntoIterator<Item = OsString>) -> u8 {
+    run(arguments).map_or_else(Failure::report, |()| 0)
+}

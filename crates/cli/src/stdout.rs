@@ -1,0 +1,107 @@
+//! Standard output: records as CSV or JSON lines, or text for people.
+
+use std::io::{self, Write};
+
+use clap::ValueEnum;
+use neurokey_report::dataset::csv_text;
+use serde::Serialize;
+use serde_json::Value;
+
+use crate::failure::Failure;
+
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+pub enum Format {
+    /// Aligned columns, for people
+    Table,
+    /// A header, then one row for each result
+    Csv,
+    /// One JSON object a line
+    Jsonl,
+}
+
+pub fn print(text: &str) -> Result<(), Failure> {
+    let mut stdout = io::stdout().lock();
+    stdout.write_all(text.as_bytes()).and_then(|()| stdout.flush()).map_err(Failure::of_stdout)
+}
+
+/// Prints records one by one, so that each shows as soon as it is known.
+pub struct Records {
+    format: Format,
+    started: bool,
+}
+
+impl Records {
+    pub fn new(format: Format) -> Self {
+        Self { format, started: false }
+    }
+
+    /// Prints `record`, or as a table the text from `table`, which is told whether this is the first.
+    pub fn print(
+        &mut self,
+        record: &impl Serialize,
+        table: impl FnOnce(bool) -> String,
+    ) -> Result<(), Failure> {
+        let first = !std::mem::replace(&mut self.started, true);
+        print(&match self.format {
+            Format::Table => table(first),
+            Format::Csv => csv_text([record], first),
+            Format::Jsonl => serde_json::to_string(record).expect("records are plain data") + "\n",
+        })
+    }
+}
+
+/// A record with `extra` fields after its field `after`.
+pub struct Extended(Vec<(String, Value)>);
+
+impl Extended {
+    pub fn new(record: &impl Serialize, after: &str, extra: &impl Serialize) -> Self {
+        let mut fields = fields_in_order(record);
+        let place = fields.iter().position(|(name, _)| name == after).map_or(0, |at| at + 1);
+        fields.splice(place..place, fields_in_order(extra));
+        Self(fields)
+    }
+
+    /// As [`Records::print`] prints it in CSV or JSON.
+    pub fn text(&self, format: Format, first: bool) -> String {
+        let (names, values): (Vec<_>, Vec<_>) = self.0.iter().cloned().unzip();
+        if format == Format::Csv {
+            return csv_text(first.then_some(names), false) + &csv_text([values], false);
+        }
+        let pairs: Vec<_> =
+            self.0.iter().map(|(name, value)| format!("\"{name}\":{value}")).collect();
+        format!("{{{}}}\n", pairs.join(","))
+    }
+}
+
+/// A JSON object forgets the order of its fields, which the CSV header has.
+fn fields_in_order(record: &impl Serialize) -> Vec<(String, Value)> {
+    let mut object = serde_json::to_value(record).expect("records are plain data");
+    let text = csv_text([record], true);
+    let names = text.lines().next().unwrap_or_default().split(',');
+    names.map(|name| (name.to_owned(), object[name].take())).collect()
+}
+
+/// Prints finished records, or as a table the `cells` of each under a title and a header.
+pub fn print_all<T: Serialize, const COLUMNS: usize>(
+    format: Format,
+    records: &[T],
+    title: &str,
+    header: [&str; COLUMNS],
+    cells: impl Fn(&T) -> [String; COLUMNS],
+) -> Result<(), Failure> {
+    if format != Format::Table {
+        let mut out = Records::new(format);
+        return records.iter().try_for_each(|record| out.print(record, |_| String::new()));
+    }
+    let rows: Vec<_> =
+        [header.map(String::from)].into_iter().chain(records.iter().map(cells)).collect();
+    let widths: [usize; COLUMNS] = std::array::from_fn(|column| {
+        rows.iter().map(|row| row[column].chars().count()).max().unwrap_or(0)
+    });
+    let line = |row: &[String; COLUMNS]| {
+        let cells: Vec<_> =
+            row.iter().zip(widths).map(|(cell, width)| format!("{cell:>width$}")).collect();
+        cells.join("  ") + "\n"
+    };
+    print(&format!("{title}\n\n{}", rows.iter().map(line).collect::<String>()))
+}

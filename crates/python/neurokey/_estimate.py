@@ -1,0 +1,91 @@
+"""P_E to a given precision."""
+
+from __future__ import annotations
+
+import json
+import math
+from collections.abc import Iterable
+from typing import TYPE_CHECKING, SupportsIndex
+
+from . import _native
+from ._calls import Row, hinted, rows_of
+from ._native import DEFAULT_MAX_STEPS, DEFAULT_PRECISION, DEFAULT_SECONDS
+from ._plan import attack_names, grid_settings
+from ._progress import progress_bar
+from ._values import Wholes, optional, real, several, whole
+
+if TYPE_CHECKING:
+    from distributed import Client
+
+Size = SupportsIndex | float | str
+
+
+@hinted
+def estimate(
+    *,
+    k: Wholes = 3,
+    n: Size | Iterable[Size] = 1000,
+    l: Wholes = 3,
+    r: Wholes = 0,
+    rule: str | Iterable[str] = "anti-hebbian",
+    package: Wholes = 1,
+    query_field: float | Iterable[float] | None = None,
+    input_max: Wholes = 1,
+    input_zero: bool | Iterable[bool] = False,
+    ties: str | Iterable[str] = "minus",
+    lambda_: float | Iterable[float] | None = None,
+    attack: str | Iterable[str] = "geometric",
+    attackers: Wholes | None = None,
+    criterion: str = "weights",
+    precision: float = DEFAULT_PRECISION,
+    seconds: float = DEFAULT_SECONDS,
+    max_steps: SupportsIndex = DEFAULT_MAX_STEPS,
+    seed: SupportsIndex | None = None,
+    threads: SupportsIndex | None = None,
+    kernel: str = "auto",
+    client: Client | None = None,
+    progress: bool | None = None,
+) -> list[Row]:
+    """Measures P_E for every combination, however small it is, as `neurokey estimate` does.
+
+    The keywords are those of `simulate`, but for these.
+
+    Args:
+        n: `math.inf` or "inf" stands for the theory, whose Λ is `lambda_`.
+        attack: "simple", "geometric" or "majority".
+        precision: A combination ends once the half-width of its 95% interval is at most this share
+            of P_E. The seed then decides the result, on any threads and on a cluster.
+        seconds: It ends after this time at the latest.
+
+    Returns:
+        One dict for each combination, with the fields of `--format jsonl`. "p_e" is None if no
+        walker won. After Ctrl-C, the KeyboardInterrupt has the rows so far as its attribute `rows`.
+    """
+    settings = grid_settings(locals() | {"n": 1}) | {
+        "n": several(_size, "n", n),
+        "lambda": None if lambda_ is None else several(real, "lambda_", lambda_),
+        "attack": attack_names(attack) or ["none"],
+        "precision": real("precision", precision),
+        "seconds": real("seconds", seconds),
+    }
+    estimates = _native.Estimates(settings)
+    if client is not None and threads is not None:
+        raise ValueError("threads is for local runs; drop it, or the client")
+    try:
+        with progress_bar(progress) as show:
+            if client is None:
+                estimates.run(optional(whole, "threads", threads), show)
+            else:
+                from ._cluster_estimate import estimate_on_cluster
+
+                estimate_on_cluster(client, estimates, settings, show)
+    except KeyboardInterrupt as interrupt:
+        vars(interrupt)["rows"] = json.loads(estimates.report()[0])
+        raise
+    return rows_of(estimates.report())
+
+
+def _size(name: str, value: object) -> int | None:
+    """None is infinite, as in a row of the theory."""
+    is_infinite = value is None or (isinstance(value, str | float) and value in ("inf", math.inf))
+    return None if is_infinite else whole(name, value)

@@ -1,0 +1,199 @@
+"""Attacks on an exchange that any program recorded, or on one of our transcripts."""
+
+import functools
+import os
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from typing import Any, SupportsIndex
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from . import _native
+from ._calls import Row, hinted, warn
+from ._model import model_values
+from ._native import MAX_TRANSCRIPT_BYTES, Key
+from ._plan import attack_names, seed_of
+from ._progress import progress_bar
+from ._values import Int8s, Path, from_bytes, optional, text, whole
+
+Ints = NDArray[np.int32]
+Rule = Callable[[Ints, Ints, Ints, int], ArrayLike]
+
+
+@dataclass(frozen=True, eq=False)
+class Recovery:
+    """The best guess at A's weights after the last step of a trace.
+
+    Attributes:
+        weights: The guess, with the shape (K, N).
+        found: Whether the attack predicted A's last outputs better than chance could.
+        chance: A bound on the probability that luck predicts them as well, in any of the guesses
+            that were made. `found` means that it is below 0.001.
+        confirmed: Whether a second attack, from other random weights, ended with the same guess.
+        attack: The name of the attack that made it.
+        attackers: That attack's M.
+        seed: The seed, which repeats this result.
+    """
+
+    weights: NDArray[np.int64]
+    found: bool
+    chance: float
+    confirmed: bool
+    attack: str
+    attackers: int
+    seed: int
+
+
+@hinted
+def attack(
+    inputs: ArrayLike,
+    tau_a: ArrayLike,
+    tau_b: ArrayLike,
+    *,
+    l: SupportsIndex,
+    rule: str | Rule = "anti-hebbian",
+    ties: str = "minus",
+    attack: str | Iterable[str] | None = None,
+    attackers: SupportsIndex | None = None,
+    seed: SupportsIndex | None = None,
+    package: SupportsIndex = 1,
+    query_field: float | None = None,
+    progress: bool | None = None,
+) -> Recovery:
+    """Finds A's weights from the public part of an exchange, as `neurokey replay` does.
+
+    Args:
+        inputs: Whole numbers from -127 to 127, with the shape (T, K, N).
+        tau_a: A's output at each of the T steps, agreeing or not: -1 or 1, or with zero ties 0.
+        tau_b: B's.
+        l: The weights run from -l to l.
+        rule: "anti-hebbian", "hebbian" or "random-walk"; or a function
+            `rule(weights, inputs, sigma, tau)` that returns the new weights, clipped. It is called
+            at each agreeing step with the shapes (M, K, N), (K, N) and (M, K), and must treat each
+            unit by itself.
+        ties: sgn(0): "minus", "plus" or "zero".
+        attack: By default, those that suit the model are tried with growing M, until they agree.
+        attackers: M, for every attack that is tried.
+        progress: Whether to show a bar. By default, it shows on a terminal and in a notebook.
+    """
+    steps = _whole_array("inputs", inputs, 127)
+    if steps.ndim != 3 or steps.size == 0:
+        raise ValueError(
+            f"inputs must have the shape (T, K, N), not {steps.shape}; try reshape(-1, K, N)"
+        )
+    outputs = [_outputs("tau_a", tau_a, len(steps)), _outputs("tau_b", tau_b, len(steps))]
+    keywords = {"k": steps.shape[1], "n": steps.shape[2], "l": l, "ties": ties}
+    keywords |= {"package": package, "query_field": query_field}
+    model = _native.Model(model_values(keywords if callable(rule) else keywords | {"rule": rule}))
+    adapter = (
+        functools.partial(_apply, rule, steps.shape[1:], whole("l", l)) if callable(rule) else None
+    )
+    settings: Row = _settings(attack, attackers, seed, "auto") | {"rule": adapter}
+    with progress_bar(progress) as show:
+        weights, found, chance, confirmed, name, size = _native.attack_trace(
+            model, steps.tobytes(), np.column_stack(outputs).tobytes(), settings, show
+        )
+    guess = from_bytes(weights, steps.shape[1:]).astype(np.int64)
+    name = "unitwise" if adapter else name
+    return Recovery(guess, found, chance, confirmed, name, size, settings["seed"])
+
+
+@hinted
+def replay(
+    transcript: bytes | Path,
+    *,
+    attack: str | Iterable[str] | None = None,
+    attackers: SupportsIndex | None = None,
+    seed: SupportsIndex | None = None,
+    kernel: str = "auto",
+    progress: bool | None = None,
+) -> Key | None:
+    """Attacks the transcript of a neural-only exchange, as `neurokey replay` does.
+
+    Args:
+        transcript: `Exchange.transcript`, or a file from `--transcript`. For arrays of inputs and
+            outputs, use `attack`.
+        attack: By default, those that suit the model are tried, until one succeeds.
+        attackers: M, for every attack that is tried.
+
+    Returns:
+        The exchange's key, or None if it was not found. An exchange with a code always gives None,
+        with a warning, since its key does not follow from the weights.
+    """
+    settings = _settings(attack, attackers, seed, kernel)
+    if isinstance(transcript, str | os.PathLike):
+        with open(transcript, "rb") as file:
+            is_too_long = os.fstat(file.fileno()).st_size > MAX_TRANSCRIPT_BYTES
+            # The first bytes tell what it is, however long it is.
+            contents = file.read(20)
+            if is_too_long:
+                raise ValueError(f"{transcript} is longer than the limit of 1 GiB for a transcript")
+            if contents.startswith(b"neurokey"):
+                contents += file.read(MAX_TRANSCRIPT_BYTES)
+    elif isinstance(transcript, bytes | bytearray | memoryview):
+        contents = bytes(transcript)
+    else:
+        raise TypeError(
+            f"transcript must be bytes or a path, not {type(transcript).__name__}; "
+            "an Exchange has one once it is finished, if it was given transcript=True"
+        )
+    with progress_bar(progress) as show:
+        key, reason = _native.attack_transcript(contents, settings, show)
+    if reason:
+        warn(reason)
+    return key
+
+
+def _settings(attack: object, attackers: object, seed: object, kernel: object) -> Row:
+    return {
+        "attack": attack_names(attack),
+        "attackers": optional(whole, "attackers", attackers),
+        "seed": seed_of({"seed": seed}),
+        "kernel": text("kernel", kernel),
+        "rule": None,
+    }
+
+
+def _whole_array(name: str, values: ArrayLike, largest: int) -> Int8s:
+    """Whole numbers up to ±`largest`. Floats such as 1.0 count: `numpy.loadtxt` gives them."""
+    try:
+        array: NDArray[Any] = np.asarray(values)
+    except ValueError:
+        raise ValueError(f"the rows of {name} differ in length; give each step the same") from None
+    if array.dtype.kind == "b":
+        raise ValueError(f"{name} is coded as False and True; write -1 and 1, which is 2 * x - 1")
+    if array.dtype.kind not in "iuf":
+        raise TypeError(f"{name} must hold numbers, not {array.dtype}")
+    if array.size and not -largest <= array.min() <= array.max() <= largest:
+        worst = array.max() if array.min() >= -largest else array.min()
+        raise ValueError(f"{name} must lie from -{largest} to {largest}, not at {worst}")
+    rounded = array.astype(np.int8)
+    if array.dtype.kind == "f" and (wrong := rounded != array).any():
+        raise ValueError(f"{name} must hold whole numbers, not {array[wrong][0]}")
+    return rounded
+
+
+def _outputs(name: str, values: ArrayLike, steps: int) -> Int8s:
+    outputs = _whole_array(name, values, 1)
+    if outputs.shape not in ((steps,), (steps, 1)):
+        raise ValueError(
+            f"{name} must have the shape ({steps},), as inputs has, not {outputs.shape}"
+        )
+    return outputs
+
+
+def _apply(
+    rule: Rule, shape: tuple[int, ...], l: int, weights: bytes, x: bytes, sigma: bytes, tau: int
+) -> bytes:
+    """Stands between the native module's bytes and a user's rule, which could overflow int8."""
+
+    def array(raw: bytes, shape: tuple[int, ...]) -> Ints:
+        return np.frombuffer(raw, dtype=np.int8).reshape(shape).astype(np.int32)
+
+    old = array(weights, (-1, *shape))
+    new = rule(old, array(x, shape), array(sigma, (-1, shape[0])), tau)
+    if new is None or np.shape(new) != old.shape:
+        got = None if new is None else np.shape(new)
+        raise ValueError(f"rule must return the new weights, with the shape {old.shape}, not {got}")
+    return _whole_array("the weights that rule returns, clipped,", new, l).tobytes()

@@ -1,0 +1,109 @@
+//! Attacks on recorded exchanges: arrays of inputs and outputs, or a transcript.
+
+use std::sync::Arc;
+
+use neurokey_attacks::OwnRule;
+use neurokey_channel::Transcript;
+use neurokey_lab::{
+    error::StudyError,
+    replay::{Replay, Stage, Trace, recover_key, recover_weights},
+};
+use pyo3::prelude::*;
+
+use crate::{
+    calls::{Pulse, detached, failed, parse_all, raise, value_error},
+    channel::Key,
+    exit::attached,
+    model::Model,
+    signed_bytes::{from_signed, to_signed},
+};
+
+#[derive(FromPyObject)]
+#[pyo3(from_item_all)]
+pub(crate) struct ReplaySettings {
+    attack: Vec<String>,
+    attackers: Option<usize>,
+    seed: u64,
+    kernel: String,
+    /// The adapter of `_replay.py`, if the rule is the user's own.
+    rule: Option<Py<PyAny>>,
+}
+
+impl ReplaySettings {
+    fn replay(self) -> PyResult<Replay> {
+        let replay = Replay::new(self.seed).with_kernel(self.kernel.parse().map_err(value_error)?);
+        let replay = parse_all(&self.attack)?.into_iter().fold(replay, Replay::with_attack);
+        let replay = self.attackers.into_iter().fold(replay, Replay::with_attackers);
+        Ok(self.rule.map(own_rule).into_iter().fold(replay, Replay::with_own_rule))
+    }
+}
+
+/// The weights, whether they were found, the chance of a false alarm, whether they were confirmed,
+/// the attack and its M.
+type Found = (Vec<u8>, bool, f64, bool, String, usize);
+
+fn own_rule(adapter: Py<PyAny>) -> Arc<OwnRule> {
+    Arc::new(move |weights: &mut [i8], inputs: &[i8], sigma: &[i8], tau: i8| {
+        let [old, inputs, sigma] =
+            [&*weights, inputs, sigma].map(|values| from_signed(values.to_vec()));
+        let new = attached(|py| {
+            Ok(to_signed(adapter.call1(py, (old, inputs, sigma, tau))?.extract(py)?))
+        });
+        weights.copy_from_slice(&new.unwrap_or_else(|error: PyErr| raise(error)));
+    })
+}
+
+/// `outputs` holds those of A and of B for each step in turn.
+#[pyfunction]
+pub(crate) fn attack_trace(
+    py: Python<'_>,
+    model: &Model,
+    inputs: &[u8],
+    outputs: &[u8],
+    settings: ReplaySettings,
+    progress: Py<PyAny>,
+) -> PyResult<Found> {
+    let (replay, params) = (settings.replay()?, &model.0);
+    detached(py, || {
+        let (mut trace, mut pulse) =
+            (Trace::new(params.k(), params.n()).map_err(value_error)?, Pulse::new());
+        for (inputs, [a, b]) in inputs.chunks(params.weight_count()).zip(outputs.as_chunks().0) {
+            trace
+                .push(&to_signed(inputs), a.cast_signed(), b.cast_signed())
+                .map_err(value_error)?;
+            pulse.show_or_raise(&progress, 0.0);
+        }
+        let watch = |stage: Stage<'_>| pulse.show_or_raise(&progress, stage.share);
+        let best = recover_weights(&replay, &trace, params, watch).map_err(value_error)?;
+        Ok((
+            from_signed(best.machine.weights()),
+            best.found,
+            best.chance,
+            best.confirmed,
+            best.attack,
+            best.attackers,
+        ))
+    })
+}
+
+/// The key, if it is found, and a warning if it cannot be.
+#[pyfunction]
+pub(crate) fn attack_transcript(
+    py: Python<'_>,
+    transcript: &[u8],
+    settings: ReplaySettings,
+    progress: Py<PyAny>,
+) -> PyResult<(Option<Key>, Option<String>)> {
+    let replay = settings.replay()?;
+    detached(py, || {
+        let transcript = Transcript::parse(transcript.to_vec())
+            .map_err(|error| value_error(format!("cannot replay this: {error}")))?;
+        let mut pulse = Pulse::new();
+        match recover_key(&replay, &transcript, |stage| pulse.show_or_raise(&progress, stage.share))
+        {
+            Ok(stolen) => Ok((stolen.map(|stolen| Key(stolen.key)), None)),
+            Err(StudyError::Data(reason)) => Ok((None, Some(reason))),
+            Err(error) => Err(failed(error)),
+        }
+    })
+}
