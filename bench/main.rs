@@ -6,6 +6,7 @@
 mod channel;
 mod measure;
 mod memory;
+mod release;
 mod simulator;
 mod theory;
 mod unitwise;
@@ -13,6 +14,7 @@ mod wide_inputs;
 
 const SECTIONS: &[(&str, fn())] = &[
     ("simulator", simulator::run),
+    ("release", release::run),
     ("wide-inputs", wide_inputs::run),
     ("unitwise", unitwise::run),
     ("memory", memory::run),

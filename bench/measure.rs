@@ -91,7 +91,12 @@ pub fn output(command: &mut Command) -> String {
 
 /// The wall time of a step of `neurokey simulate`, in nanoseconds, with each run's set-up included.
 pub fn simulate(flags: &str) -> impl FnMut() -> f64 + use<> {
-    let mut command = Command::new(NEUROKEY);
+    simulate_with(NEUROKEY.as_ref(), flags)
+}
+
+/// The same for another build of the command.
+pub fn simulate_with(program: &Path, flags: &str) -> impl FnMut() -> f64 + use<> {
+    let mut command = Command::new(program);
     command.args(["simulate", "--seed", "1", "--format", "jsonl"]).args(flags.split(' '));
     if !flags.contains("--threads") {
         command.args(["--threads", "1"]);

@@ -43,6 +43,7 @@ pub fn run() {
         ("simulate -K 8 -N 100 -L 8 --attack unitwise --max-steps 1e3 --runs 2", Goal::None),
         ("simulate -K 8 -N 100 -L 8 --attack unitwise --max-steps 1e6 --runs 2", Goal::None),
         ("simulate -L 5 -R 50 --attack genetic --runs 4", Goal::AtMost(200.0)),
+        ("estimate -L 16 --rule random-walk --seconds 20 --threads 2", Goal::AtMost(200.0)),
         ("simulate -N 100 --attack geometric --runs 100000", Goal::None),
         ("simulate -N 100 --attack geometric --runs 2000000", Goal::None),
     ] {

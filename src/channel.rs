@@ -8,7 +8,7 @@
 //! use neurokey::Params;
 //! use neurokey::channel::{Cipher, ExchangeOptions, decrypt, encrypt};
 //!
-//! let options = ExchangeOptions::new("k7mq-x3vd".parse()?);
+//! let options = ExchangeOptions::new("purple-tiger-41".parse()?);
 //! let mut a = options.listen(&Params::default().with_feedback(20)?)?;
 //! let mut b = options.connect()?;
 //! while a.key().is_none() || b.key().is_none() {

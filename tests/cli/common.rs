@@ -10,7 +10,10 @@ use serde_json::Value;
 
 /// `neurokey` with arguments that are separated by spaces, and its output captured.
 pub fn neurokey(arguments: &str) -> Command {
-    let mut command = Command::new(env!("CARGO_BIN_EXE_neurokey"));
+    let (program, emulator) =
+        (env!("CARGO_BIN_EXE_neurokey"), std::env::var("NEUROKEY_RUNNER").ok());
+    let mut command = Command::new(emulator.as_deref().unwrap_or(program));
+    command.args(emulator.map(|_| program));
     command.args(arguments.split_whitespace());
     command.stdin(Stdio::null()).stdout(Stdio::piped()).stderr(Stdio::piped());
     command
@@ -56,10 +59,24 @@ pub fn counts(command: &mut Command) -> Vec<Value> {
     rows
 }
 
+/// Sends a signal by its name, such as `INT`.
+#[cfg(unix)]
+pub fn signal(child: &Child, name: &str) {
+    succeeds(Command::new("sh").args(["-c", &format!("kill -{name} {}", child.id())]));
+}
+
 /// Sends Ctrl-C.
 #[cfg(unix)]
 pub fn interrupt(child: &Child) {
-    succeeds(Command::new("sh").args(["-c", &format!("kill -INT {}", child.id())]));
+    signal(child, "INT");
+}
+
+/// The command said that it was interrupted, and was ended by the signal with this number.
+#[cfg(unix)]
+#[track_caller]
+pub fn ended_by(output: &Output, number: i32) {
+    let found = std::os::unix::process::ExitStatusExt::signal(&output.status);
+    assert!(found == Some(number) && text(&output.stderr).contains("interrupted"), "{output:?}");
 }
 
 /// An empty folder to run commands in.
@@ -96,6 +113,21 @@ impl Folder {
     pub fn neurokey(&self, arguments: &str) -> Command {
         let mut command = neurokey(arguments);
         command.current_dir(&self.0).env_remove("NEUROKEY_CODE");
+        command
+    }
+
+    /// A shell line in which `neurokey` is the command. `exec` it to give it the shell's process.
+    #[cfg(unix)]
+    pub fn shell(&self, line: &str) -> Command {
+        let folder = std::path::Path::new(env!("CARGO_BIN_EXE_neurokey")).parent().unwrap();
+        let path = format!("{}:{}", folder.display(), std::env::var("PATH").unwrap());
+        let mut command = Command::new("sh");
+        command
+            .args(["-c", line])
+            .env("PATH", path)
+            .env_remove("NEUROKEY_CODE")
+            .current_dir(&self.0);
+        command.stdin(Stdio::null()).stdout(Stdio::piped()).stderr(Stdio::piped());
         command
     }
 

@@ -4,10 +4,14 @@ mod audit;
 mod channel;
 mod common;
 mod estimate;
+#[cfg(unix)]
+mod file_systems;
 mod machines;
 mod manual;
 mod released;
 mod replay;
 mod research;
+#[cfg(unix)]
+mod signals;
 mod simulate;
 mod traces;

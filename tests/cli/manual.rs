@@ -13,9 +13,11 @@ fn printed(arguments: &str) -> String {
 /// `path` and every command below it.
 fn commands(path: &str) -> Vec<String> {
     let help = printed(&format!("{path} -h"));
-    let listed = help.split("Commands:\n").nth(1).unwrap_or_default().split("\n\n").next().unwrap();
-    let names = listed
-        .lines()
+    // Each list of commands has a heading, and they stand between the usage and the options.
+    let blocks = help.split("\n\n").skip_while(|block| !block.starts_with("Usage:")).skip(1);
+    let lists = blocks
+        .take_while(|block| !block.starts_with("Options:") && !block.starts_with("Arguments:"));
+    let names = (lists.flat_map(|list| list.lines().skip(1)))
         .filter(|line| !line.starts_with("   "))
         .filter_map(|line| line.split_whitespace().next());
     let below = names
@@ -37,6 +39,7 @@ fn every_command_has_an_example_a_man_page_and_completions() {
             help.split("Example:\n").nth(1).is_some_and(|example| example.contains(name.trim())),
             "{name}"
         );
+        assert!(help.lines().all(|line| line.chars().count() <= 80), "{help}");
         let page =
             fs::read_to_string(folder.path().join(name.trim().replace(' ', "-") + ".1")).unwrap();
         assert!(page.contains(".SH SYNOPSIS"));

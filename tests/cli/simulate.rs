@@ -47,6 +47,17 @@ fn the_three_formats_show_the_same_result() {
 }
 
 #[test]
+fn names_may_be_spelt_in_any_case_and_every_attack_flag_takes_a_list() {
+    let loose = "--rule Hebbian,anti_hebbian,RandomWalk --attack Simple --criterion weights,OVERLAP --kernel Auto";
+    let exact =
+        "--rule hebbian,anti-hebbian,random-walk --attack simple --criterion weights,overlap";
+    let [loose, exact] = [loose, exact]
+        .map(|flags| counts(&mut neurokey(&format!("simulate {flags} --runs 5 --seed 1"))));
+    assert_eq!((&loose, loose.len()), (&exact, 6));
+    succeeds(&mut neurokey("simulate --runs 1 --format CSV"));
+}
+
+#[test]
 fn a_drawn_seed_is_shown_and_repeats_the_counts() {
     let command = "simulate -N 200 -R 0,5 --attack simple,geometric --runs 40";
     let first = counts(&mut neurokey(command));
@@ -84,6 +95,10 @@ fn bad_parameters_get_one_line_and_status_2() {
         ("--query-field 0.4 --package 2", "cannot be packaged"),
         ("--query-field 0", "above 0"),
         ("--format xml", "table, csv, jsonl"),
+        ("-l 3", "write -L"),
+        ("--k 3", "write -K"),
+        ("-M 3", "write --attackers"),
+        ("-N 1,000", "write 1000"),
         ("--run 5", "--runs"),
         ("-L \u{1b}[31m", "not a whole number"),
     ] {
@@ -119,8 +134,7 @@ fn ctrl_c_prints_what_is_finished() {
     crate::common::interrupt(&child);
     let rest: Vec<_> = lines.flat_map(|line| json_lines(line.unwrap().as_bytes())).collect();
     let output = child.wait_with_output().unwrap();
-    assert_eq!(output.status.code(), Some(1));
-    assert!(text(&output.stderr).contains("interrupted"));
+    crate::common::ended_by(&output, 2);
     let whole = rows(&mut neurokey(&format!("simulate -L 9 --seed 1 --runs {}", rest[0]["runs"])));
     assert_eq!(rest[0]["steps"], whole[0]["steps"]);
 }

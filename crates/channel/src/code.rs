@@ -5,16 +5,46 @@ use std::{fmt, str::FromStr};
 use rand::RngExt;
 use zeroize::Zeroizing;
 
-use crate::secrets::{RandomnessError, private_rng};
+use crate::secrets::{Derivation, RandomnessError, private_rng, same};
 
 /// Without 0, 1, i, l and o, which are misread.
 const ALPHABET: &[u8] = b"23456789abcdefghjkmnpqrstuvwxyz";
 const MAX_BYTES: usize = 256;
+/// A made-up code has two groups of random characters, and then one of check characters.
+const GROUP: usize = 4;
+const RANDOM: usize = 2 * GROUP;
+const LENGTH: usize = 3 * GROUP;
+
+type Characters = Zeroizing<Vec<u8>>;
+
+fn check_characters(random: &[u8]) -> [u8; GROUP] {
+    let hash = Derivation::new(b"", &[random]).secret("code");
+    std::array::from_fn(|place| ALPHABET[usize::from(hash[place]) % ALPHABET.len()])
+}
+
+fn is_made_up(characters: &[u8]) -> bool {
+    characters.len() == LENGTH
+        && same(&characters[RANDOM..], &check_characters(&characters[..RANDOM]))
+}
+
+/// What people put between the groups, and what word processors make of a hyphen.
+fn is_separator(c: char) -> bool {
+    c.is_whitespace() || matches!(c, '-' | '\u{2010}'..='\u{2015}' | '\u{2212}')
+}
+
+/// The text in lower case, without separators.
+fn characters_of(text: &str) -> Characters {
+    let mut characters = Zeroizing::new(Vec::with_capacity(text.len()));
+    let kept = text.chars().filter(|&c| !is_separator(c));
+    characters.extend(kept.map(|c| u8::try_from(c.to_ascii_lowercase()).unwrap_or(b'?')));
+    characters
+}
 
 /// A one-time password for an exchange. It may be short, since an intruder gets one guess.
 ///
-/// Parsing drops white space at both ends and keeps the rest as it is. The code is wiped when
-/// dropped, and hidden from `Debug`.
+/// Parsing drops white space at both ends. A code from [`random`](Self::random) is known by its check
+/// characters, and may be typed in any case, and with spaces or nothing between its groups. Any other
+/// is kept as it is. The code is wiped when dropped, and hidden from `Debug`.
 #[derive(Clone)]
 pub struct Code(Zeroizing<String>);
 
@@ -25,15 +55,56 @@ pub struct Code(Zeroizing<String>);
 pub struct CodeError;
 
 impl Code {
-    /// Eight random letters and digits, such as `k7mq-x3vd`: nearly 40 bits.
+    /// Eight random letters and digits, which are nearly 40 bits, and four that check them.
     pub fn random() -> Result<Self, RandomnessError> {
-        let mut rng = private_rng()?;
-        let mut code = Zeroizing::new(String::with_capacity(9));
-        code.extend((0..9).map(|place| match place {
-            4 => '-',
-            _ => char::from(ALPHABET[rng.random_range(0..ALPHABET.len())]),
-        }));
-        Ok(Self(code))
+        let (mut rng, mut characters) =
+            (private_rng()?, Zeroizing::new(Vec::with_capacity(LENGTH)));
+        characters.extend((0..RANDOM).map(|_| ALPHABET[rng.random_range(0..ALPHABET.len())]));
+        let check = check_characters(&characters);
+        characters.extend(check);
+        Ok(Self::in_groups(&characters))
+    }
+
+    fn in_groups(characters: &[u8]) -> Self {
+        let mut code = Zeroizing::new(String::with_capacity(LENGTH + 2));
+        for (index, group) in characters.chunks(GROUP).enumerate() {
+            code.extend((index > 0).then_some('-'));
+            code.extend(group.iter().map(|&byte| char::from(byte)));
+        }
+        Self(code)
+    }
+
+    /// The text as it is, but for white space at its ends, even if it looks like a made-up code.
+    #[doc(hidden)]
+    pub fn exact(text: &str) -> Result<Self, CodeError> {
+        match text.trim() {
+            code if (1..=MAX_BYTES).contains(&code.len()) => Ok(Self(code.to_owned().into())),
+            _ => Err(CodeError),
+        }
+    }
+
+    /// Whether it has three groups, and is one slip away from a made-up code: a character that is
+    /// wrong, lost or added, or two that are swapped. One in 2,500 other codes of that shape is too.
+    #[doc(hidden)]
+    pub fn looks_mistyped(&self) -> bool {
+        let groups = || self.0.split(is_separator).filter(|group| !group.is_empty());
+        let typed = characters_of(&self.0);
+        let is_shaped =
+            groups().count() == 3 && groups().filter(|g| g.chars().count() == GROUP).count() >= 2;
+        if !is_shaped || typed.len().abs_diff(LENGTH) > 1 || is_made_up(&typed) {
+            return false;
+        }
+        let mends = |at: usize, gone: usize, put: &[u8]| {
+            let rest = typed.get(at + gone..).filter(|_| typed.len() + put.len() == LENGTH + gone);
+            rest.is_some_and(|rest| is_made_up(&Zeroizing::new([&typed[..at], put, rest].concat())))
+        };
+        (0..=typed.len()).any(|at| {
+            let swapped =
+                typed.get(at..at + 2).is_some_and(|pair| mends(at, 2, &[pair[1], pair[0]]));
+            swapped
+                || mends(at, 1, &[])
+                || ALPHABET.iter().any(|&c| mends(at, 1, &[c]) || mends(at, 0, &[c]))
+        })
     }
 
     /// The secret itself.
@@ -45,10 +116,8 @@ impl Code {
 impl FromStr for Code {
     type Err = CodeError;
     fn from_str(text: &str) -> Result<Self, CodeError> {
-        match text.trim() {
-            code if (1..=MAX_BYTES).contains(&code.len()) => Ok(Self(code.to_owned().into())),
-            _ => Err(CodeError),
-        }
+        let (code, characters) = (Self::exact(text)?, characters_of(text));
+        Ok(if is_made_up(&characters) { Self::in_groups(&characters) } else { code })
     }
 }
 

@@ -1,16 +1,16 @@
 //! Keys, and the one line of a key file.
 
-use base64ct::Encoding;
-use std::fmt;
+use std::{fmt, sync::Arc};
 
-use base64ct::Base64;
+use base64ct::{Base64, Encoding};
 use zeroize::Zeroizing;
 
-use crate::secrets::{RandomnessError, Secret, random_secret, same};
+use crate::secrets::{RandomnessError, Secret, random_secret, same, wiping_stack};
 
 const TEXT_LENGTH: usize = 44;
 
 /// 32 secret bytes. They are wiped when dropped, compared in constant time, and hidden from `Debug`.
+/// Clones share them, so they stay in one place.
 ///
 /// ```
 /// # use neurokey_channel::Key;
@@ -19,7 +19,7 @@ const TEXT_LENGTH: usize = 44;
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
 #[derive(Clone)]
-pub struct Key(pub(crate) Secret);
+pub struct Key(Arc<Secret>);
 
 /// Why a key file was refused. It never quotes the file.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -40,14 +40,20 @@ pub enum KeyError {
 }
 
 impl Key {
+    pub(crate) fn new(secret: Secret) -> Self {
+        Self(Arc::new(secret))
+    }
+
     /// A new key from the system's randomness.
     pub fn random() -> Result<Self, RandomnessError> {
-        random_secret().map(Self)
+        random_secret().map(Self::new)
     }
 
     /// The key with these bytes, which must be uniformly random: a password is no key.
     pub fn from_bytes(bytes: [u8; 32]) -> Self {
-        Self(bytes.into())
+        let mut secret = Secret::default();
+        *secret = *Zeroizing::new(bytes);
+        Self::new(secret)
     }
 
     /// The secret itself.
@@ -57,8 +63,15 @@ impl Key {
 
     /// The contents of a key file: base64 and a line feed. Wiping them is up to the caller.
     pub fn encode(&self) -> [u8; TEXT_LENGTH + 1] {
-        let mut line = [b'\n'; _];
-        Base64::encode(&*self.0, &mut line[..TEXT_LENGTH]).expect("44 characters hold 32 bytes");
+        self.encode_on_heap()[..].try_into().expect("a line of that length")
+    }
+
+    /// [`encode`](Self::encode), without a copy on the stack.
+    #[doc(hidden)]
+    pub fn encode_on_heap(&self) -> Zeroizing<Vec<u8>> {
+        let mut line = Zeroizing::new(vec![b'\n'; TEXT_LENGTH + 1]);
+        wiping_stack(|| Base64::encode(self.as_bytes(), &mut line[..TEXT_LENGTH]).map(drop))
+            .expect("44 characters hold 32 bytes");
         line
     }
 
@@ -81,8 +94,8 @@ impl Key {
             return Err(KeyError::Length(line.len()));
         }
         let mut secret = Secret::default();
-        match Base64::decode(line, &mut *secret).map(<[u8]>::len) {
-            Ok(32) => Ok(Self(secret)),
+        match wiping_stack(|| Base64::decode(line, &mut *secret).map(<[u8]>::len)) {
+            Ok(32) => Ok(Self::new(secret)),
             _ => Err(KeyError::NotBase64),
         }
     }
@@ -90,7 +103,7 @@ impl Key {
 
 impl PartialEq for Key {
     fn eq(&self, other: &Self) -> bool {
-        same(&*self.0, &*other.0)
+        same(self.as_bytes(), other.as_bytes())
     }
 }
 

@@ -1,5 +1,7 @@
 //! Where secrets come from: the system's randomness, and derivation from other secrets.
 
+use std::ops::{Deref, DerefMut};
+
 use chacha20::ChaCha20Rng;
 use hkdf::{Hkdf, HkdfExtract};
 use hmac::{Hmac, KeyInit, Mac};
@@ -8,7 +10,33 @@ use sha2::Sha256;
 use subtle::ConstantTimeEq;
 use zeroize::{Zeroize, Zeroizing};
 
-pub(crate) type Secret = Zeroizing<[u8; 32]>;
+/// It lives on the heap, so that moving it leaves no copy behind.
+#[derive(Default)]
+pub(crate) struct Secret(Box<Zeroizing<[u8; 32]>>);
+
+impl Deref for Secret {
+    type Target = [u8; 32];
+    fn deref(&self) -> &[u8; 32] {
+        &self.0
+    }
+}
+
+impl DerefMut for Secret {
+    fn deref_mut(&mut self) -> &mut [u8; 32] {
+        &mut self.0
+    }
+}
+
+/// Runs `work`, and then wipes the stack that it used, where hashes leave their blocks.
+pub(crate) fn wiping_stack<T>(work: impl FnOnce() -> T) -> T {
+    #[inline(never)]
+    fn below<T>(work: impl FnOnce() -> T) -> T {
+        work()
+    }
+    let result = below(work);
+    zeroize::zeroize_stack::<16_384>();
+    result
+}
 
 /// The operating system gave no random bytes.
 #[derive(Clone, Debug, thiserror::Error)]
@@ -33,17 +61,20 @@ pub(crate) struct Derivation(Hkdf<Sha256>);
 
 impl Derivation {
     pub(crate) fn new(salt: &[u8], secrets: &[&[u8]]) -> Self {
-        let mut extract = HkdfExtract::<Sha256>::new(Some(salt));
-        secrets.iter().for_each(|secret| extract.input_ikm(secret));
-        let (mut extracted, hkdf) = extract.finalize();
-        extracted.zeroize();
-        Self(hkdf)
+        wiping_stack(|| {
+            let mut extract = HkdfExtract::<Sha256>::new(Some(salt));
+            secrets.iter().for_each(|secret| extract.input_ikm(secret));
+            let (mut extracted, hkdf) = extract.finalize();
+            extracted.zeroize();
+            Self(hkdf)
+        })
     }
 
     pub(crate) fn secret(&self, label: &str) -> Secret {
         let mut secret = Secret::default();
         let info = [b"neurokey 1 ", label.as_bytes()];
-        self.0.expand_multi_info(&info, &mut *secret).expect("HKDF can give 32 bytes");
+        wiping_stack(|| self.0.expand_multi_info(&info, &mut *secret))
+            .expect("HKDF can give 32 bytes");
         secret
     }
 

@@ -3,9 +3,8 @@
 use std::time::Duration;
 
 use neurokey_attacks::AttackKind;
-use neurokey_lab::{
-    audit::Audit, statistics::probability, study::seed_or_drawn, task::Summary, trial::Simulation,
-};
+use neurokey_channel::USUAL_FEEDBACK;
+use neurokey_lab::{audit::Audit, study::seed_or_drawn, task::Summary, trial::Simulation};
 use serde::Serialize;
 
 use crate::{
@@ -17,15 +16,18 @@ use crate::{
         values::{List, names, real},
     },
     interrupt,
-    stdout::{Extended, Format, print},
-    summary_table::interval,
-    terminal::{self, Progress},
+    progress::Progress,
+    stdout::{Extended, Format, print, print_prose},
+    summary_table::{or_dash, success_cells},
+    table::{self, Cell},
+    terminal,
 };
 
-/// Find the strongest attack on one parameter set, within a time budget
+/// Find the strongest attack on one model, within a time budget
 ///
-/// It tries each attack briefly at several M, and spends the rest on those that lead. The verdict is either that an attack broke the parameters, or a bound on P_E for the attacks that
-/// were tried. Better attacks may exist.
+/// It tries each attack briefly at several M, and spends the rest on those that lead. The verdict is
+/// either that an attack broke the parameters, or a bound on P_E for the attacks that were tried.
+/// Better attacks may exist. The model's defaults are those of simulate; exchange adds -R 20.
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  neurokey audit -L 5 -R 50 --seconds 30")]
 pub struct Args {
@@ -54,6 +56,11 @@ pub fn run(args: Args) -> Result<(), Failure> {
     let EngineArgs { max_steps, seed, threads, kernel } = args.engine;
     let (params, seed) = (args.model.params()?, seed_or_drawn(seed)?);
     let exchange = Simulation::new(params, seed).with_max_steps(max_steps).with_kernel(kernel);
+    if args.model.given().next().is_none() {
+        terminal::note(&format!(
+            "this audits R = 0, without feedback; exchange and send use -R {USUAL_FEEDBACK}"
+        ));
+    }
     let progress = Progress::new();
     interrupt::defer();
     let findings = Audit {
@@ -69,13 +76,13 @@ pub fn run(args: Args) -> Result<(), Failure> {
     drop(progress);
     findings.warnings.iter().for_each(|warning| terminal::warn(warning));
     let (verdict, cost) = (&findings.verdict, |result| findings.seconds_per_run(result));
+    let partners = &findings.results[0];
+    let title = format!("{params}, seed = {seed}\n\n{}", partners_line(partners, cost(partners)));
     for (index, summary) in findings.results.iter().enumerate() {
         let finding = Finding { seconds_per_run: cost(summary), verdict };
         match args.format {
-            Format::Table if summary.attackers == 0 => {
-                print(&format!("{params}, seed = {seed}\n\n{}", heading(summary, cost(summary))))
-            }
-            Format::Table => print(&attack_line(summary, cost(summary))),
+            Format::Table if summary.attackers == 0 => continue,
+            Format::Table => print(&table::row(&title, cells(summary, cost(summary)), index == 1)),
             // Fields that a summary gains come last here too.
             format => print(&Extended::new(summary, "stream", &finding).text(format, index == 0)),
         }?;
@@ -90,7 +97,7 @@ pub fn run(args: Args) -> Result<(), Failure> {
                 findings.also_tried.iter().map(tried).collect::<String>()
             ))?;
         }
-        print(&format!("\nverdict: {verdict}\n"))?;
+        print_prose(&format!("\nverdict: {verdict}\n"), 2)?;
     }
     if interrupt::requested() {
         return Err(Failure::Failed(
@@ -100,8 +107,8 @@ pub fn run(args: Args) -> Result<(), Failure> {
     Ok(())
 }
 
-fn heading(partners: &Summary, cost: Option<f64>) -> String {
-    let mut text = match (partners.t_sync_mean, cost) {
+fn partners_line(partners: &Summary, cost: Option<f64>) -> String {
+    let text = match (partners.t_sync_mean, cost) {
         (Some(t_sync), Some(cost)) => {
             let error = partners.t_sync_se.map_or(String::new(), |error| format!(" ± {error:.0}"));
             let messages = t_sync / partners.package as f64;
@@ -112,27 +119,20 @@ fn heading(partners: &Summary, cost: Option<f64>) -> String {
         }
         _ => "partners: ".into(),
     };
-    text += &format!("{} of {} runs synchronised\n\n", partners.synced, partners.runs);
-    text + &line(
-        ["attack", "M", "runs", "wins", "P_E", "95% interval", "time a run"].map(String::from),
-    )
+    text + &format!("{} of {} runs synchronised", partners.synced, partners.runs)
 }
 
-fn attack_line(attack: &Summary, cost: Option<f64>) -> String {
-    let known = |text: Option<String>| text.unwrap_or_else(|| "-".into());
-    line([
-        attack.attack.clone(),
-        attack.attackers.to_string(),
-        attack.synced.to_string(),
-        attack.wins.to_string(),
-        known(attack.p_e.map(probability)),
-        known(attack.p_e_low.zip(attack.p_e_high).map(|(low, high)| interval(low, high))),
-        known(cost.map(duration)),
-    ])
-}
-
-fn line([attack, m, runs, wins, p_e, interval, cost]: [String; 7]) -> String {
-    format!("{attack:<13}  {m:>4}  {runs:>8}  {wins:>4}  {p_e:>6}  {interval:>16}  {cost:>10}\n")
+fn cells(attack: &Summary, cost: Option<f64>) -> Vec<Cell> {
+    let mut cells = vec![
+        Cell::new("attack", 13, 0, format!("{:<13}", attack.attack)),
+        Cell::new("M", 4, 0, attack.attackers),
+        Cell::new("runs", 8, 0, attack.synced),
+        Cell::new("wins", 4, 1, attack.wins),
+    ];
+    cells[0].heading = format!("{:<13}", cells[0].heading);
+    cells.extend(success_cells(attack.p_e, attack.p_e_low.zip(attack.p_e_high)));
+    cells.push(Cell::new("time a run", 10, 2, or_dash(cost.map(duration))));
+    cells
 }
 
 fn duration(seconds: f64) -> String {

@@ -8,7 +8,6 @@ use neurokey_lab::{
         DEFAULT_PRECISION, DEFAULT_SECONDS, Estimation, EstimationEvent, SuccessEstimate,
         estimate_warnings, settings_of,
     },
-    statistics::probability,
     study::seed_or_drawn,
     task::{EstimateGrid, Grid, empty_summary},
     trial::Criterion,
@@ -23,19 +22,19 @@ use crate::{
         values::{List, names, real, reals, wholes},
     },
     interrupt,
+    progress::Progress,
     stdout::{Format, Records},
-    summary_table::{Table, interval, or_dash},
-    terminal::{self, Progress},
+    summary_table::{Table, success_cells},
+    table::Cell,
+    terminal,
 };
 
-/// Measure an attack probability to a given precision, however small it is
+/// Measure P_E to a given precision, however small it is
 ///
 /// Where wins are rare, it copies the runs in which the attacker does well, and weighs them so that
 /// P_E stays unbiased. The model and attack flags take lists and ranges, as in simulate.
 #[derive(clap::Args)]
-#[command(
-    after_help = "Example:\n  neurokey estimate -L 6..8 --attack geometric --precision 0.3 --seconds 60"
-)]
+#[command(after_help = "Example:\n  neurokey estimate -L 6..8 --precision 0.3 --seconds 60")]
 pub struct Args {
     #[command(flatten)]
     model: ModelArgs<SweepToInfinity>,
@@ -48,8 +47,8 @@ pub struct Args {
     /// Networks in the attack [default: 1; 100 for majority]
     #[arg(long, value_name = "M", value_parser = wholes, help_heading = "Attack")]
     attackers: Option<List<usize>>,
-    #[arg(long, default_value = "weights", help = format!("{CRITERION_HELP}, as always in the theory"), help_heading = "Attack")]
-    criterion: Criterion,
+    #[arg(long, default_value = "weights", value_parser = names::<Criterion>, help = format!("{CRITERION_HELP}, as always in the theory"), help_heading = "Attack")]
+    criterion: List<Criterion>,
     #[command(flatten)]
     effort: Effort,
     /// How to print the results
@@ -76,13 +75,13 @@ pub fn run(args: Args) -> Result<(), Failure> {
         model: args.model.0,
         attack: args.attack.0,
         attackers: args.attackers.map_or_else(Vec::new, |list| list.0),
-        criterion: args.criterion,
+        criterion: args.criterion.0,
         max_steps: engine.max_steps,
         kernel: engine.kernel,
     };
     let lambda = args.lambda.map(|list| list.0);
     let tasks = EstimateGrid { grid, lambda }.tasks(seed_or_drawn(engine.seed)?)?;
-    let table = Table::of_settings(&tasks.iter().map(empty_summary).collect::<Vec<_>>());
+    let table = Table::new(&tasks.iter().map(empty_summary).collect::<Vec<_>>());
     let estimation = Estimation::new(tasks).with_precision(precision).with_seconds(seconds);
     let estimation = engine.threads.into_iter().fold(estimation, Estimation::with_threads);
     let (progress, mut records, mut printed) = (Progress::new(), Records::new(args.format), Ok(()));
@@ -91,7 +90,7 @@ pub fn run(args: Args) -> Result<(), Failure> {
         match event {
             EstimationEvent::Progress(share) => progress.set(share),
             EstimationEvent::Finished(found) => {
-                let row = |first| table.row_with(settings_of(found), &cells(found), first);
+                let row = |first| table.row(settings_of(found), cells(found), first);
                 printed = progress.suspend(|| records.print(found, row));
             }
             _ => {}
@@ -110,14 +109,16 @@ pub fn run(args: Args) -> Result<(), Failure> {
     Ok(())
 }
 
-fn cells(found: &SuccessEstimate) -> [(&'static str, usize, String); 6] {
-    let bounds = found.p_e_low.zip(found.p_e_high);
-    [
-        ("P_E", 7, or_dash(found.p_e.map(probability))),
-        ("95% interval", 18, or_dash(bounds.map(|(low, high)| interval(low, high)))),
-        ("method", 9, found.method.to_string()),
-        ("steps", 6, format!("{:.1e}", found.steps)),
-        ("seconds", 0, format!("{:.2}", found.seconds)),
-        ("ended by", 9, found.ended_by.to_string()),
+fn cells(found: &SuccessEstimate) -> Vec<Cell> {
+    let [mut p_e, mut interval] = success_cells(found.p_e, found.p_e_low.zip(found.p_e_high));
+    // Room for exponents of two digits.
+    (p_e.width, interval.width) = (p_e.width + 1, interval.width + 2);
+    vec![
+        p_e,
+        interval,
+        Cell::new("method", 9, 3, found.method),
+        Cell::new("steps", 6, 2, format!("{:.1e}", found.steps)),
+        Cell::new("seconds", 0, 1, format!("{:.2}", found.seconds)),
+        Cell::new("ended by", 9, 0, found.ended_by),
     ]
 }

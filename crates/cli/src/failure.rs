@@ -2,8 +2,8 @@
 
 use std::io;
 
-use clap::error::ErrorKind;
-use neurokey_core::ModelError;
+use clap::error::{ContextKind, ContextValue, ErrorKind};
+use neurokey_core::{ModelError, PARAMETERS};
 use neurokey_lab::error::StudyError;
 
 use crate::terminal;
@@ -44,6 +44,19 @@ impl Failure {
     }
 }
 
+/// The flag that one of the paper's letters stands for, however it was typed.
+fn flag_meant_by(typed: &str) -> Option<String> {
+    let letter = typed.trim_start_matches('-').to_uppercase();
+    let meant = match &*letter {
+        "M" => "--attackers".into(),
+        _ => PARAMETERS.iter().find_map(|parameter| match parameter.letter {
+            Some(known) => (letter == known.to_string()).then(|| format!("-{known}")),
+            None => (letter == parameter.placeholder).then(|| format!("--{}", parameter.flag)),
+        })?,
+    };
+    (typed.starts_with('-') && meant != typed).then_some(meant)
+}
+
 impl From<clap::Error> for Failure {
     fn from(error: clap::Error) -> Self {
         use ErrorKind::{DisplayHelp, DisplayHelpOnMissingArgumentOrSubcommand, DisplayVersion};
@@ -52,6 +65,14 @@ impl From<clap::Error> for Failure {
             DisplayHelp | DisplayHelpOnMissingArgumentOrSubcommand | DisplayVersion
         ) {
             return Self::Help(error);
+        }
+        if let Some(ContextValue::String(typed)) = error.get(ContextKind::InvalidArg)
+            && error.kind() == ErrorKind::UnknownArgument
+            && let Some(meant) = flag_meant_by(typed)
+        {
+            return Self::Usage(format!(
+                "unexpected argument '{typed}'; write {meant}, if this command takes it"
+            ));
         }
         // clap spreads the cause and its tip over several lines, and then repeats the usage.
         let text = error.render().to_string();

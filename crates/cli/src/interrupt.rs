@@ -1,49 +1,54 @@
-//! Ctrl-C, and SIGTERM and SIGHUP alike.
+//! What Ctrl-C and its like do: clean up, and then end the process by the same signal.
 
 use std::{
     ops::ControlFlow,
     path::{Path, PathBuf},
     sync::{
-        Mutex, MutexGuard, Once, PoisonError,
+        Mutex, MutexGuard, OnceLock, PoisonError,
         atomic::{AtomicBool, Ordering},
     },
+    time::{Duration, Instant},
 };
 
-use crate::terminal;
+use crate::{signals, terminal};
+
+/// `timeout` and a closing terminal send one request twice.
+const ECHO_TIME: Duration = Duration::from_secs(1);
 
 static DEFERRED: AtomicBool = AtomicBool::new(false);
-static REQUESTED: AtomicBool = AtomicBool::new(false);
+/// The first signal, and when it came.
+static REQUEST: OnceLock<(i32, Instant)> = OnceLock::new();
 static UNFINISHED: Mutex<Vec<PathBuf>> = Mutex::new(Vec::new());
 
-fn install() {
-    static INSTALL: Once = Once::new();
-    let handler = || {
-        let repeated = REQUESTED.swap(true, Ordering::Relaxed);
-        if repeated || !DEFERRED.load(Ordering::Relaxed) {
+pub fn install() {
+    signals::listen(|signal| {
+        let (_, first) = REQUEST.get_or_init(|| (signal, Instant::now()));
+        let may_wait = DEFERRED.load(Ordering::Relaxed) && signals::wants_summary(signal);
+        if !may_wait || first.elapsed() > ECHO_TIME {
             // The lock is held to the end, so that no file is begun or finished meanwhile.
             let files = unfinished();
             files.0.iter().for_each(|path| drop(std::fs::remove_file(path)));
-            terminal::error("interrupted");
-            std::process::exit(1);
+            terminal::last_word("interrupted");
+            signals::end_by(signal);
         }
-    };
-    INSTALL.call_once(|| {
-        // Passing `ulimit -f` is then a failed write, as on a full disk, and not a sudden end.
-        #[cfg(unix)]
-        nix::sys::signal::SigSet::from(nix::sys::signal::SIGXFSZ).thread_block().ok();
-        // Without a handler the signal just ends the process, which is no reason to refuse the job.
-        ctrlc::set_handler(handler).ok();
     });
 }
 
-/// From now on, the first Ctrl-C only sets [`requested`]. A second one ends the process.
+/// From now on, the first Ctrl-C only sets [`requested`]. A later one ends the process.
 pub fn defer() {
     DEFERRED.store(true, Ordering::Relaxed);
-    install();
 }
 
 pub fn requested() -> bool {
-    REQUESTED.load(Ordering::Relaxed)
+    REQUEST.get().is_some()
+}
+
+/// Ends the process by the signal that was deferred, if there was one.
+pub fn conclude() {
+    if let Some(&(signal, _)) = REQUEST.get() {
+        let _files = unfinished();
+        signals::end_by(signal);
+    }
 }
 
 /// What a watcher answers: to break if Ctrl-C was pressed.
@@ -55,7 +60,6 @@ pub fn flow() -> ControlFlow<()> {
 pub struct Unfinished(MutexGuard<'static, Vec<PathBuf>>);
 
 pub fn unfinished() -> Unfinished {
-    install();
     Unfinished(UNFINISHED.lock().unwrap_or_else(PoisonError::into_inner))
 }
 

@@ -9,20 +9,25 @@ mod estimate;
 mod failure;
 mod flags;
 mod generator;
+mod help;
 mod interrupt;
 mod manual;
 mod output_file;
+mod paths;
+mod progress;
 mod replay;
 mod research;
+mod signals;
 mod simulate;
 mod stdout;
 mod study_runner;
 mod summary_table;
+mod table;
 mod terminal;
 
 use std::ffi::OsString;
 
-use clap::{CommandFactory, Parser, Subcommand};
+use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
 
 use failure::Failure;
 
@@ -34,7 +39,7 @@ use failure::Failure;
 #[command(
     name = "neurokey",
     version,
-    max_term_width = 100,
+    max_term_width = terminal::USUAL_WIDTH,
     propagate_version = true,
     after_help = "Example:\n  neurokey simulate -L 1..5 -R 0,100 --attack geometric"
 )]
@@ -63,7 +68,8 @@ enum Command {
 }
 
 fn run(arguments: impl IntoIterator<Item = OsString>) -> Result<(), Failure> {
-    let cli = Cli::try_parse_from(arguments)?;
+    let command = help::any_case(help::in_groups(Cli::command()));
+    let cli = Cli::from_arg_matches(&command.try_get_matches_from(arguments)?)?;
     terminal::set_quiet(cli.quiet);
     match cli.command {
         Command::Simulate(args) => simulate::run(args),
@@ -77,7 +83,11 @@ fn run(arguments: impl IntoIterator<Item = OsString>) -> Result<(), Failure> {
     }
 }
 
-/// Runs the command, once in a process, and returns its exit status. The first argument is its name.
+/// Runs the command, once in a process, and returns its exit status, unless a signal ends the process.
+/// The first argument is its name.
 pub fn main(arguments: impl IntoIterator<Item = OsString>) -> u8 {
-    run(arguments).map_or_else(Failure::report, |()| 0)
+    interrupt::install();
+    let status = run(arguments).map_or_else(Failure::report, |()| 0);
+    interrupt::conclude();
+    status
 }

@@ -1,10 +1,10 @@
 //! `neurokey completions` and `neurokey man`
 
-use std::{fs, path::PathBuf};
+use std::path::PathBuf;
 
 use crate::{
     failure::Failure,
-    output_file::{Access, OutputFile, cannot_write},
+    output_file::{Access, OutputFile, create_folder},
     stdout::print,
 };
 
@@ -12,13 +12,13 @@ use crate::{
 pub enum Command {
     /// Print the completions for a shell
     #[command(
-        after_help = "Example:\n  neurokey completions bash > ~/.local/share/bash-completion/completions/neurokey"
+        after_help = "Example:\n  neurokey completions fish > ~/.config/fish/completions/neurokey.fish"
     )]
     Completions {
         /// The shell
         shell: clap_complete::Shell,
     },
-    /// Print the man page, or write one for each command into a folder
+    /// Print the man page, or write one for each command
     #[command(after_help = "Example:\n  neurokey man -o ~/.local/share/man/man1")]
     Man {
         /// The folder for all the pages
@@ -40,7 +40,7 @@ impl Command {
             }
             Self::Man { output: None, .. } => text = page(&command).1,
             Self::Man { output: Some(folder), force } => {
-                fs::create_dir_all(&folder).map_err(|error| cannot_write(&folder, &error))?;
+                create_folder(&folder)?;
                 let pages = all_pages(&command);
                 pages
                     .iter()

@@ -8,7 +8,11 @@ use std::{
 
 use tempfile::TempPath;
 
-use crate::{failure::Failure, interrupt};
+use crate::{
+    failure::Failure,
+    interrupt,
+    paths::{descriptor_of, folder_of},
+};
 
 /// Who may read a new file.
 #[derive(Clone, Copy)]
@@ -19,14 +23,15 @@ pub enum Access {
     Private = 0o600,
 }
 
-/// A file that is written under a temporary name. Unless it is committed, it leaves nothing behind,
-/// even on Ctrl-C, and an existing file stays as it was.
+/// A file that is written under a temporary name, and is private until then. Unless it is committed,
+/// it leaves nothing behind, even on Ctrl-C, and an existing file stays as it was.
 pub struct OutputFile {
     file: File,
-    /// `None` for a device or a pipe, which is written directly.
+    /// `None` for a device, a pipe or an open descriptor, which is written directly.
     temporary: Option<TempPath>,
     path: PathBuf,
     force: bool,
+    access: Access,
 }
 
 impl OutputFile {
@@ -37,9 +42,9 @@ impl OutputFile {
             Ok(found) if found.is_dir() => {
                 return Err(Failure::Usage(format!("{} is a folder; name a file", path.display())));
             }
-            Ok(found) if !found.is_file() => {
-                let file = File::options().write(true).open(path).map_err(failed)?;
-                return Ok(Self { file, temporary: None, path: path.to_owned(), force });
+            Ok(found) if !found.is_file() || descriptor_of(path).is_some() => {
+                let file = open_directly(path, found.is_file()).map_err(failed)?;
+                return Ok(Self { file, temporary: None, path: path.to_owned(), force, access });
             }
             // Such as a name that is too long, which would otherwise show only at the end.
             Err(error) if error.kind() != io::ErrorKind::NotFound => return Err(failed(error)),
@@ -50,30 +55,10 @@ impl OutputFile {
         if path.as_os_str().to_string_lossy().ends_with(std::path::is_separator) {
             return Err(cannot_write(path, &"there is no such folder"));
         }
-        let folder = folder_of(&target);
-        let mut options = File::options();
-        options.write(true).create_new(true);
-        #[cfg(unix)]
-        {
-            use std::os::unix::fs::{MetadataExt, OpenOptionsExt};
-            // Replacing a private file must not open it to others.
-            let before = fs::metadata(&target).map_or(!0, |found| found.mode() | 0o600);
-            options.mode(access as u32 & before);
-        }
-        #[cfg(not(unix))]
-        let _ = access;
         let mut unfinished = interrupt::unfinished();
-        let mut builder = tempfile::Builder::new();
-        builder.prefix(".neurokey-").suffix(".part");
-        let mut cause = None;
-        let made = builder.make_in(folder, |name| {
-            options.open(name).inspect_err(|error| cause = Some(error.to_string()))
-        });
-        let (file, temporary) = made
-            .map_err(|error| cannot_write(path, &cause.unwrap_or(error.to_string())))?
-            .into_parts();
+        let (file, temporary) = temporary_beside(&target, Access::Private).map_err(failed)?;
         unfinished.add(&temporary);
-        Ok(Self { file, temporary: Some(temporary), path: target, force })
+        Ok(Self { file, temporary: Some(temporary), path: target, force, access })
     }
 
     /// Refuses what [`create`](Self::create) would, and leaves nothing behind. It is for a file that
@@ -90,15 +75,16 @@ impl OutputFile {
 
     /// Gives the finished file its name.
     pub fn commit(self) -> Result<(), Failure> {
-        let Self { file, temporary: Some(temporary), path, force } = self else { return Ok(()) };
+        let Self { file, temporary: Some(temporary), path, force, access } = self else {
+            return Ok(());
+        };
         // A full disk may show only now.
         file.sync_all().map_err(|error| cannot_write(&path, &error))?;
         let _no_interrupt = interrupt::unfinished();
-        let renamed =
-            if force { temporary.persist(&path) } else { temporary.persist_noclobber(&path) };
-        renamed.map_err(|failure| match failure.error.kind() {
+        open_up(&file, &path, access);
+        rename(temporary, &path, force).map_err(|error| match error.kind() {
             io::ErrorKind::AlreadyExists => exists(&path),
-            _ => cannot_write(&path, &failure.error),
+            _ => cannot_write(&path, &error),
         })?;
         // The name must survive a power cut too. Not every system can sync a folder.
         File::open(folder_of(&path)).and_then(|folder| folder.sync_all()).ok();
@@ -122,17 +108,80 @@ impl Write for OutputFile {
     }
 }
 
-fn folder_of(path: &Path) -> &Path {
-    path.parent().filter(|folder| *folder != "").unwrap_or(".".as_ref())
+/// Opens a device or a pipe, or goes on in a file that the shell has opened.
+fn open_directly(path: &Path, is_file: bool) -> io::Result<File> {
+    #[cfg(unix)]
+    {
+        use std::os::fd::AsFd;
+        match descriptor_of(path) {
+            Some(1) => return io::stdout().as_fd().try_clone_to_owned().map(File::from),
+            Some(2) => return io::stderr().as_fd().try_clone_to_owned().map(File::from),
+            _ => {}
+        }
+    }
+    File::options().write(true).append(is_file).open(path)
 }
 
-/// Whether two paths lead to one ordinary file, which need not exist yet.
-pub fn same_file(first: &Path, second: &Path) -> bool {
-    let resolved = |path: &Path| match path.canonicalize() {
-        Ok(found) => found.is_file().then_some(found),
-        Err(_) => Some(folder_of(path).canonicalize().ok()?.join(path.file_name()?)),
+fn temporary_beside(path: &Path, access: Access) -> io::Result<(File, TempPath)> {
+    let mut options = File::options();
+    options.write(true).create_new(true);
+    #[cfg(unix)]
+    std::os::unix::fs::OpenOptionsExt::mode(&mut options, access as u32);
+    #[cfg(not(unix))]
+    let _ = access;
+    let mut builder = tempfile::Builder::new();
+    // The library's own error would name the temporary file.
+    let mut cause = None;
+    let open = |name: &Path| options.open(name).inspect_err(|error| cause = error.raw_os_error());
+    let made = builder.prefix(".neurokey-").suffix(".part").make_in(folder_of(path), open);
+    made.map(tempfile::NamedTempFile::into_parts)
+        .map_err(|error| cause.map_or(error, io::Error::from_raw_os_error))
+}
+
+/// Gives the file the owner, the group and the mode of the one that it replaces, or else the mode
+/// of a new file. Where the file system has none of these, it stays as it is.
+#[cfg(unix)]
+fn open_up(file: &File, path: &Path, access: Access) {
+    use std::os::unix::fs::{MetadataExt, PermissionsExt, fchown};
+    let mode = if let Ok(old) = fs::metadata(path) {
+        // Only root can keep another owner, and a key must not go to one.
+        let owner = Some(old.uid()).filter(|_| matches!(access, Access::Usual));
+        let kept =
+            fchown(file, owner, Some(old.gid())).or_else(|_| fchown(file, None, Some(old.gid())));
+        // What one group was allowed does not pass to another.
+        Ok((old.mode() | 0o600) & if kept.is_ok() { !0 } else { !0o070 })
+    } else {
+        // An empty file shows what the umask and the folder's default ACL allow.
+        temporary_beside(path, access).and_then(|(empty, _name)| Ok(empty.metadata()?.mode()))
     };
-    resolved(first).is_some_and(|first| Some(first) == resolved(second))
+    mode.and_then(|mode| file.set_permissions(fs::Permissions::from_mode(mode & access as u32)))
+        .ok();
+}
+
+#[cfg(not(unix))]
+fn open_up(_: &File, _: &Path, _: Access) {}
+
+fn rename(temporary: TempPath, path: &Path, force: bool) -> io::Result<()> {
+    if force {
+        return Ok(temporary.persist(path)?);
+    }
+    temporary.persist_noclobber(path).or_else(|failure| claim_and_rename(failure.path, path))
+}
+
+/// For a file system with neither no-replace renames nor hard links: an empty file claims the name.
+fn claim_and_rename(temporary: TempPath, path: &Path) -> io::Result<()> {
+    File::create_new(path)?;
+    Ok(temporary.persist(path).inspect_err(|_| drop(fs::remove_file(path)))?)
+}
+
+/// Makes a folder for output, with those above it.
+pub fn create_folder(path: &Path) -> Result<(), Failure> {
+    match path.ancestors().find(|above| above.exists() && !above.is_dir()) {
+        Some(file) => {
+            Err(cannot_write(path, &format_args!("{} is a file; name a folder", file.display())))
+        }
+        None => fs::create_dir_all(path).map_err(|error| cannot_write(path, &error)),
+    }
 }
 
 pub fn cannot_read(path: &Path, cause: &dyn std::fmt::Display) -> Failure {
@@ -148,4 +197,22 @@ fn exists(path: &Path) -> Failure {
         "{} exists; choose another name, or add --force to replace it",
         path.display()
     ))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_plain_rename_keeps_the_work_and_replaces_nothing() {
+        let folder = tempfile::tempdir().unwrap();
+        let path = folder.path().join("out");
+        let attempts = ["first", "second"].map(|text| {
+            let (mut file, temporary) = temporary_beside(&path, Access::Usual).unwrap();
+            file.write_all(text.as_bytes()).unwrap();
+            claim_and_rename(temporary, &path).map_err(|error| error.kind())
+        });
+        assert_eq!(attempts, [Ok(()), Err(io::ErrorKind::AlreadyExists)]);
+        assert_eq!(fs::read_to_string(&path).unwrap(), "first");
+    }
 }

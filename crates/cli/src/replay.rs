@@ -25,8 +25,10 @@ use crate::{
         model::{ModelArgs, Traced},
         values::{List, names, whole},
     },
-    output_file::{Access, cannot_read, same_file},
-    terminal::{self, Progress},
+    output_file::{Access, cannot_read},
+    paths::{leads_to_stdout, refuse_as_stdout, same_file},
+    progress::Progress,
+    terminal,
 };
 
 /// Attack a recorded exchange, and recover its weights or its key
@@ -39,7 +41,7 @@ use crate::{
 /// its key is not found.
 #[derive(clap::Args)]
 #[command(
-    after_help = "Example:\n  neurokey replay trace.csv -K 8 -N 16 -L 8 --rule hebbian --weights-out weights.csv\n  neurokey replay exchange.transcript --key-out stolen.key"
+    after_help = "Example:\n  neurokey replay trace.csv -K 8 -N 16 -L 8 --rule hebbian --weights-out w.csv\n  neurokey replay exchange.transcript --key-out stolen.key"
 )]
 pub struct Args {
     /// The trace or the transcript, of up to 1 GiB
@@ -75,6 +77,9 @@ pub fn run(args: Args) -> Result<(), Failure> {
         return Err(Failure::Usage(
             "the record, the key and the weights each need a file of their own".into(),
         ));
+    }
+    if outputs.iter().any(|path| leads_to_stdout(path)) {
+        refuse_as_stdout(&args.record)?;
     }
     outputs.iter().try_for_each(|path| key_file::check(path, args.force))?;
     let seed = seed_or_drawn(args.seed)?;

@@ -29,8 +29,8 @@ pub struct Args {
     attack: List<AttackKind>,
     #[arg(long, value_name = "M", value_parser = wholes, help = attackers_help(), help_heading = "Attack")]
     attackers: Option<List<usize>>,
-    #[arg(long, default_value = "weights", help = CRITERION_HELP, help_heading = "Attack")]
-    criterion: Criterion,
+    #[arg(long, default_value = "weights", value_parser = names::<Criterion>, help = CRITERION_HELP, help_heading = "Attack")]
+    criterion: List<Criterion>,
     #[command(flatten)]
     run: RunArgs,
 }
@@ -41,7 +41,7 @@ pub fn run(args: Args) -> Result<(), Failure> {
         model: args.model.0,
         attack: args.attack.0,
         attackers: args.attackers.map_or_else(Vec::new, |list| list.0),
-        criterion: args.criterion,
+        criterion: args.criterion.0,
         max_steps: args.run.engine.max_steps,
         kernel: args.run.engine.kernel,
     };

@@ -3,11 +3,16 @@
 use std::io::{self, Write};
 
 use clap::ValueEnum;
+use console::{Term, measure_text_width};
 use neurokey_report::dataset::csv_text;
 use serde::Serialize;
 use serde_json::Value;
 
-use crate::failure::Failure;
+use crate::{
+    failure::Failure,
+    table::{self, Cell},
+    terminal::{width_of, wrapped},
+};
 
 #[derive(Clone, Copy, PartialEq, ValueEnum)]
 pub enum Format {
@@ -22,6 +27,14 @@ pub enum Format {
 pub fn print(text: &str) -> Result<(), Failure> {
     let mut stdout = io::stdout().lock();
     stdout.write_all(text.as_bytes()).and_then(|()| stdout.flush()).map_err(Failure::of_stdout)
+}
+
+/// Prints lines of text. On a terminal, a long one goes on below, after `indent` spaces.
+pub fn print_prose(text: &str, indent: usize) -> Result<(), Failure> {
+    match width_of(&Term::stdout()) {
+        Some(width) => print(&wrapped(text, width, &" ".repeat(indent.min(width / 4)))),
+        None => print(text),
+    }
 }
 
 /// Prints records one by one, so that each shows as soon as it is known.
@@ -93,15 +106,12 @@ pub fn print_all<T: Serialize, const COLUMNS: usize>(
         let mut out = Records::new(format);
         return records.iter().try_for_each(|record| out.print(record, |_| String::new()));
     }
-    let rows: Vec<_> =
-        [header.map(String::from)].into_iter().chain(records.iter().map(cells)).collect();
+    let rows: Vec<_> = records.iter().map(cells).collect();
     let widths: [usize; COLUMNS] = std::array::from_fn(|column| {
-        rows.iter().map(|row| row[column].chars().count()).max().unwrap_or(0)
+        rows.iter().map(|row| measure_text_width(&row[column])).max().unwrap_or(0)
     });
-    let line = |row: &[String; COLUMNS]| {
-        let cells: Vec<_> =
-            row.iter().zip(widths).map(|(cell, width)| format!("{cell:>width$}")).collect();
-        cells.join("  ") + "\n"
-    };
-    print(&format!("{title}\n\n{}", rows.iter().map(line).collect::<String>()))
+    rows.iter().enumerate().try_for_each(|(index, row)| {
+        let cells = (0..COLUMNS).map(|at| Cell::new(header[at], widths[at], 0, &row[at]));
+        print(&table::row(title, cells.collect(), index == 0))
+    })
 }

@@ -12,9 +12,11 @@ use crate::{
     failure::Failure,
     flags::{engine::EngineArgs, values::whole},
     interrupt,
+    paths::refuse_as_stdout,
+    progress::Progress,
     stdout::{Format, Records},
-    summary_table::Table,
-    terminal::{self, Progress},
+    summary_table::summary_rows,
+    terminal,
 };
 
 #[derive(clap::Args)]
@@ -70,19 +72,21 @@ impl RunArgs {
             study = study.with_shard(index, count);
         }
         if let Some(path) = &self.results {
+            refuse_as_stdout(path)?;
             study = study.with_results(path);
         }
         let mut new_runs = 0;
-        let (table, mut records) = (Table::new(&planned, self.runs), Records::new(self.format));
+        let (table, mut records) = (summary_rows(&planned, self.runs), Records::new(self.format));
         let (progress, mut printed) = (Progress::new(), Ok(()));
         interrupt::defer();
         let summaries = study.run_watched(|event| {
             match event {
                 Event::Progress(fraction) => progress.set(fraction),
+                Event::Warning(text) => progress.suspend(|| terminal::warn(text)),
                 Event::Runs { outcomes, .. } => new_runs += outcomes.len() as u64,
                 Event::Finished(summary) if printed.is_ok() => {
-                    printed = progress
-                        .suspend(|| records.print(summary, |first| table.row(summary, first)));
+                    printed =
+                        progress.suspend(|| records.print(summary, |first| table(summary, first)));
                 }
                 _ => {}
             }

@@ -6,7 +6,10 @@ use neurokey_lab::{
     task::{Summary, model_of},
 };
 
-use crate::terminal::printable;
+use crate::{
+    table::{self, Cell},
+    terminal::printable,
+};
 
 /// A heading, and each row's text under it.
 type Setting = (&'static str, Text);
@@ -45,24 +48,15 @@ fn settings() -> impl Iterator<Item = Setting> {
     parameters(Group::Machine).chain(parameters(Group::Protocol)).chain(others)
 }
 
-struct Column {
-    name: &'static str,
-    width: usize,
-    value: Text,
-}
-
-fn column(name: &'static str, width: usize, value: fn(&Summary) -> Option<String>) -> Column {
-    Column { name, width, value: Box::new(value) }
-}
-
 pub struct Table {
     title: String,
-    columns: Vec<Column>,
+    /// The settings that differ from row to row, each with its width.
+    settings: Vec<(Setting, usize)>,
 }
 
 impl Table {
-    /// A table that has only the columns of these rows' settings.
-    pub fn of_settings(rows: &[Summary]) -> Self {
+    /// A table for rows with these settings; their results need not be known yet.
+    pub fn new(rows: &[Summary]) -> Self {
         let (mut shared, mut columns) = (Vec::new(), Vec::new());
         let axes = parameters(Group::Axis).map(|axis| (axis, false));
         for ((name, value), may_share) in settings().map(|setting| (setting, true)).chain(axes) {
@@ -78,61 +72,53 @@ impl Table {
                 );
             } else {
                 let width = rows.iter().filter_map(&value).map(|text| text.chars().count()).max();
-                columns.push(Column { name, width: width.unwrap_or(0), value });
+                columns.push(((name, value), width.unwrap_or(0)));
             }
         }
-        Self { title: shared.join(", "), columns }
+        Self { title: shared.join(", "), settings: columns }
     }
 
-    /// A table for rows with these settings; their results need not be known yet.
-    pub fn new(rows: &[Summary], most_runs: u64) -> Self {
-        let Self { title, mut columns } = Self::of_settings(rows);
-        let count = most_runs.to_string().len();
-        columns.extend([
-            column("runs", count, |s| shown(s.runs)),
-            column("synced", count, |s| shown(s.synced)),
-            column("t_sync", 8, |s| s.t_sync_mean.map(|t| format!("{t:.1}"))),
-            column("± s.e.", 7, |s| s.t_sync_se.map(|se| format!("± {se:.1}"))),
-            column("s.d.", 6, |s| s.t_sync_sd.map(|sd| format!("{sd:.0}"))),
-            column("median", 6, |s| s.t_sync_median.map(|t| format!("{t:.0}"))),
-        ]);
-        if rows.iter().any(|row| row.attackers > 0) {
-            columns.extend([
-                column("wins", count, |s| s.p_e.and(shown(s.wins))),
-                column("P_E", 6, |s| s.p_e.map(probability)),
-                column("95% interval", 16, |s| Some(interval(s.p_e_low?, s.p_e_high?))),
-            ]);
+    /// The summary's settings and then `results`, under the title and the headings if it is the `first`.
+    pub fn row(&self, summary: &Summary, results: Vec<Cell>, first: bool) -> String {
+        let settings = self
+            .settings
+            .iter()
+            .map(|((name, value), width)| Cell::new(name, *width, 0, or_dash(value(summary))));
+        table::row(&self.title, settings.chain(results).collect(), first)
+    }
+}
+
+/// The function that gives the rows of a table of these summaries, none of which has more than `most_runs`.
+pub fn summary_rows(rows: &[Summary], most_runs: u64) -> impl Fn(&Summary, bool) -> String + use<> {
+    let (table, count) = (Table::new(rows), most_runs.to_string().len());
+    let is_attacked = rows.iter().any(|row| row.attackers > 0);
+    let is_finite = rows.iter().any(|row| row.n.is_some());
+    move |s, first| {
+        let decimals =
+            |value: Option<f64>, digits: usize| or_dash(value.map(|v| format!("{v:.digits$}")));
+        let mut cells = vec![
+            Cell::new("runs", count, 0, s.runs),
+            Cell::new("synced", count, 3, s.synced),
+            Cell::new("t_sync", 8, 0, decimals(s.t_sync_mean, 1)),
+            Cell::new("± s.e.", 7, 2, or_dash(s.t_sync_se.map(|se| format!("± {se:.1}")))),
+            Cell::new("s.d.", 6, 5, decimals(s.t_sync_sd, 0)),
+            Cell::new("median", 6, 6, decimals(s.t_sync_median, 0)),
+        ];
+        if is_attacked {
+            cells.push(Cell::new("wins", count, 1, or_dash(s.p_e.map(|_| s.wins))));
+            cells.extend(success_cells(s.p_e, s.p_e_low.zip(s.p_e_high)));
         }
-        if rows.iter().any(|row| row.n.is_some()) {
-            columns.push(column("entropy", 0, |s| s.entropy.map(|e| format!("{e:.4}"))));
-        }
-        columns.push(column("seconds", 0, |s| shown(format!("{:.2}", s.seconds))));
-        Self { title, columns }
+        cells.extend(is_finite.then(|| Cell::new("entropy", 0, 7, decimals(s.entropy, 4))));
+        cells.push(Cell::new("seconds", 0, 4, decimals(Some(s.seconds), 2)));
+        table.row(s, cells, first)
     }
+}
 
-    /// One row, under the title and the column names if it is the `first`.
-    pub fn row(&self, summary: &Summary, first: bool) -> String {
-        self.row_with(summary, &[], first)
-    }
-
-    /// The same with more cells, each with its column's name and width.
-    pub fn row_with(
-        &self,
-        summary: &Summary,
-        more: &[(&str, usize, String)],
-        first: bool,
-    ) -> String {
-        let own = self.columns.iter().map(|c| (c.name, c.width, or_dash((c.value)(summary))));
-        let (names, cells): (Vec<_>, Vec<_>) = (own.chain(more.iter().cloned()))
-            .map(|(name, width, text)| {
-                let width = width.max(name.chars().count());
-                (format!("{name:>width$}"), format!("{text:>width$}"))
-            })
-            .unzip();
-        let heading =
-            if first { format!("{}\n\n{}\n", self.title, names.join("  ")) } else { String::new() };
-        heading + &cells.join("  ") + "\n"
-    }
+pub fn success_cells(p_e: Option<f64>, bounds: Option<(f64, f64)>) -> [Cell; 2] {
+    [
+        Cell::new("P_E", 6, 0, or_dash(p_e.map(probability))),
+        Cell::new("95% interval", 16, 0, or_dash(bounds.map(|(low, high)| interval(low, high)))),
+    ]
 }
 
 pub fn or_dash(value: Option<impl ToString>) -> String {

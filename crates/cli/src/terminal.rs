@@ -1,12 +1,20 @@
-//! Standard error: errors, warnings, notes and progress.
+//! Standard error: errors, warnings and notes.
 
 use std::{
     io::{self, IsTerminal, Write},
-    sync::atomic::{AtomicBool, Ordering},
+    sync::{
+        atomic::{AtomicBool, Ordering},
+        mpsc,
+    },
+    thread,
     time::Duration,
 };
 
-use indicatif::{HumanDuration, ProgressBar, ProgressFinish, ProgressState, ProgressStyle};
+use console::Term;
+use textwrap::{Options, WordSplitter};
+
+/// The width that tables and help keep to, where no terminal tells another.
+pub const USUAL_WIDTH: usize = 80;
 
 static QUIET: AtomicBool = AtomicBool::new(false);
 
@@ -34,19 +42,56 @@ pub fn printable(text: &str) -> String {
     text.chars().map(shown).collect()
 }
 
+/// The columns of a terminal; `None` for a file or a pipe.
+pub fn width_of(stream: &Term) -> Option<usize> {
+    stream
+        .is_term()
+        .then(|| stream.size_checked().map_or(USUAL_WIDTH, |(_, columns)| columns.into()).max(20))
+}
+
+/// `text` in lines of at most `width`, which break between words, and never around an `=`.
+pub fn wrapped(text: &str, width: usize, indent: &str) -> String {
+    const GLUED: &str = "\u{e000}=\u{e000}";
+    let options =
+        Options::new(width).subsequent_indent(indent).word_splitter(WordSplitter::NoHyphenation);
+    textwrap::fill(&text.replace(" = ", GLUED), options).replace('\u{e000}', " ")
+}
+
 fn say(label: &str, colour: u8, message: &str) {
-    let mut line = printable(message) + "\n";
-    if !label.is_empty() && has_colour(&io::stderr()) {
-        line.insert_str(0, &format!("\x1b[1;{colour}m{label}:\x1b[0m "));
-    } else if !label.is_empty() {
-        line.insert_str(0, &format!("{label}: "));
+    let mut line = [label, if label.is_empty() { "" } else { ": " }, &printable(message)].concat();
+    // A log keeps each message on one line, for grep.
+    if let Some(width) = width_of(&Term::stderr()) {
+        line = wrapped(&line, width, "  ");
     }
+    if !label.is_empty() && has_colour(&io::stderr()) {
+        line = line.replacen(&format!("{label}:"), &format!("\x1b[1;{colour}m{label}:\x1b[0m"), 1);
+    }
+    line.push('\n');
     // There is nowhere to report a closed standard error.
     io::stderr().write_all(line.as_bytes()).ok();
 }
 
 pub fn error(message: &str) {
     say("error", 31, message);
+}
+
+/// An error just before the process is ended. It takes the place of any progress bar, and does not
+/// wait for a stream that is stuck.
+pub fn last_word(message: &'static str) {
+    let (said, heard) = mpsc::channel();
+    let speak = move || {
+        // Holding the lock keeps a bar from drawing again.
+        let mut stderr = io::stderr().lock();
+        if stderr.is_terminal() && std::env::var_os("TERM").is_none_or(|name| name != "dumb") {
+            stderr.write_all(b"\r\x1b[K").ok();
+        }
+        error(message);
+        said.send(()).ok();
+        thread::park();
+    };
+    if thread::Builder::new().spawn(speak).is_ok() {
+        heard.recv_timeout(Duration::from_millis(500)).ok();
+    }
 }
 
 pub fn warn(message: &str) {
@@ -57,42 +102,5 @@ pub fn warn(message: &str) {
 pub fn note(message: &str) {
     if !is_quiet() {
         say("", 0, message);
-    }
-}
-
-/// A progress bar with the time remaining. It draws only on a terminal, and clears when dropped.
-pub struct Progress(ProgressBar);
-
-const PROGRESS_STEPS: f64 = 10_000.0;
-
-impl Progress {
-    pub fn new() -> Self {
-        // The average over the whole job is steadier than the bar's own, which follows the last seconds.
-        let remaining = |state: &ProgressState, out: &mut dyn std::fmt::Write| {
-            let done = f64::from(state.fraction());
-            if done > 0.0 {
-                let left =
-                    Duration::from_secs_f64(state.elapsed().as_secs_f64() * (1.0 - done) / done);
-                write!(out, "about {} left", HumanDuration(left)).ok();
-            }
-        };
-        let style = ProgressStyle::with_template("{msg}{bar:32} {percent:>3}%  {remaining}")
-            .expect("a valid template")
-            .with_key("remaining", remaining);
-        let bar = if is_quiet() {
-            ProgressBar::hidden()
-        } else {
-            ProgressBar::new(PROGRESS_STEPS as u64)
-        };
-        Self(bar.with_style(style).with_finish(ProgressFinish::AndClear))
-    }
-
-    pub fn set(&self, fraction: f64) {
-        self.0.set_position((fraction * PROGRESS_STEPS) as u64);
-    }
-
-    /// Takes the bar off the screen while `print` runs.
-    pub fn suspend<T>(&self, print: impl FnOnce() -> T) -> T {
-        self.0.suspend(print)
     }
 }

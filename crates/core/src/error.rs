@@ -71,15 +71,22 @@ pub enum ModelError {
     },
 }
 
-/// Finds the one of `choices` that is called `name`.
+/// Finds the one of `choices` that is called `name`, whatever its case, hyphens or underscores.
 pub fn choose_by_name<T: Copy>(
     what: &'static str,
     name: &str,
     choices: &[T],
     name_of: impl Fn(T) -> &'static str,
 ) -> Result<T, ModelError> {
-    choices.iter().copied().find(|&choice| name_of(choice) == name).ok_or_else(|| {
-        let names: Vec<_> = choices.iter().map(|&choice| name_of(choice)).collect();
-        ModelError::UnknownName { what, name: name.to_owned(), choices: names.join(", ") }
-    })
+    let letters = |name: &str| name.replace(['-', '_', ' '], "").to_ascii_lowercase();
+    let find = |is_meant: &dyn Fn(&str) -> bool| {
+        choices.iter().copied().find(|&choice| is_meant(name_of(choice)))
+    };
+    // Result files hold millions of exact names.
+    find(&|known| known == name)
+        .or_else(|| find(&|known| letters(known) == letters(name)))
+        .ok_or_else(|| {
+            let names: Vec<_> = choices.iter().map(|&choice| name_of(choice)).collect();
+            ModelError::UnknownName { what, name: name.to_owned(), choices: names.join(", ") }
+        })
 }

@@ -6,6 +6,7 @@ use csv::StringRecord;
 
 use crate::{
     error::{StudyError, file_error},
+    json_lines,
     saved_text::{clean, marked_encoding, unreadable_format},
 };
 
@@ -20,6 +21,8 @@ pub struct Sheet {
     text: String,
     header_start: usize,
     separator: u8,
+    /// Whether the text was made from JSON lines, which have no header.
+    is_json: bool,
     /// In lower case.
     pub columns: Vec<String>,
 }
@@ -50,7 +53,10 @@ impl Sheet {
             .map_err(unreadable)?
             == HEADER_SEARCH_BYTES
         {
-            Self::new(name.clone(), bytes.clone())?;
+            // JSON cannot be judged by a start that ends within a line.
+            if !is_json(&decode(bytes[..64].to_vec())) {
+                Self::new(name.clone(), bytes.clone())?;
+            }
             file.read_to_end(&mut bytes).map_err(unreadable)?;
         }
         Self::new(name, bytes)
@@ -60,12 +66,16 @@ impl Sheet {
         let refuse = |cause: &str| Err::<Self, _>(StudyError::File(format!("{name} {cause}")));
         match bytes.as_slice() {
             [] => return refuse("is empty; make runs into it with --results"),
-            [b'{', ..] => return refuse("is JSON; use --results or --format csv"),
             start => unreadable_format(start).map_or(Ok(()), |cause| refuse(cause).map(drop))?,
         }
         let mut text = decode(bytes);
         if text.contains('\r') {
             text = text.replace("\r\n", "\n").replace('\r', "\n");
+        }
+        let is_json = is_json(&text);
+        if is_json {
+            text = json_lines::to_csv(&text.replace('\u{feff}', ""))
+                .map_err(|cause| StudyError::File(format!("{name}, {cause}")))?;
         }
         let mut header_start = 0;
         for line in text.split_inclusive('\n').take(HEADER_SEARCH_LINES) {
@@ -79,7 +89,7 @@ impl Sheet {
                     if let Some(name) = columns.iter().find(|c| !c.is_empty() && !seen.insert(*c)) {
                         return refuse(&format!("has two columns called {name}; remove one"));
                     }
-                    return Ok(Self { name, text, header_start, separator, columns });
+                    return Ok(Self { name, text, header_start, separator, is_json, columns });
                 }
             }
             header_start += line.len();
@@ -98,6 +108,16 @@ impl Sheet {
         self.columns.iter().position(|column| column == name)
     }
 
+    /// Whether a quoted cell of the record, which was read from `text`, has no end or takes in a row.
+    /// A note of several lines is neither.
+    fn has_open_quote(&self, record: &StringRecord, text: &str) -> bool {
+        let is_row =
+            |line: &str| 2 * line.matches(char::from(self.separator)).count() >= self.columns.len();
+        text.contains('"')
+            && (record.iter().any(|cell| cell.split('\n').skip(1).any(is_row))
+                || reader(&format!("{text}\nnext"), self.separator).into_records().count() < 2)
+    }
+
     /// Visits the rows, except for empty ones and for repeats of the header, which `cat` leaves.
     pub fn for_each_line(
         &self,
@@ -108,6 +128,20 @@ impl Sheet {
         let lines_above = self.text[..self.header_start].matches('\n').count();
         let unreadable = |error| StudyError::File(format!("cannot read {}: {error}", self.name));
         while reader.read_record(&mut record).map_err(unreadable)? {
+            // A record's position is before the empty lines that lead up to it.
+            let position = record.position().expect("a record that was read");
+            let empty = body.bytes().skip(position.byte() as usize).take_while(|&b| b == b'\n');
+            let number =
+                lines_above + position.line() as usize + empty.count() - usize::from(self.is_json);
+            if self.has_open_quote(
+                &record,
+                &body[position.byte() as usize..reader.position().byte() as usize],
+            ) {
+                return Err(StudyError::File(format!(
+                    "{}, line {number}: a quotation mark is not closed, and would swallow the rows after it; remove it",
+                    self.name
+                )));
+            }
             // The header of an earlier version is the start of today's.
             let mut pairs = self.columns.iter().zip(record.iter().map(clean));
             let is_header =
@@ -115,10 +149,6 @@ impl Sheet {
             if is_header || record.iter().all(|cell| clean(cell).is_empty()) {
                 continue;
             }
-            // A record's position is before the empty lines that lead up to it.
-            let position = record.position().expect("a record that was read");
-            let empty = body.bytes().skip(position.byte() as usize).take_while(|&b| b == b'\n');
-            let number = lines_above + position.line() as usize + empty.count();
             let unterminated =
                 reader.position().byte() as usize == body.len() && !body.ends_with('\n');
             let share = position.byte() as f64 / body.len() as f64;
@@ -159,6 +189,10 @@ impl Line<'_> {
             sheet.name
         ))
     }
+}
+
+fn is_json(text: &str) -> bool {
+    text.trim_start_matches(|c: char| c.is_whitespace() || c == '\u{feff}').starts_with("{\"")
 }
 
 fn reader(text: &str, separator: u8) -> csv::Reader<&[u8]> {

@@ -8,6 +8,7 @@ pub mod csv_sheet;
 pub mod error;
 pub mod estimate;
 pub mod generator;
+mod json_lines;
 pub mod limits;
 mod memory;
 pub mod regression;

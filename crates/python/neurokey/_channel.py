@@ -104,6 +104,8 @@ def _start(
     if neural_only:
         warn("a neural-only exchange is unauthenticated and can be broken")
     checked = _values.optional(_values.text, "code", code)
+    if checked and _native.looks_mistyped(checked):
+        warn("the code looks like a mistyped random_code(); check it before you send anything")
     return _native.Exchange(checked, model, whole("max_steps", max_steps), bool(transcript))
 
 

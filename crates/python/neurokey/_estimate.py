@@ -36,7 +36,7 @@ def estimate(
     lambda_: float | Iterable[float] | None = None,
     attack: str | Iterable[str] = "geometric",
     attackers: Wholes | None = None,
-    criterion: str = "weights",
+    criterion: str | Iterable[str] = "weights",
     precision: float = DEFAULT_PRECISION,
     seconds: float = DEFAULT_SECONDS,
     max_steps: SupportsIndex = DEFAULT_MAX_STEPS,

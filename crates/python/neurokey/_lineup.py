@@ -47,7 +47,9 @@ def named(name: str, attack: Start, *, fingerprint: SupportsIndex | None = None)
 
 
 def _entry(keyword: str, attack: object) -> str | Named:
-    if isinstance(attack, str | Named):
+    if isinstance(attack, str):
+        return attack.lower()
+    if isinstance(attack, Named):
         return attack
     if callable(attack):
         # The prefix keeps it apart from the built-in attacks.

@@ -52,7 +52,7 @@ def grid_settings(keywords: Mapping[str, Any]) -> Row:
     return _common_settings(keywords) | {
         "attack": (),
         "attackers": [] if attackers is None else several(whole, "attackers", attackers),
-        "criterion": text("criterion", keywords["criterion"]),
+        "criterion": several(text, "criterion", keywords["criterion"]),
         "kernel": text("kernel", keywords.get("kernel", "auto")),
     }
 

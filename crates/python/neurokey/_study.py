@@ -38,7 +38,7 @@ def simulate(
     ties: str | Iterable[str] = "minus",
     attack: Attacks | None = None,
     attackers: Wholes | None = None,
-    criterion: str = "weights",
+    criterion: str | Iterable[str] = "weights",
     runs: SupportsIndex = DEFAULT_RUNS,
     max_steps: SupportsIndex = DEFAULT_MAX_STEPS,
     max_wins: SupportsIndex | None = None,
@@ -54,7 +54,7 @@ def simulate(
     """Measures t_sync and P_E for every combination, as the command `neurokey simulate` does.
 
     The keywords are the command's flags, and the same seed gives the same counts. Those from `k` to
-    `attackers` take one value or several.
+    `criterion` take one value or several.
 
     Args:
         input_max: Inputs are uniform on ±1..±`input_max`.

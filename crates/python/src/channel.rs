@@ -53,7 +53,7 @@ impl Key {
 
     /// The contents of a key file.
     fn encode<'py>(&self, py: Python<'py>) -> Bound<'py, PyBytes> {
-        PyBytes::new(py, &*Zeroizing::new(self.0.encode()))
+        PyBytes::new(py, &self.0.encode_on_heap())
     }
 
     fn __bytes__(&self) -> &[u8] {
@@ -69,6 +69,12 @@ impl Key {
 #[pyfunction]
 pub(crate) fn random_code() -> PyResult<String> {
     Ok(Code::random().map_err(no_randomness)?.as_str().to_owned())
+}
+
+/// Whether the text is one slip away from a made-up code.
+#[pyfunction]
+pub(crate) fn looks_mistyped(code: &str) -> bool {
+    code.parse::<Code>().is_ok_and(|code| code.looks_mistyped())
 }
 
 #[pyclass]
@@ -105,7 +111,12 @@ impl Exchange {
     }
 
     fn receive(&mut self, py: Python<'_>, data: &[u8]) -> PyResult<usize> {
-        py.detach(|| self.0.receive(data)).map_err(failed)
+        py.detach(|| self.0.receive(data)).map_err(|error| match self.0.caution() {
+            Some(caution) if !matches!(error, channel::ExchangeError::WrongCode) => {
+                ExchangeError::new_err(format!("{error}; {caution}"))
+            }
+            _ => failed(error),
+        })
     }
 
     fn key(&self) -> Option<Key> {

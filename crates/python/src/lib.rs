@@ -30,7 +30,7 @@ mod _native {
     use crate::{
         audit::audit,
         calls::Stop,
-        channel::{Exchange, ExchangeError, Key, decrypt, encrypt, random_code},
+        channel::{Exchange, ExchangeError, Key, decrypt, encrypt, looks_mistyped, random_code},
         estimate::Estimates,
         exit::prepare_exit,
         generator_studies::{generator_period, generator_student, generator_test},

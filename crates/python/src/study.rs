@@ -33,7 +33,7 @@ pub(crate) fn choose_seed(
 struct SimulationSettings {
     attack: Vec<String>,
     attackers: Vec<usize>,
-    criterion: String,
+    criterion: Vec<String>,
     max_steps: u64,
     kernel: String,
 }
@@ -46,7 +46,7 @@ pub(crate) fn grid(settings: &Bound<'_, PyDict>) -> PyResult<Grid> {
         model: model_lists(settings)?,
         attack: parse_all(&attack)?,
         attackers,
-        criterion: criterion.parse().map_err(value_error)?,
+        criterion: parse_all(&criterion)?,
         max_steps,
         kernel: kernel.parse().map_err(value_error)?,
     })
@@ -84,14 +84,11 @@ impl Extent {
         self.threads.into_iter().fold(study, Study::with_threads)
     }
 
-    fn report(&self, summaries: &[Summary], new_runs: u64) -> Report {
+    fn report(&self, summaries: &[Summary], new_runs: u64, mut warnings: Vec<String>) -> Report {
         let note =
             self.results.as_ref().and_then(|path| stored_runs_note(summaries, new_runs, path));
-        (
-            to_json(summaries),
-            unsynchronised_warnings(summaries, "max_steps="),
-            note.into_iter().collect(),
-        )
+        warnings.extend(unsynchronised_warnings(summaries, "max_steps="));
+        (to_json(summaries), warnings, note.into_iter().collect())
     }
 }
 
@@ -154,13 +151,14 @@ impl Plan {
         per_run: bool,
         progress: Py<PyAny>,
     ) -> PyResult<(Report, Outcomes)> {
-        let (study, mut new_runs) = (extent.study(self), 0);
+        let (study, mut new_runs, mut warnings) = (extent.study(self), 0, Vec::new());
         let mut kept = vec![Vec::new(); if per_run { self.0.len() } else { 0 }];
         detached(py, || {
             let mut pulse = Pulse::new();
             let summaries = study.run_watched(|event| {
                 match event {
                     Event::Progress(done) => return pulse.show(&progress, done),
+                    Event::Warning(text) => warnings.push(text.to_owned()),
                     Event::Runs { task, outcomes, .. } => {
                         new_runs += outcomes.len() as u64;
                         for outcome in outcomes.iter().filter(|_| per_run) {
@@ -174,7 +172,7 @@ impl Plan {
                 pulse.flow()
             });
             pulse.end()?;
-            Ok((extent.report(&summaries.map_err(failed)?, new_runs), kept))
+            Ok((extent.report(&summaries.map_err(failed)?, new_runs, warnings), kept))
         })
     }
 
@@ -234,8 +232,8 @@ impl Inventory {
     }
 
     fn report(&mut self, new_runs: u64) -> PyResult<Report> {
-        let summaries = self.open()?.summaries();
-        Ok(self.1.report(&summaries, new_runs))
+        let (summaries, warnings) = (self.open()?.summaries(), self.open()?.warnings().to_vec());
+        Ok(self.1.report(&summaries, new_runs, warnings))
     }
 
     fn close(&mut self, py: Python<'_>) -> PyResult<()> {

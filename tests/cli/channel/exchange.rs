@@ -31,6 +31,84 @@ fn the_printed_command_gives_the_other_side_the_same_new_key() {
 }
 
 #[test]
+fn a_made_up_code_may_be_retyped_and_a_slip_does_not_spend_its_guess() {
+    let folder = Folder::new();
+    let listener = folder.listen("exchange --key-out a.key");
+    let code = listener.their_arguments.split_once("--code ").unwrap().1;
+    let connect = |code: &str| {
+        let mut command = folder.connect("exchange --key-out b.key", listener.address);
+        command.args(["--code", code]);
+        command
+    };
+    fails(&mut connect(&format!("0{}", &code[1..])), 2, "looks mistyped");
+    succeeds(&mut connect(&code.to_uppercase().replace('-', " ")));
+    all_succeeded(&[listener.finish()]);
+}
+
+#[test]
+fn a_model_that_may_never_finish_is_warned_of_and_named_at_the_end() {
+    for model in ["-K 8 -N 12 -L 4", "-N 100 -L 6", "--rule hebbian"] {
+        let output = Folder::new()
+            .neurokey(&format!("{A} {model} --listen 127.0.0.1:0 --timeout 0.01"))
+            .output()
+            .unwrap();
+        let said = text(&output.stderr);
+        assert!(
+            said.starts_with("warning: ") && said.lines().next().unwrap().contains("no feedback"),
+            "{said}"
+        );
+    }
+    let [a, b] = Folder::new().pair(
+        &format!("{A} -K 8 -N 12 -L 9 --max-steps 1e9"),
+        &format!("{B} --max-steps 1e9 --timeout 1"),
+    );
+    failed(&a, "steps of K = 8, N = 12, L = 9");
+    failed(&b, "steps of K = 8, N = 12, L = 9");
+    assert!(!text(&b.stderr).lines().last().unwrap().contains("slow link"));
+}
+
+#[test]
+fn the_connecting_side_waits_for_its_listener() {
+    let (folder, free) =
+        (Folder::new(), TcpListener::bind("127.0.0.1:0").unwrap().local_addr().unwrap());
+    let early = folder.connect(B, free).spawn().unwrap();
+    std::thread::sleep(std::time::Duration::from_secs(3));
+    let listener = Listener::at(&free.to_string(), &mut folder.neurokey(A));
+    all_succeeded(&[early.wait_with_output().unwrap(), listener.finish()]);
+}
+
+#[cfg(unix)]
+#[test]
+fn a_code_in_the_environment_that_is_no_text_is_refused() {
+    let line = r"NEUROKEY_CODE=$(printf 'caf\351') neurokey exchange --listen 127.0.0.1:0 --key-out k --timeout 1";
+    fails(&mut Folder::new().shell(line), 2, "not UTF-8");
+}
+
+/// The listener holds its key while it waits to open a pipe for it.
+#[cfg(target_os = "linux")]
+#[test]
+fn the_key_stands_once_in_memory() {
+    use std::os::unix::fs::FileExt;
+    let folder = Folder::new();
+    succeeds(&mut folder.shell("mkfifo a.key"));
+    let mut listener = folder.listen(A);
+    succeeds(&mut folder.connect(B, listener.address));
+    let (key, process) =
+        (Key::decode(&folder.read("b.key")).unwrap(), format!("/proc/{}", listener.child().id()));
+    let memory = std::fs::File::open(format!("{process}/mem")).unwrap();
+    let copies_in = |line: &str| {
+        let (start, end) =
+            line.split(' ').next()?.split_once('-').filter(|_| line.contains(" rw"))?;
+        let [start, end] = [start, end].map(|address| u64::from_str_radix(address, 16).unwrap());
+        let mut bytes = vec![0; (end - start) as usize];
+        memory.read_exact_at(&mut bytes, start).ok()?;
+        Some(bytes.windows(32).filter(|window| window == key.as_bytes()).count())
+    };
+    let regions = std::fs::read_to_string(format!("{process}/maps")).unwrap();
+    assert_eq!(regions.lines().filter_map(copies_in).sum::<usize>(), 1);
+}
+
+#[test]
 fn the_connecting_side_takes_the_listeners_model() {
     for (flags, model) in [
         // A real exchange cannot be seeded, so these models must always synchronise. The Hebbian
@@ -68,8 +146,8 @@ fn a_contradicting_flag_is_named_and_an_agreeing_one_passes() {
 fn both_sides_say_why_they_did_not_agree() {
     for (a, b, cause) in [
         (A, "exchange --key-out b.key --code tigre", "the code is wrong"),
-        (A, "exchange --key-out b.key --neural-only", "only one side has --neural-only"),
-        ("exchange --key-out a.key --neural-only", B, "only one side has --neural-only"),
+        (A, "exchange --key-out b.key --neural-only", "neural-only"),
+        ("exchange --key-out a.key --neural-only", B, "neural-only"),
         (A, "receive --code tiger", "send with receive"),
         (&format!("{A} --max-steps 40 --transcript t"), B, "after 40 steps; use a smaller L"),
     ] {

@@ -166,10 +166,64 @@ fn stray_connections_neither_end_nor_block_the_listener() {
         &hello[..900],
     ];
     strays.iter().for_each(|bytes| drop(call(bytes)));
+    // The wrong role, no point of the curve, and no ML-KEM key.
+    let no_point = [&[2][..], &[0; 31]].concat();
+    for (offset, bytes) in [(48, &b"A"[..]), (49, &no_point), (81, &[0xff; 3])] {
+        let mut invalid = hello.clone();
+        invalid[offset..][..bytes.len()].copy_from_slice(bytes);
+        let mut answer = Vec::new();
+        call(&invalid).read_to_end(&mut answer).unwrap();
+        assert!(answer.len() <= 15, "no more than an abort");
+    }
     // More than the listener keeps at once.
     let _still_open: Vec<_> = strays.into_iter().chain([&b""[..]; 150]).map(call).collect();
     all_succeeded(&[folder.connect(B, listener.address).output().unwrap(), listener.finish()]);
     assert_eq!(folder.read("a.key"), folder.read("b.key"));
+}
+
+#[test]
+fn whatever_an_unproven_peer_claims_the_advice_is_a_new_code() {
+    let check = |output: Output| {
+        failed(&output, "new code");
+        let said = crate::common::text(&output.stderr);
+        assert!(!said.contains("--neural-only") && !said.contains("try again"), "{said}");
+    };
+    let aborts = (0..8).map(|reason| vec![6, 0, 0, 0, 1, reason]);
+    for last_words in aborts.chain([vec![], b"nonsense".into()]) {
+        let folder = Folder::new();
+        let listener = folder.listen(A);
+        let mut stream = TcpStream::connect(listener.address).unwrap();
+        let guess = ExchangeOptions::new("lion".parse().unwrap());
+        stream.write_all(&guess.connect().unwrap().take_outgoing()).unwrap();
+        stream.read_exact(&mut [0; 9 + 5 + 1184 + 5 + 32]).unwrap();
+        stream.write_all(&last_words).unwrap();
+        drop(stream);
+        check(listener.finish());
+        check(connect_to_mock(|_| [b"neurokey\x01", &last_words[..]].concat()));
+    }
+}
+
+#[test]
+fn a_slow_link_gets_a_hint_while_it_runs() {
+    let (folder, socket) = (Folder::new(), TcpListener::bind("127.0.0.1:0").unwrap());
+    let child =
+        folder.connect(&format!("{B} --timeout 3"), socket.local_addr().unwrap()).spawn().unwrap();
+    let (stream, params) = (socket.accept().unwrap().0, Params::new(3, 1000, 9).unwrap());
+    let delay = |_: &_| thread::sleep(std::time::Duration::from_millis(20));
+    options()
+        .listen(&params)
+        .unwrap()
+        .run_watched(std::io::BufReader::new(&stream), &stream, delay)
+        .unwrap_err();
+    let output = child.wait_with_output().unwrap();
+    failed(&output, "on a slow link");
+    assert!(
+        crate::common::text(&output.stderr)
+            .lines()
+            .next()
+            .unwrap()
+            .contains("--package 32 at the listener")
+    );
 }
 
 #[test]
@@ -195,6 +249,6 @@ fn ctrl_c_while_listening_leaves_nothing() {
     let folder = Folder::new();
     let mut listener = folder.listen(A);
     crate::common::interrupt(listener.child());
-    failed(&listener.finish(), "interrupted");
+    crate::common::ended_by(&listener.finish(), 2);
     assert!(folder.names().is_empty());
 }

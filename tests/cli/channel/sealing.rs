@@ -2,7 +2,7 @@
 
 use std::fs::File;
 
-use super::support::{Folder, KEY, binary, failed};
+use super::support::{Folder, KEY, binary};
 use crate::common::{fails, succeeds, text};
 
 const LENGTH: usize = 150_000;
@@ -137,7 +137,7 @@ fn a_full_disk_or_ctrl_c_leaves_no_output_and_harms_none() {
         still_open.write_all(&folder.read(input)[..100_000]).unwrap();
         folder.await_partial_file();
         crate::common::interrupt(&child);
-        failed(&child.wait_with_output().unwrap(), "interrupted");
+        crate::common::ended_by(&child.wait_with_output().unwrap(), 2);
         assert_eq!(folder.names(), ["k", "old", "plain", "sealed"]);
         assert_eq!(folder.read("old"), b"kept");
     }

@@ -18,12 +18,7 @@ impl Folder {
     /// As `neurokey`, where no file may pass a few kilobytes, which fails writes as a full disk does.
     #[cfg(unix)]
     pub fn neurokey_on_a_full_disk(&self, arguments: &str) -> Command {
-        use std::process::Stdio;
-        let mut command = Command::new("sh");
-        command.args(["-c", r#"ulimit -f 8 && exec "$@""#, "sh", env!("CARGO_BIN_EXE_neurokey")]);
-        command.args(arguments.split_whitespace()).current_dir(self.path("."));
-        command.stdin(Stdio::null()).stdout(Stdio::piped()).stderr(Stdio::piped());
-        command
+        self.shell(&format!("ulimit -f 8 && exec neurokey {arguments}"))
     }
 
     pub fn listen(&self, arguments: &str) -> Listener {
@@ -66,7 +61,11 @@ pub struct Listener {
 
 impl Listener {
     pub fn start(command: &mut Command) -> Self {
-        let mut child = command.args(["--listen", "127.0.0.1:0"]).spawn().unwrap();
+        Self::at("127.0.0.1:0", command)
+    }
+
+    pub fn at(address: &str, command: &mut Command) -> Self {
+        let mut child = command.args(["--listen", address]).spawn().unwrap();
         let (mut stderr, mut said) = (BufReader::new(child.stderr.take().unwrap()), String::new());
         while !said.contains("  neurokey ") {
             assert_ne!(stderr.read_line(&mut said).unwrap(), 0, "{said}");

@@ -131,7 +131,7 @@ fn ctrl_c_at_the_receiver_leaves_no_file_and_ends_an_idle_sender() {
     let _still_open = sender.stdin.take();
     folder.await_partial_file();
     crate::common::interrupt(receiver.child());
-    failed(&receiver.finish(), "interrupted");
+    crate::common::ended_by(&receiver.finish(), 2);
     failed(&sender.wait_with_output().unwrap(), "may not have arrived");
     assert!(folder.names().is_empty());
 }

@@ -1,6 +1,7 @@
 //! Theory, generator studies, result files, plots and the reproduction.
 
 mod generator;
+mod pitfalls;
 mod plot;
 mod reproduce;
 mod results;

@@ -18,10 +18,13 @@ fn a_small_report_is_complete_and_resumes_from_its_runs() {
     }
     assert_eq!(page.matches("src=").count(), page.matches("src='data:").count());
     assert!(page.contains("Ruttor") && page.contains("quick report") && !page.contains("NaN"));
+    assert!(page.find("<figure>") < page.find("class=\"claims\"") && page.contains("(equation 8)"));
     let claims = folder.read_text("report/claims.csv").lines().count() - 1;
     assert_eq!((page.matches("<tr><td><a").count(), verdicts.lines().count()), (claims, claims));
-    // Even ten runs settle the first claim, and cannot settle the second.
-    for (verdict, claim) in [("holds", "over 99%"), ("undecided", "starts very close")] {
+    // Even ten runs settle the first claim, and cannot settle the others.
+    for (verdict, claim) in
+        [("holds", "over 99%"), ("undecided", "starts very close"), ("undecided", "are repulsive")]
+    {
         assert!(
             verdicts.lines().any(|line| line.starts_with(verdict) && line.contains(claim)),
             "{verdicts}"
@@ -43,7 +46,7 @@ fn mistakes_are_refused_before_any_run() {
     let folder = Folder::new();
     folder.write("index.html", "mine");
     fails(&mut folder.neurokey("reproduce -o ."), 1, "index.html exists");
-    fails(&mut folder.neurokey("reproduce -o index.html"), 1, "cannot write");
+    fails(&mut folder.neurokey("reproduce -o index.html"), 1, "is a file; name a folder");
     fails(&mut folder.neurokey("reproduce -o report --runs 1"), 2, "from 10");
     fails(&mut folder.neurokey("reproduce -o report --threads 0"), 2, "threads");
     assert_eq!(

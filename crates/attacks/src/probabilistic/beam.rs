@@ -2,7 +2,8 @@
 //!
 //! Each network stands for one history, and is taken to be A but for noise in its fields. That gives
 //! every σ a probability, and every network the likelihood of A's outputs so far. When the partners
-//! learn, each network branches into its likeliest σ, and the M likeliest branches live on.
+//! learn, each network branches into its likeliest σ, and the M likeliest branches live on. Drawing
+//! them at random wins no more often, and nor does modelling B's output too.
 
 use std::hint::select_unpredictable;
 

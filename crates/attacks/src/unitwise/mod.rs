@@ -6,7 +6,8 @@
 //! a message, and that reweighs the candidates. One that the message contradicts tries both σ.
 //!
 //! Steps where the partners disagree are passed over. The others fit A and B alike, so a beam may
-//! follow either, and both end with the same weights.
+//! follow either, and both end with the same weights. Learning from disagreements wins no more often.
+//! Solving the last parities over GF(2) would save a third of the few lost runs, but needs a record.
 
 mod beam;
 mod candidates;

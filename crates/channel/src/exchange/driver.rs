@@ -10,10 +10,17 @@ impl Exchange {
     /// key. Whatever follows the exchange stays in `input`.
     ///
     /// Time limits are the stream's business. On TCP, set `TCP_NODELAY`: every message is small.
-    pub fn run(
+    pub fn run(&mut self, input: impl BufRead, output: impl Write) -> Result<Key, ExchangeError> {
+        self.run_watched(input, output, |_| {})
+    }
+
+    /// [`run`](Self::run), with `watch` shown the exchange before each wait for the other side.
+    #[doc(hidden)]
+    pub fn run_watched(
         &mut self,
         mut input: impl BufRead,
         mut output: impl Write,
+        mut watch: impl FnMut(&Self),
     ) -> Result<Key, ExchangeError> {
         let mut flush = |exchange: &mut Self| {
             output.write_all(&exchange.take_outgoing()).and_then(|()| output.flush())
@@ -25,6 +32,7 @@ impl Exchange {
                 (Ok(()) | Err(ExchangeError::Closed), None) => {}
                 (Err(error), _) => break error,
             }
+            watch(self);
             if let Err(error) = self.read_from(&mut input) {
                 break error;
             }

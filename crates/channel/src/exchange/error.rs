@@ -19,7 +19,9 @@ pub enum ExchangeError {
     )]
     Version(u8),
     /// Only one side asked for the neural-only mode.
-    #[error("only one side asked for the neural-only mode; both must ask for it, or neither")]
+    #[error(
+        "only one side asked for the neural-only mode, which can be broken; use a new code on both"
+    )]
     ModeMismatch,
     /// The two sides want the key for jobs that do not fit together.
     #[error(
@@ -56,12 +58,12 @@ pub enum ExchangeError {
     TranscriptTooLong,
     /// A message was malformed, out of place, or not genuine.
     #[error(
-        "a message was damaged, repeated or forged on the way; try again, if possible over another network"
+        "a message was damaged, repeated or forged on the way; start a new exchange, and never with the same code"
     )]
     Damaged,
     /// The other side stopped, or the connection ended.
     #[error(
-        "the other side stopped before the exchange was complete; look at its messages, and try again"
+        "the other side stopped before the exchange was complete; start a new one, and never with the same code"
     )]
     Closed,
     /// The transport's time ran out.
@@ -92,7 +94,8 @@ impl ExchangeError {
         }
     }
 
-    /// An abort is not authenticated, so its reason chooses the message and nothing else.
+    /// An abort is not authenticated, so its reason chooses the message and nothing else. No message
+    /// may therefore advise the neural-only mode, or the same code again.
     pub(super) fn from_reason(reason: u8, steps: u64) -> Self {
         match reason {
             1 => Self::Damaged,

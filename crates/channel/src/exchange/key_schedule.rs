@@ -72,13 +72,13 @@ impl FinalKeys {
 
     /// The key, if `side`'s confirmation shows that it has the same one.
     pub(super) fn key_confirmed_by(&self, side: Side, confirmation: &[u8]) -> Option<Key> {
-        same(confirmation, &*self.confirmation(side)).then(|| Key(self.0.secret("key")))
+        same(confirmation, &*self.confirmation(side)).then(|| Key::new(self.0.secret("key")))
     }
 }
 
 /// The key of a simulated exchange, which has no transcript: it follows from all the weights alone.
 pub fn key_of_weights(machine: &Machine) -> Key {
-    Key(FinalKeys::new(&Digest::default(), &[], machine).0.secret("key"))
+    Key::new(FinalKeys::new(&Digest::default(), &[], machine).0.secret("key"))
 }
 
 fn weight_bytes(machine: &Machine) -> Zeroizing<Vec<u8>> {

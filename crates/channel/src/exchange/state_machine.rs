@@ -1,17 +1,15 @@
 //! One side of an exchange, from its greeting to its key.
 
-use super::{agreement, greeting};
-use neurokey_core::check_papers_machine;
 use std::{fmt, mem};
 
 use chacha20::ChaCha20Rng;
-use neurokey_core::Params;
+use neurokey_core::{Params, check_papers_machine};
 
 use super::{
-    agreement::{Agreed, Opening},
+    agreement::{self, Agreed, Opening},
     error::ExchangeError,
     frame::{Due, Incoming, Kind, Wire},
-    greeting::Greeting,
+    greeting::{self, Greeting},
     key_schedule::{FinalKeys, HandshakeKeys, PROOF_BYTES},
     learner::Learner,
     options::ExchangeOptions,
@@ -63,6 +61,7 @@ pub struct Exchange {
     phase: Phase,
     params: Option<Params>,
     has_partner: bool,
+    is_proven: bool,
     steps: u64,
 }
 
@@ -86,7 +85,18 @@ pub fn exchange_with_rng(
         }
     };
     let (options, params) = (options.clone(), params.copied());
-    Exchange { options, side, rng, wire, log, phase, params, has_partner: false, steps: 0 }
+    Exchange {
+        options,
+        side,
+        rng,
+        wire,
+        log,
+        phase,
+        params,
+        has_partner: false,
+        is_proven: false,
+        steps: 0,
+    }
 }
 
 impl ExchangeOptions {
@@ -128,6 +138,14 @@ impl Exchange {
         self.has_partner
     }
 
+    /// What a failure's message must end with, while the other side has not shown that it has the code.
+    #[doc(hidden)]
+    pub fn caution(&self) -> Option<&'static str> {
+        (self.options.code.is_some() && !self.is_proven).then_some(
+            "the other side never proved that it knows the code, and may be an intruder, so take a new code",
+        )
+    }
+
     /// The parameters. A connecting side has them once it has accepted the listener's.
     pub fn params(&self) -> Option<&Params> {
         self.params.as_ref()
@@ -165,8 +183,20 @@ impl Exchange {
             match self.wire.receive(input, due)? {
                 None => return Ok(()),
                 Some(Incoming::Abort { reason }) => {
-                    self.phase = Phase::Failed;
-                    return Err(ExchangeError::from_reason(reason, self.steps));
+                    let has_guessed =
+                        matches!(mem::replace(&mut self.phase, Phase::Failed), Phase::Proof(..))
+                            && self.options.code.is_some();
+                    return Err(match ExchangeError::from_reason(reason, self.steps) {
+                        // An honest side has none of these to report between the greetings and its proof.
+                        ExchangeError::ModeMismatch
+                        | ExchangeError::PurposeMismatch
+                        | ExchangeError::StepLimit { .. }
+                            if has_guessed =>
+                        {
+                            ExchangeError::WrongCode
+                        }
+                        claimed => claimed,
+                    });
                 }
                 Some(Incoming::Payload(payload)) => {
                     self.phase = self.next_phase(&payload).inspect_err(|error| {
@@ -190,15 +220,18 @@ impl Exchange {
 
     fn on_hello(&mut self, params: Params, payload: &[u8]) -> Result<Phase, ExchangeError> {
         let hello = Greeting::of_hello(payload)?;
-        self.has_partner = true;
-        hello.check_fits(&self.options)?;
         let mut offer = Greeting::begin(&self.options, &mut self.rng);
         greeting::write_params(&params, &mut offer);
         let agreed = match &self.options.code {
-            Some(code) => agreement::answer(code, &mut self.rng, hello.shares, &mut offer),
-            None => Some(Agreed::default()),
+            Some(code) if !hello.neural_only => {
+                agreement::answer(code, &mut self.rng, hello.shares, &mut offer)
+            }
+            _ => Some(Agreed::default()),
         };
+        // Invalid shares get no answer, and so spend no guess.
         let agreed = agreed.ok_or(ExchangeError::Damaged)?;
+        self.has_partner = true;
+        hello.check_fits(&self.options)?;
         self.log.add(Kind::Hello, payload);
         self.log.add(Kind::Offer, &offer);
         let keys = self.handshake_keys(agreed);
@@ -237,6 +270,7 @@ impl Exchange {
             let has_code = self.options.code.is_some();
             return Err(if has_code { ExchangeError::WrongCode } else { ExchangeError::Damaged });
         }
+        self.is_proven = true;
         if self.side == Side::B {
             if !(self.options.params_check)(&params) {
                 return Err(ExchangeError::UnwantedParams(params));

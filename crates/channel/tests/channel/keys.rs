@@ -48,6 +48,45 @@ fn each_mistake_names_its_cause() {
 fn codes_are_fresh_and_bounded() {
     let codes: HashSet<_> = (0..100).map(|_| Code::random().unwrap().as_str().to_owned()).collect();
     assert_eq!(codes.len(), 100);
-    assert!(codes.iter().all(|code| code.len() == 9 && !code.contains(['0', '1', 'i', 'l', 'o'])));
+    assert!(codes.iter().all(|code| code.len() == 14 && !code.contains(['0', '1', 'i', 'l', 'o'])));
     assert!(" \n".parse::<Code>().is_err() && "x".repeat(257).parse::<Code>().is_err());
+}
+
+/// Its check characters are from the definition in docs/protocol.md.
+const MADE_UP: &str = "k7mq-x3vd-d6sz";
+
+#[test]
+fn a_made_up_code_survives_retyping_and_any_other_is_kept() {
+    let parsed = |text: &str| text.parse::<Code>().unwrap().as_str().to_owned();
+    for typed in [
+        MADE_UP.to_uppercase(),
+        MADE_UP.replace('-', " "),
+        MADE_UP.replace('-', ""),
+        MADE_UP.replace('-', " – "),
+    ] {
+        assert_eq!(parsed(&typed), MADE_UP);
+        assert_eq!(Code::exact(&typed).unwrap().as_str(), typed);
+    }
+    for own in
+        ["k7mq-x3vd", "K7MQ-X3VD", "k7mq x3vd", "Warm-Deep-Cake", "warmdeepcake", "grün tiger 41"]
+    {
+        assert_eq!(parsed(own), own);
+        assert!(!own.parse::<Code>().unwrap().looks_mistyped());
+    }
+}
+
+#[test]
+fn every_single_slip_in_a_made_up_code_is_noticed() {
+    assert!(!MADE_UP.parse::<Code>().unwrap().looks_mistyped());
+    for at in (0..MADE_UP.len()).filter(|at| at % 5 != 4) {
+        let (before, after) = (&MADE_UP[..at], &MADE_UP[at + 1..]);
+        let mut slips = ["", "0", "ö"].map(|typed| [before, typed, after].concat()).to_vec();
+        slips.push([before, "z", &MADE_UP[at..]].concat());
+        slips.extend(
+            (at % 5 < 3).then(|| [before, &after[..1], &MADE_UP[at..=at], &after[1..]].concat()),
+        );
+        for slip in slips.iter().filter(|slip| *slip != MADE_UP) {
+            assert!(slip.parse::<Code>().unwrap().looks_mistyped(), "{slip}");
+        }
+    }
 }

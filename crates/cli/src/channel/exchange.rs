@@ -11,7 +11,8 @@ use super::{
 };
 use crate::{
     failure::Failure,
-    output_file::{Access, OutputFile, cannot_write, same_file},
+    output_file::{Access, OutputFile, cannot_write},
+    paths::{leads_to_stdout, refuse_as_stdout, same_file},
     terminal,
 };
 
@@ -47,6 +48,9 @@ pub fn run(args: Args) -> Result<(), Failure> {
             return Err(Failure::Usage(
                 "the transcript needs a file of its own; give --transcript another name".into(),
             ));
+        }
+        if leads_to_stdout(&key_out) {
+            refuse_as_stdout(path)?;
         }
         OutputFile::check(path, force)?;
         plan.options = plan.options.with_transcript();

@@ -35,6 +35,6 @@ pub fn check(path: &Path, force: bool) -> Result<(), Failure> {
 /// Writes a file that only its owner can read, whole or not at all. `-` is standard output.
 pub fn write(path: &Path, key: &Key, force: bool) -> Result<(), Failure> {
     let mut sink = Sink::open(Some(path), force, Access::Private)?;
-    sink.put(&*Zeroizing::new(key.encode()))?;
+    sink.put(&key.encode_on_heap())?;
     sink.commit()
 }

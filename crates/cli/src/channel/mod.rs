@@ -3,6 +3,7 @@
 mod demo;
 mod exchange;
 pub mod key_file;
+mod keygen;
 mod net;
 mod sealing;
 pub mod source_and_sink;
@@ -14,6 +15,7 @@ use crate::failure::Failure;
 pub enum Command {
     Demo(demo::Args),
     Exchange(exchange::Args),
+    Keygen(keygen::Args),
     Send(transfer::send::Args),
     Receive(transfer::receive::Args),
     Encrypt(sealing::EncryptArgs),
@@ -25,6 +27,7 @@ impl Command {
         match self {
             Self::Demo(args) => demo::run(args),
             Self::Exchange(args) => exchange::run(args),
+            Self::Keygen(args) => keygen::run(args),
             Self::Send(args) => transfer::send::run(args),
             Self::Receive(args) => transfer::receive::run(args),
             Self::Encrypt(args) => sealing::encrypt(args),

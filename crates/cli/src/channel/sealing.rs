@@ -7,13 +7,14 @@ use neurokey_channel::{Cipher, Key, SealError};
 
 use super::{
     key_file,
-    source_and_sink::{Sink, Source, progress},
+    source_and_sink::{Sink, Source},
 };
 use crate::{
     failure::Failure,
     flags::model::{GeneratorSize, ModelArgs},
-    output_file::{Access, cannot_read, same_file},
-    terminal,
+    output_file::{Access, cannot_read},
+    paths::{leads_to_stdout, refuse_as_stdout, same_file},
+    progress, terminal,
 };
 
 const TPM_WARNING: &str = "the tpm cipher's key stream can be told from random; it is for study, so use chacha20-poly1305 for real secrets";
@@ -23,7 +24,7 @@ struct Files {
     /// The file to read [default: standard input]
     #[arg(value_name = "IN")]
     input: Option<PathBuf>,
-    /// A key file, as exchange writes it: 32 bytes in base64
+    /// A key file, as exchange or keygen writes it: 32 bytes in base64
     #[arg(long, value_name = "FILE")]
     key: PathBuf,
     /// The file to write, which appears only if all went well [default: standard output]
@@ -110,6 +111,10 @@ impl Files {
                 "the output would replace the key file; give -o another name".into(),
             ));
         }
+        if self.output.as_deref().is_none_or(leads_to_stdout) {
+            let input = self.input.as_deref().unwrap_or("-".as_ref());
+            [input, &self.key].into_iter().try_for_each(refuse_as_stdout)?;
+        }
         let key = key_file::read(&self.key)?;
         Ok((key, Sink::open(self.output.as_deref(), self.force, Access::Usual)?))
     }
@@ -120,8 +125,10 @@ impl Files {
         mut sink: Sink,
         convert: impl FnOnce(&mut dyn Read, &mut Sink) -> Result<T, SealError>,
     ) -> Result<T, Failure> {
-        let Source { reader, label, size } = Source::open(self.input.as_deref())?;
-        let bar = progress(size, size.is_some() && self.output.is_some() && !sink.is_terminal());
+        let Source { reader, label, size } =
+            Source::open(self.input.as_deref(), &format!("tar cf - FOLDER | neurokey {verb} ..."))?;
+        let bar =
+            progress::bytes(size, size.is_some() && self.output.is_some() && !sink.is_terminal());
         let converted =
             convert(&mut bar.wrap_read(reader), &mut sink).map_err(|error| match error {
                 SealError::Read(error) => cannot_read(&label, &error),

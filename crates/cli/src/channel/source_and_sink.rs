@@ -6,8 +6,6 @@ use std::{
     path::{Path, PathBuf},
 };
 
-use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
-
 use crate::{
     failure::Failure,
     output_file::{Access, OutputFile, cannot_read, cannot_write},
@@ -28,7 +26,8 @@ pub struct Source {
 }
 
 impl Source {
-    pub fn open(path: Option<&Path>) -> Result<Self, Failure> {
+    /// `pipe` is how the command takes a folder.
+    pub fn open(path: Option<&Path>, pipe: &str) -> Result<Self, Failure> {
         let Some(path) = path.filter(|path| !is_standard_stream(path)) else {
             if io::stdin().is_terminal() {
                 terminal::note("reading what you type; end it with Ctrl-D, or name a file");
@@ -38,7 +37,7 @@ impl Source {
         };
         if path.is_dir() {
             let path = path.display();
-            return Err(Failure::Usage(format!("{path} is a folder; pack it first, as with tar")));
+            return Err(Failure::Usage(format!("{path} is a folder; pack it on the way: {pipe}")));
         }
         let file = File::open(path).map_err(|error| cannot_read(path, &error))?;
         let size = file.metadata().ok().filter(|found| found.is_file()).map(|found| found.len());
@@ -141,22 +140,6 @@ impl TextOnly {
 
 fn not_text() -> io::Error {
     io::Error::other("it is a terminal, and the data is not plain text; name a file with -o")
-}
-
-/// A count of bytes on standard error. It draws only on a terminal, and clears when dropped.
-pub fn progress(size: Option<u64>, wanted: bool) -> ProgressBar {
-    if !wanted || terminal::is_quiet() {
-        return ProgressBar::hidden();
-    }
-    let (bar, template) = match size {
-        Some(size) => (
-            ProgressBar::new(size),
-            "{bar:24} {decimal_bytes} of {decimal_total_bytes}, {decimal_bytes_per_sec}, {eta} left",
-        ),
-        None => (ProgressBar::no_length(), "{decimal_bytes}, {decimal_bytes_per_sec}"),
-    };
-    let style = ProgressStyle::with_template(template).expect("a valid template");
-    bar.with_style(style).with_finish(ProgressFinish::AndClear)
 }
 
 #[cfg(test)]

@@ -25,10 +25,24 @@ pub fn whole<T: TryFrom<u64>>(text: &str) -> Result<T, String> {
 #[derive(Clone, Debug)]
 pub struct List<T>(pub Vec<T>);
 
+/// The items of a list of numbers. In `1,000` and `0,001`, the comma is meant otherwise.
+fn items(text: &str) -> Result<Vec<&str>, String> {
+    let items: Vec<_> = text.split(',').collect();
+    let is_padded = |item: &str| matches!(item.as_bytes(), [b'0', b'0'..=b'9', ..]);
+    match items.windows(2).find(|pair| is_padded(pair[1]) && !is_padded(pair[0])) {
+        Some(["0", rest]) => Err(format!("a comma separates the values of a list; write 0.{rest}")),
+        Some(_) => Err(format!(
+            "a comma separates the values of a list; write {}",
+            text.replace(",0", "0")
+        )),
+        None => Ok(items),
+    }
+}
+
 /// Whole numbers and inclusive ranges: `1..5,8` or, with a step, `0..100:20`.
 pub fn wholes(text: &str) -> Result<List<usize>, String> {
     let mut values = Vec::new();
-    for item in text.split(',') {
+    for item in items(text)? {
         let Some((first, rest)) = item.split_once("..") else {
             if let Some((first, last)) =
                 item.split_once('-').filter(|(first, _)| whole::<usize>(first).is_ok())
@@ -61,16 +75,19 @@ pub fn wholes(text: &str) -> Result<List<usize>, String> {
     Ok(List(values))
 }
 
-/// A finite number.
+/// A finite number, also written as a fraction such as `1/3000`.
 pub fn real(text: &str) -> Result<f64, String> {
-    let value = text.trim().parse().ok().filter(|value: &f64| value.is_finite());
+    let (above, below) = text.split_once('/').unwrap_or((text, "1"));
+    let [above, below] = [above, below].map(|part| part.trim().parse::<f64>().ok());
+    let value =
+        above.zip(below).map(|(above, below)| above / below).filter(|value| value.is_finite());
     value.ok_or_else(|| format!("{text:?} is not a number; write one like 0.5 or 1e-3"))
 }
 
 /// Numbers, and inclusive ranges with a step: `0.3,0.5..0.9:0.1`.
 pub fn reals(text: &str) -> Result<List<f64>, String> {
     let mut values = Vec::new();
-    for item in text.split(',') {
+    for item in items(text)? {
         let Some((first, rest)) = item.split_once("..") else {
             values.push(real(item)?);
             continue;
@@ -125,6 +142,7 @@ mod tests {
             ("3..", "both ends"),
             ("1.5", "not a whole number"),
             ("nan", "not a whole number"),
+            ("1,000", "write 1000"),
             ("1,,2", "not a whole number"),
             ("-1", "negative"),
             ("1e30", "too large"),
@@ -133,6 +151,8 @@ mod tests {
         ] {
             assert!(wholes(text).unwrap_err().contains(cause), "{text}");
         }
+        assert!(reals("0,001").unwrap_err().contains("write 0.001"));
+        assert_eq!(reals("1/4,0.5").unwrap().0, [0.25, 0.5]);
         assert!(reals("0.1..0.5").unwrap_err().contains("needs a step"));
         assert!(
             reals("0..1:1e-300").is_err() && reals("1..0:0.5").is_err() && reals("inf").is_err()

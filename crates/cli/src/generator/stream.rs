@@ -12,6 +12,7 @@ use crate::{
         values::whole,
     },
     output_file::Access,
+    paths::refuse_as_stdout,
 };
 
 #[derive(clap::Subcommand)]
@@ -46,6 +47,7 @@ impl Command {
     pub fn run(self) -> Result<(), Failure> {
         let Self::Stream(Args { seed, key, mut bytes, size }) = self;
         let params = size.params()?;
+        key.as_deref().map_or(Ok(()), refuse_as_stdout)?;
         let mut generator = match key {
             Some(path) => Generator::from_key(&params, key_file::read(&path)?.as_bytes()),
             None => Generator::from_seed(&params, seed.expect("one of the two flags is required")),

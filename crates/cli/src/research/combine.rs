@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use neurokey_lab::{
-    result_file::{MergedRows, lock_if_present},
+    result_file::{MergedRows, lock_if_present, misnamed},
     statistics::{Estimate, probability},
 };
 use neurokey_report::{
@@ -14,9 +14,10 @@ use neurokey_report::{
 use crate::{
     failure::Failure,
     output_file::{Access, OutputFile},
+    paths::refuse_as_stdout,
     stdout::{Format, Records, print_all},
     study_runner::warn_of_unsynchronised_runs,
-    summary_table::{Table, or_dash},
+    summary_table::{or_dash, summary_rows},
     terminal,
 };
 
@@ -27,7 +28,7 @@ use crate::{
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  neurokey combine shard-0.csv shard-1.csv --format csv")]
 pub struct Args {
-    /// Files from --results; with --fit, also from --format csv
+    /// Files from --results; with --fit, also from --format csv or jsonl
     #[arg(required = true, value_name = "FILE")]
     files: Vec<PathBuf>,
     /// Print a law fitted to each curve instead: quadratic (t_sync = c L²), gaussian
@@ -50,7 +51,11 @@ pub struct Args {
 
 pub fn run(args: Args) -> Result<(), Failure> {
     // A study that went on appending to a replaced file would lose those rows.
-    let _lock = args.output.as_deref().filter(|_| args.force).map(lock_if_present).transpose()?;
+    let (_lock, unlocked) =
+        args.output.as_deref().filter(|_| args.force).map(lock_if_present).transpose()?.unzip();
+    let warnings = [unlocked.flatten(), args.output.as_deref().and_then(misnamed)];
+    warnings.iter().flatten().for_each(|warning| terminal::warn(warning));
+    args.files.iter().try_for_each(|path| refuse_as_stdout(path))?;
     let output =
         args.output.as_ref().map(|path| OutputFile::create(path, args.force, Access::Usual));
     let output = output.transpose()?;
@@ -76,10 +81,8 @@ pub fn run(args: Args) -> Result<(), Failure> {
         None => {
             let most_runs = summaries.iter().map(|summary| summary.runs).max().unwrap_or(0);
             let (table, mut records) =
-                (Table::new(&summaries, most_runs), Records::new(args.format));
-            summaries
-                .iter()
-                .try_for_each(|row| records.print(row, |first| table.row(row, first)))?;
+                (summary_rows(&summaries, most_runs), Records::new(args.format));
+            summaries.iter().try_for_each(|row| records.print(row, |first| table(row, first)))?;
         }
     }
     warn_of_unsynchronised_runs(&summaries);

@@ -1,20 +1,27 @@
 //! `neurokey reproduce`
 
-use std::{fs, path::PathBuf};
+use std::{
+    fs,
+    path::PathBuf,
+    time::{Duration, Instant},
+};
 
-use neurokey_lab::{study::seed_or_drawn, threads::Workers};
-use neurokey_report::reproduction::{PAGE, PAPER_RUNS, Reproduction};
+use indicatif::HumanDuration;
+use neurokey_lab::{
+    study::seed_or_drawn,
+    threads::{Workers, thread_count},
+};
+use neurokey_report::reproduction::{PAGE, PAPER_RUNS, QUICK_RUNS, Reproduction};
 use serde::{Deserialize, Serialize};
 
 use crate::{
     failure::Failure,
     flags::values::whole,
-    output_file::{Access, OutputFile, cannot_write},
-    stdout::print,
-    terminal::{self, Progress},
+    output_file::{Access, OutputFile, create_folder},
+    progress::Progress,
+    stdout::print_prose,
+    terminal,
 };
-
-const QUICK_RUNS: u64 = 500;
 
 /// Redraw the paper's figures from fresh runs, and judge its claims
 ///
@@ -69,19 +76,24 @@ pub fn run(args: Args) -> Result<(), Failure> {
         terminal::note(&format!("{} is finished; add --force to draw it again", page.display()));
         return Ok(());
     }
-    fs::create_dir_all(&args.output).map_err(|error| cannot_write(&args.output, &error))?;
+    create_folder(&args.output)?;
     let create =
         |name: &str| OutputFile::create(&args.output.join(name), args.force, Access::Usual);
     // Refuse now what would be refused after the runs.
     Reproduction::file_names().iter().try_for_each(|name| create(name).map(drop))?;
-    fs::create_dir_all(&reproduction.store)
-        .map_err(|error| cannot_write(&reproduction.store, &error))?;
+    create_folder(&reproduction.store)?;
     let remember = |state: &State| {
         let text = serde_json::to_string(state).expect("plain data");
         OutputFile::create(&state_path, true, Access::Usual)?.commit_bytes(text.as_bytes())
     };
     remember(&State { seed, finished: None })?;
-    let progress = Progress::new();
+    let usual =
+        Duration::from_secs_f64(reproduction.cpu_seconds() / thread_count(args.threads)? as f64);
+    terminal::note(&format!(
+        "from the start, this takes roughly {} in total; Ctrl-C keeps the runs",
+        HumanDuration(usual)
+    ));
+    let (progress, start) = (Progress::new(), Instant::now());
     let workers = Workers {
         threads: args.threads,
         progress: &|share| progress.set(share),
@@ -92,12 +104,11 @@ pub fn run(args: Args) -> Result<(), Failure> {
     drop(progress);
     report.files.iter().try_for_each(|(name, bytes)| create(name)?.commit_bytes(bytes))?;
     remember(&done)?;
-    terminal::note(&format!("wrote {} with the seed {seed}", page.display()));
-    print(
-        &report
-            .verdicts
-            .iter()
-            .map(|(verdict, claim)| format!("{verdict:<13}  {claim}\n"))
-            .collect::<String>(),
-    )
+    terminal::note(&format!(
+        "wrote {} with the seed {seed}, in {}",
+        page.display(),
+        HumanDuration(start.elapsed())
+    ));
+    let lines = report.verdicts.iter().map(|(verdict, claim)| format!("{verdict:<13}  {claim}\n"));
+    print_prose(&lines.collect::<String>(), 15)
 }

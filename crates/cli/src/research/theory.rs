@@ -12,7 +12,7 @@ use crate::{
     study_runner::RunArgs,
 };
 
-/// Measure times and attack probabilities for infinite N, by the paper's equations
+/// Measure t_sync and P_E for infinite N, by the paper's equations
 ///
 /// A run ends when the partners' overlap reaches 0.9, and the attacker wins by getting there first.
 /// The model and attack flags take lists and inclusive ranges, such as 1..8 or 0,50,100. Every
@@ -41,7 +41,7 @@ pub struct Args {
 pub fn run(args: Args) -> Result<(), Failure> {
     if args.inputs.is_some() {
         return Err(Failure::Usage(
-            "the theory is for infinite N; set the feedback's strength with --lambda 1/N as a decimal, or use simulate".into(),
+            "the theory is for infinite N; set the feedback's strength with --lambda 1/N, or use simulate".into(),
         ));
     }
     let grid = TheoryGrid {

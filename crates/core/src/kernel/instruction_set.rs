@@ -66,7 +66,8 @@ impl FromStr for Kernel {
     type Err = ModelError;
     fn from_str(name: &str) -> Result<Self, ModelError> {
         let names = ["auto", "portable", "avx2", "avx512", "neon"];
-        if choose_by_name("kernel", name, &names, |name| name)? == "auto" {
+        let name = choose_by_name("kernel", name, &names, |name| name)?;
+        if name == "auto" {
             return Ok(Self::default());
         }
         Self::available().find(|kernel| kernel.name() == name).ok_or_else(|| {

@@ -32,6 +32,7 @@ pub(crate) struct Appender {
     old_header_end: Option<u64>,
     /// The file before its header was replaced. It stays locked, for a process that has it open.
     replaced: Option<File>,
+    pub(crate) warnings: Vec<String>,
 }
 
 /// Where `header` ends, if the file begins with that line.
@@ -71,20 +72,38 @@ fn check_regular(path: &Path) -> Result<(), StudyError> {
     Ok(())
 }
 
-fn lock(file: &File, path: &Path) -> Result<(), StudyError> {
-    file.try_lock().map_err(|error| match error {
-        TryLockError::WouldBlock => StudyError::File(format!(
-            "another process is writing {}; wait for it, or use a file for each and combine them",
-            path.display()
-        )),
-        TryLockError::Error(error) => file_error("lock", path, &error),
-    })
+/// Takes the outcome of an attempt to lock. A file system without locks gets a warning.
+fn locked(attempt: Result<(), TryLockError>, path: &Path) -> Result<Option<String>, StudyError> {
+    let name = path.display();
+    match attempt {
+        Ok(()) => Ok(None),
+        Err(TryLockError::WouldBlock) => Err(StudyError::File(format!(
+            "another process is writing {name}; wait for it, or use a file for each and combine them"
+        ))),
+        Err(TryLockError::Error(error)) => Ok(Some(format!(
+            "cannot lock {name}: {error}; going on without a lock, so let no other process write it"
+        ))),
+    }
 }
 
-/// Keeps studies from writing to a file, if it exists, for as long as the result lives.
-pub fn lock_if_present(path: &Path) -> Result<Option<File>, StudyError> {
+/// Keeps studies from writing to a file, if it exists, for as long as the result lives. It may come
+/// with a warning.
+pub fn lock_if_present(path: &Path) -> Result<(Option<File>, Option<String>), StudyError> {
     let file = path.is_file().then(|| File::open(path).ok()).flatten();
-    file.map(|file| lock(&file, path).map(|()| file)).transpose()
+    // A shared lock keeps writers out too, and NFS gives no other on a file that is open for reading.
+    let warning = file.as_ref().map_or(Ok(None), |file| locked(file.try_lock_shared(), path))?;
+    Ok((file, warning))
+}
+
+/// Says so if a result file's name promises another format.
+pub fn misnamed(path: &Path) -> Option<String> {
+    let ending = path.extension()?.to_str()?.to_ascii_lowercase();
+    let others = [
+        "json", "jsonl", "ndjson", "tsv", "xls", "xlsx", "ods", "parquet", "npy", "pkl", "h5", "gz",
+    ];
+    others.contains(&&*ending).then(|| {
+        format!("{} holds CSV whatever its name, as every result file does; end it in .csv, and use combine --format jsonl for JSON", path.display())
+    })
 }
 
 impl Appender {
@@ -100,7 +119,7 @@ impl Appender {
             .truncate(false)
             .open(path)
             .map_err(failed)?;
-        lock(&file, path)?;
+        let warnings = locked(file.try_lock(), path)?.into_iter().chain(misnamed(path)).collect();
         let mut bytes = Vec::new();
         file.read_to_end(&mut bytes).map_err(|error| file_error("read", path, &error))?;
         let (length, old_header_end) = (bytes.len(), header_end(&bytes, &first_header()));
@@ -123,6 +142,7 @@ impl Appender {
             synced: Instant::now(),
             old_header_end,
             replaced: None,
+            warnings,
         })
     }
 
@@ -138,8 +158,9 @@ impl Appender {
                 .or_else(|_| fchown(&copy, None, Some(metadata.gid())))
                 .ok();
         }
-        copy.as_file().set_permissions(metadata.permissions())?;
-        copy.as_file().try_lock()?;
+        copy.as_file().set_permissions(metadata.permissions()).ok();
+        // Nobody else has the copy yet, so this fails only where there are no locks.
+        copy.as_file().try_lock().ok();
         copy.write_all(header().as_bytes())?;
         self.file.seek(io::SeekFrom::Start(header_end))?;
         io::copy(&mut self.file, &mut copy)?;

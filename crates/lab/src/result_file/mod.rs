@@ -8,7 +8,7 @@ mod row;
 mod row_reader;
 
 pub(crate) use appender::Appender;
-pub use appender::{lock_if_present, stored_seed};
+pub use appender::{lock_if_present, misnamed, stored_seed};
 pub(crate) use blocks::Blocks;
 pub(crate) use columns::header;
 pub use columns::is_result_file;

@@ -1,6 +1,6 @@
 //! Reading rows back, however a spreadsheet has spelt them, and naming any value that changed.
 
-use std::str::FromStr;
+use std::{collections::HashMap, str::FromStr};
 
 use Kind::{Real, Text, Whole};
 use neurokey_core::{ModelValues, Parameter, Value};
@@ -63,6 +63,9 @@ fn lacks(column: &str) -> String {
     )
 }
 
+/// Rounding to 15 digits moves a number by fewer steps than these.
+const NEAR_ULPS: i64 = 64;
+
 const CHANGED: &str = "is not the value that was written";
 const RESTORE: &str =
     "restore it from the original file, or delete the row and make its runs again";
@@ -77,6 +80,8 @@ pub(crate) struct RowReader {
     cells: Vec<String>,
     /// How many of them its version fills.
     filled: usize,
+    /// The numbers that were written, by the bits of their rounded forms.
+    restored: HashMap<u64, f64>,
 }
 
 impl RowReader {
@@ -100,7 +105,14 @@ impl RowReader {
             places.extend(COLUMNS[places.len()..].iter().map_while(|name| sheet.column(name)));
         }
         let (kinds, cells) = COLUMNS.iter().map(|name| (kind_of(name), String::new())).unzip();
-        Ok(Self { places, kinds, check: place("check")?, cells, filled: 0 })
+        Ok(Self {
+            places,
+            kinds,
+            check: place("check")?,
+            cells,
+            filled: 0,
+            restored: HashMap::new(),
+        })
     }
 
     /// The row, or `None` for a last line that its writer did not finish.
@@ -134,6 +146,7 @@ impl RowReader {
         let last = self.filled - 1;
         match self.verify(line) {
             Ok(()) => {}
+            Err((Some(column), _)) if self.restore_real(column, line) => {}
             // In version 2, cells follow the checksum, and a line can end within them.
             Err((column, _))
                 if line.unterminated
@@ -150,6 +163,27 @@ impl RowReader {
         row.map(Some).ok_or_else(|| {
             line.error("this release cannot have written this row; update neurokey, or delete it")
         })
+    }
+
+    /// Spreadsheets keep 15 digits of a number like 1/3000, and may save fewer. This tries the numbers
+    /// that round to the cell's, and the checksum tells which one was written.
+    fn restore_real(&mut self, column: usize, line: &Line<'_>) -> bool {
+        let Some(saved) =
+            self.cells[column].parse::<f64>().ok().filter(|_| self.kinds[column] == Real)
+        else {
+            return false;
+        };
+        let ulps = (1..=NEAR_ULPS).flat_map(|ulps| [ulps, -ulps]);
+        let near = ulps.map(|ulps| f64::from_bits(saved.to_bits().wrapping_add_signed(ulps)));
+        let fractions = (1..=12).map(f64::from).map(|above| above / (above / saved).round());
+        let is_close = |value: &f64| (value / saved - 1.0).abs() < 1e-5;
+        let known = self.restored.get(&saved.to_bits()).copied();
+        let found = known.into_iter().chain(fractions).chain(near).filter(is_close).find(|value| {
+            self.cells[column] = value.to_string();
+            self.verify(line).is_ok()
+        });
+        self.restored.extend(found.map(|value| (saved.to_bits(), value)));
+        found.is_some()
     }
 
     /// The error comes with the one column that has changed, if the checksum tells it.

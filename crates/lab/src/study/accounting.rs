@@ -35,6 +35,8 @@ pub enum Event<'a> {
     },
     /// A task is complete, or the study was stopped after some of its runs.
     Finished(&'a Summary),
+    /// Something is amiss, such as a result file that cannot be locked, and the study goes on.
+    Warning(&'a str),
 }
 
 /// The task being counted.
@@ -91,6 +93,9 @@ impl<'a, W: FnMut(Event<'_>) -> ControlFlow<()>> Accountant<'a, W> {
             summaries: Vec::new(),
             cost_closed: 0.0,
         };
+        for warning in accountant.inventory.warnings().to_vec() {
+            accountant.tell(Event::Warning(&warning));
+        }
         accountant.close_stored_tasks();
         accountant
     }

@@ -102,6 +102,11 @@ impl Inventory {
         self.keys.iter().filter_map(|key| self.store.total(key).summary(key)).collect()
     }
 
+    /// What is amiss with the result file, though the study can go on.
+    pub fn warnings(&self) -> &[String] {
+        self.file.as_ref().map_or(&[], |file| &file.warnings)
+    }
+
     pub(crate) fn total(&self, task: usize) -> Total {
         self.store.total(&self.keys[task])
     }

@@ -41,7 +41,7 @@ pub struct Grid {
     pub attack: Vec<AttackKind>,
     /// Empty for each attack's own default.
     pub attackers: Vec<usize>,
-    pub criterion: Criterion,
+    pub criterion: Vec<Criterion>,
     pub max_steps: u64,
     pub kernel: Kernel,
 }
@@ -49,9 +49,16 @@ pub struct Grid {
 impl Grid {
     /// The simulations of all combinations, each once.
     pub fn simulations(&self, seed: u64) -> Result<Vec<Simulation>, StudyError> {
-        let models = self.model.models(&[self.attack.len(), self.attackers.len().max(1)])?;
+        let models = self.model.models(&[
+            self.criterion.len(),
+            self.attack.len(),
+            self.attackers.len().max(1),
+        ])?;
         let mut simulations = Vec::new();
-        for attack in distinct(&self.attack) {
+        let (criteria, attacks) = (distinct(&self.criterion), distinct(&self.attack));
+        for (attack, &criterion) in
+            attacks.into_iter().flat_map(|a| criteria.iter().map(move |c| (a, c)))
+        {
             let sizes = match attack {
                 AttackKind::None => vec![0],
                 _ if self.attackers.is_empty() => vec![attack.default_attackers()],
@@ -62,7 +69,7 @@ impl Grid {
                     Simulation::new(params, seed)
                         .with_attack(attack)
                         .with_attackers(size)
-                        .with_criterion(self.criterion)
+                        .with_criterion(criterion)
                         .with_max_steps(self.max_steps)
                         .with_kernel(self.kernel)
                 }));

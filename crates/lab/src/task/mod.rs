@@ -1,6 +1,7 @@
 //! One combination of a study: what tells it from the others, and what its runs add up to.
 
 mod advice;
+mod forecast;
 mod grid;
 mod key;
 mod kinds;
@@ -9,6 +10,7 @@ mod tally;
 
 pub use advice::unsynchronised_warnings;
 pub(crate) use advice::{advice, places};
+pub use forecast::forecast;
 pub(crate) use grid::distinct;
 pub use grid::{EstimateGrid, Grid, ModelLists, TheoryGrid};
 pub(crate) use key::TaskKey;

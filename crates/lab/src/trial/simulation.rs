@@ -161,7 +161,7 @@ impl Simulation {
                 }
             }
             Adversary::Custom { name, .. }
-                if !is_name(name) || name.parse::<AttackKind>().is_ok() =>
+                if !is_name(name) || AttackKind::ALL.iter().any(|kind| kind.name() == name) =>
             {
                 return Err(StudyError::Setting(format!(
                     "{name:?} cannot name an attack; use a letter, then up to 39 letters, digits, - or _, and no built-in name"

@@ -1,11 +1,13 @@
 //! Results as named fields, whichever command or file they come from, and the curves that they form.
 
+mod condition;
 mod curves;
 mod fields;
 mod point;
 mod read;
 mod record;
 
+pub use condition::Condition;
 pub(crate) use curves::label;
 pub use curves::{Curve, FitRow, curves, fit_rows, keep_points};
 pub(crate) use fields::MODEL_FIELDS;

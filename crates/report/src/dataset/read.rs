@@ -225,10 +225,10 @@ fn add_later_defaults(fields: &mut Map<String, Value>) {
 fn is_known_name(field: &str, cell: &str) -> bool {
     let recased = |kind: &AttackKind| kind.name() != cell && kind.name().eq_ignore_ascii_case(cell);
     match field {
-        "criterion" => cell.parse::<Criterion>().is_ok(),
+        "criterion" => cell.parse::<Criterion>().is_ok_and(|known| known.name() == cell),
         "attack" => is_name(cell) && !AttackKind::ALL.iter().any(recased),
         _ => Parameter::named(field).is_none_or(
-            |parameter| !matches!(parameter.kind, Kind::Name(known) if known(cell).is_err()),
+            |parameter| !matches!(parameter.kind, Kind::Name(known) if known(cell) != Ok(cell)),
         ),
     }
 }

@@ -2,12 +2,13 @@
 
 use std::f32::consts::{PI, TAU};
 
+use neurokey_lab::error::StudyError;
 use tiny_skia::{Path, PathBuilder, Transform};
 
 use super::{
-    canvas::{Canvas, Colour, Pen, path},
     chart::{Chart, Mark, Series},
-    scale::Scale,
+    picture::{Colour, Pen, Picture, path},
+    scale::{Scale, Tick},
     text,
 };
 use crate::dataset::Point;
@@ -17,8 +18,12 @@ const COLOURS: [Colour; 7] = [0x0072b2, 0xd55e00, 0x009e73, 0xcc79a7, 0xe69f00, 
 const GREY: Colour = 0x555555;
 const GRID: Colour = 0xe6e6e6;
 
-const WIDTH: f32 = 440.0;
-const HEIGHT: f32 = 330.0;
+/// The frame's size, unless the picture's is given.
+const USUAL_FRAME: (f32, f32) = (440.0, 330.0);
+const SMALLEST_FRAME: (f32, f32) = (80.0, 70.0);
+/// The room for the ticks and the caption of the x axis.
+const FOOT: f32 = 54.0;
+const TITLE_LINE: f32 = 20.0;
 pub(super) const SMALL_TEXT: f32 = 13.0;
 pub(super) const LARGE_TEXT: f32 = 15.0;
 const LEGEND_LINE: f32 = 22.0;
@@ -67,14 +72,20 @@ pub(super) fn at(x: f32, y: f32) -> Transform {
 
 struct Frame<'a> {
     chart: &'a Chart,
-    canvas: Canvas,
+    picture: Picture,
     x: Scale,
     y: Scale,
     left: f32,
     top: f32,
+    width: f32,
+    height: f32,
 }
 
-fn draw(chart: &Chart) -> Canvas {
+/// The lines of an entry of the legend, and its series; none for the upper limits.
+type Entry<'a> = (Vec<String>, Option<&'a Series>);
+
+/// A side of `size` that is `None` is as large as the usual frame needs. `None` if they are too small.
+fn draw(chart: &Chart, size: [Option<f32>; 2]) -> Option<Picture> {
     let (mut xs, mut ys, mut any_limit) = (Vec::new(), Vec::new(), false);
     for (point, height) in chart.measured().filter_map(|p| Some((p, chart.height_of(p)?))) {
         xs.push(point.x);
@@ -92,72 +103,120 @@ fn draw(chart: &Chart) -> Canvas {
     }
     let x = Scale::new(chart.x.log, &xs, [0.05; 2]);
     let y = Scale::new(chart.y.log, &ys, [if any_limit { 0.09 } else { 0.05 }, 0.05]);
-    let entries: Vec<_> = chart.series.iter().filter(|series| !series.label.is_empty()).collect();
-    let limit_label = any_limit.then_some("none seen: upper limit");
-    let labels = entries.iter().map(|series| series.label.as_str()).chain(limit_label);
-    let legend = labels.map(|label| text_width(label, SMALL_TEXT) + 52.0).fold(12.0, f32::max);
     let tick_widths =
         y.ticks().into_iter().filter_map(|(_, label)| Some(text_width(&label?, SMALL_TEXT)));
     let left = 42.0 + tick_widths.fold(0.0, f32::max);
-    let top = if chart.title.is_empty() { 14.0 } else { 38.0 };
-    let width = left + (WIDTH + legend).max(text_width(&chart.title, LARGE_TEXT)) + 10.0;
-    let height = top + (HEIGHT + 54.0).max(LEGEND_LINE * (entries.len() + 2) as f32);
-    let mut frame = Frame { chart, canvas: Canvas::new(width, height), x, y, left, top };
+    let named = chart.series.iter().filter(|series| !series.label.is_empty());
+    let labels: Vec<_> = (named.map(|series| (&*series.label, Some(series))))
+        .chain(any_limit.then_some(("none seen: upper limit", None)))
+        .collect();
+    let beside =
+        labels.iter().map(|(label, _)| text_width(label, SMALL_TEXT) + 52.0).fold(12.0, f32::max);
+    let whole_width = size[0].unwrap_or((left + USUAL_FRAME.0 + beside + 10.0).ceil());
+    // The legend stands where it can cover no point: beside the frame, or in a narrow picture below it.
+    let is_below = size[0].is_some() && whole_width - left - beside < 0.55 * whole_width;
+    let width = whole_width - left - if is_below { 14.0 } else { beside + 10.0 };
+    let room = if is_below { whole_width - 56.0 } else { beside };
+    let entries: Vec<Entry<'_>> = labels
+        .iter()
+        .map(|&(label, series)| (text::wrap(label, room / SMALL_TEXT), series))
+        .collect();
+    let columns = if is_below { ((whole_width / beside) as usize).max(1) } else { 1 };
+    let lines = entries.iter().map(|(lines, _)| lines.len()).sum::<usize>().div_ceil(columns);
+    let legend_height = LEGEND_LINE * lines as f32;
+    let title = text::wrap(&chart.title, (whole_width - left - 10.0) / LARGE_TEXT);
+    let top = if title.is_empty() { 14.0 } else { 18.0 + TITLE_LINE * title.len() as f32 };
+    let below = FOOT + if is_below { legend_height } else { 0.0 };
+    let height = size[1].map_or((0.75 * width).min(USUAL_FRAME.1), |whole| whole - top - below);
+    let needed = top + (height + below).max(if is_below { 0.0 } else { legend_height + 10.0 });
+    let whole_height = size[1].unwrap_or(needed.ceil());
+    if width < SMALLEST_FRAME.0 || height < SMALLEST_FRAME.1 || needed > whole_height + 0.5 {
+        return None;
+    }
+    let description = format!("{} against {}", chart.y.label, chart.x.label);
+    let name = if chart.title.is_empty() { &description } else { &chart.title };
+    let mut picture = Picture::new(name, whole_width, whole_height);
+    for (line, number) in title.iter().zip(0u8..) {
+        picture.text(line, LARGE_TEXT, at(left, 19.0 + TITLE_LINE * f32::from(number)), 0.0);
+    }
+    let mut frame = Frame { chart, picture, x, y, left, top, width, height };
     frame.axes();
     // Lines go below all markers, and other people's points on top.
     for marks in [&[Mark::Law][..], &[Mark::Line, Mark::Joined, Mark::Markers], &[Mark::Open]] {
         chart.series.iter().filter(|s| marks.contains(&s.mark)).for_each(|s| frame.series(s));
     }
-    frame.legend(&entries, limit_label);
-    frame.canvas
+    let (x, y) = if is_below {
+        (26.0, top + height + FOOT + 8.0)
+    } else {
+        (left + width + 28.0, top + 10.0)
+    };
+    for (column, number) in entries.chunks(entries.len().div_ceil(columns).max(1)).zip(0u8..) {
+        frame.legend(column, (x + beside * f32::from(number), y));
+    }
+    Some(frame.picture)
+}
+
+/// The ticks of an axis of this length, with only every so many labels if they need more `room`.
+fn thinned(scale: &Scale, length: f32, room: impl Fn(&str) -> f32) -> Vec<Tick> {
+    let mut ticks = scale.ticks();
+    let labels: Vec<_> = ticks
+        .iter()
+        .filter_map(|(value, label)| Some((length * scale.share(*value), room(label.as_ref()?))))
+        .collect();
+    let fits = |&every: &usize| {
+        let kept: Vec<_> = labels.iter().step_by(every).collect();
+        kept.windows(2).all(|pair| pair[1].0 - pair[0].0 >= (pair[0].1 + pair[1].1) / 2.0)
+    };
+    let every = (1..).find(fits).expect("one label always fits");
+    let labelled = ticks.iter_mut().filter(|(_, label)| label.is_some()).enumerate();
+    labelled.filter(|(index, _)| index % every != 0).for_each(|(_, tick)| tick.1 = None);
+    ticks
 }
 
 impl Frame<'_> {
     fn place(&self, x: f64, y: f64) -> (f32, f32) {
         let (across, up) = (self.x.share(x).clamp(0.0, 1.0), self.y.share(y).clamp(0.0, 1.0));
-        (self.left + WIDTH * across, self.top + HEIGHT * (1.0 - up))
+        (self.left + self.width * across, self.top + self.height * (1.0 - up))
     }
 
     fn axes(&mut self) {
-        let Self { chart, canvas, x, y, left, top } = self;
-        let (left, top, right, bottom) = (*left, *top, *left + WIDTH, *top + HEIGHT);
+        let Self { chart, picture, x, y, left, top, width, height } = self;
+        let (width, height) = (*width, *height);
+        let (left, top, right, bottom) = (*left, *top, *left + width, *top + height);
         let length = |label: &Option<String>| if label.is_some() { 6.0 } else { 3.0 };
         let mut ticks = Vec::new();
-        for (value, label) in y.ticks() {
-            let y = bottom - HEIGHT * y.share(value);
+        for (value, label) in thinned(y, height, |_| SMALL_TEXT + 3.0) {
+            let y = bottom - height * y.share(value);
             ticks.extend([
                 [(left, y), (left + length(&label), y)],
                 [(right, y), (right - length(&label), y)],
             ]);
             if let Some(label) = label {
-                canvas.line(&[(left, y), (right, y)], GRID, 0.8);
-                canvas.text(&label, SMALL_TEXT, at(left - 7.0, y), 1.0);
+                picture.line(&[(left, y), (right, y)], GRID, 0.8);
+                picture.text(&label, SMALL_TEXT, at(left - 7.0, y), 1.0);
             }
         }
-        for (value, label) in x.ticks() {
-            let x = left + WIDTH * x.share(value);
+        for (value, label) in thinned(x, width, |label| text_width(label, SMALL_TEXT) + 6.0) {
+            let x = left + width * x.share(value);
             ticks.extend([
                 [(x, bottom), (x, bottom - length(&label))],
                 [(x, top), (x, top + length(&label))],
             ]);
             if let Some(label) = label {
-                canvas.line(&[(x, top), (x, bottom)], GRID, 0.8);
-                canvas.text(&label, SMALL_TEXT, at(x, bottom + 14.0), 0.5);
+                picture.line(&[(x, top), (x, bottom)], GRID, 0.8);
+                picture.text(&label, SMALL_TEXT, at(x, bottom + 14.0), 0.5);
             }
         }
-        ticks.iter().for_each(|tick| canvas.line(tick, 0, 1.0));
+        ticks.iter().for_each(|tick| picture.line(tick, 0, 1.0));
         let corners = [(left, top), (right, top), (right, bottom), (left, bottom)];
-        canvas.shape(path(corners, true), 0, Pen::Solid(1.0));
-        canvas.text(&chart.x.label, LARGE_TEXT, at(left + WIDTH / 2.0, bottom + 37.0), 0.5);
-        canvas.text(
+        picture.shape(path(corners, true), 0, Pen::Solid(1.0));
+        picture.text(&chart.x.label, LARGE_TEXT, at(left + width / 2.0, bottom + 37.0), 0.5);
+        picture.text(
             &chart.y.label,
             LARGE_TEXT,
-            at(16.0, top + HEIGHT / 2.0).pre_rotate(-90.0),
+            at(16.0, top + height / 2.0).pre_rotate(-90.0),
             0.5,
         );
-        if !chart.title.is_empty() {
-            canvas.text(&chart.title, LARGE_TEXT, at(left, 19.0), 0.0);
-        }
     }
 
     fn series(&mut self, series: &Series) {
@@ -178,14 +237,14 @@ impl Frame<'_> {
             let ends: Vec<_> = points.iter().filter_map(end).collect();
             if series.mark == Mark::Line {
                 let band = ends.iter().map(|end| end[0]).chain(ends.iter().rev().map(|end| end[1]));
-                self.canvas.shape(path(band, true), ink, Pen::Tint);
+                self.picture.shape(path(band, true), ink, Pen::Tint);
             } else {
                 for [(x, low), (_, high)] in
                     ends.into_iter().filter(|[low, high]| low.1 - high.1 > 4.0)
                 {
-                    self.canvas.line(&[(x, low), (x, high)], ink, 1.0);
+                    self.picture.line(&[(x, low), (x, high)], ink, 1.0);
                     for y in [low, high] {
-                        self.canvas.line(&[(x - 3.0, y), (x + 3.0, y)], ink, 1.0);
+                        self.picture.line(&[(x - 3.0, y), (x + 3.0, y)], ink, 1.0);
                     }
                 }
             }
@@ -209,45 +268,49 @@ impl Frame<'_> {
         };
         let ink = colour(series.style);
         if let Some(pen) = line_pen {
-            self.canvas.shape(path(line.iter().copied(), false), ink, pen);
+            self.picture.shape(path(line.iter().copied(), false), ink, pen);
         }
         if let Some((pen, size)) = marker_pen {
             markers
                 .iter()
-                .for_each(|&at| self.canvas.shape(marker(series.style, at, size), ink, pen));
+                .for_each(|&at| self.picture.shape(marker(series.style, at, size), ink, pen));
         }
     }
 
     fn upper_limit(&mut self, (x, y): (f32, f32), ink: Colour) {
-        self.canvas.line(&[(x - 5.0, y), (x + 5.0, y)], ink, 1.4);
-        self.canvas.line(&[(x, y), (x, y + 15.0)], ink, 1.4);
-        self.canvas.line(&[(x - 3.5, y + 10.0), (x, y + 15.0), (x + 3.5, y + 10.0)], ink, 1.4);
+        self.picture.line(&[(x - 5.0, y), (x + 5.0, y)], ink, 1.4);
+        self.picture.line(&[(x, y), (x, y + 15.0)], ink, 1.4);
+        self.picture.line(&[(x - 3.5, y + 10.0), (x, y + 15.0), (x + 3.5, y + 10.0)], ink, 1.4);
     }
 
-    /// The legend stands beside the frame, where it can cover no point.
-    fn legend(&mut self, entries: &[&Series], limit_label: Option<&str>) {
-        let (x, mut y) = (self.left + WIDTH + 28.0, self.top + 10.0);
-        for series in entries {
-            self.strokes(series, &[(x - 13.0, y), (x + 13.0, y)], &[(x, y)]);
-            self.canvas.text(&series.label, SMALL_TEXT, at(x + 21.0, y), 0.0);
-            y += LEGEND_LINE;
-        }
-        if let Some(label) = limit_label {
-            self.upper_limit((x, y - 7.0), GREY);
-            self.canvas.text(label, SMALL_TEXT, at(x + 21.0, y), 0.0);
+    fn legend(&mut self, entries: &[Entry<'_>], (x, mut y): (f32, f32)) {
+        for (lines, series) in entries {
+            match series {
+                Some(series) => self.strokes(series, &[(x - 13.0, y), (x + 13.0, y)], &[(x, y)]),
+                None => self.upper_limit((x, y - 7.0), GREY),
+            }
+            for line in lines {
+                self.picture.text(line, SMALL_TEXT, at(x + 21.0, y), 0.0);
+                y += LEGEND_LINE;
+            }
         }
     }
 }
 
 impl Chart {
-    /// The chart as an SVG document.
-    pub fn svg(&self) -> String {
-        let description = format!("{} against {}", self.y.label, self.x.label);
-        draw(self).svg(if self.title.is_empty() { &description } else { &self.title })
+    /// The chart with its usual frame, in a picture as large as that needs.
+    pub fn picture(&self) -> Picture {
+        draw(self, [None; 2]).expect("the usual frame is large enough")
     }
 
-    /// The chart as a PNG image, about 2,000 pixels wide.
-    pub fn png(&self) -> Vec<u8> {
-        draw(self).png()
+    /// The chart in a picture of this width and height, with text of the usual size.
+    pub fn picture_of_size(&self, (width, height): (f32, f32)) -> Result<Picture, StudyError> {
+        let fix = "the axes and the legend do not fit in that size; choose a larger one, or draw fewer curves";
+        draw(self, [Some(width), Some(height)]).ok_or_else(|| StudyError::Setting(fix.into()))
+    }
+
+    /// The chart for a phone.
+    pub(crate) fn narrow_picture(&self) -> Picture {
+        draw(self, [Some(360.0), None]).unwrap_or_else(|| self.picture())
     }
 }

@@ -5,8 +5,9 @@ use std::collections::{BTreeSet, HashMap};
 use neurokey_lab::error::StudyError;
 
 use super::{
-    canvas::{Canvas, Colour, Pen, path},
     draw::{LARGE_TEXT, SMALL_TEXT, at, text_width},
+    picture::{Colour, Pen, Picture, path},
+    text::wrap,
 };
 use crate::dataset::{MODEL_FIELDS, Record, label, symbol};
 
@@ -14,6 +15,7 @@ const CELL: (f32, f32) = (50.0, 27.0);
 const LINE: f32 = 21.0;
 /// The space between two blocks of cells.
 const GAP: f32 = 9.0;
+const LEAST_TITLE_WIDTH: f32 = 280.0;
 const MOST_CELLS: usize = 2500;
 /// The colours of the lowest, the middle and the highest value, light enough to write on. Orange and
 /// blue stay apart for colour-blind readers.
@@ -151,7 +153,8 @@ impl Map {
         Colour::from_be_bytes(std::array::from_fn(|i| mix((middle[i], end[i]))))
     }
 
-    fn draw(&self) -> Canvas {
+    /// The map, laid out.
+    pub fn picture(&self) -> Picture {
         let attacks = self.attacks();
         let mark = |attack: &str| {
             let is_unique =
@@ -186,39 +189,40 @@ impl Map {
             .map(|cell| text_width(&text(cell), SMALL_TEXT))
             .fold(self.columns.widest(1), f32::max);
         let size = (CELL.0.max(widest_text + 10.0), CELL.1);
-        let (left, top) = (self.rows.widest(0) + self.rows.widest(1) + 38.0, 38.0 + 2.0 * LINE);
-        let (xs, ys) = (self.columns.edges(left, size.0), self.rows.edges(top, size.1));
-        let (right, bottom) = (xs[xs.len() - 1], ys[ys.len() - 1]);
-        let longest = notes
-            .iter()
-            .map(|note| text_width(note, SMALL_TEXT))
-            .fold(text_width(&self.title, LARGE_TEXT), f32::max);
-        let mut canvas = Canvas::new(
-            right.max(left + longest) + 12.0,
-            bottom + LINE * notes.len() as f32 + 18.0,
-        );
-        canvas.text(&self.title, LARGE_TEXT, at(left, 18.0), 0.0);
+        let left = self.rows.widest(0) + self.rows.widest(1) + 38.0;
+        let xs = self.columns.edges(left, size.0);
+        let widest_note = notes.iter().map(|note| text_width(note, SMALL_TEXT));
+        let room = widest_note.fold((xs[xs.len() - 1] - left).max(LEAST_TITLE_WIDTH), f32::max);
+        let title = wrap(&self.title, room / LARGE_TEXT);
+        let top = 17.0 + LINE * (title.len() + 2) as f32;
+        let ys = self.rows.edges(top, size.1);
+        let bottom = ys[ys.len() - 1];
+        let height = bottom + LINE * notes.len() as f32 + 18.0;
+        let mut picture = Picture::new(&self.title, (left + room + 12.0).ceil(), height.ceil());
+        for (line, number) in title.iter().zip(0u8..) {
+            picture.text(line, LARGE_TEXT, at(left, 18.0 + LINE * f32::from(number)), 0.0);
+        }
         for (block, x) in self.columns.blocks(&xs, size.0) {
-            canvas.text(block, SMALL_TEXT, at(x, top - 1.6 * LINE), 0.5);
+            picture.text(block, SMALL_TEXT, at(x, top - 1.6 * LINE), 0.5);
         }
         for (block, y) in self.rows.blocks(&ys, size.1) {
-            canvas.text(block, SMALL_TEXT, at(10.0, y), 0.0);
+            picture.text(block, SMALL_TEXT, at(10.0, y), 0.0);
         }
         for ([_, own], &x) in self.columns.labels.iter().zip(&xs) {
-            canvas.text(own, SMALL_TEXT, at(x + size.0 / 2.0, top - 0.6 * LINE), 0.5);
+            picture.text(own, SMALL_TEXT, at(x + size.0 / 2.0, top - 0.6 * LINE), 0.5);
         }
         for (row, &y) in self.rows.labels.iter().zip(&ys) {
-            canvas.text(&row[1], SMALL_TEXT, at(left - 8.0, y + size.1 / 2.0), 1.0);
+            picture.text(&row[1], SMALL_TEXT, at(left - 8.0, y + size.1 / 2.0), 1.0);
             for (column, &x) in self.columns.labels.iter().zip(&xs) {
                 let Some(cell) = self.cells.get(&[row.clone(), column.clone()]) else { continue };
                 let (far_x, far_y) = (x + size.0 - 1.5, y + size.1 - 1.5);
                 let colour = cell.as_ref().map_or(EMPTY, |&(value, _)| self.colour(value));
-                canvas.shape(
+                picture.shape(
                     path([(x, y), (far_x, y), (far_x, far_y), (x, far_y)], true),
                     colour,
                     Pen::Fill,
                 );
-                canvas.text(
+                picture.text(
                     &cell.as_ref().map_or("–".into(), text),
                     SMALL_TEXT,
                     at((x + far_x) / 2.0, (y + far_y) / 2.0),
@@ -227,18 +231,8 @@ impl Map {
             }
         }
         for (note, line) in notes.iter().zip(1u8..) {
-            canvas.text(note, SMALL_TEXT, at(left, bottom + LINE * f32::from(line)), 0.0);
+            picture.text(note, SMALL_TEXT, at(left, bottom + LINE * f32::from(line)), 0.0);
         }
-        canvas
-    }
-
-    /// The map as an SVG document.
-    pub fn svg(&self) -> String {
-        self.draw().svg(&self.title)
-    }
-
-    /// The map as a PNG image.
-    pub fn png(&self) -> Vec<u8> {
-        self.draw().png()
+        picture
     }
 }

@@ -13,6 +13,7 @@ const VARIABLES: [&str; 11] = ["K", "N", "L", "R", "M", "B", "H", "c", "u", "y",
 
 /// A longer text is cut, so that it cannot make a picture of any width.
 const MAX_CHARACTERS: usize = 120;
+const MAX_WRAPPED_CHARACTERS: usize = 300;
 
 /// Splits text into words and what lies between them, each with its subscript, if it has one.
 pub(crate) fn subscripts(mut text: &str) -> Vec<(&str, &str)> {
@@ -72,6 +73,20 @@ pub(super) fn set(text: &str) -> (Vec<Glyph>, f32) {
         }
     }
     (glyphs, x)
+}
+
+/// `text` in lines of at most `width` ems. They break between words, or within one that is too long.
+pub(super) fn wrap(text: &str, width: f32) -> Vec<String> {
+    let (mut lines, mut line) = (Vec::new(), String::new());
+    for c in text.chars().take(MAX_WRAPPED_CHARACTERS) {
+        line.push(c);
+        if c != ' ' && (set(&line).1 > width || line.chars().count() > MAX_CHARACTERS) {
+            let rest = line.split_off(line.rfind(' ').unwrap_or(line.len() - c.len_utf8()));
+            lines.push(std::mem::replace(&mut line, rest.trim_start().into()));
+        }
+    }
+    line.extend(text.chars().nth(MAX_WRAPPED_CHARACTERS).map(|_| '…'));
+    lines.into_iter().chain([line]).filter(|line| !line.is_empty()).collect()
 }
 
 /// A glyph's outline with y running down; `None` for a space.

@@ -41,21 +41,63 @@ const SCHEMES: [Scheme; 3] = [
     },
 ];
 
+impl Scheme {
+    /// The attack's runs at the first `points` depths. Its cost sets their number.
+    fn runs(
+        &self,
+        measurements: &Measurements<'_>,
+        attack: AttackKind,
+        points: usize,
+    ) -> Result<Vec<Summary>, StudyError> {
+        let task = |&l| {
+            Ok(Simulation::new((self.params)(Params::new(3, 1000, l)?)?, measurements.seed)
+                .with_attack(attack))
+        };
+        let tasks =
+            self.depths[..points].iter().map(task).collect::<Result<Vec<_>, ModelError>>()?;
+        let (.., runs) =
+            ATTACKS.into_iter().find(|known| known.0 == attack).expect("one of the five");
+        measurements.study("strongest", tasks, runs)
+    }
+}
+
+/// The three curves that tell the story.
+pub(super) fn overview(measurements: &Measurements<'_>) -> Result<Finding, StudyError> {
+    let [plain, feedback, _] = &SCHEMES;
+    let (mut chart, mut all) = (
+        Chart::new(
+            Axis::log("the partners' steps, t_sync"),
+            Axis::linear("the attack's success, P_E"),
+        ),
+        Vec::new(),
+    );
+    for (label, style, scheme, attack) in [
+        ("our attack, with feedback", 1, feedback, AttackKind::Probabilistic),
+        ("the paper's, without feedback", 5, plain, AttackKind::Geometric),
+        ("the paper's, with feedback", 0, feedback, AttackKind::Geometric),
+    ] {
+        let curve = scheme.runs(measurements, attack, scheme.depths.len())?;
+        chart.series.push(Series::new(label, style, Mark::Joined, curve.iter().filter_map(point)));
+        all.push(curve);
+    }
+    let last =
+        |curve: &[Summary]| curve.last().map_or((0, 0), |summary| (summary.wins, summary.synced));
+    let [(ours, our_runs), (theirs, their_runs)] = [last(&all[0]), last(&all[2])];
+    let caption = format!(
+        "With feedback (R = 50) at L = {}, the paper's geometric attack won {theirs} of {their_runs} exchanges, and our probabilistic attack won {ours} of {our_runs}. K = 3 and N = 1000, and L grows along each curve.",
+        feedback.depths[3]
+    );
+    Ok(Finding::new(chart, caption, &all.concat(), Vec::new()))
+}
+
 pub(super) fn all_attacks(measurements: &Measurements<'_>) -> Result<Finding, StudyError> {
     // The strong attacks take seconds a run at the larger L, which a quick report cannot afford.
     let points = if measurements.scaled(PAPER_RUNS) < PAPER_RUNS / 10 { 2 } else { 4 };
     let mut chart = Chart::new(Axis::log("t_sync"), Axis::log("P_E"));
     let (mut all, mut claims) = (Vec::new(), Vec::new());
-    for (attack, colour, runs) in ATTACKS {
-        let mut tasks = Vec::new();
-        for scheme in &SCHEMES {
-            for &l in &scheme.depths[..points] {
-                let params = (scheme.params)(Params::new(3, 1000, l)?)?;
-                tasks.push(Simulation::new(params, measurements.seed).with_attack(attack));
-            }
-        }
-        let summaries = measurements.study("strongest", tasks, runs)?;
-        for (marker, (scheme, curve)) in SCHEMES.iter().zip(summaries.chunks(points)).enumerate() {
+    for (attack, colour, _) in ATTACKS {
+        for (marker, scheme) in SCHEMES.iter().enumerate() {
+            let curve = scheme.runs(measurements, attack, points)?;
             let (label, style) = (format!("{attack}, {}", scheme.name), style_of(colour, marker));
             chart.series.push(Series::new(
                 label,
@@ -64,10 +106,10 @@ pub(super) fn all_attacks(measurements: &Measurements<'_>) -> Result<Finding, St
                 curve.iter().filter_map(point),
             ));
             if attack == AttackKind::Probabilistic && scheme.name == "feedback" {
-                claims.push(feedback_protects(curve));
+                claims.push(feedback_protects(&curve));
             }
+            all.extend(curve);
         }
-        all.extend(summaries);
     }
     let caption = format!(
         "K = 3, N = 1000. Plain and feedback (R = 50) use the anti-Hebbian rule, and queries (H = 0.32 L) the random walk. Along each curve, L grows. Runs a point: {}.",

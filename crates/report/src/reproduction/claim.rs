@@ -63,6 +63,12 @@ pub(super) struct Claim {
     pub(super) test: String,
     pub(super) ours: String,
     pub(super) verdict: Verdict,
+    /// The part of the paper that makes it, and its equation or figure there.
+    section: &'static str,
+    source: &'static str,
+    /// Whether it holds merely because nothing refutes it, as too few runs never do.
+    #[serde(skip)]
+    needs_all_runs: bool,
 }
 
 impl Claim {
@@ -74,7 +80,32 @@ impl Claim {
     ) -> Self {
         let (ours, verdict) =
             judge().unwrap_or(("too few runs for a value".into(), Verdict::Undecided));
-        Self { claim: claim.into(), test: test.into(), ours, verdict }
+        Self {
+            claim: claim.into(),
+            test: test.into(),
+            ours,
+            verdict,
+            section: "",
+            source: "",
+            needs_all_runs: false,
+        }
+    }
+
+    /// Marks a claim whose test only looks for a difference.
+    pub(super) fn unless_refuted(self) -> Self {
+        Self {
+            test: self.test + " Only a full report can confirm that.",
+            needs_all_runs: true,
+            ..self
+        }
+    }
+
+    /// Gives it its place in the paper, and the verdict that a report of this size allows.
+    pub(super) fn settle(&mut self, section: &'static str, source: &'static str, is_full: bool) {
+        (self.section, self.source) = (section, source);
+        if self.needs_all_runs && !is_full {
+            self.verdict = self.verdict.max(Verdict::Undecided);
+        }
     }
 }
 
@@ -111,6 +142,7 @@ pub(super) fn linear_in_r(claim: &str, coefficients: &[(f64, Estimate)]) -> Clai
         );
         Some((ours, Verdict::all([rises, Verdict::of(p >= LEAST_P)])))
     })
+    .unless_refuted()
 }
 
 /// The claim that `law` describes P_E better than `rival`, which has as many parameters. The first
@@ -148,6 +180,19 @@ mod tests {
         assert_eq!(
             [Verdict::all(verdicts), Verdict::all([]), Verdict::all([Holds])],
             [Fails, Undecided, Holds]
+        );
+    }
+
+    #[test]
+    fn a_small_report_can_refute_a_fit_but_not_confirm_it() {
+        let settled = |verdict, is_full| {
+            let mut claim = Claim::new("", "", || Some((String::new(), verdict))).unless_refuted();
+            claim.settle("", "", is_full);
+            claim.verdict
+        };
+        assert_eq!(
+            [settled(Holds, true), settled(Holds, false), settled(Fails, false)],
+            [Holds, Undecided, Fails]
         );
     }
 

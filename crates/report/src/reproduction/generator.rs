@@ -116,6 +116,7 @@ fn passes(
             },
         ))
     })
+    .unless_refuted()
 }
 
 fn p_value(row: &TestRow) -> String {

@@ -2,6 +2,7 @@
 
 mod all_attacks;
 mod claim;
+mod figures;
 mod generator;
 mod geometric_attack;
 mod measurements;
@@ -12,6 +13,8 @@ mod section;
 mod settings;
 mod synchronisation;
 
+use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+
 use neurokey_lab::{
     error::StudyError,
     limits::MAX_RUNS,
@@ -19,31 +22,12 @@ use neurokey_lab::{
 };
 
 use crate::dataset::csv_text;
+use figures::FIGURES;
 use measurements::Measurements;
-use section::{Exhibit, Figure, figure};
+use section::{Exhibit, Figure};
 use settings::FEWEST_RUNS;
 
-pub use settings::{PAPER_RUNS, Reproduction};
-
-/// The report's sections, in order.
-const FIGURES: &[Figure] = &[
-    figure("repulsion", "Repulsive steps", synchronisation::repulsion),
-    figure("period", "The generator's period", generator::period),
-    figure("randomness", "Randomness tests", generator::randomness),
-    figure("figure-02", "Figure 2: a student's chance", generator::student_chance),
-    figure("figure-03", "Figure 3: a student's overlap", generator::student_overlap),
-    figure("entropy", "The weights' entropy", synchronisation::entropy),
-    figure("figure-04", "Figure 4: t_sync at N = 10,000", synchronisation::simulated_times),
-    figure("figure-05", "Figure 5: t_sync for N → ∞", synchronisation::theory_times),
-    figure("figure-06", "Figure 6: P_E at N = 1000", geometric_attack::simulated_success),
-    figure("figure-07", "Figure 7: u against R", geometric_attack::coefficient_u),
-    figure("figure-08", "Figure 8: P_E for N → ∞", geometric_attack::theory_success),
-    figure("figure-09", "Figure 9: y against R", geometric_attack::coefficient_y),
-    figure("figure-10", "Figure 10: P_E against t_sync", geometric_attack::equal_effort),
-    figure("rare-wins", "Beyond the paper: rare wins at N = 1000", rare_wins::simulated),
-    figure("rare-wins-theory", "Beyond the paper: rare wins for N → ∞", rare_wins::theory),
-    figure("attacks", "Beyond the paper: five attacks at equal effort", all_attacks::all_attacks),
-];
+pub use settings::{PAPER_RUNS, QUICK_RUNS, Reproduction};
 
 /// The name of the report's page.
 pub const PAGE: &str = "index.html";
@@ -79,18 +63,48 @@ impl Reproduction {
         thread_count(threads).map(drop)
     }
 
-    /// Makes the runs that the store lacks, and then the report. `begin` hears of each section.
+    fn cost_of(&self, figure: &Figure) -> f64 {
+        let ([quick, full], runs) = (figure.cost, self.runs as f64);
+        let [few, many] = [QUICK_RUNS, PAPER_RUNS].map(|runs| runs as f64);
+        if runs < few {
+            quick * runs / few
+        } else {
+            (quick + (full - quick) * (runs - few) / (many - few)).max(0.0)
+        }
+    }
+
+    /// The rough CPU time of all its runs.
+    pub fn cpu_seconds(&self) -> f64 {
+        FIGURES.iter().map(|figure| self.cost_of(figure)).sum()
+    }
+
+    /// Makes the runs that the store lacks, and then the report. `begin` hears of each section, and the
+    /// workers' progress is that of the whole.
     pub fn run(&self, workers: Workers<'_>, begin: impl Fn(&str)) -> Result<Report, StudyError> {
         self.check(workers.threads)?;
-        let (measurements, mut sections, mut files) =
-            (Measurements::new(self, workers), Vec::new(), Vec::new());
+        let (mut sections, mut files, mut done) = (Vec::new(), Vec::new(), 0.0);
+        let (furthest, total) = (AtomicU64::new(0), self.cpu_seconds());
         for (index, figure) in FIGURES.iter().enumerate() {
             begin(&format!("[{}/{}] {}", index + 1, FIGURES.len(), figure.title));
-            let finding = (figure.make)(&measurements)?;
+            // A section may make several studies, and the bar does not go back for each. The bits of
+            // numbers from 0 up sort as the numbers do.
+            let progress = |share: f64| {
+                let bits = ((done + share.max(0.0) * self.cost_of(figure)) / total).to_bits();
+                (workers.progress)(f64::from_bits(furthest.fetch_max(bits, Relaxed).max(bits)));
+            };
+            let mut finding = (figure.make)(&Measurements::new(
+                self,
+                Workers { progress: &progress, ..workers },
+            ))?;
+            done += self.cost_of(figure);
+            finding.claims.iter_mut().for_each(|claim| {
+                claim.settle(figure.part, figure.source, self.runs >= PAPER_RUNS)
+            });
             files.push((format!("{}.csv", figure.name), finding.data.clone().into()));
             if let Exhibit::Chart(chart) = &finding.exhibit {
-                files.push((format!("{}.svg", figure.name), chart.svg().into()));
-                files.push((format!("{}.png", figure.name), chart.png()));
+                let picture = chart.picture();
+                files.push((format!("{}.svg", figure.name), picture.svg().into()));
+                files.push((format!("{}.png", figure.name), picture.png()));
             }
             sections.push((figure, finding));
         }

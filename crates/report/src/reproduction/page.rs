@@ -5,7 +5,7 @@ use super::{
     section::{Exhibit, Figure, Finding},
     settings::{PAPER_RUNS, Reproduction},
 };
-use crate::plot::{escape, subscripts};
+use crate::plot::{Picture, escape, subscripts};
 
 fn html(text: &str) -> String {
     let part = |(word, subscript)| match subscript {
@@ -23,28 +23,43 @@ fn class(verdict: Verdict) -> &'static str {
     }
 }
 
-fn claim_rows((figure, finding): &(&Figure, Finding)) -> String {
+type Section<'a> = (&'a Figure, Finding);
+
+fn badge(verdict: Verdict) -> String {
+    format!("<b class=\"{}\">{}</b>", class(verdict), verdict.name())
+}
+
+fn claim_rows((figure, finding): &Section<'_>) -> String {
     let rows = finding.claims.iter().map(|claim| {
         format!(
-            "<tr><td><a href=\"#{}\">{}</a><small>{}</small><td>{}<td><b class=\"{}\">{}</b>\n",
+            "<tr><td><a href=\"#{}\">{}</a> <cite>({})</cite><small>Test: {}</small><td>{}<td>{}\n",
             figure.name,
             html(&claim.claim),
+            figure.source,
             html(&claim.test),
             html(&claim.ours),
-            class(claim.verdict),
-            claim.verdict.name()
+            badge(claim.verdict)
         )
     });
     rows.collect()
 }
 
-fn section((Figure { name, title, .. }, finding): &(&Figure, Finding)) -> String {
+fn data_url(picture: &Picture) -> String {
+    let codes =
+        [('%', "%25"), ('#', "%23"), ('&', "%26"), ('\'', "%27"), ('\n', "%20"), (' ', "%20")];
+    let svg = codes.into_iter().fold(picture.svg(), |svg, (c, code)| svg.replace(c, code));
+    format!("data:image/svg+xml;charset=utf-8,{svg}")
+}
+
+fn exhibit((Figure { name, .. }, finding): &Section<'_>, caption: &str) -> String {
     let exhibit = match &finding.exhibit {
         Exhibit::Chart(chart) => {
-            let svg = chart.svg().replace('%', "%25").replace('#', "%23").replace('\n', " ");
-            let svg = svg.replace('&', "%26").replace('\'', "%27");
             let (x, y) = (escape(&chart.x.label), escape(&chart.y.label));
-            format!("<img alt=\"{y} against {x}\" src='data:image/svg+xml;charset=utf-8,{svg}'>")
+            let [narrow, wide] =
+                [chart.narrow_picture(), chart.picture()].map(|picture| data_url(&picture));
+            format!(
+                "<picture><source media=\"(max-width: 40rem)\" srcset='{narrow}'><img alt=\"{y} against {x}\" src='{wide}'></picture>"
+            )
         }
         Exhibit::Table(rows) => {
             let row = |(index, cells): (usize, &Vec<String>)| {
@@ -57,35 +72,80 @@ fn section((Figure { name, title, .. }, finding): &(&Figure, Finding)) -> String
         }
     };
     format!(
-        "<h2 id=\"{name}\">{}</h2>\n<figure>{exhibit}\n<figcaption>{} Data: <code>{name}.csv</code>.</figcaption></figure>\n",
-        html(title),
-        html(&finding.caption)
+        "<figure>{exhibit}\n<figcaption>{} Data: <a href=\"{name}.csv\">{name}.csv</a>.</figcaption></figure>\n",
+        html(caption)
     )
 }
 
-pub(super) fn page(settings: &Reproduction, sections: &[(&Figure, Finding)]) -> String {
+/// One part of the paper: its claims, and then its figures.
+fn part(sections: &[Section<'_>], number: usize) -> String {
+    let figure = |section: &Section<'_>| {
+        let Figure { name, title, .. } = section.0;
+        format!("<h3 id=\"{name}\">{}</h3>\n{}", html(title), exhibit(section, &section.1.caption))
+    };
+    format!(
+        "<h2 id=\"part-{number}\">{}</h2>\n<table class=\"claims\">\n<tr><th>Claim<th>Our value<th>Verdict\n{}</table>\n{}",
+        sections[0].0.part,
+        sections.iter().map(claim_rows).collect::<String>(),
+        sections.iter().map(figure).collect::<String>()
+    )
+}
+
+/// How many of the sections' claims hold, do not hold, and are undecided.
+fn counts(sections: &[Section<'_>]) -> [usize; 3] {
     let claims = || sections.iter().flat_map(|(_, finding)| &finding.claims);
-    let count = |verdict| claims().filter(|claim| claim.verdict == verdict).count();
-    let [holding, undecided, failing] =
-        [Verdict::Holds, Verdict::Undecided, Verdict::Fails].map(count);
+    [Verdict::Holds, Verdict::Fails, Verdict::Undecided]
+        .map(|verdict| claims().filter(|claim| claim.verdict == verdict).count())
+}
+
+fn contents_line(sections: &[Section<'_>], number: usize) -> String {
+    let [holding, failing, undecided] = counts(sections);
+    format!(
+        "<tr><th><a href=\"#part-{number}\">{}</a><td>{holding}<td>{failing}<td>{undecided}\n",
+        sections[0].0.part
+    )
+}
+
+fn difference((figure, finding): &Section<'_>) -> Option<String> {
+    let failed = finding.claims.iter().filter(|claim| claim.verdict == Verdict::Fails);
+    let failed: Vec<_> =
+        failed.map(|claim| format!("“{}”", claim.claim.trim_end_matches('.'))).collect();
+    (!failed.is_empty()).then(|| {
+        let (name, title, known) = (figure.name, html(figure.title), html(figure.difference));
+        format!(
+            "<li><a href=\"#{name}\">{title}.</a> {known}<small>Refuted: {}.</small>\n",
+            html(&failed.join("; "))
+        )
+    })
+}
+
+pub(super) fn page(settings: &Reproduction, sections: &[Section<'_>]) -> String {
+    let (overview, sections) = sections.split_last().expect("there are figures");
+    let parts = || sections.chunk_by(|a, b| a.0.part == b.0.part).zip(1..);
+    let [holding, failing, undecided] = counts(sections);
     let Reproduction { runs, seed, .. } = settings;
     let effort = if *runs < PAPER_RUNS {
         format!(
-            "This is a <b>quick report</b> with {runs} runs a point where the paper has {PAPER_RUNS}, so a small difference can pass unseen."
+            "This is a <b>quick report</b> with {runs} runs a point where the paper has {PAPER_RUNS}, so it leaves more claims undecided."
         )
     } else {
         format!("It has {runs} runs a point; the paper has {PAPER_RUNS}.")
     };
+    let (result, setting) = overview.1.caption.split_once(". ").unwrap_or_default();
     format!(
         include_str!("page.html"),
         style = include_str!("page.css"),
         version = env!("CARGO_PKG_VERSION"),
         seed = seed,
         effort = effort,
+        all = holding + failing + undecided,
         holding = holding,
         failing = failing,
         undecided = undecided,
-        claims = sections.iter().map(claim_rows).collect::<String>(),
-        sections = sections.iter().map(section).collect::<String>(),
+        result = html(result),
+        overview = exhibit(overview, setting),
+        contents = parts().map(|(part, number)| contents_line(part, number)).collect::<String>(),
+        differences = sections.iter().filter_map(difference).collect::<String>(),
+        parts = parts().map(|(sections, number)| part(sections, number)).collect::<String>(),
     )
 }

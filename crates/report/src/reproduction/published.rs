@@ -121,5 +121,5 @@ pub(super) fn agreement(claim: &str, summaries: &[Summary], field: &str) -> Clai
             worst.x
         );
         Some((ours, Verdict::of(near == points.len())))
-    })
+    }).unless_refuted()
 }

@@ -174,9 +174,8 @@ impl Limit {
                 predicted / TOLERANCE,
                 predicted * TOLERANCE,
             );
-            let is_short = far.records.len() < self.depths.len() && verdict == Verdict::Holds;
-            Some((ours, if is_short { Verdict::Undecided } else { verdict }))
-        })
+            Some((ours, verdict))
+        }).unless_refuted()
     }
 
     fn chart(&self, near: &Curve, far: &Curve, figure: u8) -> Chart {

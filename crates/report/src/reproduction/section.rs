@@ -11,16 +11,15 @@ pub(super) struct Figure {
     /// The stem of its files.
     pub(super) name: &'static str,
     pub(super) title: &'static str,
+    /// The part of the paper that makes its claims, and their equation or figure there.
+    pub(super) part: &'static str,
+    pub(super) source: &'static str,
+    /// Its rough CPU-seconds in a quick and in a full report, without the runs of earlier figures.
+    pub(super) cost: [f64; 2],
     /// Makes or loads its runs, and judges them. Figures that ask for the same runs share them.
     pub(super) make: fn(&Measurements<'_>) -> Result<Finding, StudyError>,
-}
-
-pub(super) const fn figure(
-    name: &'static str,
-    title: &'static str,
-    make: fn(&Measurements<'_>) -> Result<Finding, StudyError>,
-) -> Figure {
-    Figure { name, title, make }
+    /// What is known about its claims that do not hold, if any does not.
+    pub(super) difference: &'static str,
 }
 
 pub(super) enum Exhibit {

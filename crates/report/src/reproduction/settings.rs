@@ -5,6 +5,9 @@ use std::path::PathBuf;
 /// The runs at each point of the paper's figures 4 to 10.
 pub const PAPER_RUNS: u64 = 10_000;
 
+/// Those of a quick report.
+pub const QUICK_RUNS: u64 = 500;
+
 /// Fewer runs give no standard error worth the name.
 pub(super) const FEWEST_RUNS: u64 = 10;
 

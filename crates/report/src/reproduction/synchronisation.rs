@@ -121,7 +121,8 @@ pub(super) fn repulsion(measurements: &Measurements<'_>) -> Result<Finding, Stud
             );
             Some((ours, Verdict::of(p >= LEAST_P)))
         },
-    );
+    )
+    .unless_refuted();
     let caption = format!(
         "How often a hidden unit's σ differ when the outputs agree. K = 3, N = 1000, L = 3; at each distance, {pairs} pairs of machines with {INPUTS_OF_A_PAIR} random inputs each."
     );

@@ -18,7 +18,7 @@ use crate::{
         model::{ModelArgs, OnTheWire},
         values::whole,
     },
-    stdout::print,
+    stdout::print_prose,
     terminal::printable,
 };
 
@@ -67,16 +67,19 @@ pub fn run(args: Args) -> Result<(), Failure> {
         (_, 1) => format!("E hears every bit, and runs the {attack} attack."),
         _ => format!("E hears every bit, and runs the {attack} attack with {networks} networks."),
     };
-    print(&format!(
-        "{params}; seed {seed}\n\n1. A and B start with secret weights, and learn from each other's outputs.\n   {listener}\n\n"
-    ))?;
+    print_prose(
+        &format!(
+            "{params}; seed {seed}\n\n1. A and B start with secret weights, and learn from each other's outputs.\n   {listener}\n\n"
+        ),
+        3,
+    )?;
     if !learning::show(&mut trial)? {
         return Err(Failure::Failed(format!(
             "A and B had not synchronised after {} steps; use a smaller L, R or K, or a larger N, or raise --max-steps",
             trial.pair().steps()
         )));
     }
-    print(&ending(&mut trial, message.as_bytes(), seed)?)
+    print_prose(&ending(&mut trial, message.as_bytes(), seed)?, 13)
 }
 
 /// The story from the key on.

@@ -10,10 +10,10 @@ use std::{
 
 use neurokey_channel::{ExchangeError, is_abort};
 
-use crate::failure::Failure;
+use crate::{failure::Failure, terminal};
 
-/// How long a refused connection is tried again, since scripts start both sides at once.
-const RETRY_TIME: Duration = Duration::from_secs(2);
+/// After so long, a connecting side says that it is waiting, and asks less often.
+const QUIET_WAIT: Duration = Duration::from_secs(1);
 /// How long to wait for the other side to hang up too.
 const PARTING_TIME: Duration = Duration::from_secs(1);
 /// How long writing may go on past the deadline, to say that it has passed.
@@ -53,6 +53,12 @@ impl Write for Timed {
     }
 }
 
+/// Whether a listener, or its computer, may just not be up yet.
+fn may_pass(error: &io::Error) -> bool {
+    use ErrorKind::{ConnectionRefused, ConnectionReset, HostUnreachable, TimedOut};
+    matches!(error.kind(), ConnectionRefused | ConnectionReset | HostUnreachable | TimedOut)
+}
+
 pub struct Link {
     pub reader: BufReader<Timed>,
     pub writer: Timed,
@@ -78,6 +84,7 @@ impl Link {
         };
         let started = Instant::now();
         let targets: Vec<_> = address.to_socket_addrs().map_err(failed)?.collect();
+        let mut has_said = false;
         loop {
             let mut error = io::Error::other("the name has no address");
             for (tried, target) in targets.iter().enumerate() {
@@ -85,17 +92,24 @@ impl Link {
                 let share =
                     timeout.saturating_sub(started.elapsed()) / (targets.len() - tried) as u32;
                 match TcpStream::connect_timeout(target, share.max(Duration::from_millis(10))) {
+                    // A call to a free port of this computer can be given that very port, and answer itself.
+                    Ok(stream) if stream.local_addr().is_ok_and(|own| own == *target) => {
+                        error = ErrorKind::ConnectionRefused.into();
+                    }
                     Ok(stream) => return Self::new(stream, timeout),
-                    Err(_) if error.kind() == ErrorKind::ConnectionRefused => {}
+                    Err(_) if may_pass(&error) => {}
                     Err(cause) => error = cause,
                 }
             }
-            if error.kind() != ErrorKind::ConnectionRefused
-                || started.elapsed() >= RETRY_TIME.min(timeout)
-            {
+            if !may_pass(&error) || started.elapsed() >= timeout {
                 return Err(failed(error));
+            } else if started.elapsed() >= QUIET_WAIT && !std::mem::replace(&mut has_said, true) {
+                terminal::note(&format!(
+                    "waiting for a listener at {address}, for up to {} s",
+                    timeout.as_secs_f64()
+                ));
             }
-            thread::sleep(Duration::from_millis(25));
+            thread::sleep(Duration::from_millis(if has_said { 200 } else { 25 }));
         }
     }
 

@@ -5,7 +5,7 @@
 
 use std::{
     collections::VecDeque,
-    io::{ErrorKind, Read, Write},
+    io::{self, ErrorKind, Read, Write},
     net::{SocketAddr, TcpListener, TcpStream},
     thread,
     time::{Duration, Instant},
@@ -20,18 +20,6 @@ const MAX_WAITING: usize = 128;
 /// A port scan must not flood standard error.
 const MAX_NOTES: usize = 5;
 const LONGEST_NAP: Duration = Duration::from_millis(10);
-
-pub fn bind(address: &str) -> Result<(TcpListener, SocketAddr), Failure> {
-    let bound = TcpListener::bind(address).and_then(|socket| {
-        socket.set_nonblocking(true)?;
-        socket.local_addr().map(|bound| (socket, bound))
-    });
-    bound.map_err(|error| {
-        Failure::Failed(format!(
-            "cannot listen on {address}: {error}; use an address of this computer and a free port, or port 0"
-        ))
-    })
-}
 
 /// A connection, and how its exchange has gone so far.
 pub struct Caller {
@@ -73,15 +61,19 @@ impl Caller {
 }
 
 pub fn await_partner(
-    socket: TcpListener,
+    sockets: Vec<TcpListener>,
     patience: Option<Duration>,
     start: impl Fn() -> Result<Exchange, Failure>,
 ) -> Result<Caller, Failure> {
     let (started, mut notes) = (Instant::now(), 0);
     let (mut waiting, mut last_call) = (VecDeque::<Caller>::new(), started);
+    let mut turns = sockets.iter().cycle();
     loop {
         // One call a turn, so that every caller is heard many times before a flood displaces it.
-        let call = socket.accept();
+        let is_heard =
+            |call: &io::Result<_>| !call.as_ref().is_err_and(|e| e.kind() == ErrorKind::WouldBlock);
+        let mut calls = turns.by_ref().take(sockets.len()).map(TcpListener::accept);
+        let call = calls.find(is_heard).unwrap_or(Err(ErrorKind::WouldBlock.into()));
         let is_idle = call.is_err();
         match call {
             Ok((stream, address)) if stream.set_nonblocking(true).is_ok() => {

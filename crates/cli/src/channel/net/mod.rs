@@ -1,18 +1,21 @@
 //! Finding the other side over TCP, and agreeing on a key with it.
 
+mod address;
+mod learning;
 pub mod link;
 mod listener;
 
 use std::{
+    env::{self, VarError},
     io::{self, Write},
-    net::SocketAddr,
-    sync::mpsc,
-    thread,
+    net::{Ipv4Addr, SocketAddr},
     time::Duration,
 };
 
-use neurokey_channel::{Code, Exchange, ExchangeError, ExchangeOptions, Key, Purpose};
+use console::Term;
+use neurokey_channel::{Code, ExchangeError, ExchangeOptions, Purpose};
 use neurokey_core::{DEFAULT_MAX_STEPS, Params};
+use neurokey_lab::task::forecast;
 use zeroize::Zeroizing;
 
 use crate::{
@@ -21,18 +24,22 @@ use crate::{
         model::{ModelArgs, OnTheWire},
         values::{real, whole},
     },
+    terminal,
 };
+use address::{address, bind};
+use learning::{Status, complete};
 use link::Link;
 
+pub use learning::Session;
+
 const USUAL_TIMEOUT: Duration = Duration::from_secs(60);
-/// How long past its timeout a step may compute before it is abandoned.
-const OVERTIME: Duration = Duration::from_millis(250);
 const CODE_VARIABLE: &str = "NEUROKEY_CODE";
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Connection", group = clap::ArgGroup::new("side").required(true))]
 pub struct PeerArgs {
-    /// Wait for the other side at HOST:PORT; port 0 picks a free one
+    /// Wait for the other side at HOST:PORT; 0.0.0.0 is all of IPv4, [::] all of IPv4 and IPv6, and
+    /// port 0 a free one
     #[arg(long, value_name = "ADDR", group = "side", value_parser = address)]
     listen: Option<String>,
     /// Call the listener at HOST:PORT, and take its model unless a flag here contradicts it
@@ -42,6 +49,9 @@ pub struct PeerArgs {
     /// makes one up]
     #[arg(long)]
     code: Option<String>,
+    /// Take the code as it is, even if it looks like a made-up one with a slip
+    #[arg(long)]
+    exact_code: bool,
     /// The longest wait for the other side to arrive, for the whole exchange, and for the next sign
     /// of life in a transfer [default: 60, but a listener waits for ever]
     #[arg(long, value_name = "SECONDS", value_parser = seconds)]
@@ -51,18 +61,6 @@ pub struct PeerArgs {
     max_steps: u64,
     #[command(flatten)]
     model: ModelArgs<OnTheWire>,
-}
-
-fn address(text: &str) -> Result<String, String> {
-    match text.trim().rsplit_once(':') {
-        Some((host, port)) if !host.is_empty() && port.parse::<u16>().is_ok() => {
-            Ok(text.trim().into())
-        }
-        _ => Err(
-            "write HOST:PORT, such as 127.0.0.1:7400, or 0.0.0.0:7400 to listen on every network"
-                .into(),
-        ),
-    }
 }
 
 fn seconds(text: &str) -> Result<Duration, String> {
@@ -77,15 +75,9 @@ pub struct Plan {
     pub options: ExchangeOptions,
     args: PeerArgs,
     params: Params,
+    is_neural_only: bool,
     /// The end of the other side's command.
     their_flag: Zeroizing<String>,
-}
-
-/// A finished exchange, and its connection.
-pub struct Session {
-    pub key: Key,
-    pub exchange: Exchange,
-    pub link: Link,
 }
 
 impl PeerArgs {
@@ -94,12 +86,24 @@ impl PeerArgs {
         if self.max_steps == 0 {
             return Err(Failure::Usage("--max-steps is 0; allow at least one step".into()));
         }
-        let given = self.code.take().or_else(|| std::env::var(CODE_VARIABLE).ok());
+        let given = match (self.code.take(), env::var(CODE_VARIABLE)) {
+            (None, Err(VarError::NotUnicode(_))) if !neural_only => {
+                return Err(Failure::Usage(format!(
+                    "{CODE_VARIABLE} is not UTF-8 text; set it again, or unset it"
+                )));
+            }
+            (flag, variable) => flag.or(variable.ok()),
+        };
         let (options, their_flag) = match given.map(Zeroizing::new) {
             _ if neural_only => (ExchangeOptions::neural_only(), "--neural-only".into()),
             Some(text) => {
-                let code =
-                    text.parse::<Code>().map_err(|error| Failure::Usage(error.to_string()))?;
+                let code = if self.exact_code { Code::exact(&text) } else { text.parse() };
+                let code = code.map_err(|error| Failure::Usage(error.to_string()))?;
+                if self.connect.is_some() && !self.exact_code && code.looks_mistyped() {
+                    return Err(Failure::Usage(
+                        "the code looks mistyped, and was not sent; compare it with the listener's, or add --exact-code if it is right".into(),
+                    ));
+                }
                 // A code that the user chose is theirs to pass on, and stays out of logs.
                 (ExchangeOptions::new(code), "--code CODE".into())
             }
@@ -118,7 +122,13 @@ impl PeerArgs {
             .applied_to(options)
             .with_max_steps(self.max_steps)
             .with_params_check(move |params| model.contradiction(params).is_none());
-        Ok(Plan { options, args: self, params, their_flag: their_flag.into() })
+        Ok(Plan {
+            options,
+            args: self,
+            params,
+            is_neural_only: neural_only,
+            their_flag: their_flag.into(),
+        })
     }
 }
 
@@ -126,28 +136,34 @@ impl Plan {
     /// Meets the other side and runs the exchange. A listener shows `their_command`, completed.
     pub fn run(self, their_command: &str) -> Result<Session, Failure> {
         let timeout = self.args.timeout.unwrap_or(USUAL_TIMEOUT);
-        let explain = |error| self.explain(error, timeout);
+        let explain = |error, status| self.explain(error, status, timeout);
+        let before_contact = |error| explain(error, Status::default());
         let (link, exchange) = match (&self.args.listen, &self.args.connect) {
             (Some(address), _) => {
-                let (socket, bound) = listener::bind(address)?;
+                let (socket, bound) = bind(address)?;
+                // The default model is known to synchronise, and need not wait for a forecast.
+                if self.args.model.given().next().is_some() {
+                    forecast(&self.params, self.args.max_steps, "--max-steps")
+                        .inspect(|text| terminal::warn(text));
+                }
                 self.announce(bound, their_command);
-                let start = || self.options.listen(&self.params).map_err(explain);
+                let start = || self.options.listen(&self.params).map_err(before_contact);
                 let partner = listener::await_partner(socket, self.args.timeout, start)?;
                 let mut link = Link::new(partner.stream, timeout)?;
                 let mut exchange = partner.exchange;
                 if let Err(error) = partner.verdict {
                     link.writer.write_all(&exchange.take_outgoing()).ok();
                     link.part();
-                    return Err(explain(error));
+                    return Err(explain(error, Status::of(&exchange)));
                 }
                 (link, exchange)
             }
             (None, address) => {
                 let address = address.as_deref().expect("one of the two flags is required");
-                (Link::connect(address, timeout)?, self.options.connect().map_err(explain)?)
+                (Link::connect(address, timeout)?, self.options.connect().map_err(before_contact)?)
             }
         };
-        complete(exchange, link).map_err(explain)
+        complete(exchange, link, explain)
     }
 
     /// Scripts and people need these lines to go on, so `--quiet` does not hide them.
@@ -161,47 +177,57 @@ impl Plan {
             DEFAULT_MAX_STEPS => String::new(),
             steps => format!(" --max-steps {steps}"),
         };
+        let first = format!("  neurokey {their_command}{steps}");
+        let rest = Zeroizing::new(format!("--connect {address} {}", *self.their_flag));
+        let is_too_long = terminal::width_of(&Term::stderr())
+            .is_some_and(|width| first.len() + 1 + rest.len() > width);
+        let gap = if is_too_long { " \\\n    " } else { " " };
         let lines = Zeroizing::new(format!(
-            "listening on {bound}\non the other side, run:\n  neurokey {their_command}{steps} --connect {address} {}\n",
-            *self.their_flag
+            "listening on {bound}\non the other side, run:\n{first}{gap}{}\n",
+            *rest
         ));
         io::stderr().write_all(lines.as_bytes()).ok();
+        if bound.ip() == Ipv4Addr::UNSPECIFIED {
+            terminal::note(&format!(
+                "0.0.0.0 takes IPv4 only; [::]:{} takes IPv6 too",
+                bound.port()
+            ));
+        }
     }
 
-    /// The library's message, with the flags that it cannot know.
-    fn explain(&self, error: ExchangeError, timeout: Duration) -> Failure {
-        Failure::Failed(match &error {
-            ExchangeError::UnwantedParams(params) => format!(
+    /// The library's message, with the flags that it cannot know, and how far the exchange came.
+    fn explain(&self, error: ExchangeError, status: Status, timeout: Duration) -> Failure {
+        let Status { params, steps, caution } = status;
+        let model = params.filter(|_| steps > 0).map(|params| params.to_string());
+        let message = match (&error, model) {
+            (ExchangeError::WrongCode, _) => return Failure::Failed(error.to_string()),
+            (ExchangeError::UnwantedParams(params), _) => format!(
                 "the listener runs {params}, which contradicts {}; drop that flag, or give it to the listener too",
                 self.args.model.contradiction(params).unwrap_or_default()
             ),
-            ExchangeError::ModeMismatch => {
+            // Anybody can claim the other mode, so a side with a code is never told to give it up.
+            (ExchangeError::ModeMismatch, _) if self.is_neural_only => {
                 "only one side has --neural-only; give it to both, or to neither".into()
             }
-            ExchangeError::StepLimit { .. } => format!("{error} (--max-steps)"),
-            ExchangeError::TimedOut => format!(
-                "the exchange timed out after {} s; check the other side, raise --timeout, or on a slow link give the listener --package 32",
-                timeout.as_secs_f64()
-            ),
-            _ => error.to_string(),
-        })
-    }
-}
-
-/// Runs the exchange on a thread of its own. The link's deadline bounds only the waiting, and at the
-/// limits of the model, which the listener chooses, one step computes for seconds.
-fn complete(mut exchange: Exchange, mut link: Link) -> Result<Session, ExchangeError> {
-    let (patience, (report, outcome)) = (link.timeout + OVERTIME, mpsc::channel());
-    thread::spawn(move || {
-        let key = exchange.run(&mut link.reader, &mut link.writer);
-        report.send((key, exchange, link)).ok();
-    });
-    match outcome.recv_timeout(patience) {
-        Ok((Ok(key), exchange, link)) => Ok(Session { key, exchange, link }),
-        Ok((Err(ExchangeError::TimedOut), ..)) | Err(_) => Err(ExchangeError::TimedOut),
-        Ok((Err(error), _, link)) => {
-            link.part();
-            Err(error)
-        }
+            (ExchangeError::ModeMismatch, _) => {
+                "the other side claims the neural-only mode, which can be broken; it must use a code too".into()
+            }
+            (ExchangeError::StepLimit { .. }, Some(model)) => format!("{error} (--max-steps); the model was {model}"),
+            (ExchangeError::StepLimit { .. }, None) => format!("{error} (--max-steps)"),
+            (ExchangeError::TimedOut, model) => {
+                let cure = match params.and_then(|params| forecast(&params, self.args.max_steps, "--max-steps")) {
+                    Some(warning) if steps > 0 => warning,
+                    _ if status.would_gain_by_packages(timeout) => "check the other side, raise --timeout, or on a slow link give the listener --package 32".into(),
+                    _ => "check the other side, or raise --timeout".into(),
+                };
+                let made = model.map(|model| format!(" and {steps} steps of {model}")).unwrap_or_default();
+                format!("the exchange timed out after {} s{made}; {cure}", timeout.as_secs_f64())
+            }
+            (_, Some(model)) => format!("after {steps} steps of {model}, {error}"),
+            (_, None) => error.to_string(),
+        };
+        Failure::Failed(
+            caution.into_iter().fold(message, |message, caution| message + "; " + caution),
+        )
     }
 }

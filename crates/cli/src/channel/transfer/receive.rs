@@ -18,11 +18,11 @@ use super::{
 use crate::{
     channel::{
         net::{PeerArgs, Session},
-        source_and_sink::{Sink, is_standard_stream, progress},
+        source_and_sink::{Sink, is_standard_stream},
     },
     failure::Failure,
     output_file::{Access, OutputFile, cannot_write},
-    terminal,
+    progress, terminal,
 };
 
 /// Receive a file or a pipe from another computer
@@ -30,7 +30,9 @@ use crate::{
 /// The two sides agree on a key as in exchange, and either may be the listener. A file appears only
 /// once all of it has arrived intact.
 #[derive(clap::Args)]
-#[command(after_help = "Example:\n  neurokey receive --connect 192.0.2.1:7400 --code k7mq-x3vd")]
+#[command(
+    after_help = "Example:\n  neurokey receive --connect 192.0.2.1:7400 --code k7mq-x3vd-d6sz"
+)]
 pub struct Args {
     /// A file to write, a folder for the sender's file name, or - for standard output [default: this
     /// folder; but a pipe goes to standard output if that is redirected]
@@ -77,7 +79,7 @@ fn store(hearer: &mut Hearer<'_>, speaker: &Speaker, to: &Destination) -> Result
     })?;
     speaker.say(Record::Ready).ok();
 
-    let (bar, mut received) = (progress(size, !sink.is_terminal()), 0);
+    let (bar, mut received) = (progress::bytes(size, !sink.is_terminal()), 0);
     loop {
         match hearer.next()? {
             Record::Alive => {}

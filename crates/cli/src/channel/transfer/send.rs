@@ -18,17 +18,20 @@ use super::conversation::{Hearer, Speaker, out_of_order};
 use crate::{
     channel::{
         net::{PeerArgs, Session},
-        source_and_sink::{Source, progress},
+        source_and_sink::Source,
     },
     failure::Failure,
     output_file::cannot_read,
-    terminal,
+    progress, terminal,
 };
+
+const FOLDER_PIPE: &str = "tar cf - FOLDER | neurokey send - ..., and on the other side: neurokey receive -o - ... | tar xf -";
 
 /// Send a file or a pipe to another computer
 ///
 /// The two sides agree on a key as in exchange, and either may be the listener. The command
-/// succeeds only once the receiver has stored everything.
+/// succeeds only once the receiver has stored everything. It sends no folder, and uses no relay or
+/// proxy: one side must be able to reach the other.
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  neurokey send results.csv --listen 0.0.0.0:7400")]
 pub struct Args {
@@ -40,7 +43,7 @@ pub struct Args {
 
 pub fn run(Args { file, peer }: Args) -> Result<(), Failure> {
     let plan = peer.plan(Purpose::Send, false)?;
-    let Source { reader, label, size } = Source::open(Some(&file))?;
+    let Source { reader, label, size } = Source::open(Some(&file), FOLDER_PIPE)?;
     // A pipe's name, such as /dev/fd/63, means nothing to the receiver.
     let name = file.file_name().filter(|_| size.is_some()).unwrap_or_default();
     let Session { key, mut link, .. } = plan.run("receive")?;
@@ -56,7 +59,7 @@ pub fn run(Args { file, peer }: Args) -> Result<(), Failure> {
     speaker.say(Record::Announce { size, name: name.to_string_lossy().as_bytes() }).ok();
     expect(&mut hearer, Record::Ready)?;
 
-    let bar = progress(size, true);
+    let bar = progress::bytes(size, true);
     let (report, outcome) = mpsc::channel();
     let input = bar.wrap_read(reader);
     // The input or the connection may block for ever, so this thread is never waited for.

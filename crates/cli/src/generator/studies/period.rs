@@ -60,7 +60,7 @@ pub fn run(args: Args) -> Result<(), Failure> {
     print_all(shared.format, &rows, &format!("K = {k}, seed = {}", first.seed), header, cells)?;
     if shared.format == Format::Table && first.period_growth.is_some() {
         print(&format!(
-            "\ngrowth as b^(KN): b = {} for the period, and {} for the transient\n",
+            "\ngrowth as b^(KN):\n  b = {} for the period\n  b = {} for the transient\n",
             mean(first.period_growth, first.period_growth_se),
             mean(first.transient_growth, first.transient_growth_se)
         ))?;

@@ -19,9 +19,10 @@ use crate::{
         model::{GeneratorSize, ModelArgs},
         values::whole,
     },
+    progress::Progress,
     stdout::{Format, print_all},
     summary_table::or_dash,
-    terminal::{self, Progress},
+    terminal,
 };
 
 const USUAL_BYTES: u64 = 10_000_000;

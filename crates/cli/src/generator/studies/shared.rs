@@ -10,9 +10,9 @@ use crate::{
         model::{GeneratorStudy, ModelArgs},
         values::whole,
     },
+    progress::Progress,
     stdout::Format,
     summary_table::or_dash,
-    terminal::Progress,
 };
 
 /// The flags of the studies that make many runs.

@@ -65,6 +65,6 @@ pub fn run(args: Args) -> Result<(), Failure> {
     };
     let title = format!("K = {k}, N = {n}, L = {l}, runs = {runs}, seed = {}", rows[0].seed);
     let header =
-        ["a_w", "step", "synced", "P_sync", "95% interval", "overlap ± s.e.", "of the unsynced"];
+        ["a_w", "step", "synced", "P_sync", "95% interval", "overlap ± s.e.", "if unsynced"];
     print_all(shared.format, &rows, &title, header, cells)
 }
