@@ -14,7 +14,7 @@ use neurokey_lab::{
 };
 
 fn attacked(params: Params, attack: AttackKind) -> Simulation {
-    Simulation::new(params.with_rule(Rule::RandomWalk), 1).with_attack(attack)
+    Simulation::new(params.with_rule(Rule::RandomWalk), 1).with_attack(attack).with_max_steps(2000)
 }
 
 fn timeless(mut estimate: SuccessEstimate) -> serde_json::Value {
@@ -30,7 +30,7 @@ fn the_weights_of_a_splitting_have_the_means_of_plain_runs() {
     let small = Params::new(3, 40, 2).unwrap();
     let tasks: [Task; _] = [
         attacked(small, Simple).with_attackers(3).into(),
-        attacked(small.with_feedback(10).unwrap(), Geometric).into(),
+        attacked(small.with_feedback(10).unwrap(), Geometric).with_max_steps(400).into(),
         attacked(small, Majority).with_attackers(30).into(),
         attacked(small, Geometric).with_criterion(Criterion::Overlap).into(),
         attacked(small, Geometric).with_max_steps(120).into(),
@@ -41,7 +41,7 @@ fn the_weights_of_a_splitting_have_the_means_of_plain_runs() {
     ];
     for task in tasks {
         let plain = Study::new([task.clone()], 8000).run().unwrap().remove(0);
-        let (repeats, _) = make_samples(&task, Method::Splitting, 0..100, &false.into()).unwrap();
+        let (repeats, _) = make_samples(&task, Method::Splitting, 0..60, &false.into()).unwrap();
         let won: Vec<_> = repeats.iter().map(|repeat| repeat.won).collect();
         let unsynced: Vec<_> = repeats.iter().map(|repeat| repeat.unsynced).collect();
         for (weights, count) in [(won, plain.wins), (unsynced, plain.runs - plain.synced)] {

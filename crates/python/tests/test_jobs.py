@@ -135,7 +135,7 @@ ROW = {"l": 1, "p_e": 0.5, "wins": 5, "synced": 10}
         (lambda: neurokey.fit([ROW | {"wins": 50}], "gaussian"), ValueError, "row 0, p_e is not"),
         (lambda: neurokey.fit([ROW | {"l": "1"}], "gaussian"), ValueError, "l is not a whole"),
         (lambda: neurokey.plot_results([ROW], "axes"), TypeError, "one matplotlib Axes"),
-        (lambda: neurokey.plot_results([ROW], y="wins", fit="gaussian"), ValueError, "p_e as y"),
+        (lambda: neurokey.plot_results([ROW], y="wins", fit="gaussian"), ValueError, "-y p_e"),
         (lambda: neurokey.plot_trajectory([ROW]), TypeError, "what trajectory"),
         (lambda: neurokey.audit(l=[1, 2]), TypeError, "l takes one value"),
         (lambda: neurokey.audit(3), TypeError, "by keyword, such as k="),

@@ -56,7 +56,7 @@ impl Law {
         }
         let (name, formula, field) = (self.name(), self.formula(), self.field());
         Err(StudyError::Setting(format!(
-            "the {name} fit is {formula}; use it with l as x and {field} as y"
+            "the {name} fit is {formula}; use it with -x l -y {field}"
         )))
     }
 

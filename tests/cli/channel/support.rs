@@ -18,7 +18,9 @@ impl Folder {
     /// As `neurokey`, where no file may pass a few kilobytes, which fails writes as a full disk does.
     #[cfg(unix)]
     pub fn neurokey_on_a_full_disk(&self, arguments: &str) -> Command {
-        self.shell(&format!("ulimit -f 8 && exec neurokey {arguments}"))
+        let mut command = self.shell(r#"ulimit -f 8 && exec neurokey "$@""#);
+        command.arg("sh").args(arguments.split_whitespace());
+        command
     }
 
     pub fn listen(&self, arguments: &str) -> Listener {

@@ -64,7 +64,7 @@ fn shards_add_up_exactly_however_often_they_are_given() {
         assert_eq!(counts(&mut folder.neurokey(&format!("combine {files}"))), whole, "{files}");
     }
     assert!(folder.run("combine a a").1.contains("340 runs were given again"));
-    assert!(folder.run("combine a c").1.contains("a shard may be missing"));
+    assert!(folder.run("combine a c").1.contains("shard 1/3 is missing"));
 }
 
 #[test]

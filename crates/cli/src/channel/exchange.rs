@@ -21,7 +21,10 @@ use crate::{
 /// One side listens, chooses the model and prints the command for the other side. The neural scheme
 /// alone can be broken, so the key also rests on SPAKE2, with a short code, and on ML-KEM-768.
 #[derive(clap::Args)]
-#[command(after_help = "Example:\n  neurokey exchange --listen 0.0.0.0:7400 --key-out shared.key")]
+#[command(
+    override_usage = "neurokey exchange [OPTIONS] --key-out <FILE> --listen <ADDR>\n       neurokey exchange [OPTIONS] --key-out <FILE> --connect <ADDR>",
+    after_help = "Example:\n  neurokey exchange --listen 0.0.0.0:7400 --key-out shared.key"
+)]
 pub struct Args {
     /// Where to write the key, readable by you alone; - is standard output
     #[arg(long, value_name = "FILE")]

@@ -164,7 +164,7 @@ mod tests {
         max_steps: u64,
     }
 
-    const GOAL: i32 = 25;
+    const GOAL: i32 = 20;
 
     impl Walker for Gambler {
         fn walk(&mut self) -> bool {
@@ -206,7 +206,7 @@ mod tests {
             let rng = streams.rng(number, Purpose::Splitting);
             of(repeat(start, 1, rng, &mut 0, &false.into()).unwrap())
         };
-        Estimate::mean(&(0..2000).map(sample).collect::<Vec<_>>()).unwrap()
+        Estimate::mean(&(0..8000).map(sample).collect::<Vec<_>>()).unwrap()
     }
 
     #[test]

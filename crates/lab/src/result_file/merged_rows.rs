@@ -258,7 +258,7 @@ impl MergedRows {
         let unseen = (0..count).filter(|index| !seen.contains(index));
         let names: Vec<_> = unseen.take(6).map(|index| format!("{index}/{count}")).collect();
         let cause = match &names[..] {
-            [] => "a shard is missing or unfinished".into(),
+            [] => "a shard may be missing or unfinished".into(),
             [one] => format!("shard {one} is missing"),
             _ if count - seen.len() as u64 > 6 => {
                 format!("shards {} and more are missing", names.join(", "))

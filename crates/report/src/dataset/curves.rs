@@ -58,7 +58,7 @@ pub fn keep_points(
     records.retain(|record| record.point(x, y).is_some());
     if records.is_empty() {
         let hint = if y == "p_e" {
-            "P_E needs runs with an attack"
+            "P_E needs runs with --attack, or attack= in Python"
         } else {
             "choose fields that hold numbers"
         };
