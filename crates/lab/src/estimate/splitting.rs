@@ -5,7 +5,10 @@
 //! attacker does well, and thins out the rest. Every choice depends on the past alone and keeps each
 //! walker's expected weight, so the weight that wins is an unbiased estimate of the chance to win.
 
-use std::sync::atomic::{AtomicBool, Ordering};
+use std::{
+    cmp,
+    sync::atomic::{AtomicBool, Ordering},
+};
 
 use neurokey_core::SimulationRng;
 use rand::{Rng, RngExt};
@@ -15,8 +18,13 @@ use crate::trial::{Outcome, Walker};
 const WALKERS_PER_BIN: usize = 8;
 /// In units of [`nearness`]. Bins by rank or by tail probability were no better.
 const BIN_WIDTH: f64 = 0.125;
-/// No more bins than these lie between the lowest and the highest score.
-pub(super) const MOST_WALKERS: u64 = 72 * WALKERS_PER_BIN as u64;
+/// Where the attacker races the partners to an overlap, the bins are a grid: the partners' nearness
+/// by the attacker's lead over this share of it. One score for both left rare, very heavy repeats.
+const RIVAL_SHARE: f64 = 0.7;
+const RIVAL_BIN_WIDTH: f64 = 0.25;
+const LEAD_BIN_WIDTH: f64 = 0.0625;
+/// Bins get fewer walkers each once they would hold more than these together.
+pub(super) const MOST_WALKERS: u64 = 576;
 /// The share of the walkers that a resampling should drop. The interval between two adapts to it,
 /// since the simple attack's overlap changes in a few steps, and the geometric one's in about L².
 const TURNOVER: f64 = 0.3;
@@ -38,16 +46,40 @@ pub(super) struct Ends {
 struct Weighted<W> {
     walker: W,
     weight: f64,
-    score: f64,
+    place: Place,
+}
+
+/// Where a walker stands, in units of bins.
+#[derive(Clone, Copy, Default)]
+struct Place {
+    rival_bin: i32,
+    attacker: f64,
+}
+
+impl Place {
+    fn of(walker: &mut impl Walker) -> Self {
+        let attacker = nearness(walker.attacker_closeness());
+        match walker.rival_closeness().map(nearness) {
+            None => Self { rival_bin: 0, attacker: attacker / BIN_WIDTH },
+            Some(rival) => Self {
+                rival_bin: (rival / RIVAL_BIN_WIDTH).floor() as i32,
+                attacker: (attacker - RIVAL_SHARE * rival) / LEAD_BIN_WIDTH,
+            },
+        }
+    }
+
+    fn order(&self, other: &Self) -> cmp::Ordering {
+        self.rival_bin.cmp(&other.rival_bin).then(self.attacker.total_cmp(&other.attacker))
+    }
+
+    fn bin(&self) -> (i32, i32) {
+        (self.rival_bin, self.attacker.floor() as i32)
+    }
 }
 
 /// Grows by the same amount each time that the distance from an overlap of 1 halves.
 fn nearness(overlap: f64) -> f64 {
     -libm::log(1.001 - overlap)
-}
-
-fn score(walker: &mut impl Walker) -> f64 {
-    nearness(walker.attacker_closeness()) - 0.5 * walker.rival_closeness().map_or(0.0, nearness)
 }
 
 /// One repeat with the walkers that `start` makes from run numbers. It adds the steps that it makes
@@ -61,20 +93,20 @@ pub(super) fn repeat<W: Walker>(
 ) -> Option<Ends> {
     let weight = 1.0 / WALKERS_PER_BIN as f64;
     let mut walkers: Vec<_> = (0..WALKERS_PER_BIN)
-        .map(|_| Weighted { walker: start(rng.next_u64()), weight, score: 0.0 })
+        .map(|_| Weighted { walker: start(rng.next_u64()), weight, place: Place::default() })
         .collect();
     let (mut ends, mut roulette) = (Ends::default(), Roulette { stake: 1.0, left: 1.0, won: 0.0 });
     let (mut interval, mut until) = ((depth * depth) as f64, 0);
     loop {
         until += interval.round() as u64;
-        walkers.retain_mut(|Weighted { walker, weight, score: walker_score }| {
+        walkers.retain_mut(|Weighted { walker, weight, place }| {
             let (first, mut goes_on) = (walker.steps(), true);
             while goes_on && walker.steps() < until {
                 goes_on = !stop.load(Ordering::Relaxed) && walker.walk();
             }
             *steps += walker.steps() - first;
             if goes_on {
-                *walker_score = score(walker);
+                *place = Place::of(walker);
             } else if !stop.load(Ordering::Relaxed) {
                 let Outcome { won, synced, .. } = walker.end();
                 ends.won += f64::from(won) * *weight * roulette.stake;
@@ -122,13 +154,14 @@ fn resample<W: Walker>(
     lightest: f64,
     rng: &mut SimulationRng,
 ) -> f64 {
-    walkers.sort_by(|a, b| a.score.total_cmp(&b.score));
-    let bin = |walker: &Weighted<W>| (walker.score / BIN_WIDTH).floor();
+    walkers.sort_by(|a, b| a.place.order(&b.place));
+    let share_a_bin = |a: &Weighted<W>, b: &Weighted<W>| a.place.bin() == b.place.bin();
+    let bins = walkers.chunk_by(share_a_bin).count();
+    let per_bin = (MOST_WALKERS as usize / bins).clamp(1, WALKERS_PER_BIN);
     let (mut copies, mut dropped) = (Vec::with_capacity(walkers.len()), 0.0);
-    for members in walkers.chunk_by_mut(|a, b| bin(a) == bin(b)) {
+    for members in walkers.chunk_by_mut(share_a_bin) {
         let total: f64 = members.iter().map(|walker| walker.weight).sum();
-        let (weight, mut owed) =
-            ((total / WALKERS_PER_BIN as f64).max(lightest), rng.random::<f64>());
+        let (weight, mut owed) = ((total / per_bin as f64).max(lightest), rng.random::<f64>());
         for member in members {
             let share = member.weight / weight;
             owed += share;
@@ -142,8 +175,8 @@ fn resample<W: Walker>(
     walkers.retain(|_| counts.next() > Some(&0));
     for (parent, count) in copies.iter().filter(|&&count| count > 0).enumerate() {
         for _ in 1..*count {
-            let Weighted { ref walker, weight, score } = walkers[parent];
-            walkers.push(Weighted { walker: walker.fork(rng), weight, score });
+            let Weighted { ref walker, weight, place } = walkers[parent];
+            walkers.push(Weighted { walker: walker.fork(rng), weight, place });
         }
     }
     dropped / copies.len() as f64
@@ -162,6 +195,7 @@ mod tests {
         money: i32,
         steps: u64,
         max_steps: u64,
+        has_rival: bool,
     }
 
     const GOAL: i32 = 20;
@@ -185,7 +219,7 @@ mod tests {
         }
 
         fn rival_closeness(&self) -> Option<f64> {
-            None
+            self.has_rival.then(|| 1.0 - 0.99f64.powi(self.steps as i32))
         }
 
         fn fork(&self, rng: &mut SimulationRng) -> Self {
@@ -198,10 +232,15 @@ mod tests {
         }
     }
 
-    fn mean(max_steps: u64, of: fn(Ends) -> f64) -> Estimate {
+    fn mean(max_steps: u64, has_rival: bool, of: fn(Ends) -> f64) -> Estimate {
         let streams = Streams::labelled(1, "ruin", &[]);
-        let start =
-            |run| Gambler { rng: streams.rng(run, Purpose::Public), money: 1, steps: 0, max_steps };
+        let start = |run| Gambler {
+            rng: streams.rng(run, Purpose::Public),
+            money: 1,
+            steps: 0,
+            max_steps,
+            has_rival,
+        };
         let sample = |number| {
             let rng = streams.rng(number, Purpose::Splitting);
             of(repeat(start, 1, rng, &mut 0, &false.into()).unwrap())
@@ -213,8 +252,9 @@ mod tests {
     fn the_weights_give_the_exact_chances_of_a_gamblers_ruin() {
         // Two wins, or one win and then one loss, leave the gambler playing after two games.
         let cases = [
-            (mean(u64::MAX, |ends| ends.won), 1.0 / (2f64.powi(GOAL) - 1.0)),
-            (mean(2, |ends| ends.unsynced), 1.0 / 3.0),
+            (mean(u64::MAX, false, |ends| ends.won), 1.0 / (2f64.powi(GOAL) - 1.0)),
+            (mean(u64::MAX, true, |ends| ends.won), 1.0 / (2f64.powi(GOAL) - 1.0)),
+            (mean(2, false, |ends| ends.unsynced), 1.0 / 3.0),
         ];
         for (Estimate { value, se }, exact) in cases {
             assert!((value - exact).abs() < 4.0 * se && se < 0.04 * exact, "{value} {se} {exact}");

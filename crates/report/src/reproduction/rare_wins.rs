@@ -28,8 +28,8 @@ use crate::{
 
 /// The laws differ by orders of magnitude, so a rough value tells them apart.
 const PRECISION: f64 = 0.6;
-/// The runs a point from which each of the depths is measured. Each costs three times the last.
-const RUNS_FOR_DEPTH: [u64; 5] = [0, 100, 500, 2000, PAPER_RUNS];
+/// The runs a point from which each of the depths is measured. Each costs twice the last.
+const RUNS_FOR_DEPTH: [u64; 5] = [0, 100, 1000, 2000, PAPER_RUNS];
 /// An extrapolation holds if it is right within this factor.
 const TOLERANCE: f64 = 10.0;
 
