@@ -8,6 +8,7 @@ import statistics
 import subprocess
 import time
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 
 import neurokey
@@ -28,16 +29,16 @@ def compare(
     first: Callable[[], float],
     second: Callable[[], float],
     rounds: int,
-    goal: str,
-    met: Callable[[float], bool],
+    goal: str = "",
+    met: Callable[[float], bool] | None = None,
 ) -> None:
     pairs = [(first(), second()) for _ in range(rounds)]
     ratios = sorted(a / b for a, b in pairs)
     a, b = (statistics.median(values) for values in zip(*pairs, strict=True))
     ratio = statistics.median(ratios)
-    verdict = "met" if met(ratio) else "missed"
+    verdict = "" if met is None else f"{goal}: {'met' if met(ratio) else 'missed'}"
     spread = f"{ratios[0]:.2f} to {ratios[-1]:.2f}"
-    print(f"| {case} | {a:.5g} | {b:.5g} | {ratio:.2f} | {spread} | {goal}: {verdict} |")
+    print(f"| {case} | {a:.5g} | {b:.5g} | {ratio:.2f} | {spread} | {verdict} |")
 
 
 def numpy_loop(runs: int, k: int = 3, n: int = 1000, l: int = 5) -> float:
@@ -60,6 +61,32 @@ def package(runs: int) -> float:
     """Nanoseconds a step, with the call's own overhead."""
     start = time.perf_counter()
     [row] = neurokey.simulate(l=5, runs=runs, seed=1, threads=1, progress=False)
+    return 1e9 * (time.perf_counter() - start) / int(row["steps"])
+
+
+class Idle:
+    """An attack that does nothing, which leaves the cost of calling it."""
+
+    def __init__(self, setup: neurokey.AttackSetup) -> None:
+        self.machine = setup.random_machine()
+
+    def observe(self, step: neurokey.Step) -> None:
+        pass
+
+    def guesses(self) -> neurokey.Machine:
+        return self.machine
+
+
+class Simple(Idle):
+    def observe(self, step: neurokey.Step) -> None:
+        if step.agreed:
+            self.machine.learn(step.inputs(), step.tau_a)
+
+
+def attacked(attack: str | type[Idle], runs: int) -> float:
+    """Nanoseconds a step."""
+    start = time.perf_counter()
+    [row] = neurokey.simulate(l=5, attack=attack, runs=runs, seed=1, threads=1, progress=False)
     return 1e9 * (time.perf_counter() - start) / int(row["steps"])
 
 
@@ -100,6 +127,9 @@ def main() -> None:
         "≥ 300",
         lambda ratio: ratio >= 300,
     )
+    for own in (Idle, Simple):
+        case = f"the Python attack {own.__name__}, the built-in simple one: ns/step"
+        compare(case, partial(attacked, own, 20), partial(attacked, "simple", 1000), 9)
     runs = 10_000 * round(60 / seconds(lambda: package(10_000)))
     compare(
         "one Dask worker, two: seconds",

@@ -578,3 +578,40 @@ const _: () = {
         let _: u64 = value.seed;
     };
 };
+
+// Rare wins.
+
+implements!(Estimation: Send + Sync + Unpin + Clone);
+const _: () = {
+    let _: fn(Vec<Simulation>) -> Estimation = Estimation::new;
+    let _: fn([Theory; 1]) -> Estimation = Estimation::new;
+    let _: fn(Estimation, f64) -> Estimation = Estimation::with_precision;
+    let _: fn(Estimation, f64) -> Estimation = Estimation::with_seconds;
+    let _: fn(Estimation, usize) -> Estimation = Estimation::with_threads;
+    let _: fn(&Estimation) -> Result<Vec<SuccessEstimate>, StudyError> = Estimation::run;
+    let _ = |estimation: &Estimation| {
+        is::<Result<Vec<SuccessEstimate>, StudyError>>(estimation.run_watched(|event| {
+            match event {
+                EstimationEvent::Progress(share) => is::<f64>(share),
+                EstimationEvent::Finished(found) => is::<&SuccessEstimate>(found),
+                _ => {}
+            }
+            ControlFlow::Continue(())
+        }))
+    };
+};
+
+implements!(Method: Plain + Copy + Debug + Eq + Display);
+implements!(Ending: Plain + Copy + Debug + Eq + Display);
+implements!(SuccessEstimate: Plain + Clone + Debug + PartialEq + Serialize);
+const _: () = {
+    let _ = [Method::Plain, Method::Splitting];
+    let _ = [Ending::Precision, Ending::Seconds, Ending::Interrupt, Ending::Unsynchronised];
+    let _ = |value: SuccessEstimate| {
+        let _: [Option<f64>; 3] = [value.p_e, value.p_e_low, value.p_e_high];
+        let _: [u64; 2] = [value.steps, value.samples];
+        let _: f64 = value.seconds;
+        let _: Ending = value.ended_by;
+        let _: Method = value.method;
+    };
+};

@@ -31,8 +31,8 @@ pub fn row(title: &str, mut cells: Vec<Cell>, first: bool) -> String {
     let title = if first { wrapped(title, room, "") + "\n" } else { String::new() };
     let Some(most) = (0..=u8::MAX).rev().find(|&most| fits(&cells, most)) else {
         // Not even the columns that must stay fit, so each row is a paragraph.
-        let fields: Vec<_> =
-            cells.iter().map(|cell| format!("{} = {}", cell.heading, cell.text)).collect();
+        let field = |cell: &Cell| format!("{} = {}", cell.heading.trim(), cell.text.trim());
+        let fields: Vec<_> = cells.iter().map(field).collect();
         return format!("{title}\n{}\n", wrapped(&fields.join(", "), room, "  "));
     };
     cells.retain(|cell| cell.spare <= most);

@@ -54,7 +54,9 @@ pub fn wrapped(text: &str, width: usize, indent: &str) -> String {
     const GLUED: &str = "\u{e000}=\u{e000}";
     let options =
         Options::new(width).subsequent_indent(indent).word_splitter(WordSplitter::NoHyphenation);
-    textwrap::fill(&text.replace(" = ", GLUED), options).replace('\u{e000}', " ")
+    // Given all lines at once, textwrap would indent the start of each, and past the width.
+    let fill = |line: &str| textwrap::fill(&line.replace(" = ", GLUED), &options);
+    text.split('\n').map(fill).collect::<Vec<_>>().join("\n").replace('\u{e000}', " ")
 }
 
 fn say(label: &str, colour: u8, message: &str) {

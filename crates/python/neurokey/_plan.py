@@ -20,7 +20,8 @@ def seed_of(keywords: Mapping[str, Any]) -> int:
     if keywords["seed"] is not None:
         return whole("seed", keywords["seed"])
     results = optional(path, "results", keywords.get("results"))
-    return _native.choose_seed(results, keywords.get("shard") is not None)
+    shard = optional(_shard, "shard", keywords.get("shard"))
+    return _native.choose_seed(results, shard is not None)
 
 
 def attack_names(attack: object) -> list[str]:

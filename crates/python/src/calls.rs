@@ -28,7 +28,8 @@ pub(crate) fn to_json(rows: &[impl Serialize]) -> String {
 
 pub(crate) fn failed(error: StudyError) -> PyErr {
     if error.is_bad_request() || matches!(error, StudyError::Data(_)) {
-        value_error(error)
+        // The library's advice names the command's flags.
+        value_error(error.to_string().replace("--seed", "seed=").replace("--results", "results="))
     } else {
         PyOSError::new_err(error.to_string())
     }

@@ -7,6 +7,7 @@ import subprocess
 import sys
 import threading
 import time
+from types import SimpleNamespace
 
 import neurokey
 import pytest
@@ -143,7 +144,7 @@ def test_ctrl_c_frees_the_workers_from_endless_runs(function, client):
 
 def test_runs_that_dask_gives_up_are_tried_again_and_then_explained(client, counts, monkeypatch):
     def dies(*_):
-        raise KilledWorker("runs", None, 3)
+        raise KilledWorker("runs", SimpleNamespace(address="a worker"), 3)
 
     submit, deaths = client.submit, iter([True, True])
     monkeypatch.setattr(

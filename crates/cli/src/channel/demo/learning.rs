@@ -74,10 +74,10 @@ fn table(samples: &[Sample]) -> String {
         .collect();
     rows.dedup_by_key(|sample| sample.step);
     let with_e = if last.eavesdropper.is_some() { "  A with E" } else { "" };
-    let mut text = format!("      step  overlap of A with B{with_e}\n");
+    let mut text = format!("     step  overlap of A with B{with_e}\n");
     for Sample { step, partner, eavesdropper } in rows {
         let with_e = eavesdropper.map(|overlap| format!("{overlap:>10.3}")).unwrap_or_default();
-        text += &format!("{step:>10}{partner:>21.3}{with_e}\n");
+        text += &format!("{step:>9}{partner:>21.3}{with_e}\n");
     }
     text
 }
