@@ -10,8 +10,8 @@ const SCATTER: u32 = 0x9e37_79b1;
 
 /// A hash table without probing.
 pub(super) struct Merger {
-    /// The last candidate whose fingerprint led to each slot.
-    slots: Vec<Option<u32>>,
+    /// One more than the last candidate whose fingerprint led to each slot, so that 0 is free.
+    slots: Vec<u32>,
     k: usize,
     /// Laid out like the fields: a digest of the last four, which equal candidates share.
     fingerprints: Vec<u32>,
@@ -20,7 +20,7 @@ pub(super) struct Merger {
 impl Merger {
     pub(super) fn new(k: usize, networks: usize) -> Self {
         Self {
-            slots: vec![None; SLOTS_PER_CANDIDATE * networks],
+            slots: vec![0; SLOTS_PER_CANDIDATE * networks],
             k,
             fingerprints: vec![0; k * networks],
         }
@@ -40,7 +40,7 @@ impl Merger {
         beam: &mut Beam,
         same: impl Fn(usize, usize) -> bool,
     ) {
-        self.slots.fill(None);
+        self.slots.fill(0);
         let fingerprint_of = |candidate: usize| self.fingerprints[candidate * self.k + unit];
         for candidate in 0..beam.masses().len() {
             if beam.masses()[candidate] == 0.0 {
@@ -50,11 +50,11 @@ impl Merger {
             let slot =
                 (u64::from(fingerprint.wrapping_mul(SCATTER)) * self.slots.len() as u64) >> 32;
             let slot = &mut self.slots[slot as usize];
-            match slot.map(|other| other as usize) {
+            match (*slot as usize).checked_sub(1) {
                 Some(other) if fingerprint_of(other) == fingerprint && same(other, candidate) => {
                     beam.absorb(other, candidate);
                 }
-                _ => *slot = Some(candidate as u32),
+                _ => *slot = candidate as u32 + 1,
             }
         }
     }

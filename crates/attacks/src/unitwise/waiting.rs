@@ -25,7 +25,11 @@ impl WaitingLessons {
     /// Adds a lesson in which every candidate follows its own field.
     #[inline(always)]
     pub(super) fn push(&mut self, fields: &[i32], tie: i8) {
-        let sign = |&field: &i32| if field == 0 { tie } else { field.signum() as i8 };
+        // The compiler does not vectorise `signum`.
+        let sign = |&field: &i32| {
+            let unless_negative = if field > 0 { 1 } else { tie };
+            unless_negative | -i8::from(field < 0)
+        };
         self.sigma.extend(fields.iter().map(sign));
     }
 
