@@ -41,7 +41,7 @@ struct Limit {
     place: &'static str,
     /// The paper's law, and the other one.
     laws: [Law; 2],
-    /// The last is the first L with a P_E of about 1e-7 or less.
+    /// The last has a P_E of about 1e-7.
     depths: [usize; 5],
     task: fn(l: usize, seed: u64) -> Result<Task, StudyError>,
 }
