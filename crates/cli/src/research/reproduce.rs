@@ -90,8 +90,9 @@ pub fn run(args: Args) -> Result<(), Failure> {
     let usual =
         Duration::from_secs_f64(reproduction.cpu_seconds() / thread_count(args.threads)? as f64);
     terminal::note(&format!(
-        "from the start, this takes roughly {} in total; Ctrl-C keeps the runs",
-        HumanDuration(usual)
+        "from the start, this takes {} in total on a fast CPU, and {} on a slow one; Ctrl-C keeps the runs",
+        HumanDuration(usual),
+        HumanDuration(3 * usual)
     ));
     let (progress, start) = (Progress::new(), Instant::now());
     let workers = Workers {

@@ -9,7 +9,9 @@ use crate::plot::{Picture, escape, subscripts};
 
 fn html(text: &str) -> String {
     let part = |(word, subscript)| match subscript {
-        "" => escape(word).replace(" = ", "&nbsp;=&nbsp;").replace(" ≥ ", "&nbsp;≥&nbsp;"),
+        "" => ['=', '≥', '→'].iter().fold(escape(word), |text, sign| {
+            text.replace(&format!(" {sign} "), &format!("&nbsp;{sign}&nbsp;"))
+        }),
         _ => format!("<i>{word}</i><sub>{subscript}</sub>"),
     };
     subscripts(text).into_iter().map(part).collect()
