@@ -20,7 +20,7 @@ def keywords(item):
         "*" * (p.kind == p.KEYWORD_ONLY)
         + "/" * (p.kind == p.POSITIONAL_ONLY)
         + p.name
-        + ("" if p.default is p.empty else f"={p.default!r}")
+        + ("" if p.default is p.empty else f"={p.default!r}".replace(" ", ""))
         for p in parameters
     ]
 
