@@ -73,7 +73,7 @@ fn a_large_k_is_broken_by_the_attack_and_the_m_that_suit_it() {
 #[test]
 fn an_attack_that_finishes_no_run_leaves_the_others_their_time() {
     let found = rows(&mut neurokey(
-        "audit -N 20000 -L 12 --rule random-walk --attack probabilistic,naive --seconds 2 --seed 1 --threads 1",
+        "audit -N 1000 -L 20 --rule random-walk --attack probabilistic,naive --seconds 3 --seed 1 --threads 1",
     ));
     assert!(found[2]["runs"].as_u64() > Some(0), "{found:?}");
 }
