@@ -57,10 +57,10 @@ def numpy_loop(runs: int, k: int = 3, n: int = 1000, l: int = 5) -> float:
     return 1e9 * (time.perf_counter() - start) / steps
 
 
-def package(runs: int) -> float:
+def package(runs: int, attack: "str | type[Idle] | None" = None) -> float:
     """Nanoseconds a step, with the call's own overhead."""
     start = time.perf_counter()
-    [row] = neurokey.simulate(l=5, runs=runs, seed=1, threads=1, progress=False)
+    [row] = neurokey.simulate(l=5, attack=attack, runs=runs, seed=1, threads=1, progress=False)
     return 1e9 * (time.perf_counter() - start) / int(row["steps"])
 
 
@@ -81,13 +81,6 @@ class Simple(Idle):
     def observe(self, step: neurokey.Step) -> None:
         if step.agreed:
             self.machine.learn(step.inputs(), step.tau_a)
-
-
-def attacked(attack: str | type[Idle], runs: int) -> float:
-    """Nanoseconds a step."""
-    start = time.perf_counter()
-    [row] = neurokey.simulate(l=5, attack=attack, runs=runs, seed=1, threads=1, progress=False)
-    return 1e9 * (time.perf_counter() - start) / int(row["steps"])
 
 
 def cluster(workers: int, runs: int) -> float:
@@ -129,7 +122,7 @@ def main() -> None:
     )
     for own in (Idle, Simple):
         case = f"the Python attack {own.__name__}, the built-in simple one: ns/step"
-        compare(case, partial(attacked, own, 20), partial(attacked, "simple", 1000), 9)
+        compare(case, partial(package, 20, own), partial(package, 1000, "simple"), 9)
     runs = 10_000 * round(60 / seconds(lambda: package(10_000)))
     compare(
         "one Dask worker, two: seconds",
