@@ -55,17 +55,17 @@ impl AttackKind {
 
     /// The name in flags and result files.
     pub fn name(self) -> &'static str {
-        Method::of(self).name
+        CatalogueEntry::of(self).name
     }
 
     /// M, unless another is asked for.
     pub fn default_attackers(self) -> usize {
-        Method::of(self).attackers
+        CatalogueEntry::of(self).attackers
     }
 }
 
 /// All that the rest of neurokey knows of a built-in attack.
-pub struct Method {
+pub struct CatalogueEntry {
     name: &'static str,
     attackers: usize,
     /// Makes the attacker before the first step; `None` if nobody listens.
@@ -82,7 +82,7 @@ fn networks(params: &Params, count: u64) -> u64 {
     Ensemble::bytes_per_network(params).saturating_mul(count)
 }
 
-impl Method {
+impl CatalogueEntry {
     /// The entry of one attack.
     pub fn of(kind: AttackKind) -> Self {
         let single = Self {

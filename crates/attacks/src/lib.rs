@@ -13,6 +13,6 @@ mod population;
 mod probabilistic;
 mod unitwise;
 
-pub use catalogue::{AttackKind, Method, favourite};
+pub use catalogue::{AttackKind, CatalogueEntry, favourite};
 pub use eavesdropper::{Attack, AttackSetup, attack_setup};
 pub use unitwise::{OwnRule, with_own_rule};

@@ -14,14 +14,14 @@ use crate::secrets::{Authenticator, Derivation, Secret, same};
 pub const CHUNK_BYTES: usize = 64 * 1024;
 pub(crate) const TAG_BYTES: usize = 16;
 
-enum Method {
+enum Sealer {
     Standard(StreamBE32<ChaCha20Poly1305>),
     /// Encrypts with the generator's stream, and then authenticates.
     Tpm(Box<(Generator, Authenticator)>),
 }
 
 pub(crate) struct Chunks {
-    method: Method,
+    sealer: Sealer,
     /// `None` once all 2³² places are used.
     place: Option<u32>,
 }
@@ -30,13 +30,13 @@ impl Chunks {
     /// `key` must serve this sequence alone.
     pub(crate) fn standard(key: &Secret) -> Self {
         let stream = StreamBE32::new((&**key).into(), &Default::default());
-        Self { method: Method::Standard(stream), place: Some(0) }
+        Self { sealer: Sealer::Standard(stream), place: Some(0) }
     }
 
     pub(crate) fn tpm(params: &Params, keys: &Derivation) -> Self {
         let generator = Generator::from_key(params, &keys.secret("generator"));
-        let method = Method::Tpm(Box::new((generator, keys.authenticator("chunk tags"))));
-        Self { method, place: Some(0) }
+        let sealer = Sealer::Tpm(Box::new((generator, keys.authenticator("chunk tags"))));
+        Self { sealer, place: Some(0) }
     }
 
     fn next_place(&mut self) -> Option<u32> {
@@ -54,9 +54,9 @@ impl Chunks {
         pulse: &mut dyn FnMut(usize),
     ) -> Option<()> {
         let place = self.next_place()?;
-        match &mut self.method {
-            Method::Standard(stream) => stream.encrypt_in_place(place, last, &[], chunk).ok(),
-            Method::Tpm(tpm) => {
+        match &mut self.sealer {
+            Sealer::Standard(stream) => stream.encrypt_in_place(place, last, &[], chunk).ok(),
+            Sealer::Tpm(tpm) => {
                 add_stream(&mut tpm.0, chunk, pulse);
                 chunk.extend(tpm_tag(&tpm.1, place, last, chunk));
                 Some(())
@@ -72,9 +72,9 @@ impl Chunks {
         pulse: &mut dyn FnMut(usize),
     ) -> Option<()> {
         let place = self.next_place()?;
-        match &mut self.method {
-            Method::Standard(stream) => stream.decrypt_in_place(place, last, &[], chunk).ok(),
-            Method::Tpm(tpm) => {
+        match &mut self.sealer {
+            Sealer::Standard(stream) => stream.decrypt_in_place(place, last, &[], chunk).ok(),
+            Sealer::Tpm(tpm) => {
                 let (body, tag) = chunk.split_last_chunk::<TAG_BYTES>()?;
                 same(tag, &tpm_tag(&tpm.1, place, last, body)).then_some(())?;
                 chunk.truncate(body.len());

@@ -3,7 +3,7 @@
 use std::{ops::ControlFlow, path::PathBuf};
 
 use neurokey_lab::{
-    limits::DEFAULT_RUNS,
+    resources::limits::DEFAULT_RUNS,
     study::{Event, Study, stored_runs_note, study_seed},
     task::{Summary, Task, empty_summary, unsynchronised_warnings},
 };

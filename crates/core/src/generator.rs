@@ -8,13 +8,13 @@ use zeroize::Zeroize;
 
 use crate::{
     error::ModelError,
-    inputs::Inputs,
-    kernel::{
+    fast::kernel::{
         instruction_set::{dispatch, unrolled},
         step,
     },
+    inputs::Inputs,
     machine::Machine,
-    params::{Params, check_papers_machine},
+    parameters::params::{Params, check_papers_machine},
     sign::{Sign, Signs},
 };
 

@@ -7,14 +7,14 @@ use zeroize::Zeroize;
 
 use crate::{
     error::ModelError,
-    kernel::{
+    fast::kernel::{
         block::{BLOCK_WORDS, Block},
         bytes::uniform::ValueRange,
         instruction_set::{Kernel, dispatch},
         shape::Shape,
         step,
     },
-    params::Params,
+    parameters::params::Params,
     sign::{Sign, Signs},
 };
 

@@ -7,13 +7,14 @@ use zeroize::Zeroizing;
 
 use crate::{
     error::ModelError,
+    exchange::lesson::Lesson,
+    fast::{
+        kernel::{bytes::layout::LANES, instruction_set::Kernel},
+        weights::Weights,
+    },
     inputs::{Inputs, shape_error},
-    kernel::{bytes::layout::LANES, instruction_set::Kernel},
-    lesson::Lesson,
-    params::Params,
+    parameters::{params::Params, ties::Ties},
     sign::{Sign, Signs},
-    ties::Ties,
-    weights::Weights,
 };
 
 /// A tree parity machine: K hidden units of N weights each. The weights are wiped when it is

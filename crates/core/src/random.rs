@@ -6,11 +6,10 @@ use rand::{SeedableRng, TryRng};
 use rand_xoshiro::Xoshiro256PlusPlus;
 
 use crate::{
+    exchange::public::InputSource,
+    fast::kernel::{bytes::uniform, instruction_set::dispatch, sfc},
     inputs::Inputs,
-    kernel::{bytes::uniform, instruction_set::dispatch, sfc},
-    parameter_table::PARAMETERS,
-    params::Params,
-    public::InputSource,
+    parameters::{params::Params, table::PARAMETERS},
 };
 
 /// The version of the simulation's random streams. Runs of different versions never mix, so any
@@ -176,8 +175,8 @@ mod tests {
     use rand_xoshiro::SplitMix64;
 
     use super::*;
-    use crate::kernel::block::Block;
-    use crate::kernel::instruction_set::Kernel;
+    use crate::fast::kernel::block::Block;
+    use crate::fast::kernel::instruction_set::Kernel;
 
     #[test]
     fn mix_is_splitmix64() {

@@ -1,6 +1,6 @@
 //! The paper's equations as plainly as they can be written: the oracle for every fast path.
 
-use crate::{params::Params, rule::Rule, ties::Ties};
+use crate::parameters::{params::Params, rule::Rule, ties::Ties};
 
 /// K vectors of N numbers.
 pub type Vectors = Vec<Vec<i32>>;

@@ -5,7 +5,7 @@ use std::io::Read;
 use neurokey_core::{Generator, Params};
 use neurokey_lab::{
     generator::{PeriodStudy, StudentStudy, TestRow, chacha20_stream, test_stream},
-    threads::Workers,
+    resources::threads::Workers,
 };
 
 fn test(stream: impl Read, bytes: u64, n: usize) -> Vec<TestRow> {

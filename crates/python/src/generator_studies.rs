@@ -16,7 +16,7 @@ use neurokey_core::Generator;
 use neurokey_lab::{
     error::{StudyError, file_error},
     generator::{PeriodStudy, StudentStudy, chacha20_stream, test_stream},
-    threads::Workers,
+    resources::threads::Workers,
 };
 use pyo3::{prelude::*, types::PyDict};
 

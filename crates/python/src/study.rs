@@ -4,7 +4,7 @@ use std::{ops::ControlFlow, path::PathBuf, sync::Arc};
 
 use neurokey_attacks::AttackKind;
 use neurokey_lab::{
-    limits::check_combinations,
+    resources::limits::check_combinations,
     study::{Event, Study, make_rows, stored_runs_note, study_seed},
     task::{
         Grid, Summary, Task, TheoryGrid, empty_summary, follow_overlaps, unsynchronised_warnings,

@@ -3,7 +3,7 @@
 use std::str::FromStr;
 
 use neurokey_core::{ModelError, choose_by_name};
-use neurokey_lab::{error::StudyError, regression::Fit};
+use neurokey_lab::{error::StudyError, statistics::regression::Fit};
 
 /// The paper's scaling laws in L.
 #[derive(Clone, Copy, Debug, PartialEq)]

@@ -2,7 +2,7 @@
 
 use std::{fmt::Display, str::FromStr};
 
-use neurokey_lab::limits::MAX_COMBINATIONS;
+use neurokey_lab::resources::limits::MAX_COMBINATIONS;
 
 /// A whole number, also written as `1_000_000` or `1e6`.
 pub fn whole<T: TryFrom<u64>>(text: &str) -> Result<T, String> {

@@ -8,8 +8,8 @@ use std::{
 
 use indicatif::HumanDuration;
 use neurokey_lab::{
+    resources::threads::{Workers, thread_count},
     study::seed_or_drawn,
-    threads::{Workers, thread_count},
 };
 use neurokey_report::reproduction::{PAGE, PAPER_RUNS, QUICK_RUNS, Reproduction};
 use serde::{Deserialize, Serialize};

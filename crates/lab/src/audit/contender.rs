@@ -6,8 +6,7 @@ use neurokey_attacks::favourite;
 
 use crate::{
     error::StudyError,
-    limits::MAX_RUNS,
-    memory::threads_that_fit,
+    resources::{limits::MAX_RUNS, memory::threads_that_fit},
     result_file::Total,
     study::{Job, Next, TICK, scheduler},
     task::{Summary, Task, empty_summary},

@@ -8,13 +8,12 @@ use std::{
     time::{Duration, Instant},
 };
 
-use neurokey_attacks::{AttackKind, Method};
+use neurokey_attacks::{AttackKind, CatalogueEntry};
 
 use crate::{
     error::StudyError,
-    limits::check_seconds,
+    resources::{limits::check_seconds, threads::thread_count},
     task::{Summary, distinct},
-    threads::thread_count,
     trial::{NO_ATTACK, Simulation},
 };
 use contender::Contender;
@@ -66,8 +65,9 @@ impl Findings {
 impl Audit {
     /// Each attack at each of its sizes, the small ones first; and why others were left out.
     fn contenders(&self, threads: usize) -> Result<(Vec<Contender>, Vec<String>), StudyError> {
-        let fits =
-            |attack: &AttackKind| (Method::of(*attack).refusal)(&self.exchange.params).is_none();
+        let fits = |attack: &AttackKind| {
+            (CatalogueEntry::of(*attack).refusal)(&self.exchange.params).is_none()
+        };
         let attacks = match &self.attacks[..] {
             [] => AttackKind::ALL[1..].iter().copied().filter(fits).collect(),
             chosen if chosen.contains(&AttackKind::None) => {
@@ -77,7 +77,7 @@ impl Audit {
         };
         let (mut contenders, mut warnings) = (Vec::new(), Vec::new());
         for attack in attacks {
-            for &size in Method::of(attack).audited_sizes {
+            for &size in CatalogueEntry::of(attack).audited_sizes {
                 match Contender::new(
                     self.exchange.clone().with_attack(attack).with_attackers(size),
                     threads,

@@ -11,10 +11,12 @@ use super::{
 };
 use crate::{
     error::StudyError,
-    limits::{check_combinations, check_seconds},
+    resources::{
+        limits::{check_combinations, check_seconds},
+        threads::thread_count,
+    },
     study::{Job, Next, TICK, scheduler},
     task::Task,
-    threads::thread_count,
 };
 
 /// The half-width of the 95% interval over P_E, unless another is asked for.

@@ -11,7 +11,7 @@ use super::{
     result::Method,
     splitting::{self, Ends, MOST_WALKERS},
 };
-use crate::{error::StudyError, memory::threads_that_fit, study::Runs, task::Task};
+use crate::{error::StudyError, resources::memory::threads_that_fit, study::Runs, task::Task};
 
 /// The weights with which one plain run, or one repeat of a splitting, ended.
 #[derive(Clone, Copy, Debug, PartialEq)]

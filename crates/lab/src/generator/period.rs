@@ -6,11 +6,15 @@ use serde::{Deserialize, Serialize};
 
 use crate::{
     error::StudyError,
-    limits::{MAX_STEPS, check_combinations, check_count},
-    regression::{self, Sample},
-    statistics::Estimate,
+    resources::{
+        limits::{MAX_STEPS, check_combinations, check_count},
+        threads::Workers,
+    },
+    statistics::{
+        Estimate,
+        regression::{self, Observation},
+    },
     task::distinct,
-    threads::Workers,
 };
 
 /// The cycles of generators of several sizes, from random starts.
@@ -169,7 +173,7 @@ pub fn growth(
 ) -> Option<(f64, f64)> {
     let sample = |row: &PeriodRow| {
         let (mean, se) = length(row).filter(|_| row.found == row.runs)?;
-        Some(Sample { x: (row.k * row.n) as f64, y: mean.ln(), se: se / mean })
+        Some(Observation { x: (row.k * row.n) as f64, y: mean.ln(), se: se / mean })
     };
     let slope = regression::line(&rows.iter().filter_map(sample).collect::<Vec<_>>())?.slope;
     Some((slope.value.exp(), slope.value.exp() * slope.se))

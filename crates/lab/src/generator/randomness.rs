@@ -13,7 +13,7 @@ use super::{
 };
 use crate::{
     error::StudyError,
-    limits::check_count,
+    resources::limits::check_count,
     statistics::{chi_square_tail, entropy, normal_tails},
 };
 

@@ -10,9 +10,11 @@ use serde::{Deserialize, Serialize};
 use super::period::random_generator;
 use crate::{
     error::StudyError,
-    limits::{MAX_COMBINATIONS, MAX_STEPS, check_combinations, check_count},
+    resources::{
+        limits::{MAX_COMBINATIONS, MAX_STEPS, check_combinations, check_count},
+        threads::{Workers, from_fixed, to_fixed},
+    },
     statistics::{Estimate, wilson_interval},
-    threads::{Workers, from_fixed, to_fixed},
 };
 
 /// Students that know the generator's first inputs and each of its weights with the probability

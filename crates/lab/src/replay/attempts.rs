@@ -2,12 +2,12 @@
 
 use std::{fmt, sync::Arc};
 
-use neurokey_attacks::{AttackKind, Method, OwnRule, favourite, with_own_rule};
+use neurokey_attacks::{AttackKind, CatalogueEntry, OwnRule, favourite, with_own_rule};
 use neurokey_core::{Kernel, Params};
 
 use crate::{
     error::StudyError,
-    memory::threads_that_fit,
+    resources::memory::threads_that_fit,
     trial::{NO_ATTACK, Simulation},
 };
 
@@ -80,7 +80,7 @@ impl Replay {
         ladder.extend([1000, 1000, 1000, 3000, 3000, 3000, 10_000].map(|size| (Unitwise, size)));
         ladder.retain(|&(attack, _)| match self.rule {
             Some(_) => attack == Unitwise,
-            None => (Method::of(attack).refusal)(params).is_none(),
+            None => (CatalogueEntry::of(attack).refusal)(params).is_none(),
         });
         ladder
     }

@@ -7,7 +7,7 @@ use encoding_rs_io::DecodeReaderBytesBuilder;
 use super::trace::Trace;
 use crate::{
     error::StudyError,
-    saved_text::{clean, marked_encoding, unreadable_format},
+    table::saved_text::{clean, marked_encoding, unreadable_format},
 };
 
 /// The longest trace file.

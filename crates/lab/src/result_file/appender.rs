@@ -15,8 +15,8 @@ use super::{
     merged_rows::MergedRows,
 };
 use crate::{
-    csv_sheet::Sheet,
     error::{StudyError, file_error},
+    table::sheet::Sheet,
 };
 
 /// How much a power cut may lose. Waiting for the disk after every row would slow small tasks.

@@ -4,7 +4,7 @@ use std::{borrow::Borrow, sync::LazyLock};
 
 use neurokey_core::PARAMETERS;
 
-use crate::csv_sheet::Sheet;
+use crate::table::sheet::Sheet;
 
 /// The version that this release writes.
 pub(super) const VERSION: u64 = 2;

@@ -13,8 +13,8 @@ use super::{
     row_reader::RowReader,
 };
 use crate::{
-    csv_sheet::Sheet,
     error::StudyError,
+    table::sheet::Sheet,
     task::{Summary, Tally, TaskKey},
 };
 

@@ -6,7 +6,7 @@ use neurokey_core::Value;
 
 use super::columns::{COLUMNS, VERSION, checksum, filled_by, line};
 use crate::{
-    limits::MAX_RUNS,
+    resources::limits::MAX_RUNS,
     task::{Tally, TaskKey},
 };
 

@@ -13,9 +13,9 @@ use super::{
     row::{Origin, Row, Shard},
 };
 use crate::{
-    csv_sheet::{Line, Sheet},
     error::StudyError,
-    limits::is_name,
+    resources::limits::is_name,
+    table::sheet::{Line, Sheet},
     task::TaskKey,
 };
 

@@ -13,11 +13,13 @@ use super::{
     scheduler::{MAX_BATCH_RUNS, Runs},
 };
 use crate::{
-    csv_sheet::Sheet,
     error::StudyError,
-    limits::{MAX_RUNS, check_count},
-    memory::threads_that_fit,
+    resources::{
+        limits::{MAX_RUNS, check_count},
+        memory::threads_that_fit,
+    },
     result_file::{Appender, Blocks, MergedRows, Origin, Row, RowReader, Shard, Total, header},
+    table::sheet::Sheet,
     task::{Summary, Task, TaskKey},
 };
 

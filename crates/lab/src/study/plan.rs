@@ -4,7 +4,7 @@ use std::{ops::Range, path::PathBuf};
 
 use crate::{
     error::StudyError,
-    limits::{MAX_RUNS, check_combinations, check_count},
+    resources::limits::{MAX_RUNS, check_combinations, check_count},
     result_file::Shard,
     task::Task,
 };

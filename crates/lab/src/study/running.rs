@@ -10,10 +10,9 @@ use super::{
 };
 use crate::{
     error::StudyError,
-    memory::threads_that_fit,
+    resources::{memory::threads_that_fit, threads::thread_count},
     task::{Summary, Task},
     theory::Theory,
-    threads::thread_count,
     trial::Simulation,
 };
 

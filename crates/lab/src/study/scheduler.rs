@@ -14,7 +14,7 @@ use std::{
     time::{Duration, Instant},
 };
 
-use crate::{error::StudyError, task::Task, threads::thread_pool, trial::Outcome};
+use crate::{error::StudyError, resources::threads::thread_pool, task::Task, trial::Outcome};
 
 /// Long enough to make the hand-over free, and short enough for a smooth progress bar.
 const BATCH_SECONDS: f64 = 0.2;

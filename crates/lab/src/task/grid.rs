@@ -6,7 +6,7 @@ use neurokey_core::{Group, Kernel, Parameter, Params, Value};
 use super::kinds::Task;
 use crate::{
     error::StudyError,
-    limits::check_combinations,
+    resources::limits::check_combinations,
     theory::{DEFAULT_LAMBDA, Theory},
     trial::{Criterion, Simulation},
 };

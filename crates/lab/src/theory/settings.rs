@@ -6,7 +6,7 @@ use neurokey_core::{DEFAULT_MAX_STEPS, Params, Streams, paper_params};
 use super::pairs;
 use crate::{
     error::StudyError,
-    limits::{MAX_STEPS, check_count},
+    resources::limits::{MAX_STEPS, check_count},
 };
 
 /// The paper's Λ, which stands for N = 1000.

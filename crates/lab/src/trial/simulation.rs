@@ -9,7 +9,7 @@ use std::{
     },
 };
 
-use neurokey_attacks::{Attack, AttackKind, AttackSetup, Method, attack_setup};
+use neurokey_attacks::{Attack, AttackKind, AttackSetup, CatalogueEntry, attack_setup};
 use neurokey_core::{
     DEFAULT_MAX_STEPS, Ensemble, Inputs, Kernel, Pair, Params, Purpose, SideBySide, Streams,
 };
@@ -21,8 +21,10 @@ use super::{
 };
 use crate::{
     error::StudyError,
-    limits::{MAX_STEPS, check_count, is_name},
-    memory::threads_that_fit,
+    resources::{
+        limits::{MAX_STEPS, check_count, is_name},
+        memory::threads_that_fit,
+    },
 };
 
 type StartAttack = dyn Fn(AttackSetup) -> Box<dyn Attack> + Send + Sync;
@@ -146,7 +148,7 @@ impl Simulation {
         let rng = self.streams.rng(run, Purpose::Attacker);
         let setup = attack_setup(params, self.attackers(), kernel, rng);
         match &self.adversary {
-            Adversary::BuiltIn(kind) => Method::of(*kind).start.map(|start| start(setup)),
+            Adversary::BuiltIn(kind) => CatalogueEntry::of(*kind).start.map(|start| start(setup)),
             Adversary::Custom { start, .. } => Some(start(setup)),
         }
     }
@@ -156,7 +158,7 @@ impl Simulation {
         match &self.adversary {
             Adversary::BuiltIn(AttackKind::None) => return Ok(()),
             Adversary::BuiltIn(kind) => {
-                if let Some(reason) = (Method::of(*kind).refusal)(&self.params) {
+                if let Some(reason) = (CatalogueEntry::of(*kind).refusal)(&self.params) {
                     return Err(StudyError::Setting(reason.into()));
                 }
             }
@@ -189,7 +191,8 @@ impl Simulation {
         let inputs =
             (Inputs::byte_count(&self.params) + 64 * self.params.k()) * self.params.package();
         let partners = 2 * Ensemble::bytes_per_network(&self.params) + inputs as u64;
-        (Method::of(kind).bytes)(&self.params, self.attackers() as u64).saturating_add(partners)
+        (CatalogueEntry::of(kind).bytes)(&self.params, self.attackers() as u64)
+            .saturating_add(partners)
     }
 
     /// A rough cost of one run, good only for comparing tasks in a progress bar.

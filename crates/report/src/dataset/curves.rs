@@ -5,7 +5,7 @@ use std::collections::{HashMap, HashSet};
 use neurokey_core::{Kind, PARAMETERS, Parameter};
 use neurokey_lab::{
     error::StudyError,
-    regression::{self, Count, Fit, Sample},
+    statistics::regression::{self, Count, Fit, Observation},
 };
 use serde::Serialize;
 
@@ -158,7 +158,7 @@ impl Curve {
         });
         if law == Law::Quadratic {
             let samples = points.filter_map(|(x, point, record)| {
-                Some(Sample { x, y: point.y, se: record.number("t_sync_se")? })
+                Some(Observation { x, y: point.y, se: record.number("t_sync_se")? })
             });
             return regression::proportion(&samples.collect::<Vec<_>>());
         }

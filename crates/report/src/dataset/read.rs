@@ -9,11 +9,11 @@ use std::{
 use neurokey_attacks::AttackKind;
 use neurokey_core::{Kind, Parameter};
 use neurokey_lab::{
-    csv_sheet::Sheet,
     error::StudyError,
-    limits::{MAX_COMBINATIONS, is_name},
+    resources::limits::{MAX_COMBINATIONS, is_name},
     result_file::{MergedRows, is_result_file},
     statistics::wilson_interval,
+    table::sheet::Sheet,
     trial::Criterion,
 };
 use serde_json::{Map, Value};

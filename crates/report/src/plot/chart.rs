@@ -1,6 +1,6 @@
 //! What a chart shows.
 
-use neurokey_lab::{error::StudyError, regression::Fit};
+use neurokey_lab::{error::StudyError, statistics::regression::Fit};
 
 use crate::{
     dataset::{Curve, Point, symbol},

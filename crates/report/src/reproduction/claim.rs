@@ -1,8 +1,8 @@
 //! A claim of the paper, and the rules by which data decide it.
 
-use neurokey_lab::{
-    regression::{self, Fit, Sample},
-    statistics::Estimate,
+use neurokey_lab::statistics::{
+    Estimate,
+    regression::{self, Fit, Observation},
 };
 use serde::Serialize;
 
@@ -123,7 +123,7 @@ pub(super) fn scatter(chi_square: f64, degrees: usize, p: f64) -> String {
 
 /// The straight line through coefficients at several R.
 pub(super) fn line_through(coefficients: &[(f64, Estimate)]) -> Option<Fit> {
-    let sample = |&(x, Estimate { value, se }): &(f64, Estimate)| Sample { x, y: value, se };
+    let sample = |&(x, Estimate { value, se }): &(f64, Estimate)| Observation { x, y: value, se };
     regression::line(&coefficients.iter().map(sample).collect::<Vec<_>>())
 }
 

@@ -5,10 +5,10 @@ use std::{fs, ops::ControlFlow};
 use neurokey_attacks::AttackKind;
 use neurokey_lab::{
     error::{StudyError, file_error},
+    resources::threads::Workers,
     study::{Event, Study},
     task::{Summary, Task},
     theory::Theory,
-    threads::Workers,
 };
 use serde::{Serialize, de::DeserializeOwned};
 use serde_json::json;

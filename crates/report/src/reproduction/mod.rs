@@ -17,8 +17,10 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use neurokey_lab::{
     error::StudyError,
-    limits::MAX_RUNS,
-    threads::{Workers, thread_count},
+    resources::{
+        limits::MAX_RUNS,
+        threads::{Workers, thread_count},
+    },
 };
 
 use crate::dataset::csv_text;

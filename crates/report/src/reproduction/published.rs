@@ -3,7 +3,7 @@
 use std::sync::LazyLock;
 
 use neurokey_lab::{
-    regression::{self, Sample},
+    statistics::regression::{self, Observation},
     task::Summary,
 };
 use serde::Deserialize;
@@ -98,7 +98,7 @@ pub(super) fn agreement(claim: &str, summaries: &[Summary], field: &str) -> Clai
         Some((
             summary.l,
             summary.r,
-            Sample { x: theirs, y: ours, se: sampling.hypot(READING_ERROR * theirs) },
+            Observation { x: theirs, y: ours, se: sampling.hypot(READING_ERROR * theirs) },
         ))
     };
     let points: Vec<_> = summaries.iter().filter_map(compare).collect();
@@ -106,7 +106,7 @@ pub(super) fn agreement(claim: &str, summaries: &[Summary], field: &str) -> Clai
         "Every point is within {FURTHEST} standard errors, which count both samples and the reading error."
     );
     Claim::new(claim, &test, || {
-        let distance = |sample: &Sample| (sample.y - sample.x).abs() / sample.se;
+        let distance = |sample: &Observation| (sample.y - sample.x).abs() / sample.se;
         let near = points.iter().filter(|(.., sample)| distance(sample) <= FURTHEST).count();
         let (l, r, worst) =
             points.iter().max_by(|a, b| distance(&a.2).total_cmp(&distance(&b.2)))?;

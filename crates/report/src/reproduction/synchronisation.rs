@@ -5,10 +5,12 @@ use std::f64::consts::PI;
 use neurokey_core::{Inputs, Machine, Params, Purpose, Rule, Streams};
 use neurokey_lab::{
     error::StudyError,
-    regression::{self, Sample},
-    statistics::{Estimate, chi_square_tail},
+    resources::threads::{from_fixed, to_fixed},
+    statistics::{
+        Estimate, chi_square_tail,
+        regression::{self, Observation},
+    },
     task::Summary,
-    threads::{from_fixed, to_fixed},
     trial::Simulation,
 };
 use rand::RngExt;
@@ -110,7 +112,7 @@ pub(super) fn repulsion(measurements: &Measurements<'_>) -> Result<Finding, Stud
         &format!("The formula, which has no free parameter, fits with p ≥ {LEAST_P}."),
         || {
             let samples: Vec<_> =
-                rows.iter().map(|r| Sample { x: r.formula, y: r.p_r, se: r.p_r_se }).collect();
+                rows.iter().map(|r| Observation { x: r.formula, y: r.p_r, se: r.p_r_se }).collect();
             let chi_square = samples.iter().map(|s| ((s.y - s.x) / s.se).powi(2)).sum();
             let (p, ratio) =
                 (chi_square_tail(chi_square, rows.len()), regression::proportion(&samples)?.slope);
@@ -254,7 +256,7 @@ pub(super) fn theory_times(measurements: &Measurements<'_>) -> Result<Finding, S
         "From L = 3 to 8, the exponent is between 1.8 and 2.2 at each R.",
         || {
             let sample = |s: &Summary| {
-                time(s).map(|t| Sample {
+                time(s).map(|t| Observation {
                     x: (s.l as f64).ln(),
                     y: t.value.ln(),
                     se: t.se / t.value,

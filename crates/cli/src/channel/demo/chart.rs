@@ -2,7 +2,7 @@
 
 /// The overlaps of A with the others at one step.
 #[derive(Clone, Copy)]
-pub struct Sample {
+pub struct Moment {
     pub step: u64,
     pub partner: f64,
     pub eavesdropper: Option<f64>,
@@ -34,7 +34,7 @@ impl Chart {
     }
 
     /// The picture for steps 0 to `span`. Overlaps below 0, which occur only by chance, lie on the axis.
-    pub fn draw(&self, samples: &[Sample], span: u64) -> String {
+    pub fn draw(&self, samples: &[Moment], span: u64) -> String {
         let partner = self.curve(samples, span, |sample| Some(sample.partner));
         let eavesdropper = self.curve(samples, span, |sample| sample.eavesdropper);
         let last = samples[samples.len() - 1];
@@ -75,9 +75,9 @@ impl Chart {
     }
 
     /// The dots of each character, row after row, with straight lines between the samples.
-    fn curve(&self, samples: &[Sample], span: u64, overlap: fn(&Sample) -> Option<f64>) -> Vec<u8> {
+    fn curve(&self, samples: &[Moment], span: u64, overlap: fn(&Moment) -> Option<f64>) -> Vec<u8> {
         let (width, height) = ((2 * self.columns - 1) as f64, (4 * self.rows - 1) as f64);
-        let place = |sample: &Sample| {
+        let place = |sample: &Moment| {
             let y = (1.0 - overlap(sample)?.clamp(0.0, 1.0)) * height;
             Some((sample.step as f64 / span as f64 * width, y))
         };
@@ -111,7 +111,7 @@ mod tests {
     #[test]
     fn the_picture_fits_the_terminal_and_its_curves_end_at_their_values() {
         let samples = [(0, -0.1, 0.0), (1_000_000, 1.0, 0.5)]
-            .map(|(step, partner, other)| Sample { step, partner, eavesdropper: Some(other) });
+            .map(|(step, partner, other)| Moment { step, partner, eavesdropper: Some(other) });
         for (rows, columns) in [(12, 56), (24, 80), (60, 200)] {
             let picture = Chart::fitting(rows, columns, false).unwrap().draw(&samples, 1_000_000);
             assert!(picture.lines().count() < rows);

@@ -8,7 +8,7 @@ use std::{
 
 use neurokey_lab::trial::Trial;
 
-use super::chart::{Chart, Sample};
+use super::chart::{Chart, Moment};
 use crate::{failure::Failure, stdout::print, terminal};
 
 const FRAME_TIME: Duration = Duration::from_millis(30);
@@ -56,9 +56,9 @@ fn chart_for_stdout() -> Option<Chart> {
     Chart::fitting(rows.into(), columns.into(), terminal::has_colour(&io::stdout()))
 }
 
-fn sample(trial: &mut Trial) -> Sample {
+fn sample(trial: &mut Trial) -> Moment {
     let (step, partner) = (trial.pair().steps(), trial.partner_overlap());
-    Sample { step, partner, eavesdropper: trial.attacker_overlap() }
+    Moment { step, partner, eavesdropper: trial.attacker_overlap() }
 }
 
 /// The end of the axis while the run's length is unknown: 200, 500, 1000, 2000 and so on.
@@ -67,7 +67,7 @@ fn round_up(steps: u64) -> u64 {
     ends.into_iter().find(|&end| end >= steps).unwrap_or(steps)
 }
 
-fn table(samples: &[Sample]) -> String {
+fn table(samples: &[Moment]) -> String {
     let last = samples[samples.len() - 1];
     let mut rows: Vec<_> = (0..=TABLE_ROWS)
         .filter_map(|row| samples.iter().find(|sample| sample.step * TABLE_ROWS >= last.step * row))
@@ -75,7 +75,7 @@ fn table(samples: &[Sample]) -> String {
     rows.dedup_by_key(|sample| sample.step);
     let with_e = if last.eavesdropper.is_some() { "  A with E" } else { "" };
     let mut text = format!("     step  overlap of A with B{with_e}\n");
-    for Sample { step, partner, eavesdropper } in rows {
+    for Moment { step, partner, eavesdropper } in rows {
         let with_e = eavesdropper.map(|overlap| format!("{overlap:>10.3}")).unwrap_or_default();
         text += &format!("{step:>9}{partner:>21.3}{with_e}\n");
     }

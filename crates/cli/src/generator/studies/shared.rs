@@ -1,7 +1,7 @@
 //! What the studies that make many runs share.
 
 use neurokey_lab::{
-    error::StudyError, statistics::Estimate, study::seed_or_drawn, threads::Workers,
+    error::StudyError, resources::threads::Workers, statistics::Estimate, study::seed_or_drawn,
 };
 
 use crate::{

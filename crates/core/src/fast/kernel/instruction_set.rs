@@ -1,0 +1,176 @@
+//! The instruction sets, and the choice among them at run time.
+
+use std::{fmt, str::FromStr};
+
+use fearless_simd::Level;
+
+use crate::error::{ModelError, choose_by_name};
+
+/// An instruction set that this CPU has. Every kernel gives the same results.
+///
+/// Parse one from `"auto"`, `"portable"`, `"avx2"`, `"avx512"` or `"neon"`.
+#[derive(Clone, Copy)]
+pub struct Kernel(pub(crate) Token);
+
+/// Proof that the CPU has an instruction set.
+#[derive(Clone, Copy)]
+pub(crate) enum Token {
+    Portable,
+    #[cfg(target_arch = "x86_64")]
+    Avx2(fearless_simd::Avx2),
+    #[cfg(target_arch = "x86_64")]
+    Avx512(fearless_simd::Avx512),
+    #[cfg(target_arch = "aarch64")]
+    Neon(fearless_simd::Neon),
+}
+
+impl Kernel {
+    /// The kernels that this CPU can run, slowest first.
+    pub fn available() -> impl Iterator<Item = Self> {
+        #[cfg_attr(not(any(target_arch = "x86_64", target_arch = "aarch64")), expect(unused))]
+        let level = Level::new();
+        let tokens = [
+            Some(Token::Portable),
+            #[cfg(target_arch = "x86_64")]
+            level.as_avx2().map(Token::Avx2),
+            #[cfg(target_arch = "x86_64")]
+            level.as_avx512().map(Token::Avx512),
+            #[cfg(target_arch = "aarch64")]
+            level.as_neon().map(Token::Neon),
+        ];
+        tokens.into_iter().flatten().map(Self)
+    }
+
+    /// The name in flags and results.
+    pub fn name(self) -> &'static str {
+        match self.0 {
+            Token::Portable => "portable",
+            #[cfg(target_arch = "x86_64")]
+            Token::Avx2(_) => "avx2",
+            #[cfg(target_arch = "x86_64")]
+            Token::Avx512(_) => "avx512",
+            #[cfg(target_arch = "aarch64")]
+            Token::Neon(_) => "neon",
+        }
+    }
+}
+
+/// The fastest kernel that this CPU can run.
+impl Default for Kernel {
+    fn default() -> Self {
+        Self::available().last().unwrap_or(Self(Token::Portable))
+    }
+}
+
+impl FromStr for Kernel {
+    type Err = ModelError;
+    fn from_str(name: &str) -> Result<Self, ModelError> {
+        let names = ["auto", "portable", "avx2", "avx512", "neon"];
+        let name = choose_by_name("kernel", name, &names, |name| name)?;
+        if name == "auto" {
+            return Ok(Self::default());
+        }
+        Self::available().find(|kernel| kernel.name() == name).ok_or_else(|| {
+            let available: Vec<_> = Self::available().map(Self::name).collect();
+            ModelError::KernelUnavailable { name: name.into(), available: available.join(", ") }
+        })
+    }
+}
+
+impl fmt::Display for Kernel {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(self.name())
+    }
+}
+
+impl fmt::Debug for Kernel {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        fmt::Display::fmt(self, f)
+    }
+}
+
+/// The one dispatch point: evaluates `$body` with `$simd` bound to the kernel's instruction set
+/// and, in the second form, the constant `$P` to the number of planes.
+macro_rules! dispatch {
+    ($kernel:expr, |$simd:ident| $body:expr) => {
+        match $kernel.0 {
+            $crate::fast::kernel::instruction_set::Token::Portable => {
+                dispatch!(@on fearless_simd::Fallback::new(), $simd, $body)
+            }
+            #[cfg(target_arch = "x86_64")]
+            $crate::fast::kernel::instruction_set::Token::Avx2(token) => dispatch!(@on token, $simd, $body),
+            #[cfg(target_arch = "x86_64")]
+            $crate::fast::kernel::instruction_set::Token::Avx512(token) => dispatch!(@on token, $simd, $body),
+            #[cfg(target_arch = "aarch64")]
+            $crate::fast::kernel::instruction_set::Token::Neon(token) => dispatch!(@on token, $simd, $body),
+        }
+    };
+    ($kernel:expr, $planes:expr, |$simd:ident, $P:ident| $body:expr) => {
+        dispatch!(@planes [2 3 4 5 6 7 8] $kernel, $planes, $simd, $P, $body)
+    };
+    (@planes [$($count:literal)*] $kernel:expr, $planes:expr, $simd:ident, $P:ident, $body:expr) => {
+        match $planes {
+            $($count => {
+                const $P: usize = $count;
+                dispatch!($kernel, |$simd| $body)
+            })*
+            _ => unreachable!("L from 1 to 127 takes 2 to 8 planes"),
+        }
+    };
+    (@on $token:expr, $simd:ident, $body:expr) => {{
+        let $simd = $token;
+        fearless_simd::Simd::vectorize($simd, #[inline(always)] || $body)
+    }};
+}
+pub(crate) use dispatch;
+
+/// Runs `work` compiled for the kernel's instruction set, for loops that the compiler can vectorise
+/// by itself. It and all that it calls must be `#[inline(always)]`.
+#[inline(always)]
+pub fn vectorised<T>(kernel: Kernel, work: impl FnOnce() -> T) -> T {
+    dispatch!(kernel, |_simd| work())
+}
+
+/// Work that is written for the vectors of any instruction set.
+pub trait OnVectors {
+    /// Does it. This and all that it calls must be `#[inline(always)]`.
+    fn run<S: fearless_simd::Simd>(self, simd: S);
+}
+
+/// Runs `work` on the kernel's vectors.
+#[inline(always)]
+pub fn on_vectors(kernel: Kernel, work: impl OnVectors) {
+    dispatch!(kernel, |simd| work.run(simd));
+}
+
+/// Evaluates `$body` under `$simd`, with `$shape` as a reference. A small step is mostly loop control
+/// unless its sizes are constants, so K = 3 with each given row length gets a copy of its own. The
+/// limits on the planes and the width only keep the build short.
+macro_rules! unrolled {
+    ($simd:ident, $P:ident, $shape:ident, $row:ident = $($length:literal)|+, $body:expr) => {{
+        $(if const { $P <= 5 }
+            && $crate::fast::kernel::block::lane_count($simd) > 2
+            && ($shape.k, $shape.$row) == (3, $length)
+        {
+            fearless_simd::Simd::vectorize(
+                $simd,
+                #[inline(always)]
+                || {
+                    let $shape =
+                        &$crate::fast::kernel::shape::Shape { k: 3, $row: $length, ..$shape.clone() };
+                    $body
+                },
+            )
+        } else)+ {
+            fearless_simd::Simd::vectorize(
+                $simd,
+                #[inline(always)]
+                || {
+                    let $shape = &$shape.clone();
+                    $body
+                },
+            )
+        }
+    }};
+}
+pub(crate) use unrolled;
