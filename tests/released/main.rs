@@ -615,3 +615,32 @@ const _: () = {
         let _: Method = value.method;
     };
 };
+
+// The rest of release 4e6e4a1.
+
+implements!(Trace: Debug);
+implements!(Replay: Debug);
+implements!(Estimation: Debug);
+implements!(EstimationEvent<'static>: Plain + Debug);
+const _: () = {
+    let _ = |value: Outcome| is::<bool>(value.locked);
+    let _ = |value: Event<'static>| {
+        if let Event::Warning(inner) = value {
+            is::<&str>(inner);
+        }
+    };
+};
+
+#[test]
+fn errors_keep_their_released_kinds() -> Result<(), Box<dyn Error>> {
+    let folder = tempfile::tempdir()?;
+    let path = folder.path().join("notes.csv");
+    std::fs::write(&path, "my notes")?;
+    let study = Study::new([Theory::new(3, 1, 7)?], 1).with_results(path);
+    assert!(matches!(study.run(), Err(StudyError::File(_))));
+    let mut trace = Trace::new(1, 2)?;
+    trace.push(&[1, -1], 0, -1)?;
+    let replay = Replay::new(7).run(&trace, &Params::new(1, 2, 1)?);
+    assert!(matches!(replay, Err(StudyError::Setting(_))));
+    Ok(())
+}
