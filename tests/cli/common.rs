@@ -4,12 +4,16 @@ use std::{
     fs,
     path::PathBuf,
     process::{Child, Command, Output, Stdio},
+    thread,
+    time::{Duration, Instant},
 };
 
 use serde_json::Value;
 
 /// `neurokey` with arguments that are separated by spaces, and its output captured.
 pub fn neurokey(arguments: &str) -> Command {
+    #[cfg(unix)]
+    hand_on_no_ignored_signals();
     let (program, emulator) =
         (env!("CARGO_BIN_EXE_neurokey"), std::env::var("NEUROKEY_RUNNER").ok());
     let mut command = Command::new(emulator.as_deref().unwrap_or(program));
@@ -17,6 +21,44 @@ pub fn neurokey(arguments: &str) -> Command {
     command.args(arguments.split_whitespace());
     command.stdin(Stdio::null()).stdout(Stdio::piped()).stderr(Stdio::piped());
     command
+}
+
+/// `nohup` and background jobs ignore these, and so would the command. A handler that does nothing
+/// keeps them from the tests too, but is not inherited.
+#[cfg(unix)]
+fn hand_on_no_ignored_signals() {
+    use signal_hook::consts::{SIGHUP, SIGINT, SIGQUIT};
+    use std::sync::{Arc, Once, atomic::AtomicBool};
+
+    static ONCE: Once = Once::new();
+    ONCE.call_once(|| {
+        for number in [SIGHUP, SIGINT, SIGQUIT] {
+            let probe = format!("ulimit -c 0; kill -{number} $$");
+            if Command::new("sh").args(["-c", &probe]).status().unwrap().success() {
+                signal_hook::flag::register(number, Arc::new(AtomicBool::new(false))).unwrap();
+            }
+        }
+    });
+}
+
+/// Waits until something has happened, and returns whether it did in far more time than it needs.
+pub fn comes_true(mut has_happened: impl FnMut() -> bool) -> bool {
+    let deadline = Instant::now() + Duration::from_secs(120);
+    while Instant::now() < deadline {
+        if has_happened() {
+            return true;
+        }
+        thread::sleep(Duration::from_millis(5));
+    }
+    false
+}
+
+/// The output of a command that has been told to end. One that does not is killed.
+pub fn last_output(mut child: Child) -> Output {
+    if !comes_true(|| child.try_wait().unwrap().is_some()) {
+        child.kill().unwrap();
+    }
+    child.wait_with_output().unwrap()
 }
 
 pub fn text(bytes: &[u8]) -> String {
@@ -119,6 +161,7 @@ impl Folder {
     /// A shell line in which `neurokey` is the command. `exec` it to give it the shell's process.
     #[cfg(unix)]
     pub fn shell(&self, line: &str) -> Command {
+        hand_on_no_ignored_signals();
         let folder = std::path::Path::new(env!("CARGO_BIN_EXE_neurokey")).parent().unwrap();
         let path = format!("{}:{}", folder.display(), std::env::var("PATH").unwrap());
         let mut command = Command::new("sh");
@@ -135,6 +178,16 @@ impl Folder {
     pub fn run(&self, arguments: &str) -> (String, String) {
         let output = succeeds(&mut self.neurokey(arguments));
         (text(&output.stdout), text(&output.stderr))
+    }
+
+    /// Waits until the result file has a row with this L that it did not have before.
+    pub fn await_runs(&self, name: &str, l: usize) {
+        let count = || {
+            let text = fs::read_to_string(self.path(name)).unwrap_or_default();
+            text.lines().filter(|line| line.split(',').nth(3) == Some(&l.to_string())).count()
+        };
+        let before = count();
+        assert!(comes_true(|| count() > before), "no runs with L = {l} were stored");
     }
 
     pub fn read_text(&self, name: &str) -> String {

@@ -27,18 +27,26 @@ fn it_says_why_it_fell_short() {
     }
 }
 
-#[cfg(unix)]
+#[cfg(target_os = "linux")]
 #[test]
 fn ctrl_c_prints_what_it_has() {
     use std::io::{BufRead, BufReader, Read};
+
+    use crate::common::{comes_true, ended_by, interrupt, last_output};
     let flags = "estimate -L 1,16,17 --rule random-walk --format jsonl";
     let mut child = neurokey(flags).spawn().unwrap();
     let (mut stdout, mut printed) = (BufReader::new(child.stdout.take().unwrap()), String::new());
     stdout.read_line(&mut printed).unwrap();
-    std::thread::sleep(std::time::Duration::from_millis(300));
-    crate::common::interrupt(&child);
+    // An estimate prints nothing while it runs, so its CPU time must show that it has begun.
+    let ticks = || {
+        let fields = std::fs::read_to_string(format!("/proc/{}/stat", child.id())).unwrap();
+        fields.split(' ').nth(13).unwrap().parse::<u64>().unwrap()
+    };
+    let before = ticks();
+    comes_true(|| ticks() > before + 5);
+    interrupt(&child);
+    ended_by(&last_output(child), 2);
     stdout.read_to_string(&mut printed).unwrap();
-    assert!(!child.wait().unwrap().success());
     let endings: Vec<_> =
         json_lines(printed.as_bytes()).iter_mut().map(|row| row["ended_by"].take()).collect();
     assert_eq!(endings, ["precision", "interrupt"]);
@@ -80,6 +88,7 @@ fn mistakes_are_refused_before_any_run() {
         ("--precision 0", "above 0"),
         ("--seconds 0", "above 0"),
         ("--lambda 0.1", "set N to inf"),
+        ("--as-published", "choose the criterion final-overlap"),
         ("-N inf --attack simple", "one geometric network"),
         ("-N inf --attackers 2", "one geometric network"),
         ("-N inf --input-max 3", "does not cover input-max = 3"),
@@ -87,5 +96,29 @@ fn mistakes_are_refused_before_any_run() {
         ("-N 1000000 --attack majority --attackers 1e6", "of memory"),
     ] {
         fails(&mut neurokey(&format!("estimate {flags}")), 2, cause);
+    }
+}
+
+#[test]
+fn the_theory_takes_the_published_conventions_or_the_first_of_them() {
+    for (flags, expected) in [
+        ("--as-published", &["\"weights\" false", "\"final-overlap\" true"][..]),
+        ("--criterion final-overlap", &["\"final-overlap\" false"; 2]),
+    ] {
+        let found = rows(&mut neurokey(&format!("estimate -N 100,inf -L 1 {flags}")));
+        let setting =
+            |row: &serde_json::Value| format!("{} {}", row["criterion"], row["as_published"]);
+        assert_eq!(found.iter().map(setting).collect::<Vec<_>>(), expected);
+    }
+}
+
+#[test]
+fn a_fit_counts_what_it_fitted_and_warns_of_the_rest() {
+    let table = "l,r,attackers,p_e,p_e_low,p_e_high\n1,0,1,.4,.3,.5\n2,0,1,.04,.03,.05\n3,0,1,1e-4,,\n4,0,1,,,\n";
+    let folder = Folder::new().with("e.csv", table);
+    for command in ["combine e.csv --format jsonl", "plot e.csv -y p_e -o e.svg"] {
+        let (printed, said) = folder.run(&format!("-q {command} --fit gaussian"));
+        assert!(said.contains("leaves out 2 of 4 results, at L = 3 to 4"), "{said}");
+        assert!(json_lines(printed.as_bytes()).iter().all(|fit| fit["points"] == 2));
     }
 }

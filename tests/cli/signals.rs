@@ -4,43 +4,42 @@ use std::{
     io::{BufRead, BufReader, Read, Write},
     os::unix::fs::MetadataExt,
     process::{Child, Stdio},
-    thread,
-    time::Duration,
 };
 
-use crate::common::{Folder, ended_by, json_lines, signal};
+use crate::common::{Folder, ended_by, json_lines, last_output, signal};
 
-/// A study that has printed its first row, and has had time for some runs of an endless second.
+/// A study that has printed its first row, and has made some runs of an endless second.
 fn running_study(folder: &Folder, before: &str) -> Child {
     let flags = "-L 1,5 --attack simple --max-wins 20 --runs 1e11 --seed 1 --format jsonl";
-    let mut child =
-        folder.shell(&format!("{before} exec neurokey simulate {flags}")).spawn().unwrap();
+    let mut child = folder
+        .shell(&format!("{before} exec neurokey simulate {flags} --results r"))
+        .spawn()
+        .unwrap();
     let mut stdout = BufReader::new(child.stdout.take().unwrap());
     stdout.read_line(&mut String::new()).unwrap();
     child.stdout = Some(stdout.into_inner());
-    thread::sleep(Duration::from_secs(1));
+    folder.await_runs("r", 5);
     child
 }
 
 #[test]
 fn an_ignored_signal_stays_ignored() {
     let folder = Folder::new();
-    let mut child = running_study(&folder, "trap '' HUP INT QUIT;");
+    let child = running_study(&folder, "trap '' HUP INT QUIT;");
     ["HUP", "INT", "QUIT"].iter().for_each(|name| signal(&child, name));
-    thread::sleep(Duration::from_millis(500));
-    assert!(child.try_wait().unwrap().is_none());
+    folder.await_runs("r", 5);
     signal(&child, "TERM");
-    ended_by(&child.wait_with_output().unwrap(), 15);
+    ended_by(&last_output(child), 15);
 }
 
 #[test]
 fn a_signal_that_comes_twice_still_leaves_the_summary() {
-    let folder = Folder::new();
     for (name, number) in [("TERM", 15), ("HUP", 1)] {
+        let folder = Folder::new();
         let child = running_study(&folder, "");
         let twice = format!("kill -{name} {0}; kill -{name} {0}", child.id());
         folder.shell(&twice).status().unwrap();
-        let output = child.wait_with_output().unwrap();
+        let output = last_output(child);
         ended_by(&output, number);
         assert_eq!(json_lines(&output.stdout)[0]["l"], 5);
     }
@@ -52,7 +51,7 @@ fn a_command_without_a_summary_ends_in_the_same_way() {
     let mut stream = child.stdout.take().unwrap();
     stream.read_exact(&mut [0]).unwrap();
     signal(&child, "TERM");
-    ended_by(&child.wait_with_output().unwrap(), 15);
+    ended_by(&last_output(child), 15);
 }
 
 #[test]
@@ -69,7 +68,7 @@ fn unfinished_plain_text_is_private_and_no_signal_leaves_it_behind() {
         folder.await_partial_file();
         assert_eq!(folder.path(&folder.names()[0]).metadata().unwrap().mode() & 0o777, 0o600);
         signal(&child, name);
-        assert_eq!(child.wait().unwrap().code(), None, "{name}");
+        assert_eq!(last_output(child).status.code(), None, "{name}");
         assert_eq!(folder.names(), ["k", "plain", "sealed"]);
     }
 }

@@ -1,7 +1,5 @@
 //! `simulate`
 
-use std::io::{BufRead, BufReader};
-
 use crate::common::{counts, fails, json_lines, neurokey, rows, succeeds, text};
 
 const FIELDS: &str = "k,n,l,r,rule,attack,attackers,seed,kernel,runs,synced,steps,t_sync_mean,\
@@ -123,18 +121,15 @@ fn parameters_that_never_synchronise_stop_and_say_so() {
 #[test]
 fn ctrl_c_prints_what_is_finished() {
     // The first combination ends at its wins, and the second could never reach them.
-    let mut child = neurokey(
-        "simulate -L 1,9 --attack simple --max-wins 20 --runs 1e11 --seed 1 --format jsonl",
-    )
-    .spawn()
-    .unwrap();
-    let mut lines = BufReader::new(child.stdout.take().unwrap()).lines();
-    assert_eq!(json_lines(lines.next().unwrap().unwrap().as_bytes())[0]["wins"], 20);
-    std::thread::sleep(std::time::Duration::from_millis(500));
+    let flags = "-L 1,9 --attack simple --max-wins 20 --runs 1e11 --seed 1 --format jsonl";
+    let folder = crate::common::Folder::new();
+    let child = folder.neurokey(&format!("simulate {flags} --results r")).spawn().unwrap();
+    folder.await_runs("r", 9);
     crate::common::interrupt(&child);
-    let rest: Vec<_> = lines.flat_map(|line| json_lines(line.unwrap().as_bytes())).collect();
-    let output = child.wait_with_output().unwrap();
+    let output = crate::common::last_output(child);
     crate::common::ended_by(&output, 2);
+    let [first, rest @ ..] = &json_lines(&output.stdout)[..] else { panic!("{output:?}") };
+    assert_eq!(first["wins"], 20);
     let whole = rows(&mut neurokey(&format!("simulate -L 9 --seed 1 --runs {}", rest[0]["runs"])));
     assert_eq!(rest[0]["steps"], whole[0]["steps"]);
 }
@@ -145,4 +140,13 @@ fn a_closed_pipe_ends_the_command_quietly() {
     drop(child.stdout.take());
     let output = child.wait_with_output().unwrap();
     assert!(output.status.success() && output.stderr.is_empty(), "{}", text(&output.stderr));
+}
+
+#[test]
+fn a_stop_at_a_few_wins_is_said_to_bias_p_e() {
+    let said = |wins: u64| {
+        let command = format!("simulate -L 1 --attack geometric --max-wins {wins}");
+        crate::common::text(&crate::common::succeeds(&mut neurokey(&command)).stderr)
+    };
+    assert!(said(3).contains("--max-wins 3 make P_E too high") && said(30).is_empty());
 }

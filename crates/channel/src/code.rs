@@ -83,15 +83,20 @@ impl Code {
         }
     }
 
-    /// Whether it has three groups, and is one slip away from a made-up code: a character that is
-    /// wrong, lost or added, or two that are swapped. One in 2,500 other codes of that shape is too.
+    /// Whether it has the three groups of a made-up code, of which one may have another length.
+    #[doc(hidden)]
+    pub fn is_in_groups(&self) -> bool {
+        let groups = || self.0.split(is_separator).filter(|group| !group.is_empty());
+        groups().count() == 3 && groups().filter(|g| g.chars().count() == GROUP).count() >= 2
+    }
+
+    /// Whether it is one slip away from a made-up code, however it is grouped: a character that is
+    /// wrong, lost or added, or two neighbours that are swapped. About one in 2,500 other texts of 11 or 12
+    /// characters is too.
     #[doc(hidden)]
     pub fn looks_mistyped(&self) -> bool {
-        let groups = || self.0.split(is_separator).filter(|group| !group.is_empty());
         let typed = characters_of(&self.0);
-        let is_shaped =
-            groups().count() == 3 && groups().filter(|g| g.chars().count() == GROUP).count() >= 2;
-        if !is_shaped || typed.len().abs_diff(LENGTH) > 1 || is_made_up(&typed) {
+        if typed.len().abs_diff(LENGTH) > 1 || is_made_up(&typed) {
             return false;
         }
         let mends = |at: usize, gone: usize, put: &[u8]| {

@@ -16,6 +16,7 @@ pub use code::{Code, CodeError};
 pub use exchange::{
     Exchange, ExchangeError, ExchangeOptions, MAX_TRANSCRIPT_BYTES, Purpose, Transcript,
     TranscriptError, USUAL_FEEDBACK, exchange_with_rng, is_abort, key_of_weights,
+    small_machine_warning,
 };
 pub use key::{Key, KeyError};
 pub use sealed::{

@@ -4,8 +4,13 @@ use std::time::Duration;
 
 use neurokey_attacks::AttackKind;
 use neurokey_channel::USUAL_FEEDBACK;
-use neurokey_lab::{audit::Audit, study::seed_or_drawn, task::Summary, trial::Simulation};
-use serde::Serialize;
+use neurokey_lab::{
+    audit::{Audit, Clock, Findings},
+    front::Front,
+    study::seed_or_drawn,
+    task::Summary,
+    trial::Simulation,
+};
 
 use crate::{
     failure::Failure,
@@ -17,7 +22,7 @@ use crate::{
     },
     interrupt,
     progress::Progress,
-    stdout::{Extended, Format, print, print_prose},
+    stdout::{Format, print, print_fields, print_prose},
     summary_table::{or_dash, success_cells},
     table::{self, Cell},
     terminal,
@@ -45,13 +50,6 @@ pub struct Args {
     model: ModelArgs<OneModel>,
 }
 
-/// What an audit adds to the fields of `simulate`.
-#[derive(Serialize)]
-struct Finding<'a> {
-    seconds_per_run: Option<f64>,
-    verdict: &'a str,
-}
-
 pub fn run(args: Args) -> Result<(), Failure> {
     let EngineArgs { max_steps, seed, threads, kernel } = args.engine;
     let (params, seed) = (args.model.params()?, seed_or_drawn(seed)?);
@@ -68,6 +66,7 @@ pub fn run(args: Args) -> Result<(), Failure> {
         attacks: args.attack.map_or_else(Vec::new, |list| list.0),
         seconds: args.seconds,
         threads,
+        clock: Clock::Wall,
     }
     .run(|share| {
         progress.set(share);
@@ -75,29 +74,12 @@ pub fn run(args: Args) -> Result<(), Failure> {
     })?;
     drop(progress);
     findings.warnings.iter().for_each(|warning| terminal::warn(warning));
-    let (verdict, cost) = (&findings.verdict, |result| findings.seconds_per_run(result));
-    let partners = &findings.results[0];
-    let title = format!("{params}, seed = {seed}\n\n{}", partners_line(partners, cost(partners)));
-    for (index, summary) in findings.results.iter().enumerate() {
-        let finding = Finding { seconds_per_run: cost(summary), verdict };
-        match args.format {
-            Format::Table if summary.attackers == 0 => continue,
-            Format::Table => print(&table::row(&title, cells(summary, cost(summary)), index == 1)),
-            // Fields that a summary gains come last here too.
-            format => print(&Extended::new(summary, "stream", &finding).text(format, index == 0)),
-        }?;
-    }
     if args.format == Format::Table {
-        let tried = |s: &Summary| {
-            format!("  {} with M = {}: {} of {} runs\n", s.attack, s.attackers, s.wins, s.synced)
-        };
-        if !findings.also_tried.is_empty() {
-            print(&format!(
-                "\nalso tried:\n{}",
-                findings.also_tried.iter().map(tried).collect::<String>()
-            ))?;
+        print_table(&findings, &format!("{params}, seed = {seed}"))?;
+    } else {
+        for (index, fields) in findings.rows(Front::Command).iter().enumerate() {
+            print_fields(fields, args.format, index == 0)?;
         }
-        print_prose(&format!("\nverdict: {verdict}\n"), 2)?;
     }
     if interrupt::requested() {
         return Err(Failure::Failed(
@@ -105,6 +87,26 @@ pub fn run(args: Args) -> Result<(), Failure> {
         ));
     }
     Ok(())
+}
+
+fn print_table(findings: &Findings, model: &str) -> Result<(), Failure> {
+    let ([partners, attacks @ ..], cost) =
+        (&findings.results[..], |result| findings.seconds_per_run(result))
+    else {
+        unreachable!("the partners come first")
+    };
+    let title = format!("{model}\n\n{}", partners_line(partners, cost(partners)));
+    for (index, attack) in attacks.iter().enumerate() {
+        print(&table::row(&title, cells(attack, cost(attack)), index == 0))?;
+    }
+    let tried = |s: &Summary| {
+        format!("  {} with M = {}: {} of {} runs\n", s.attack, s.attackers, s.wins, s.synced)
+    };
+    if !findings.also_tried.is_empty() {
+        let lines: String = findings.also_tried.iter().map(tried).collect();
+        print(&format!("\nalso tried:\n{lines}"))?;
+    }
+    print_prose(&format!("\nverdict: {}\n", findings.verdict(Front::Command)), 2)
 }
 
 fn partners_line(partners: &Summary, cost: Option<f64>) -> String {

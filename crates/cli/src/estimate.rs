@@ -8,6 +8,7 @@ use neurokey_lab::{
         DEFAULT_PRECISION, DEFAULT_SECONDS, Estimation, EstimationEvent, SuccessEstimate,
         estimate_warnings, settings_of,
     },
+    front::Front,
     study::seed_or_drawn,
     task::{EstimateGrid, Grid, empty_summary},
     trial::Criterion,
@@ -16,7 +17,7 @@ use neurokey_lab::{
 use crate::{
     failure::Failure,
     flags::{
-        attack::CRITERION_HELP,
+        attack::{AS_PUBLISHED_HELP, CRITERION_HELP},
         engine::EngineArgs,
         model::{ModelArgs, SweepToInfinity},
         values::{List, names, real, reals, wholes},
@@ -41,13 +42,15 @@ pub struct Args {
     /// Λ of the theory, the share of the inputs that feedback replaces in a step [default: 0.001]
     #[arg(long, value_parser = reals, help_heading = "Model")]
     lambda: Option<List<f64>>,
+    #[arg(long, help = AS_PUBLISHED_HELP, help_heading = "Model")]
+    as_published: bool,
     /// simple, geometric or majority
     #[arg(long, default_value = "geometric", value_parser = names::<AttackKind>, help_heading = "Attack")]
     attack: List<AttackKind>,
     /// Networks in the attack [default: 1; 100 for majority]
     #[arg(long, value_name = "M", value_parser = wholes, help_heading = "Attack")]
     attackers: Option<List<usize>>,
-    #[arg(long, default_value = "weights", value_parser = names::<Criterion>, help = format!("{CRITERION_HELP}, as always in the theory"), help_heading = "Attack")]
+    #[arg(long, default_value = "weights", value_parser = names::<Criterion>, help = format!("{CRITERION_HELP}. The theory has overlap in place of weights"), help_heading = "Attack")]
     criterion: List<Criterion>,
     #[command(flatten)]
     effort: Effort,
@@ -80,10 +83,13 @@ pub fn run(args: Args) -> Result<(), Failure> {
         kernel: engine.kernel,
     };
     let lambda = args.lambda.map(|list| list.0);
-    let tasks = EstimateGrid { grid, lambda }.tasks(seed_or_drawn(engine.seed)?)?;
+    let tasks = EstimateGrid { grid, lambda, as_published: args.as_published }
+        .tasks(seed_or_drawn(engine.seed)?)?;
     let table = Table::new(&tasks.iter().map(empty_summary).collect::<Vec<_>>());
-    let estimation = Estimation::new(tasks).with_precision(precision).with_seconds(seconds);
-    let estimation = engine.threads.into_iter().fold(estimation, Estimation::with_threads);
+    let mut estimation = Estimation::new(tasks).with_precision(precision).with_seconds(seconds);
+    if let Some(threads) = engine.threads {
+        estimation = estimation.with_threads(threads);
+    }
     let (progress, mut records, mut printed) = (Progress::new(), Records::new(args.format), Ok(()));
     interrupt::defer();
     let estimates = estimation.run_watched(|event| {
@@ -99,7 +105,7 @@ pub fn run(args: Args) -> Result<(), Failure> {
     })?;
     drop(progress);
     printed?;
-    let warnings = estimate_warnings(&estimates, ["--seconds", "--max-steps "]);
+    let warnings = estimate_warnings(&estimates, Front::Command);
     warnings.iter().for_each(|warning| terminal::warn(warning));
     if interrupt::requested() {
         return Err(Failure::Failed(

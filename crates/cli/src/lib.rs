@@ -20,6 +20,8 @@ mod research;
 mod signals;
 mod simulate;
 mod stdout;
+#[cfg(unix)]
+mod streams;
 mod study_runner;
 mod summary_table;
 mod table;
@@ -86,6 +88,8 @@ fn run(arguments: impl IntoIterator<Item = OsString>) -> Result<(), Failure> {
 /// Runs the command, once in a process, and returns its exit status, unless a signal ends the process.
 /// The first argument is its name.
 pub fn main(arguments: impl IntoIterator<Item = OsString>) -> u8 {
+    #[cfg(unix)]
+    streams::fill_closed();
     interrupt::install();
     let status = run(arguments).map_or_else(Failure::report, |()| 0);
     interrupt::conclude();

@@ -84,8 +84,10 @@ pub fn run(args: Args) -> Result<(), Failure> {
     outputs.iter().try_for_each(|path| key_file::check(path, args.force))?;
     let seed = seed_or_drawn(args.seed)?;
     let attacks = args.attack.iter().flat_map(|list| list.0.iter().copied());
-    let replay = attacks.fold(Replay::new(seed).with_kernel(args.kernel), Replay::with_attack);
-    let replay = args.attackers.into_iter().fold(replay, Replay::with_attackers);
+    let mut replay = attacks.fold(Replay::new(seed).with_kernel(args.kernel), Replay::with_attack);
+    if let Some(attackers) = args.attackers {
+        replay = replay.with_attackers(attackers);
+    }
     let unreadable = |error| cannot_read(&args.record, &error);
     let (mut file, mut start) = (File::open(&args.record).map_err(unreadable)?, Vec::new());
     // The first bytes tell what it is, however long it is.
@@ -146,7 +148,9 @@ impl Args {
         );
         let mut show = show(&progress);
         let stolen = recover_key(replay, &transcript, |stage| {
-            opening.take().inspect(|line| terminal::note(line));
+            if let Some(line) = opening.take() {
+                terminal::note(&line);
+            }
             show(stage);
         })?;
         drop(show);

@@ -4,9 +4,9 @@ use std::io::{self, Write};
 
 use clap::ValueEnum;
 use console::{Term, measure_text_width};
+use neurokey_lab::audit::Fields;
 use neurokey_report::dataset::csv_text;
 use serde::Serialize;
-use serde_json::Value;
 
 use crate::{
     failure::Failure,
@@ -63,35 +63,13 @@ impl Records {
     }
 }
 
-/// A record with `extra` fields after its field `after`.
-pub struct Extended(Vec<(String, Value)>);
-
-impl Extended {
-    pub fn new(record: &impl Serialize, after: &str, extra: &impl Serialize) -> Self {
-        let mut fields = fields_in_order(record);
-        let place = fields.iter().position(|(name, _)| name == after).map_or(0, |at| at + 1);
-        fields.splice(place..place, fields_in_order(extra));
-        Self(fields)
+/// Fields as [`Records::print`] prints a record in CSV or JSON.
+pub fn print_fields(fields: &Fields, format: Format, first: bool) -> Result<(), Failure> {
+    if format == Format::Jsonl {
+        return print(&(serde_json::to_string(fields).expect("fields are plain data") + "\n"));
     }
-
-    /// As [`Records::print`] prints it in CSV or JSON.
-    pub fn text(&self, format: Format, first: bool) -> String {
-        let (names, values): (Vec<_>, Vec<_>) = self.0.iter().cloned().unzip();
-        if format == Format::Csv {
-            return csv_text(first.then_some(names), false) + &csv_text([values], false);
-        }
-        let pairs: Vec<_> =
-            self.0.iter().map(|(name, value)| format!("\"{name}\":{value}")).collect();
-        format!("{{{}}}\n", pairs.join(","))
-    }
-}
-
-/// A JSON object forgets the order of its fields, which the CSV header has.
-fn fields_in_order(record: &impl Serialize) -> Vec<(String, Value)> {
-    let mut object = serde_json::to_value(record).expect("records are plain data");
-    let text = csv_text([record], true);
-    let names = text.lines().next().unwrap_or_default().split(',');
-    names.map(|name| (name.to_owned(), object[name].take())).collect()
+    let header = csv_text(first.then(|| fields.keys().collect::<Vec<_>>()), false);
+    print(&(header + &csv_text([fields.values().collect::<Vec<_>>()], false)))
 }
 
 /// Prints finished records, or as a table the `cells` of each under a title and a header.

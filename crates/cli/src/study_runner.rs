@@ -3,9 +3,10 @@
 use std::{ops::ControlFlow, path::PathBuf};
 
 use neurokey_lab::{
+    front::Front,
     resources::limits::DEFAULT_RUNS,
     study::{Event, Study, stored_runs_note, study_seed},
-    task::{Summary, Task, empty_summary, unsynchronised_warnings},
+    task::{Summary, Task, empty_summary, few_wins_warning, unsynchronised_warnings},
 };
 
 use crate::{
@@ -49,7 +50,8 @@ fn shard(text: &str) -> Result<(u64, u64), String> {
 
 impl RunArgs {
     pub fn seed(&self) -> Result<u64, Failure> {
-        Ok(study_seed(self.engine.seed, self.results.as_deref(), self.shard.is_some())?)
+        let (results, is_sharded) = (self.results.as_deref(), self.shard.is_some());
+        Ok(study_seed(self.engine.seed, results, is_sharded, |_| ControlFlow::Continue(()))?)
     }
 
     /// Makes the runs, and prints each task's summary as it ends.
@@ -96,9 +98,14 @@ impl RunArgs {
         printed?;
         warn_of_unsynchronised_runs(&summaries);
         let runs: u64 = summaries.iter().map(|summary| summary.runs).sum();
-        let note =
-            self.results.as_ref().and_then(|path| stored_runs_note(&summaries, new_runs, path));
-        note.iter().for_each(|note| terminal::note(note));
+        if let Some(warning) = few_wins_warning(&summaries, self.max_wins, Front::Command) {
+            terminal::warn(&warning);
+        }
+        if let Some(path) = &self.results
+            && let Some(note) = stored_runs_note(&summaries, new_runs, path)
+        {
+            terminal::note(&note);
+        }
         if interrupt::requested() {
             let advice = if self.results.is_some() {
                 ", and the same command goes on from there"
@@ -114,5 +121,5 @@ impl RunArgs {
 }
 
 pub fn warn_of_unsynchronised_runs(summaries: &[Summary]) {
-    unsynchronised_warnings(summaries, "--max-steps ").iter().for_each(|text| terminal::warn(text));
+    unsynchronised_warnings(summaries, Front::Command).iter().for_each(|text| terminal::warn(text));
 }

@@ -34,6 +34,7 @@ fn parameters(group: Group) -> impl Iterator<Item = Setting> {
 fn settings() -> impl Iterator<Item = Setting> {
     let others: [Setting; _] = [
         ("Λ", Box::new(|s| s.lambda.and_then(shown))),
+        ("as published", Box::new(|s| shown("yes").filter(|_| s.as_published))),
         ("attack", Box::new(|s| shown(printable(&s.attack)).filter(|_| s.attackers > 0))),
         ("M", Box::new(|s| shown(s.attackers).filter(|_| s.attackers > 0))),
         ("criterion", Box::new(|s| shown(&s.criterion))),

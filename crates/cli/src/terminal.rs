@@ -100,6 +100,17 @@ pub fn warn(message: &str) {
     say("warning", 33, message);
 }
 
+/// The answer to a question of yes or no; `None` if nobody sits at a terminal.
+pub fn confirm(question: &str) -> Option<bool> {
+    let width = width_of(&Term::stderr()).filter(|_| io::stdin().is_terminal())?;
+    io::stderr()
+        .write_all((wrapped(&format!("{question} [y/N]"), width - 2, "") + " ").as_bytes())
+        .ok();
+    let mut answer = String::new();
+    io::stdin().read_line(&mut answer).ok();
+    Some(["y", "yes"].contains(&&*answer.trim().to_lowercase()))
+}
+
 /// A remark that `--quiet` hides.
 pub fn note(message: &str) {
     if !is_quiet() {

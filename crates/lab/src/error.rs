@@ -4,6 +4,8 @@ use std::{io, path::Path};
 
 use neurokey_core::ModelError;
 
+use crate::front::Front;
+
 /// An error of a simulation or study. The message names the cause and the fix.
 #[derive(Debug, thiserror::Error)]
 #[non_exhaustive]
@@ -36,12 +38,44 @@ pub enum StudyError {
     /// The data do not allow the fit, the plot or the test.
     #[error("{0}")]
     Data(String),
+    /// An error whose fix names a setting. The supported functions give its plain form instead.
+    #[doc(hidden)]
+    #[error("{0}; {fix}", fix = .1(Front::Command))]
+    Advised(Box<Self>, fn(Front) -> String),
 }
 
 impl StudyError {
     /// Whether the request itself was at fault, and not the machine or a file.
     pub fn is_bad_request(&self) -> bool {
-        matches!(self, Self::Model(_) | Self::Setting(_) | Self::Memory { .. })
+        match self {
+            Self::Advised(cause, _) => cause.is_bad_request(),
+            _ => matches!(self, Self::Model(_) | Self::Setting(_) | Self::Memory { .. }),
+        }
+    }
+
+    /// Adds a fix that names a setting.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn advised(self, fix: fn(Front) -> String) -> Self {
+        Self::Advised(Box::new(self), fix)
+    }
+
+    /// The error in plain form, with any setting as `front` spells it.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn spelt_for(self, front: Front) -> Self {
+        let Self::Advised(cause, fix) = self else { return self };
+        let message = format!("{cause}; {}", fix(front));
+        match *cause {
+            Self::File(_) => Self::File(message),
+            Self::Data(_) => Self::Data(message),
+            _ => Self::Setting(message),
+        }
+    }
+
+    /// The error of work that its watcher has ended.
+    pub(crate) fn stopped() -> Self {
+        Self::System("the study was stopped".into())
     }
 }
 

@@ -6,6 +6,7 @@
 pub mod audit;
 pub mod error;
 pub mod estimate;
+pub mod front;
 pub mod generator;
 pub mod replay;
 pub mod resources;

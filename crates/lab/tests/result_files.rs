@@ -1,13 +1,13 @@
 //! Result files under kills, repeats and other schedulers.
 
-use std::{fs, ops::ControlFlow, path::Path};
-use {
-    neurokey_core::{Rule, Ties},
-    std::path::PathBuf,
+use std::{
+    fs,
+    ops::ControlFlow,
+    path::{Path, PathBuf},
 };
 
 use neurokey_attacks::AttackKind;
-use neurokey_core::Params;
+use neurokey_core::{Params, Rule, Ties};
 use neurokey_lab::{
     result_file::MergedRows,
     study::{Event, Inventory, Study, make_rows},
@@ -148,9 +148,23 @@ fn a_file_of_version_2_opens_and_holds_todays_runs() {
         Params::new(3, 4, 3).unwrap().with_rule(Rule::RandomWalk).with_input_max(2).unwrap();
     let params = params.with_input_zero(true).unwrap().with_ties(Ties::Zero).unwrap();
     let simulation = Simulation::new(params, 1).with_attack(AttackKind::Naive);
-    assert_eq!(stored(&fixture(2)), run(&Study::new([simulation], 30).with_shard(1, 3)));
+    let mut expected = run(&Study::new([simulation], 30).with_shard(1, 3));
+    expected.extend(run(&Study::new([tasks_of_version_1()[1].clone()], 20)));
+    assert_eq!(stored(&fixture(2)), expected);
     let text = fs::read_to_string(fixture(2)).unwrap();
-    assert!(text.contains(",shard,shards\n") && text.ends_with(",1,3\n"));
+    assert!(text.contains(",shard,shards\n") && text.contains(",1,3\n"));
+}
+
+#[test]
+fn a_file_of_version_2_resumes_and_keeps_the_two_theories_apart() {
+    let folder = tempfile::tempdir().unwrap();
+    let (path, old) = (folder.path().join("runs.csv"), fs::read_to_string(fixture(2)).unwrap());
+    fs::write(&path, &old).unwrap();
+    let [_, Task::Theory(theory)] = tasks_of_version_1() else { panic!() };
+    let longer = Study::new([theory.clone(), theory.with_as_published(true)], 50);
+    assert_eq!(run(&longer.clone().with_results(&path)), run(&longer));
+    assert!(fs::read_to_string(&path).unwrap().contains(old.split_once('\n').unwrap().1));
+    assert_eq!(stored(&path)[1..], run(&longer));
 }
 
 #[test]
@@ -167,7 +181,7 @@ fn a_file_of_version_1_resumes_and_keeps_its_rows() {
     let new = fs::read_to_string(&path).unwrap();
     assert!(
         new.contains(old.split_once('\n').unwrap().1)
-            && new.lines().next().unwrap().ends_with("shards")
+            && new.lines().next().unwrap().contains(",as_published,")
     );
     assert_eq!((stored(&path), fs::read_dir(&folder).unwrap().count()), (expected, 1));
 }

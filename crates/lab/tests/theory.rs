@@ -3,6 +3,8 @@
 use neurokey_attacks::AttackKind;
 use neurokey_core::Params;
 use neurokey_lab::{
+    PUBLISHED_POINTS,
+    statistics::chi_square_tail,
     study::Study,
     task::Summary,
     theory::Theory,
@@ -18,28 +20,80 @@ fn theory(l: usize, r: usize) -> Theory {
     Theory::new(3, l, 1).unwrap().with_feedback(r).unwrap()
 }
 
+fn published(l: usize, r: usize) -> Theory {
+    theory(l, r).with_attack(AttackKind::Geometric).with_as_published(true)
+}
+
 fn assert_p_e(ours: &Summary, theirs: f64, their_runs: f64) {
     let variance = theirs * (1.0 - theirs) * (1.0 / ours.runs as f64 + 1.0 / their_runs);
     assert_near(ours.p_e.unwrap(), theirs, variance.sqrt(), ours);
 }
 
-/// These few runs cannot see the shortfall of up to 4% at R ≥ 80 that docs/theory.md describes.
-#[test]
-fn t_sync_meets_figure_4_22_of_the_thesis() {
-    let mut compared = 0;
-    for line in include_str!("../data/published.csv").lines() {
-        let ["4.22", _, _, l, r, .., "t_sync_mean", value] =
-            line.split(',').collect::<Vec<_>>()[..]
-        else {
-            continue;
+/// χ² of our values of a `quantity` against the 52 of the thesis's figure 4.22, each from 10,000 runs
+/// and read off the plot to 0.3%.
+fn chi_square(summaries: &[Summary], quantity: &str) -> f64 {
+    let term = |line: &str| {
+        let ["4.22", _, _, l, r, .., name, value] = line.split(',').collect::<Vec<_>>()[..] else {
+            return None;
         };
-        let (l, published) = (l.parse().unwrap(), value.parse::<f64>().unwrap());
-        let ours = theory(l, r.parse().unwrap()).run(if l <= 3 { 1000 } else { 50 }).unwrap();
-        let sampling = ours.t_sync_sd.unwrap() * (1.0 / ours.runs as f64 + 1e-4).sqrt();
-        assert_near(ours.t_sync_mean.unwrap(), published, sampling.hypot(0.003 * published), &ours);
-        compared += 1;
+        let is_task = |ours: &&Summary| [ours.l, ours.r].map(|size| size.to_string()) == [l, r];
+        let ours = summaries.iter().find(is_task).filter(|_| name == quantity)?;
+        let theirs: f64 = value.parse().unwrap();
+        let (value, variance) = match quantity {
+            "p_e" => (ours.p_e?, theirs * (1.0 - theirs)),
+            _ => (ours.t_sync_mean?, ours.t_sync_sd?.powi(2)),
+        };
+        let variance = variance * (1.0 / ours.runs as f64 + 1e-4) + (0.003 * theirs).powi(2);
+        Some((value - theirs).powi(2) / variance)
+    };
+    let terms: Vec<_> = PUBLISHED_POINTS.lines().filter_map(term).collect();
+    assert_eq!(terms.len(), summaries.len());
+    terms.iter().sum()
+}
+
+#[test]
+fn as_published_it_meets_all_of_figure_4_22_of_the_thesis() {
+    let points =
+        (0..=100).step_by(20).flat_map(|r| (1..=if r <= 20 { 10 } else { 8 }).map(move |l| (l, r)));
+    let run = |(l, r)| published(l, r).run(if l <= 3 { 2000 } else { 200 }).unwrap();
+    let summaries: Vec<_> = points.map(run).collect();
+    for quantity in ["p_e", "t_sync_mean"] {
+        let found = chi_square(&summaries, quantity);
+        assert!(chi_square_tail(found, 52) > 1e-4, "{quantity}: χ² = {found}");
     }
-    assert_eq!(compared, 52);
+}
+
+/// Each of the two conventions is needed.
+#[test]
+fn as_printed_it_misses_the_published_points() {
+    let runs = |theory: fn(usize, usize) -> Theory| {
+        [3, 4].map(|l| theory(l, 100).with_attack(AttackKind::Geometric).run(10_000).unwrap())
+    };
+    let (printed, published) = (runs(theory), runs(published));
+    for quantity in ["p_e", "t_sync_mean"] {
+        let [wrong, right] = [&printed, &published].map(|ours| chi_square(ours, quantity));
+        assert!(
+            chi_square_tail(wrong, 2) < 0.01 && chi_square_tail(right, 2) > 0.01,
+            "{quantity}: {wrong} {right}"
+        );
+    }
+}
+
+#[test]
+fn a_large_simulation_meets_the_published_point_under_the_final_overlap() {
+    let simulation = Simulation::new(Params::new(3, 10_000, 4).unwrap(), 1);
+    let judged = simulation.with_criterion(Criterion::FinalOverlap);
+    assert_p_e(&judged.with_attack(AttackKind::Geometric).run(3000).unwrap(), 0.157, 10_000.0);
+}
+
+#[test]
+fn as_published_only_the_last_step_is_judged() {
+    let (theory, mut wins) = (published(2, 100), 0);
+    for run in 0..100 {
+        let last = theory.trajectory(run).unwrap().last().unwrap();
+        wins += u64::from(last.attacker_a >= Some(0.9) || last.attacker_b >= Some(0.9));
+    }
+    assert_eq!(wins, theory.run(100).unwrap().wins);
 }
 
 /// The values are from 10,000 runs of a plain C program of the appendix. The thesis plots lower ones.

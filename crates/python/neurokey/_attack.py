@@ -1,5 +1,7 @@
 """Attackers that are written in Python."""
 
+from __future__ import annotations
+
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any, Protocol

@@ -1,5 +1,7 @@
 """The strongest attack on one parameter set."""
 
+from __future__ import annotations
+
 from collections.abc import Iterable
 from typing import SupportsIndex
 
@@ -52,11 +54,5 @@ def audit(
         "kernel": text("kernel", kernel),
     }
     with progress_bar(progress) as show:
-        report, costs, verdict = _native.audit(model, settings, show)
-    rows = []
-    for summary, cost in zip(rows_of(report), costs, strict=True):
-        # The command has them here, before the fields that a summary gained later.
-        fields, place = list(summary.items()), list(summary).index("stream") + 1
-        fields[place:place] = [("seconds_per_run", cost), ("verdict", verdict)]
-        rows.append(dict(fields))
-    return rows
+        report = _native.audit(model, settings, show)
+    return rows_of(report)

@@ -74,7 +74,10 @@ class Exchange:
 
         Raises ExchangeError if the exchange fails, which is final.
         """
-        return self._native.receive(_values.data("data", data))
+        had_key, taken = self.key is not None, self._native.receive(_values.data("data", data))
+        if not had_key and self.key is not None and (weakness := self._native.weakness()):
+            warn(weakness)
+        return taken
 
     @property
     def key(self) -> Key | None:

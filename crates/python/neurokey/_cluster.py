@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
+import asyncio
 import functools
 import threading
 import time
 import uuid
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from contextlib import suppress
 from typing import Any
 
@@ -53,7 +54,14 @@ def run_job(job: Callable[..., Any], version: int, token: str, *arguments: Any) 
     """Runs on a worker, which may have joined after the first check. Adds the job's time."""
     check_version("a worker", stream_version(), version)
     start = time.perf_counter()
-    return job(*arguments, stop_of(token)), max(time.perf_counter() - start, 1e-6)
+    try:
+        result = job(*arguments, stop_of(token))
+    except Exception:
+        raise
+    except BaseException as error:
+        # A panic or an exit would not reach the caller as it is, who would wait for ever.
+        raise RuntimeError(f"a worker's runs ended in {type(error).__name__}: {error}") from None
+    return result, max(time.perf_counter() - start, 1e-6)
 
 
 class Cluster:
@@ -82,6 +90,14 @@ class Cluster:
         )
         self.running[future] = (job, *arguments), tries
         return future
+
+    @staticmethod
+    def wait(futures: Iterable[Future[Any]], seconds: float) -> None:
+        """Dask's own `wait` goes through the default client, which may be another, or none."""
+        deadline = time.monotonic() + seconds
+        for future in futures:
+            with suppress(asyncio.TimeoutError):
+                future.exception(timeout=max(deadline - time.monotonic(), 0.001))
 
     def again(self, future: Future[Any]) -> Future[Any] | None:
         """For a job that is done: None, or its new future if Dask gave it up."""

@@ -2,15 +2,14 @@
 
 from __future__ import annotations
 
-import asyncio
 import math
 import time
 from collections import deque
 from collections.abc import Callable
-from contextlib import closing, suppress
+from contextlib import closing
 from typing import Any
 
-from distributed import Client, Future, wait
+from distributed import Client, Future
 
 from . import _native
 from ._calls import Row
@@ -59,8 +58,7 @@ class _Task:
                 piece, first = (is_splitting, first, first + size), first + size
                 future = self.cluster.submit(make_samples, self.settings, self.index, piece)
                 queue.append((future, size))
-            with suppress(asyncio.TimeoutError):
-                wait(queue[0][0], timeout=0.1)
+            self.cluster.wait([queue[0][0]], 0.1)
             if queue[0][0].done():
                 future, size = queue.popleft()
                 if retried := self.cluster.again(future):
@@ -75,8 +73,7 @@ class _Task:
     def gather_stopped(self, queue: deque[tuple[Future[Any], int]]) -> None:
         """Ends the jobs, and counts their steps, and their samples up to the first gap."""
         self.cluster.stop()
-        with suppress(asyncio.TimeoutError):
-            wait([future for future, _ in queue], timeout=1)
+        self.cluster.wait((future for future, _ in queue), 1)
         has_gap = False
         for future, size in queue:
             samples, steps = future.result()[0] if future.status == "finished" else ([], 0)

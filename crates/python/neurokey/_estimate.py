@@ -12,7 +12,7 @@ from ._calls import Row, hinted, rows_of
 from ._native import DEFAULT_MAX_STEPS, DEFAULT_PRECISION, DEFAULT_SECONDS
 from ._plan import attack_names, grid_settings
 from ._progress import progress_bar
-from ._values import Wholes, optional, real, several, whole
+from ._values import Wholes, optional, real, several, switch, whole
 
 if TYPE_CHECKING:
     from distributed import Client
@@ -34,6 +34,7 @@ def estimate(
     input_zero: bool | Iterable[bool] = False,
     ties: str | Iterable[str] = "minus",
     lambda_: float | Iterable[float] | None = None,
+    as_published: bool = False,
     attack: str | Iterable[str] = "geometric",
     attackers: Wholes | None = None,
     criterion: str | Iterable[str] = "weights",
@@ -51,7 +52,7 @@ def estimate(
     The keywords are those of `simulate`, but for these.
 
     Args:
-        n: `math.inf` or "inf" stands for the theory, whose Λ is `lambda_`.
+        n: `math.inf` or "inf" stands for the theory, which takes `lambda_` and `as_published`.
         attack: "simple", "geometric" or "majority".
         precision: A combination ends once the half-width of its 95% interval is at most this share
             of P_E. The seed then decides the result, on any threads and on a cluster.
@@ -65,6 +66,7 @@ def estimate(
         "n": several(_size, "n", n),
         "lambda": None if lambda_ is None else several(real, "lambda_", lambda_),
         "attack": attack_names(attack) or ["none"],
+        "as_published": switch("as_published", as_published),
         "precision": real("precision", precision),
         "seconds": real("seconds", seconds),
     }

@@ -1,139 +1,122 @@
-"""A number that tells two attacks of one name apart, and is the same in every process.
+"""Two numbers that tell apart users' own code of one name.
 
-It covers an attack's code and arguments, and the values, functions and classes that its code names.
-Libraries count by their names alone. Comments and line numbers do not count.
+The first is of what a `Walk` sees. That goes only one step into a module, so the second follows the
+user's modules wherever they lead. Both are of the objects in memory, which are what runs, and not
+of source files, which may have changed since they were imported.
 """
 
-import functools
+import dis
 import hashlib
+import importlib.util
 import sys
-import sysconfig
 import types
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
+from pathlib import PurePath
 from typing import Any
 
-import numpy as np
+from ._walk import Walk
 
-PLAIN = (type(None), type(...), bool, int, float, complex, str, bytes, range)
-# What Python itself puts into a class.
-BOOKKEEPING = {
-    "__annotate_func__",
-    "__annotations__",
-    "__annotations_cache__",
-    "__dataclass_fields__",
-    "__dataclass_params__",
-    "__dict__",
-    "__doc__",
-    "__firstlineno__",
-    "__module__",
-    "__slotnames__",
-    "__weakref__",
-    "_abc_impl",
-}
-LIBRARY_FOLDERS = tuple(sysconfig.get_path(kind) for kind in ("purelib", "platlib"))
+Fingerprint = tuple[int, int]
+
+INSTALLED = {"site-packages", "dist-packages"}
+# Code that names one of these may reach what it does not spell out.
+LOOKUPS = {"getattr", "attrgetter", "vars", "globals", "eval", "exec", "__dict__"}
+IMPORTERS = {"import_module", "__import__", "modules"}
 
 # An attack that keeps a log or a count changes as it runs, and is still the same attack.
 _before_its_runs: dict[bytes, bytes] = {}
 
 
-def _package_of(item: object) -> str:
-    name = item.__name__ if isinstance(item, types.ModuleType) else getattr(item, "__module__", "")
-    return str(name).partition(".")[0]
+def _imports_in(code: types.CodeType) -> Iterator[tuple[str, Any, Any]]:
+    """The module, the level and the list of names of each import statement."""
+    steps = [step for step in dis.get_instructions(code) if step.opname != "EXTENDED_ARG"]
+    for level, names, step in zip(steps, steps[1:], steps[2:], strict=False):
+        if step.opname == "IMPORT_NAME":
+            yield step.argval, level.argval, names.argval
 
 
-def _names_in(code: types.CodeType) -> set[str]:
-    inner = (_names_in(item) for item in code.co_consts if isinstance(item, types.CodeType))
-    return set(code.co_names).union(*inner)
+class _ModuleWalk(Walk):
+    """Also takes each member of the user's modules that any of the code or its texts name."""
 
-
-class _Walk:
     def __init__(self, attack: object) -> None:
-        self.own_package = _package_of(getattr(attack, "func", attack))
-        # Each object stays alive here, so that its id is not used again.
-        self.seen: dict[int, tuple[object, bytes]] = {}
+        super().__init__(attack)
+        self.modules: dict[str, types.ModuleType] = {}
+        self.names: set[str] = set()
+        self.texts: set[str] = set()
+
+    def is_installed(self, package: str) -> bool:
+        """Tells without importing it."""
+        if package in sys.stdlib_module_names or package == "neurokey":
+            return True
+        file = getattr(sys.modules.get(package), "__file__", None)
+        if package not in sys.modules and (spec := importlib.util.find_spec(package)):
+            file = spec.origin
+        return package != self.own_package and not INSTALLED.isdisjoint(PurePath(file or "").parts)
 
     def is_library(self, item: object) -> bool:
-        package = _package_of(item)
-        file = getattr(sys.modules.get(package), "__file__", None) or ""
-        is_installed = package == "neurokey" or file.startswith(LIBRARY_FOLDERS)
-        is_standard = package in sys.stdlib_module_names
-        return is_standard or (is_installed and package not in (self.own_package, "__main__"))
+        name = item.__name__ if isinstance(item, types.ModuleType) else item.__module__
+        return super().is_library(item) or self.is_installed(str(name).partition(".")[0])
 
     def digest(self, item: object) -> bytes:
-        if type(item) in PLAIN:
-            plain = item if isinstance(item, bytes) else repr(item).encode()
-            return hashlib.sha256(type(item).__name__.encode() + plain).digest()
-        if id(item) not in self.seen:
-            self.seen[id(item)] = item, b"itself"
-            whole = hashlib.sha256(type(item).__name__.encode())
-            # What cannot be taken apart, such as an open file, counts by its type.
-            with suppress(Exception):
-                for part in self.parts(item):
-                    whole.update(self.digest(part))
-            self.seen[id(item)] = item, whole.digest()
-        return self.seen[id(item)][1]
+        if type(item) is str:
+            self.texts.add(item)
+        return super().digest(item)
 
     def parts(self, item: Any) -> Iterable[object]:
-        if type(item) in (list, tuple):
-            return list(item)
-        if type(item) in (set, frozenset):
-            return sorted(map(self.digest, item))
-        if type(item) is dict:
-            return list(item.items())
-        if isinstance(item, np.ndarray) and not item.dtype.hasobject:
-            return [str(item.dtype), item.shape, hashlib.sha256(item.tobytes()).digest()]
         if isinstance(item, types.CodeType):
-            return [item.co_code, item.co_names, item.co_consts]
-        if isinstance(item, types.FunctionType):
-            return self.function_parts(item)
-        if isinstance(item, type) and not self.is_library(item):
-            members = sorted(vars(item).keys() - BOOKKEEPING)
-            return [item.__bases__, *((name, vars(item)[name]) for name in members)]
-        if isinstance(item, type | types.ModuleType):
-            return [_package_of(item), item.__name__]
-        if isinstance(item, staticmethod | classmethod):
-            return [item.__func__]
-        if isinstance(item, property):
-            return [item.fget, item.fset]
-        if isinstance(item, functools.cached_property):
-            return [item.func]
-        if isinstance(item, types.MethodType):
-            return [item.__func__, item.__self__]
-        if isinstance(item, functools.partial):
-            return [item.func, item.args, sorted(item.keywords.items(), key=lambda pair: pair[0])]
-        return self.object_parts(item)
+            self.names.update(item.co_names)
+            return [item.co_code, " ".join(item.co_names).encode(), item.co_consts]
+        if isinstance(item, types.ModuleType) and not self.is_library(item):
+            self.modules[item.__name__] = item
+        return super().parts(item)
 
     def function_parts(self, function: types.FunctionType) -> Iterator[object]:
-        yield from (function.__defaults__, function.__kwdefaults__)
-        for cell in function.__closure__ or ():
-            with suppress(ValueError):
-                yield cell.cell_contents
-        if self.is_library(function):
-            yield from (_package_of(function), function.__qualname__)
-            return
-        code, names = function.__code__, sorted(_names_in(function.__code__))
-        yield code
-        for value in [function.__globals__[name] for name in names if name in function.__globals__]:
-            yield value
-            if isinstance(value, types.ModuleType) and not self.is_library(value):
-                yield [vars(value).get(name) for name in names]
+        yield from super().function_parts(function)
+        codes = [] if self.is_library(function) else [function.__code__]
+        for code in codes:
+            codes.extend(inner for inner in code.co_consts if isinstance(inner, types.CodeType))
+            for name, level, names in _imports_in(code):
+                with suppress(Exception):
+                    if level or not self.is_installed(name.partition(".")[0]):
+                        self.digest(__import__(name, function.__globals__, None, names, level))
+            if not {"globals", "eval", "exec"}.isdisjoint(code.co_names):
+                self.digest(sys.modules.get(function.__module__))
 
-    def object_parts(self, item: Any) -> Iterator[object]:
-        yield type(item)
-        # A decorator such as functools.cache or a compiler keeps the function here.
-        yield getattr(item, "__dict__", {}).get("__wrapped__")
-        pickled = item.__reduce_ex__(2)
-        for part in [pickled] if isinstance(pickled, str) else pickled[1:]:
-            yield list(part) if isinstance(part, Iterator) else part
+    def wanted(self) -> Iterator[tuple[str, str]]:
+        """The members to take, as far as is known by now."""
+        for text in sorted(self.texts) if self.names & IMPORTERS else ():
+            with suppress(Exception):
+                if not self.is_installed(text.partition(".")[0]):
+                    self.digest(importlib.import_module(text))
+        spelt = self.names.union(*(text.split(".") for text in self.texts))
+        for module_name, module in self.modules.items():
+            for name, member in vars(module).items():
+                is_own_code = getattr(member, "__module__", None) == module_name and isinstance(
+                    member, type | types.FunctionType
+                )
+                may_be_found = is_own_code and self.names & LOOKUPS
+                if (name in spelt or may_be_found) and not name.startswith("__"):
+                    yield module_name, name
+
+    def whole(self, attack: object) -> bytes:
+        found = {("", ""): self.digest(attack)}
+        while fresh := sorted(set(self.wanted()) - found.keys()):
+            for module, name in fresh:
+                found[module, name] = self.digest(vars(self.modules[module])[name])
+        return hashlib.sha256(repr(sorted(found.items())).encode()).digest()
+
+
+def _digests(code: object) -> list[bytes]:
+    return [Walk(code).digest(code), _ModuleWalk(code).whole(code)]
 
 
 @contextmanager
-def fingerprint(attack: Callable[..., object]) -> Iterator[int]:
-    """Gives the attack's fingerprint, from 1 to 999,999,999, around a call that runs it."""
-    digest = _Walk(attack).digest(attack)
-    digest = _before_its_runs.get(digest, digest)
+def fingerprint(code: Callable[..., object]) -> Iterator[Fingerprint]:
+    """Gives both numbers, from 1 to 999,999,999, around a call that runs the code."""
+    digests = [_before_its_runs.get(digest, digest) for digest in _digests(code)]
+    first, second = (1 + int.from_bytes(digest, "big") % 999_999_999 for digest in digests)
     try:
-        yield 1 + int.from_bytes(digest, "big") % 999_999_999
+        yield first, second
     finally:
-        _before_its_runs[_Walk(attack).digest(attack)] = digest
+        _before_its_runs.update(zip(_digests(code), digests, strict=True))

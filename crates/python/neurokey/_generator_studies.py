@@ -1,5 +1,7 @@
 """The studies of the bit generator."""
 
+from __future__ import annotations
+
 import builtins
 import os
 from collections.abc import Iterable

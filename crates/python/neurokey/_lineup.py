@@ -1,20 +1,23 @@
 """The attacks of a study: built-in ones by name, and the user's own."""
 
+from __future__ import annotations
+
 import functools
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from typing import SupportsIndex
 
+from . import _native
 from ._attack import Adapter, Attack, AttackSetup
 from ._calls import hinted
-from ._fingerprint import fingerprint
+from ._fingerprint import Fingerprint, fingerprint
 from ._values import optional, several, text, whole
 
 Start = Callable[[AttackSetup], Attack]
 Attacks = str | Start | Iterable[str | Start]
 # Each attack's name; and for the user's own, what starts it, and its fingerprint.
-Lineup = tuple[tuple[str, Callable[..., Adapter] | None, int], ...]
+Lineup = tuple[tuple[str, Callable[..., Adapter] | None, Fingerprint], ...]
 
 
 @dataclass(frozen=True)
@@ -48,7 +51,7 @@ def named(name: str, attack: Start, *, fingerprint: SupportsIndex | None = None)
 
 def _entry(keyword: str, attack: object) -> str | Named:
     if isinstance(attack, str):
-        return attack.lower()
+        return _native.attack_name(attack)
     if isinstance(attack, Named):
         return attack
     if callable(attack):
@@ -76,12 +79,14 @@ def lineup(attack: object) -> Iterator[Lineup]:
             )
     with ExitStack() as stack:
         yield tuple(
-            (name, None, 0)
+            (name, None, (0, 0))
             if isinstance(entry, str)
             else (
                 name,
                 functools.partial(Adapter, entry.start),
-                entry.fingerprint or stack.enter_context(fingerprint(entry.start)),
+                (entry.fingerprint, 0)
+                if entry.fingerprint
+                else stack.enter_context(fingerprint(entry.start)),
             )
             for name, entry in entries.items()
         )

@@ -7,7 +7,7 @@ from . import _native
 from ._calls import Row
 from ._lineup import Lineup
 from ._model import model_lists
-from ._values import optional, path, real, several, text, whole
+from ._values import optional, path, real, several, switch, text, whole
 
 
 def make_plan(settings: Row) -> _native.Plan:
@@ -30,7 +30,7 @@ def attack_names(attack: object) -> list[str]:
     def name(keyword: str, value: object) -> str:
         if callable(value):
             raise TypeError("only simulate and trajectory take an attack of your own; give a name")
-        return text(keyword, value)
+        return _native.attack_name(text(keyword, value))
 
     return [] if attack is None else several(name, "attack", attack)
 
@@ -44,6 +44,7 @@ def theory_settings(keywords: Mapping[str, Any]) -> Row:
     return _common_settings(keywords) | {
         "lambda": several(real, "lambda_", keywords["lambda_"]),
         "attack": attack_names(keywords["attack"]) or ["none"],
+        "as_published": switch("as_published", keywords["as_published"]),
     }
 
 

@@ -1,5 +1,7 @@
 """Attacks on an exchange that any program recorded, or on one of our transcripts."""
 
+from __future__ import annotations
+
 import functools
 import os
 from collections.abc import Callable, Iterable

@@ -1,5 +1,7 @@
 """Result files, and the laws fitted to results."""
 
+from __future__ import annotations
+
 import json
 import math
 import os

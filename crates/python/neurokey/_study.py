@@ -62,6 +62,7 @@ def simulate(
         ties: sgn(0): "minus", "plus" or "zero".
         attack: "naive", "simple", "geometric", "majority", "genetic", "probabilistic",
             "unitwise", or a class of your own; see `Attack` and `named`. A list may mix them.
+        criterion: "weights", "overlap" or "final-overlap".
         shard: (index, count) makes only that part of the runs, counted from 0. All parts need the
             same seed, and `read_results` adds up their files.
         results: A result file to append to and resume. The command can use the same one.
@@ -85,6 +86,7 @@ def theory(
     l: Wholes = 3,
     r: Wholes = 0,
     lambda_: float | Iterable[float] = DEFAULT_LAMBDA,
+    as_published: bool = False,
     attack: str | Iterable[str] | None = None,
     runs: SupportsIndex = DEFAULT_RUNS,
     max_steps: SupportsIndex = DEFAULT_MAX_STEPS,
@@ -100,6 +102,8 @@ def theory(
     """As `simulate`, in the limit of infinite n. The only attack is "geometric".
 
     `lambda_` is the paper's Λ: the share of the inputs that feedback replaces in one step.
+    `as_published` follows the paper's figures in place of its printed appendix: the attacker is
+    judged once, at t_sync, and the inputs' noise changes only at agreeing steps.
     """
     return _run(locals(), theory_settings(locals()))
 
@@ -143,6 +147,7 @@ def theory_trajectory(
     l: SupportsIndex = 3,
     r: SupportsIndex = 0,
     lambda_: float = DEFAULT_LAMBDA,
+    as_published: bool = False,
     attack: str | None = None,
     max_steps: SupportsIndex = DEFAULT_MAX_STEPS,
     seed: SupportsIndex | None = None,

@@ -1,6 +1,10 @@
 //! The strongest attack on one model.
 
-use neurokey_lab::{audit::Audit, trial::Simulation};
+use neurokey_lab::{
+    audit::{Audit, Clock},
+    front::Front,
+    trial::Simulation,
+};
 use pyo3::prelude::*;
 
 use crate::{
@@ -19,26 +23,24 @@ pub(crate) struct AuditSettings {
     kernel: String,
 }
 
-/// The results, the time of a run for each, and the verdict.
 #[pyfunction]
 pub(crate) fn audit(
     py: Python<'_>,
     model: &Model,
     settings: AuditSettings,
     progress: Py<PyAny>,
-) -> PyResult<(Report, Vec<Option<f64>>, String)> {
+) -> PyResult<Report> {
     let AuditSettings { attack, seconds, max_steps, seed, threads, kernel } = settings;
     let exchange = Simulation::new(model.0, seed)
         .with_max_steps(max_steps)
         .with_kernel(kernel.parse().map_err(value_error)?);
-    let audit = Audit { exchange, attacks: parse_all(&attack)?, seconds, threads };
+    let audit =
+        Audit { exchange, attacks: parse_all(&attack)?, seconds, threads, clock: Clock::Wall };
     detached(py, || {
         let mut pulse = Pulse::new();
         let findings = audit.run(|share| pulse.show(&progress, share));
         pulse.end()?;
         let findings = findings.map_err(failed)?;
-        let costs =
-            findings.results.iter().map(|result| findings.seconds_per_run(result)).collect();
-        Ok(((to_json(&findings.results), findings.warnings, Vec::new()), costs, findings.verdict))
+        Ok((to_json(&findings.rows(Front::Python)), findings.warnings, Vec::new()))
     })
 }

@@ -10,7 +10,7 @@ use std::{
 };
 
 use neurokey_core::ModelError;
-use neurokey_lab::error::StudyError;
+use neurokey_lab::{error::StudyError, front::Front};
 use pyo3::{
     exceptions::{PyOSError, PyValueError},
     prelude::*,
@@ -27,9 +27,9 @@ pub(crate) fn to_json(rows: &[impl Serialize]) -> String {
 }
 
 pub(crate) fn failed(error: StudyError) -> PyErr {
+    let error = error.spelt_for(Front::Python);
     if error.is_bad_request() || matches!(error, StudyError::Data(_)) {
-        // The library's advice names the command's flags.
-        value_error(error.to_string().replace("--seed", "seed=").replace("--results", "results="))
+        value_error(error)
     } else {
         PyOSError::new_err(error.to_string())
     }

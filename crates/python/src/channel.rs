@@ -78,7 +78,10 @@ pub(crate) fn looks_mistyped(code: &str) -> bool {
 }
 
 #[pyclass]
-pub(crate) struct Exchange(Box<channel::Exchange>);
+pub(crate) struct Exchange {
+    machine: Box<channel::Exchange>,
+    is_neural_only: bool,
+}
 
 fn failed(error: channel::ExchangeError) -> PyErr {
     ExchangeError::new_err(error.to_string())
@@ -95,6 +98,7 @@ impl Exchange {
         transcript: bool,
     ) -> PyResult<Self> {
         let code = code.map(str::parse::<Code>).transpose().map_err(value_error)?;
+        let is_neural_only = code.is_none();
         let mut options = code
             .map_or_else(ExchangeOptions::neural_only, ExchangeOptions::new)
             .with_max_steps(max_steps);
@@ -103,15 +107,15 @@ impl Exchange {
         }
         let params = model.map(Model::papers_machine).transpose()?;
         let exchange = params.map_or_else(|| options.connect(), |params| options.listen(params));
-        Ok(Self(Box::new(exchange.map_err(failed)?)))
+        Ok(Self { machine: Box::new(exchange.map_err(failed)?), is_neural_only })
     }
 
     fn take_outgoing(&mut self) -> Vec<u8> {
-        self.0.take_outgoing()
+        self.machine.take_outgoing()
     }
 
     fn receive(&mut self, py: Python<'_>, data: &[u8]) -> PyResult<usize> {
-        py.detach(|| self.0.receive(data)).map_err(|error| match self.0.caution() {
+        py.detach(|| self.machine.receive(data)).map_err(|error| match self.machine.caution() {
             Some(caution) if !matches!(error, channel::ExchangeError::WrongCode) => {
                 ExchangeError::new_err(format!("{error}; {caution}"))
             }
@@ -120,15 +124,20 @@ impl Exchange {
     }
 
     fn key(&self) -> Option<Key> {
-        self.0.key().cloned().map(Key)
+        self.machine.key().cloned().map(Key)
+    }
+
+    /// Says so if the key rests on weights that hold fewer bits than it has.
+    fn weakness(&self) -> Option<String> {
+        channel::small_machine_warning(self.machine.params().filter(|_| self.is_neural_only)?)
     }
 
     fn steps(&self) -> u64 {
-        self.0.steps()
+        self.machine.steps()
     }
 
     fn transcript(&self) -> Option<&[u8]> {
-        self.0.transcript()
+        self.machine.transcript()
     }
 }
 

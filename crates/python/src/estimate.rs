@@ -7,6 +7,7 @@ use neurokey_lab::{
         Ending, Estimation, EstimationEvent, Estimator, Method, Round, Sample, SuccessEstimate,
         check_estimation, estimate_warnings, make_samples,
     },
+    front::Front,
     task::{EstimateGrid, Task},
 };
 use pyo3::{prelude::*, types::PyDict};
@@ -48,7 +49,11 @@ impl Estimates {
     #[new]
     fn new(settings: &Bound<'_, PyDict>) -> PyResult<Self> {
         let item = |name| settings.as_any().get_item(name);
-        let grid = EstimateGrid { grid: grid(settings)?, lambda: item("lambda")?.extract()? };
+        let grid = EstimateGrid {
+            grid: grid(settings)?,
+            lambda: item("lambda")?.extract()?,
+            as_published: item("as_published")?.extract()?,
+        };
         let tasks = grid.tasks(item("seed")?.extract()?).map_err(failed)?;
         let (precision, seconds) = (item("precision")?.extract()?, item("seconds")?.extract()?);
         let estimation =
@@ -63,8 +68,10 @@ impl Estimates {
 
     /// Estimates all tasks on this machine. What it has by an exception is kept.
     fn run(&mut self, py: Python<'_>, threads: Option<usize>, progress: Py<PyAny>) -> PyResult<()> {
-        let estimation =
-            threads.into_iter().fold(self.estimation.clone(), Estimation::with_threads);
+        let mut estimation = self.estimation.clone();
+        if let Some(threads) = threads {
+            estimation = estimation.with_threads(threads);
+        }
         detached(py, || {
             let mut pulse = Pulse::new();
             let ended = estimation.run_watched(|event| match event {
@@ -77,11 +84,7 @@ impl Estimates {
     }
 
     fn report(&self) -> Report {
-        (
-            to_json(&self.ended),
-            estimate_warnings(&self.ended, ["seconds", "max_steps="]),
-            Vec::new(),
-        )
+        (to_json(&self.ended), estimate_warnings(&self.ended, Front::Python), Vec::new())
     }
 
     /// Whether the next round is a splitting, and its range. Without one, the task at hand ends.

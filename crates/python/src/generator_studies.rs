@@ -4,55 +4,33 @@ use std::{
     fs::File,
     io::{self, Read},
     path::PathBuf,
-    sync::{
-        atomic::{AtomicBool, AtomicU64, Ordering::Relaxed},
-        mpsc,
-    },
-    thread,
-    time::Duration,
+    sync::atomic::{AtomicBool, Ordering::Relaxed},
 };
 
 use neurokey_core::Generator;
 use neurokey_lab::{
     error::{StudyError, file_error},
+    front::Front,
     generator::{PeriodStudy, StudentStudy, chacha20_stream, test_stream},
     resources::threads::Workers,
 };
-use pyo3::{prelude::*, types::PyDict};
+use pyo3::{prelude::*, pybacked::PyBackedBytes, types::PyDict};
 
 use crate::{
-    calls::{Pulse, Report, detached, failed, to_json},
+    aside::aside,
+    calls::{Report, failed, to_json},
     model::Model,
 };
 
-/// Runs `study` on a thread of its own, since only the calling one can see Ctrl-C.
-fn watched<T: Send>(
+fn watched<T: Send + 'static>(
     py: Python<'_>,
     threads: Option<usize>,
     progress: &Py<PyAny>,
-    study: impl FnOnce(Workers<'_>) -> Result<T, StudyError> + Send,
+    study: impl FnOnce(Workers<'_>) -> Result<T, StudyError> + Send + 'static,
 ) -> PyResult<T> {
-    detached(py, || {
-        let (share, stop, mut pulse) = (AtomicU64::new(0), AtomicBool::new(false), Pulse::new());
-        let tell = |done: f64| share.store(done.to_bits(), Relaxed);
-        let (workers, (sender, receiver)) =
-            (Workers { threads, progress: &tell, stop: &stop }, mpsc::channel());
-        let result = thread::scope(|scope| {
-            scope.spawn(move || sender.send(study(workers)).ok());
-            loop {
-                match receiver.recv_timeout(Duration::from_millis(50)) {
-                    Err(mpsc::RecvTimeoutError::Timeout) => {
-                        stop.store(
-                            pulse.show(progress, f64::from_bits(share.load(Relaxed))).is_break(),
-                            Relaxed,
-                        );
-                    }
-                    result => return result,
-                }
-            }
-        });
-        pulse.end()?;
-        result.expect("the scope passes a panic on").map_err(failed)
+    aside(py, progress, move |watch| {
+        let progress = &|share| watch.tell(share);
+        study(Workers { threads, progress, stop: &watch.stop }).map_err(failed)
     })
 }
 
@@ -78,9 +56,17 @@ pub(crate) fn generator_period(
         max_steps: item!(settings, "max_steps"),
         seed: item!(settings, "seed"),
     };
-    study.forecast("max_steps").map(|warning| warn.call1((warning,))).transpose()?;
-    let rows = watched(py, item!(settings, "threads"), &progress, |workers| study.run(workers))?;
-    Ok((to_json(&rows), study.shortfall(&rows, "max_steps").into_iter().collect(), Vec::new()))
+    if let Some(warning) = study.forecast(Front::Python) {
+        warn.call1((warning,))?;
+    }
+    watched(py, item!(settings, "threads"), &progress, move |workers| {
+        let rows = study.run(workers)?;
+        Ok((
+            to_json(&rows),
+            study.shortfall(&rows, Front::Python).into_iter().collect(),
+            Vec::new(),
+        ))
+    })
 }
 
 #[pyfunction]
@@ -99,7 +85,8 @@ pub(crate) fn generator_student(
         every: item!(settings, "every"),
         seed: item!(settings, "seed"),
     };
-    let rows = watched(py, item!(settings, "threads"), &progress, |workers| study.run(workers))?;
+    let rows =
+        watched(py, item!(settings, "threads"), &progress, move |workers| study.run(workers))?;
     Ok((to_json(&rows), Vec::new(), Vec::new()))
 }
 
@@ -125,17 +112,17 @@ impl Read for Stoppable<'_> {
 pub(crate) fn generator_test(
     py: Python<'_>,
     model: &Model,
-    data: Option<&[u8]>,
+    data: Option<PyBackedBytes>,
     settings: &Bound<'_, PyDict>,
     progress: Py<PyAny>,
 ) -> PyResult<Report> {
     let (path, limit): (Option<PathBuf>, Option<u64>) =
         (item!(settings, "path"), item!(settings, "bytes"));
     let (seed, chacha20): (u64, bool) = (item!(settings, "seed"), item!(settings, "chacha20"));
-    let params = model.papers_machine()?;
-    let rows = watched(py, None, &progress, |Workers { progress, stop, .. }| {
+    let params = *model.papers_machine()?;
+    let rows = watched(py, None, &progress, move |Workers { progress, stop, .. }| {
         let (mut piece, mut length) = (usize::MAX, limit);
-        let stream: Box<dyn Read> = match (data, &path) {
+        let stream: Box<dyn Read> = match (data.as_deref(), &path) {
             (Some(data), _) => {
                 length = limit.or(Some(data.len() as u64));
                 Box::new(data)
@@ -146,7 +133,7 @@ pub(crate) fn generator_test(
             }
             _ if chacha20 => Box::new(chacha20_stream(seed)),
             _ => {
-                let generator = Generator::from_seed(params, seed);
+                let generator = Generator::from_seed(&params, seed);
                 piece = generator.bytes_per_moment();
                 Box::new(generator)
             }

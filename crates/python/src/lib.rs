@@ -1,5 +1,6 @@
 //! `neurokey._native`. The Python modules beside it check types, and turn its bytes into arrays.
 
+mod aside;
 mod audit;
 mod calls;
 mod channel;
@@ -39,7 +40,7 @@ mod _native {
         replay::{attack_trace, attack_transcript},
         results::{chart, fit, read_results},
         run_command,
-        study::{Inventory, Plan, choose_seed},
+        study::{Inventory, Plan, attack_name, choose_seed},
     };
 
     #[pymodule_export]

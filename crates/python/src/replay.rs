@@ -6,12 +6,14 @@ use neurokey_attacks::OwnRule;
 use neurokey_channel::Transcript;
 use neurokey_lab::{
     error::StudyError,
+    front::Front,
     replay::{Replay, Stage, Trace, recover_key, recover_weights},
 };
-use pyo3::prelude::*;
+use pyo3::{prelude::*, pybacked::PyBackedBytes};
 
 use crate::{
-    calls::{Pulse, detached, failed, parse_all, raise, value_error},
+    aside::stepwise,
+    calls::{failed, parse_all, raise, value_error},
     channel::Key,
     exit::attached,
     model::Model,
@@ -32,9 +34,14 @@ pub(crate) struct ReplaySettings {
 impl ReplaySettings {
     fn replay(self) -> PyResult<Replay> {
         let replay = Replay::new(self.seed).with_kernel(self.kernel.parse().map_err(value_error)?);
-        let replay = parse_all(&self.attack)?.into_iter().fold(replay, Replay::with_attack);
-        let replay = self.attackers.into_iter().fold(replay, Replay::with_attackers);
-        Ok(self.rule.map(own_rule).into_iter().fold(replay, Replay::with_own_rule))
+        let mut replay = parse_all(&self.attack)?.into_iter().fold(replay, Replay::with_attack);
+        if let Some(attackers) = self.attackers {
+            replay = replay.with_attackers(attackers);
+        }
+        if let Some(rule) = self.rule {
+            replay = replay.with_own_rule(own_rule(rule));
+        }
+        Ok(replay)
     }
 }
 
@@ -58,23 +65,21 @@ fn own_rule(adapter: Py<PyAny>) -> Arc<OwnRule> {
 pub(crate) fn attack_trace(
     py: Python<'_>,
     model: &Model,
-    inputs: &[u8],
-    outputs: &[u8],
+    inputs: PyBackedBytes,
+    outputs: PyBackedBytes,
     settings: ReplaySettings,
     progress: Py<PyAny>,
 ) -> PyResult<Found> {
-    let (replay, params) = (settings.replay()?, &model.0);
-    detached(py, || {
-        let (mut trace, mut pulse) =
-            (Trace::new(params.k(), params.n()).map_err(value_error)?, Pulse::new());
+    let (calls_python, params) = (settings.rule.is_some(), model.0);
+    let replay = settings.replay()?;
+    stepwise(py, &progress, calls_python, move |tell| {
+        let mut trace = Trace::new(params.k(), params.n()).map_err(failed)?;
         for (inputs, [a, b]) in inputs.chunks(params.weight_count()).zip(outputs.as_chunks().0) {
-            trace
-                .push(&to_signed(inputs), a.cast_signed(), b.cast_signed())
-                .map_err(value_error)?;
-            pulse.show_or_raise(&progress, 0.0);
+            trace.push(&to_signed(inputs), a.cast_signed(), b.cast_signed()).map_err(failed)?;
+            tell(0.0);
         }
-        let watch = |stage: Stage<'_>| pulse.show_or_raise(&progress, stage.share);
-        let best = recover_weights(&replay, &trace, params, watch).map_err(value_error)?;
+        let watch = |stage: Stage<'_>| tell(stage.share);
+        let best = recover_weights(&replay, &trace, &params, watch).map_err(failed)?;
         Ok((
             from_signed(best.machine.weights()),
             best.found,
@@ -90,17 +95,16 @@ pub(crate) fn attack_trace(
 #[pyfunction]
 pub(crate) fn attack_transcript(
     py: Python<'_>,
-    transcript: &[u8],
+    transcript: PyBackedBytes,
     settings: ReplaySettings,
     progress: Py<PyAny>,
 ) -> PyResult<(Option<Key>, Option<String>)> {
     let replay = settings.replay()?;
-    detached(py, || {
+    stepwise(py, &progress, false, move |tell| {
         let transcript = Transcript::parse(transcript.to_vec())
             .map_err(|error| value_error(format!("cannot replay this: {error}")))?;
-        let mut pulse = Pulse::new();
-        match recover_key(&replay, &transcript, |stage| pulse.show_or_raise(&progress, stage.share))
-        {
+        let stolen = recover_key(&replay, &transcript, |stage| tell(stage.share));
+        match stolen.map_err(|error| error.spelt_for(Front::Python)) {
             Ok(stolen) => Ok((stolen.map(|stolen| Key(stolen.key)), None)),
             Err(StudyError::Data(reason)) => Ok((None, Some(reason))),
             Err(error) => Err(failed(error)),

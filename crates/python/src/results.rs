@@ -2,9 +2,9 @@
 
 use std::path::PathBuf;
 
-use neurokey_lab::{result_file::MergedRows, task::unsynchronised_warnings};
+use neurokey_lab::{front::Front, result_file::MergedRows, task::unsynchronised_warnings};
 use neurokey_report::{
-    dataset::{Record, Results, curves, field, fit_rows, keep_points},
+    dataset::{Record, Results, curves, field, fit_rows, keep_points, unfitted_warning},
     law::Law,
     plot::{Chart, Mark, Series},
 };
@@ -26,7 +26,7 @@ pub(crate) fn read_results(
             .map_err(failed)?;
         rows.pools_seeds = pool_seeds;
         let (summaries, mut warnings) = (rows.summaries(), rows.warnings());
-        warnings.extend(unsynchronised_warnings(&summaries, "max_steps="));
+        warnings.extend(unsynchronised_warnings(&summaries, Front::Python));
         Ok((to_json(&summaries), warnings, rows.notes()))
     })
 }
@@ -41,7 +41,9 @@ fn records(rows: &str, wanted: &[&str]) -> PyResult<(Vec<Record>, Vec<String>)> 
 pub(crate) fn fit(py: Python<'_>, rows: &str, law: &str, progress: Py<PyAny>) -> PyResult<Report> {
     let law: Law = law.parse().map_err(value_error)?;
     detached(py, || {
-        let ((records, warnings), mut pulse) = (records(rows, &["l", law.field()])?, Pulse::new());
+        let ((records, mut warnings), mut pulse) =
+            (records(rows, &["l", law.field()])?, Pulse::new());
+        warnings.extend(unfitted_warning(&records, law));
         let fits = fit_rows(records, law, |share| pulse.show_or_raise(&progress, share))
             .map_err(failed)?;
         Ok((to_json(&fits), warnings, Vec::new()))
@@ -60,11 +62,14 @@ pub(crate) fn chart(
 ) -> PyResult<(String, String, bool, Report)> {
     let (x, y, law) =
         (field(x), field(y), law.map(str::parse::<Law>).transpose().map_err(value_error)?);
-    law.iter().try_for_each(|law| law.check_axes(&x, &y)).map_err(failed)?;
+    if let Some(law) = law {
+        law.check_axes(&x, &y).map_err(failed)?;
+    }
     let group: Vec<_> = group.iter().map(|name| field(name)).collect();
     detached(py, || {
         let wanted: Vec<_> = group.iter().chain([&x, &y]).map(String::as_str).collect();
         let (mut records, mut warnings) = records(rows, &wanted)?;
+        warnings.extend(law.and_then(|law| unfitted_warning(&records, law)));
         let notes = keep_points(&mut records, &x, &y).map_err(failed)?.into_iter().collect();
         let curves = curves(records, &x, &group);
         let chart = Chart::of_curves(&curves, &x, &y, law).map_err(failed)?;

@@ -4,16 +4,21 @@ use std::{ops::ControlFlow, path::PathBuf, sync::Arc};
 
 use neurokey_attacks::AttackKind;
 use neurokey_lab::{
+    front::Front,
     resources::limits::check_combinations,
-    study::{Event, Study, make_rows, stored_runs_note, study_seed},
+    study::{Event, Study, make_rows, run_study, stored_runs_note, study_seed},
     task::{
-        Grid, Summary, Task, TheoryGrid, empty_summary, follow_overlaps, unsynchronised_warnings,
+        Grid, Summary, Task, TheoryGrid, empty_summary, few_wins_warning, follow_overlaps,
+        unsynchronised_warnings,
     },
+    trial::Fingerprint,
 };
 use pyo3::{prelude::*, types::PyDict};
 
 use crate::{
-    calls::{Pulse, Report, Stop, detached, failed, parse_all, to_json, value_error},
+    aside::stepwise,
+    calls::{Pulse, Report, Stop, detached, failed, parse_all, raise, to_json, value_error},
+    exit::attached,
     model::model_lists,
     python_attack::PythonAttack,
 };
@@ -25,7 +30,19 @@ pub(crate) fn choose_seed(
     results: Option<PathBuf>,
     sharded: bool,
 ) -> PyResult<u64> {
-    py.detach(|| study_seed(None, results.as_deref(), sharded)).map_err(failed)
+    detached(py, || study_seed(None, results.as_deref(), sharded, heed_ctrl_c).map_err(failed))
+}
+
+/// The name of a built-in attack as results carry it, however the user spelt it.
+#[pyfunction]
+pub(crate) fn attack_name(name: &str) -> PyResult<&'static str> {
+    name.parse().map(AttackKind::name).map_err(value_error)
+}
+
+/// Abandons the reading of a long file at Ctrl-C.
+fn heed_ctrl_c(_share: f64) -> ControlFlow<()> {
+    attached(|py| py.check_signals()).unwrap_or_else(|error| raise(error));
+    ControlFlow::Continue(())
 }
 
 #[derive(FromPyObject)]
@@ -57,6 +74,7 @@ pub(crate) fn grid(settings: &Bound<'_, PyDict>) -> PyResult<Grid> {
 struct TheorySettings {
     lambda: Vec<f64>,
     attack: Vec<String>,
+    as_published: bool,
     max_steps: u64,
     seed: u64,
 }
@@ -78,16 +96,25 @@ struct Extent {
 
 impl Extent {
     fn study(&self, plan: &Plan) -> Study {
-        let study = Study::new(plan.0.clone(), self.runs).with_shard(self.shard.0, self.shard.1);
-        let study = self.results.iter().fold(study, Study::with_results);
-        let study = self.max_wins.into_iter().fold(study, Study::with_max_wins);
-        self.threads.into_iter().fold(study, Study::with_threads)
+        let (index, count) = self.shard;
+        let mut study = Study::new(plan.0.clone(), self.runs).with_shard(index, count);
+        if let Some(path) = &self.results {
+            study = study.with_results(path);
+        }
+        if let Some(wins) = self.max_wins {
+            study = study.with_max_wins(wins);
+        }
+        if let Some(threads) = self.threads {
+            study = study.with_threads(threads);
+        }
+        study
     }
 
     fn report(&self, summaries: &[Summary], new_runs: u64, mut warnings: Vec<String>) -> Report {
         let note =
             self.results.as_ref().and_then(|path| stored_runs_note(summaries, new_runs, path));
-        warnings.extend(unsynchronised_warnings(summaries, "max_steps="));
+        warnings.extend(unsynchronised_warnings(summaries, Front::Python));
+        warnings.extend(few_wins_warning(summaries, self.max_wins, Front::Python));
         (to_json(summaries), warnings, note.into_iter().collect())
     }
 }
@@ -103,8 +130,8 @@ impl Plan {
         let (mut grid, seed) = (grid(settings)?, item("seed")?.extract()?);
         let mut tasks = Vec::new();
         // Each attack, with the function that starts it if it is written in Python.
-        for (name, start, fingerprint) in
-            item("lineup")?.extract::<Vec<(String, Option<Py<PyAny>>, u32)>>()?
+        for (name, start, (code, modules)) in
+            item("lineup")?.extract::<Vec<(String, Option<Py<PyAny>>, (u32, u32))>>()?
         {
             let start = start.map(Arc::new);
             // An attack of the user's takes the place of a built-in one with the same default size.
@@ -118,7 +145,7 @@ impl Plan {
                 match start.clone() {
                     Some(start) => simulation
                         .with_custom_attack(&name, move |setup| PythonAttack::new(&start, setup))
-                        .with_fingerprint(fingerprint),
+                        .with_fingerprint(Fingerprint { code, modules }),
                     None => simulation,
                 }
             }));
@@ -129,11 +156,13 @@ impl Plan {
 
     #[staticmethod]
     fn theories(settings: &Bound<'_, PyDict>) -> PyResult<Self> {
-        let TheorySettings { lambda, attack, max_steps, seed } = settings.extract()?;
+        let TheorySettings { lambda, attack, as_published, max_steps, seed } =
+            settings.extract()?;
         let grid = TheoryGrid {
             model: model_lists(settings)?,
             lambda,
             attack: parse_all(&attack)?,
+            as_published,
             max_steps,
         };
         Ok(Self(grid.theories(seed).map_err(failed)?.into_iter().map(Task::from).collect()))
@@ -155,7 +184,7 @@ impl Plan {
         let mut kept = vec![Vec::new(); if per_run { self.0.len() } else { 0 }];
         detached(py, || {
             let mut pulse = Pulse::new();
-            let summaries = study.run_watched(|event| {
+            let summaries = run_study(&study, |event| {
                 match event {
                     Event::Progress(done) => return pulse.show(&progress, done),
                     Event::Warning(text) => warnings.push(text.to_owned()),
@@ -187,15 +216,16 @@ impl Plan {
         let [task] = &self.0[..] else {
             return Err(value_error("a trajectory takes one value for each parameter"));
         };
-        detached(py, || {
-            let (mut bytes, mut pulse) = (Vec::new(), Pulse::new());
+        let task = task.clone();
+        stepwise(py, &progress, task.fingerprint() != Fingerprint::NONE, move |tell| {
+            let mut bytes = Vec::new();
             let record = |step, partners, attacker: Option<f64>| {
                 let values = [step as f64, partners, attacker.unwrap_or(f64::NAN)];
                 bytes.extend(values.map(f64::to_le_bytes).as_flattened());
-                pulse.show(&progress, f64::max(partners, 0.0))
+                tell(f64::max(partners, 0.0));
             };
-            let _: ControlFlow<()> = follow_overlaps(task, run, record).map_err(failed)?;
-            pulse.end().map(|()| bytes)
+            follow_overlaps(&task, run, record).map_err(failed)?;
+            Ok(bytes)
         })
     }
 }
@@ -214,8 +244,9 @@ impl Inventory {
 impl Inventory {
     #[new]
     fn new(py: Python<'_>, plan: &Plan, extent: Extent) -> PyResult<Self> {
-        let inventory = py.detach(|| neurokey_lab::study::Inventory::open(&extent.study(plan)));
-        Ok(Self(Some(inventory.map_err(failed)?), extent))
+        let open =
+            || neurokey_lab::study::Inventory::open_watched(&extent.study(plan), heed_ctrl_c);
+        Ok(Self(Some(detached(py, || open().map_err(failed))?), extent))
     }
 
     fn missing(&mut self) -> PyResult<Vec<(usize, u64, u64)>> {

@@ -1,5 +1,7 @@
+import faulthandler
 import json
 import os
+import signal
 import subprocess
 from pathlib import Path
 
@@ -7,6 +9,21 @@ import pytest
 
 ROOT = Path(__file__).parents[3]
 COMMAND = os.environ.get("NEUROKEY", str(ROOT / "target" / "debug" / "neurokey"))
+
+# nohup and background jobs ignore these, and so would the tests of Ctrl-C and the commands they
+# start. A handler is not inherited.
+for ignored in (signal.SIGINT, signal.SIGHUP, signal.SIGQUIT):
+    if signal.getsignal(ignored) == signal.SIG_IGN:
+        is_ctrl_c = ignored == signal.SIGINT
+        signal.signal(ignored, signal.default_int_handler if is_ctrl_c else lambda *_: None)
+
+
+@pytest.fixture(autouse=True)
+def time_limit():
+    """Several tests would otherwise wait for ever if they failed."""
+    faulthandler.dump_traceback_later(600, exit=True, file=2)
+    yield
+    faulthandler.cancel_dump_traceback_later()
 
 
 @pytest.fixture

@@ -7,6 +7,7 @@ import subprocess
 import sys
 import threading
 import time
+from contextlib import closing
 from types import SimpleNamespace
 
 import neurokey
@@ -38,7 +39,9 @@ def client(tmp_path_factory):
         while not (folder / "scheduler.json").exists():
             assert time.monotonic() < deadline and processes[0].poll() is None
             time.sleep(0.1)
-        with Client(scheduler_file=str(folder / "scheduler.json"), timeout=120) as client:
+        # Nothing may rely on its being the default client, which `with client` would make it.
+        address = {"scheduler_file": str(folder / "scheduler.json")}
+        with closing(Client(**address, timeout=120, set_as_default=False)) as client:
             client.wait_for_workers(2, timeout=120)
             yield client
     finally:
@@ -57,9 +60,10 @@ def test_the_counts_are_those_of_local_threads(client, counts):
     assert counts(neurokey.simulate(**STUDY, runs=333, client=client)) == counts(
         neurokey.simulate(**STUDY, runs=333)
     )
-    assert counts(neurokey.theory(**STUDY, runs=77, client=client)) == counts(
-        neurokey.theory(**STUDY, runs=77)
-    )
+    for theory in (STUDY, STUDY | {"as_published": True}):
+        assert counts(neurokey.theory(**theory, runs=77, client=client)) == counts(
+            neurokey.theory(**theory, runs=77)
+        )
 
 
 @pytest.mark.filterwarnings("ignore:.*did not synchronise")
@@ -89,6 +93,28 @@ def test_a_python_attacker_travels_to_the_workers(client, counts):
     assert (
         counts(neurokey.simulate(**study, client=client)) == counts(local) and local[0]["wins"] > 0
     )
+
+
+def test_any_spelling_of_a_name_is_one_attack(client, counts):
+    study = {"n": 10, "l": 1, "attackers": 2, "runs": 5, "seed": 1, "rule": "Hebbian"}
+    local = neurokey.simulate(**study, attack=["unit-wise", "unitwise", "Unit_Wise"])
+    assert [row["attack"] for row in local] == ["unitwise"]
+    assert counts(neurokey.simulate(**study, attack="unit-wise", client=client)) == counts(local)
+
+
+def test_what_is_no_exception_in_a_worker_reaches_the_caller_as_one(client):
+    def panics(stop):
+        without_tasks = {"lineup": (), "attack": [], "attackers": [], "criterion": []}
+        settings = without_tasks | {"kernel": "auto", "max_steps": 1, "seed": 1}
+        neurokey._native.Plan.simulations(settings).make_rows(0, 1, stop)
+
+    def exits(setup):
+        sys.exit(3)
+
+    with pytest.raises(RuntimeError, match="PanicException"):
+        neurokey._cluster.Cluster(client).submit(panics).result(timeout=120)
+    with pytest.raises(RuntimeError, match="SystemExit"):
+        neurokey.simulate(attack=exits, runs=1, client=client)
 
 
 def test_it_resumes_the_commands_result_file(client, counts, command_rows, tmp_path):

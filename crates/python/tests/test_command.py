@@ -37,3 +37,15 @@ def test_signals_end_it_as_they_end_the_binary(arguments, sent, executable):
         return child.returncode, errors.split()[:1]
 
     assert ending(FORMS[0]) == ending([executable])
+
+
+@pytest.mark.parametrize("closed", ["<&-", ">&-", "2>&-", "<&- >&- 2>&-"])
+@pytest.mark.parametrize("arguments", ["encrypt --key k -o s --force", "simulate --runs 1 -q"])
+def test_closed_streams_are_taken_as_the_binary_takes_them(arguments, closed, executable, tmp_path):
+    def ending(program):
+        line = ["sh", "-c", f'exec "$0" {arguments} {closed}', program]
+        done = subprocess.run(line, cwd=tmp_path, input=b"", capture_output=True, timeout=120)
+        return done.returncode, done.stderr
+
+    subprocess.run([executable, "-q", "keygen", "-o", "k"], cwd=tmp_path, check=True)
+    assert ending(FORMS[0][0]) == ending(executable) == (0, b"")

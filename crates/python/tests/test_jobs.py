@@ -3,6 +3,7 @@
 import inspect
 import json
 import math
+import pydoc
 
 import neurokey
 import numpy as np
@@ -135,7 +136,7 @@ ROW = {"l": 1, "p_e": 0.5, "wins": 5, "synced": 10}
         (lambda: neurokey.fit([ROW | {"wins": 50}], "gaussian"), ValueError, "row 0, p_e is not"),
         (lambda: neurokey.fit([ROW | {"l": "1"}], "gaussian"), ValueError, "l is not a whole"),
         (lambda: neurokey.plot_results([ROW], "axes"), TypeError, "one matplotlib Axes"),
-        (lambda: neurokey.plot_results([ROW], y="wins", fit="gaussian"), ValueError, "-y p_e"),
+        (lambda: neurokey.plot_results([ROW], y="wins", fit="gaussian"), ValueError, "p_e along y"),
         (lambda: neurokey.plot_trajectory([ROW]), TypeError, "what trajectory"),
         (lambda: neurokey.audit(l=[1, 2]), TypeError, "l takes one value"),
         (lambda: neurokey.audit(3), TypeError, "by keyword, such as k="),
@@ -161,3 +162,48 @@ def test_everything_has_help_and_is_in_the_manual(root):
     for name in neurokey.__all__:
         if inspect.isfunction(item := getattr(neurokey, name)):
             assert inspect.getdoc(item) and name in manual and name in dir(neurokey), name
+
+
+def test_a_file_name_is_quoted_as_it_is_and_a_setting_as_a_keyword(tmp_path):
+    path = tmp_path / "a--seed--results.csv"
+    for seed in (1, 2):
+        neurokey.theory(l=1, runs=1, seed=seed, results=path)
+    with pytest.raises(ValueError, match="a--seed--results.csv holds .* choose one with seed=$"):
+        neurokey.theory(results=path)
+    path.write_text("")
+    with pytest.raises(OSError, match="a--seed--results.csv is empty; .* with results=$"):
+        neurokey.read_results(path)
+    with pytest.raises(ValueError, match="add ties='zero'$"):
+        neurokey.attack([[[1, -1]]], [0], [-1], l=1)
+
+
+def test_the_command_reads_what_pandas_and_json_save_of_mixed_rows(command_rows, tmp_path):
+    rows = neurokey.simulate(n=100, l=[1, 2], attack="geometric", runs=100, seed=1)
+    rows += neurokey.estimate(n=100, l=[3, 4], seed=1)
+    table, path = pandas.DataFrame(rows), tmp_path / "saved"
+    [expected] = neurokey.fit(table, "gaussian")
+    forms = [table.to_csv(), table.to_csv(sep=";", decimal=",", na_rep="NA", index=False)]
+    forms += [json.dumps(rows), json.dumps(table.to_dict("records"), indent=2)]
+    forms += [table.to_json(orient=way) for way in ("records", "columns", "split", "table")]
+    for form in forms:
+        path.write_text(form)
+        [found] = command_rows("combine saved --fit gaussian")
+        assert found.keys() == expected.keys() and found["points"] == 4, form
+        for field, value in expected.items():
+            is_fitted = isinstance(value, float)
+            assert found[field] == (pytest.approx(value, rel=1e-4) if is_fitted else value), form
+
+
+def test_the_theory_as_published_is_the_commands(counts, command_rows):
+    flags = "-L 2 -R 100 --attack geometric --seed 1 --as-published"
+    study = {"l": 2, "r": 100, "attack": "geometric", "seed": 1, "as_published": True}
+    assert counts(neurokey.theory(**study)) == counts(command_rows(f"theory {flags}"))
+    assert counts(neurokey.estimate(**study, n="inf")) == counts(
+        command_rows(f"estimate -N inf {flags}")
+    )
+
+
+@pytest.mark.parametrize("name", sorted(set(neurokey.__all__) - {"__version__"}))
+def test_help_does_not_spell_out_type_unions(name):
+    text = pydoc.render_doc(getattr(neurokey, name))
+    assert "numpy._typing" not in text and "typing.Union" not in text

@@ -22,6 +22,7 @@ CURVES = [
 CALLS = {
     "simulate": lambda **more: neurokey.simulate(runs=10**11, **more),
     "large": lambda **more: neurokey.simulate(k=32, n=10**6, l=9, runs=100, **more),
+    "largest": lambda **more: neurokey.trajectory(k=256, n=10**6, l=127, **more),
     "theory": lambda **more: neurokey.theory(runs=10**11, **more),
     "trajectory": lambda **more: neurokey.trajectory(n=100_000, l=127, max_steps=10**11, **more),
     "estimate": lambda **more: neurokey.estimate(l=20, **more),

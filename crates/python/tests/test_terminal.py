@@ -5,6 +5,7 @@ import fcntl
 import os
 import pty
 import re
+import socket
 import struct
 import subprocess
 import termios
@@ -16,7 +17,7 @@ import pytest
 def shown(executable, tmp_path):
     """The lines that a command draws on a terminal of so many columns."""
 
-    def run(arguments, columns, until=None):
+    def run(arguments, columns, until=None, answer=None):
         ours, theirs = pty.openpty()
         fcntl.ioctl(theirs, termios.TIOCSWINSZ, struct.pack("4H", 24, columns, 0, 0))
         streams = dict.fromkeys(["stdin", "stdout", "stderr"], theirs)
@@ -28,8 +29,10 @@ def shown(executable, tmp_path):
                 while piece := os.read(ours, 4096):
                     drawn += piece
                     if until and until in drawn:
-                        child.terminate()
+                        os.write(ours, answer) if answer else child.terminate()
+                        until = None
         os.close(ours)
+        run.drawn = drawn.decode()
         return re.split("[\r\n]+", re.sub(r"\x1b\[[\d;?]*[A-Za-z]", "", drawn.decode()))
 
     return run
@@ -70,3 +73,18 @@ def test_the_listeners_command_fits_and_can_be_pasted(shown):
 def test_one_slow_run_shows_signs_of_life(shown):
     lines = shown("simulate -N 100 -L 127 --runs 1 --max-steps 1e12", 40, until=b"in 1s")
     assert any("0% in 1s" in line for line in lines) and max(map(len, lines)) <= 40
+
+
+@pytest.mark.parametrize("flags", ["", "-L 2 -R 0 --attackers 20", "--attack probabilistic"])
+def test_the_demo_fits_a_screen_of_24_lines_with_the_next_prompt(flags, shown):
+    lines = shown(f"demo -q --seed 1 {flags}", 80)
+    assert shown.drawn.count("\n") <= 23 and any("1.0 ┤" in line for line in lines)
+
+
+@pytest.mark.parametrize("answer, ending", [(b"\n", "was not sent"), (b"y\n", "127.0.0.1")])
+def test_a_code_with_a_lost_character_is_sent_only_if_the_user_says_so(answer, ending, shown):
+    with socket.socket() as deaf:
+        deaf.bind(("127.0.0.1", 0))
+        peer = f"--connect 127.0.0.1:{deaf.getsockname()[1]} --timeout 0.1"
+        lines = shown(f"exchange {peer} --key-out k --code 2x26-cvj2fen", 200, b"[y/N]", answer)
+    assert "[y/N]" in lines[0] and ending in lines[-2]

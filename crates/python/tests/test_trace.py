@@ -82,7 +82,7 @@ def failing(*_):
         (lambda s: {"inputs": s["inputs"] * np.nan}, ValueError, "not at nan"),
         (lambda s: {"inputs": [[[1, 1]], [[1]]]}, ValueError, "differ in length"),
         (lambda s: {"tau_b": s["tau_b"][1:]}, ValueError, "tau_b must have the shape"),
-        (lambda s: {"ties": "minus"}, ValueError, "set ties to zero"),
+        (lambda s: {"ties": "minus"}, ValueError, "add ties='zero'"),
         (lambda s: {"rule": lambda w, *_: w + 9}, ValueError, "clipped"),
         (lambda s: {"rule": lambda w, *_: None}, ValueError, "must return the new weights"),
         (lambda s: {"rule": failing}, KeyError, "my bug"),

@@ -44,6 +44,11 @@ impl Law {
         }
     }
 
+    /// The right side of a law of P_E.
+    pub(crate) fn shape(self) -> &'static str {
+        self.formula().trim_start_matches("P_E ∝ ")
+    }
+
     /// The result field that the law is about.
     pub fn field(self) -> &'static str {
         if self == Self::Quadratic { "t_sync_mean" } else { "p_e" }
@@ -56,7 +61,7 @@ impl Law {
         }
         let (name, formula, field) = (self.name(), self.formula(), self.field());
         Err(StudyError::Setting(format!(
-            "the {name} fit is {formula}; use it with -x l -y {field}"
+            "the {name} fit is {formula}; use it with l along x and {field} along y"
         )))
     }
 

@@ -236,3 +236,25 @@ fn mistakes_are_refused_before_listening() {
     }
     assert_eq!((folder.names(), folder.read("old")), (vec!["old".into()], b"kept".into()));
 }
+
+#[test]
+fn both_sides_hear_that_a_tiny_machine_makes_a_weak_key() {
+    for (model, is_weak) in [("-K 1 -N 20 -L 1 -R 0", true), ("-L 1", false)] {
+        let sides = Folder::new().pair(
+            &format!("exchange --key-out a.key --neural-only {model}"),
+            "exchange --key-out b.key --neural-only",
+        );
+        all_succeeded(&sides);
+        for side in sides {
+            assert_eq!(text(&side.stderr).contains("at most 31.7 bits"), is_weak, "{side:?}");
+        }
+    }
+}
+
+#[test]
+fn a_slip_outside_three_groups_is_sent_with_a_warning_where_nobody_can_be_asked() {
+    let [a, b] = [A, B].map(|line| line.replace("tiger", "2x26-cvj2fen"));
+    let sides = Folder::new().pair(&a, &b);
+    all_succeeded(&sides);
+    assert!(text(&sides[1].stderr).contains("looks mistyped, but is sent"));
+}

@@ -137,7 +137,7 @@ fn a_full_disk_or_ctrl_c_leaves_no_output_and_harms_none() {
         still_open.write_all(&folder.read(input)[..100_000]).unwrap();
         folder.await_partial_file();
         crate::common::interrupt(&child);
-        crate::common::ended_by(&child.wait_with_output().unwrap(), 2);
+        crate::common::ended_by(&crate::common::last_output(child), 2);
         assert_eq!(folder.names(), ["k", "old", "plain", "sealed"]);
         assert_eq!(folder.read("old"), b"kept");
     }

@@ -4,11 +4,9 @@ use std::{
     io::{BufRead, BufReader, Read},
     net::SocketAddr,
     process::{Child, ChildStderr, Command, Output},
-    thread,
-    time::{Duration, Instant},
 };
 
-use crate::common::text;
+use crate::common::{comes_true, text};
 
 pub const KEY: &str = "AAECAwQFBgcICQoLDA0ODxAREhMUFRYXGBkaGxwdHh8=\n";
 
@@ -43,11 +41,7 @@ impl Folder {
         let has_bytes = |name: &String| {
             name.ends_with(".part") && self.path(name).metadata().is_ok_and(|file| file.len() > 0)
         };
-        let started = Instant::now();
-        while !self.names().iter().any(has_bytes) {
-            assert!(started.elapsed() < Duration::from_secs(30), "no output was begun");
-            thread::sleep(Duration::from_millis(5));
-        }
+        assert!(comes_true(|| self.names().iter().any(has_bytes)), "no output was begun");
     }
 }
 

@@ -48,6 +48,12 @@ fn any_missing_shard_is_a_warning_until_its_runs_are_made() {
             assert!(said.starts_with("warning: ") && said.contains(missing), "{said}");
         }
     }
+    for shard in 0..2 {
+        folder.run(&format!("simulate --runs 22 --seed 1 --shard {shard}/2 --results halves.csv"));
+    }
+    let halves = folder.read_text("halves.csv");
+    folder.write("cut.csv", halves.trim_end().rsplit_once('\n').unwrap().0);
+    assert!(folder.run("combine cut.csv").1.ends_with("runs: shard 1/2 is unfinished\n"));
     folder.run("simulate --runs 30 --results 1.csv");
     assert_eq!(
         [folder.run("combine 1.csv").1, folder.run("-q combine 0.csv 1.csv 2.csv").1],

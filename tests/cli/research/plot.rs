@@ -65,7 +65,7 @@ fn a_title_stays_text_and_a_single_point_is_enough() {
 fn mistakes_name_their_cause_and_leave_no_file() {
     let folder = with_runs();
     for (flags, cause) in [
-        ("-y pe -o x.svg", "choose one of: agreeing_steps_mean, attack,"),
+        ("-y pe -o x.svg", "choose one of: agreeing_steps_mean, as_published,"),
         ("-y p_e --group colour -o x.svg", "no field \"colour\""),
         ("-y rule -o x.svg", "fields that hold numbers"),
         ("-y p_e -o x.jpg", ".svg, .png or .pdf"),

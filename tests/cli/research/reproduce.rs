@@ -19,6 +19,17 @@ fn a_small_report_is_complete_and_resumes_from_its_runs() {
     assert_eq!(page.matches("src=").count(), page.matches("src='data:").count());
     assert!(page.contains("Ruttor") && page.contains("quick report") && !page.contains("NaN"));
     assert!(page.find("<figure>") < page.find("class=\"claims\"") && page.contains("(equation 8)"));
+    assert!(
+        page.contains("id=\"appendix\"") && page.contains("inferred from the published points")
+    );
+    assert!(
+        page.contains("has 10 runs a point, and ours 10")
+            && !page.contains("deviance 0.0, against 0.0")
+    );
+    for figure in ["figure-05", "figure-08", "figure-10", "rare-wins-theory"] {
+        let data = folder.read_text(&format!("report/{figure}.csv"));
+        assert!(data.lines().skip(1).all(|row| row.contains(",final-overlap,")), "{figure}");
+    }
     let claims = folder.read_text("report/claims.csv").lines().count() - 1;
     assert_eq!((page.matches("<tr><td><a").count(), verdicts.lines().count()), (claims, claims));
     // Even ten runs settle the first claim, and cannot settle the others.

@@ -1,7 +1,7 @@
-use std::{fs, thread, time::Duration};
+use std::fs;
 
 use super::Folder;
-use crate::common::{counts, fails, neurokey, rows};
+use crate::common::{comes_true, counts, fails, neurokey, rows};
 
 const SIMULATE: &str = "simulate -N 32 -L 1,2 -R 0,3 --attack geometric";
 
@@ -30,10 +30,7 @@ fn a_killed_study_resumes_and_a_second_writer_is_refused_meanwhile() {
     let mut endless =
         folder.neurokey(&format!("{command} --runs 1e9 --results runs.csv")).spawn().unwrap();
     let lines = || fs::read_to_string(folder.path("runs.csv")).unwrap_or_default().lines().count();
-    let started = (0..6000).any(|_| {
-        thread::sleep(Duration::from_millis(10));
-        lines() > 2
-    });
+    let started = comes_true(|| lines() > 2);
     let others =
         [format!("{command} --results runs.csv"), "combine runs.csv -o runs.csv --force".into()];
     let others = others.map(|command| folder.neurokey(&command).output().unwrap());
@@ -79,6 +76,7 @@ fn unlike_tasks_never_merge() {
         "--attack simple",
         "--attack simple --attackers 2",
         "--criterion overlap",
+        "--criterion final-overlap",
         "--max-steps 9999",
         "--package 2",
         "--query-field 0.9",
@@ -86,12 +84,16 @@ fn unlike_tasks_never_merge() {
     for change in changes {
         folder.run(&format!("simulate -N 16 --runs 3 --seed 1 --results runs.csv {change}"));
     }
-    for command in ["simulate -N 16 --seed 2", "theory --seed 1", "theory --seed 1 --lambda 0.002"]
-    {
+    for command in [
+        "simulate -N 16 --seed 2",
+        "theory --seed 1",
+        "theory --seed 1 --lambda 0.002",
+        "theory --seed 1 --as-published",
+    ] {
         folder.run(&format!("{command} --runs 3 --results runs.csv"));
     }
     let found = rows(&mut folder.neurokey("combine runs.csv"));
-    assert!(found.len() == changes.len() + 3 && found.iter().all(|row| row["runs"] == 3));
+    assert!(found.len() == changes.len() + 4 && found.iter().all(|row| row["runs"] == 3));
     fails(&mut folder.neurokey("theory --results runs.csv"), 2, "several seeds");
 }
 

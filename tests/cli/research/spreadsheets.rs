@@ -101,7 +101,7 @@ fn a_change_in_any_column_is_named_with_its_line() {
         1,
         "line 2, column seed: \"1.23457E+18\"",
     );
-    folder.write("bad.csv", with_cell(&clean, "version", |_| "3".into()));
+    folder.write("bad.csv", with_cell(&clean, "version", |_| "4".into()));
     fails(&mut folder.neurokey("combine bad.csv"), 1, "later release");
     folder.write("bad.csv", clean.replace(",wins,", ",victories,"));
     fails(&mut folder.neurokey("combine bad.csv"), 1, "no column wins");

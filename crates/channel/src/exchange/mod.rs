@@ -16,6 +16,6 @@ mod transcript;
 pub use error::ExchangeError;
 pub use frame::is_abort;
 pub use key_schedule::key_of_weights;
-pub use options::{ExchangeOptions, Purpose, USUAL_FEEDBACK};
+pub use options::{ExchangeOptions, Purpose, USUAL_FEEDBACK, small_machine_warning};
 pub use state_machine::{Exchange, exchange_with_rng};
 pub use transcript::{MAX_TRANSCRIPT_BYTES, Transcript, TranscriptError};

@@ -101,3 +101,13 @@ impl Purpose {
         }
     }
 }
+
+/// Says so if the key of a neural-only exchange would be longer than the weights that it comes from.
+pub fn small_machine_warning(params: &Params) -> Option<String> {
+    let bits = params.key_bits();
+    (bits < 256.0).then(|| {
+        format!(
+            "these weights hold at most {bits:.1} bits, fewer than the key's 256, and the key is no stronger than they are; use a larger K, N or L"
+        )
+    })
+}

@@ -86,7 +86,9 @@ fn every_single_slip_in_a_made_up_code_is_noticed() {
             (at % 5 < 3).then(|| [before, &after[..1], &MADE_UP[at..=at], &after[1..]].concat()),
         );
         for slip in slips.iter().filter(|slip| *slip != MADE_UP) {
-            assert!(slip.parse::<Code>().unwrap().looks_mistyped(), "{slip}");
+            for typed in [slip.clone(), slip.replace('-', ""), slip.replacen('-', "", 1)] {
+                assert!(typed.parse::<Code>().unwrap().looks_mistyped(), "{typed}");
+            }
         }
     }
 }

@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use neurokey_channel::Purpose;
+use neurokey_channel::{Purpose, small_machine_warning};
 
 use super::{
     key_file,
@@ -81,6 +81,9 @@ pub fn run(args: Args) -> Result<(), Failure> {
     }
     key_file::write(&key_out, &key, force)?;
     let params = exchange.params().expect("the exchange is complete");
+    if let Some(warning) = small_machine_warning(params).filter(|_| neural_only) {
+        terminal::warn(&warning);
+    }
     terminal::note(&format!("agreed on a key after {} steps ({params})", exchange.steps()));
     Ok(())
 }

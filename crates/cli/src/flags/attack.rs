@@ -7,7 +7,11 @@ use neurokey_attacks::AttackKind;
 use crate::failure::Failure;
 
 pub const CRITERION_HELP: &str = "weights: run until A and B are identical; an attack wins with 98% of A's \
-    weights. overlap: run until their overlap is 0.9; an attack wins by getting there first";
+    weights. overlap: run until their overlap is 0.9; an attack wins by getting there first. \
+    final-overlap: the same, but it wins by having 0.9 at that step";
+
+pub const AS_PUBLISHED_HELP: &str = "Follow the paper's figures for infinite N, not its appendix: judge the attacker \
+    once, at t_sync, and change the inputs' noise only at agreeing steps";
 
 /// "a, b or c", with `last` before the last.
 fn listed(names: &[&str], last: &str) -> String {

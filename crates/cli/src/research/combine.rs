@@ -7,7 +7,7 @@ use neurokey_lab::{
     statistics::{Estimate, probability},
 };
 use neurokey_report::{
-    dataset::{FitRow, Record, Results, fit_rows},
+    dataset::{FitRow, Record, Results, fit_rows, unfitted_warning},
     law::Law,
 };
 
@@ -90,6 +90,9 @@ pub fn run(args: Args) -> Result<(), Failure> {
 }
 
 fn print_fits(records: Vec<Record>, law: Law, format: Format) -> Result<(), Failure> {
+    if let Some(warning) = unfitted_warning(&records, law) {
+        terminal::warn(&warning);
+    }
     let rows = fit_rows(records, law, |_| {})?;
     let cells = |row: &FitRow| {
         let estimate =

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use neurokey_report::{
-    dataset::{Condition, Results, curves, field, keep_points},
+    dataset::{Condition, Results, curves, field, keep_points, unfitted_warning},
     law::Law,
     plot::{Axis, Chart, Map, Picture},
 };
@@ -17,7 +17,7 @@ use crate::{
 
 /// Draw results as SVG, PNG or PDF
 ///
-/// It reads result files, and the output of any command with --format csv or jsonl. Bars are 95% intervals, and a point without
+/// It reads result files, and the output of any command with --format csv or jsonl, also as pandas saves it. Bars are 95% intervals, and a point without
 /// a win is an upper limit. Tasks that differ in more than the x axis get a curve each.
 #[derive(clap::Args)]
 #[command(
@@ -134,7 +134,9 @@ pub fn run(args: Args) -> Result<(), Failure> {
         }
     };
     let (x, y) = (field(&args.x), field(&args.y));
-    args.fit.iter().try_for_each(|law| law.check_axes(&x, &y))?;
+    if let Some(law) = args.fit {
+        law.check_axes(&x, &y)?;
+    }
     let output = OutputFile::create(&args.output, args.force, Access::Usual)?;
     let group: Vec<_> = args.group.iter().map(|name| field(name)).collect();
     let columns: Vec<_> =
@@ -153,7 +155,12 @@ pub fn run(args: Args) -> Result<(), Failure> {
         map.title = args.title.unwrap_or(map.title);
         return output.commit_bytes(&encode(&map.picture()));
     }
-    keep_points(&mut records, &x, &y)?.inspect(|note| terminal::note(note));
+    if let Some(warning) = args.fit.and_then(|law| unfitted_warning(&records, law)) {
+        terminal::warn(&warning);
+    }
+    if let Some(note) = keep_points(&mut records, &x, &y)? {
+        terminal::note(&note);
+    }
     let partial = records
         .iter()
         .filter(|r| r.number("max_steps").is_some() && r.number("synced") < r.number("runs"));

@@ -36,7 +36,7 @@ pub struct Args {
     /// The folder of the report
     #[arg(short, long, value_name = "DIR")]
     output: PathBuf,
-    /// Make 500 runs a point in place of the paper's 10,000
+    /// Make a twentieth of the runs: 500 a point where the paper has 10,000
     #[arg(long)]
     quick: bool,
     /// Runs a point; all other effort scales with it [default: 10000]

@@ -6,6 +6,7 @@ use neurokey_lab::task::TheoryGrid;
 use crate::{
     failure::Failure,
     flags::{
+        attack::AS_PUBLISHED_HELP,
         model::{ModelArgs, TheorySweep},
         values::{List, names, reals},
     },
@@ -28,6 +29,8 @@ pub struct Args {
     /// Λ, the share of the inputs that feedback replaces in a step; 1/N matches a simulation
     #[arg(long, default_value = "0.001", value_parser = reals, help_heading = "Model")]
     lambda: List<f64>,
+    #[arg(long, help = AS_PUBLISHED_HELP, help_heading = "Model")]
+    as_published: bool,
     /// none or geometric
     #[arg(long, default_value = "none", value_parser = names::<AttackKind>, help_heading = "Attack")]
     attack: List<AttackKind>,
@@ -48,6 +51,7 @@ pub fn run(args: Args) -> Result<(), Failure> {
         model: args.model.0,
         lambda: args.lambda.0,
         attack: args.attack.0,
+        as_published: args.as_published,
         max_steps: args.run.engine.max_steps,
     };
     args.run.run(grid.theories(args.run.seed()?)?)

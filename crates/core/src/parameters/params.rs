@@ -229,6 +229,12 @@ impl Params {
     pub fn weight_count(&self) -> usize {
         self.k * self.n
     }
+
+    /// K · N · log₂(2L + 1): the most that the weights can hold.
+    #[doc(hidden)]
+    pub fn key_bits(&self) -> f64 {
+        self.weight_count() as f64 * ((2 * self.l + 1) as f64).log2()
+    }
 }
 
 /// K = 3, N = 1000, L = 3, the anti-Hebbian rule and no feedback.

@@ -1,13 +1,18 @@
 //! One attack at one M, whose runs an audit makes in several turns.
 
-use std::time::{Duration, Instant};
+use std::{
+    sync::Arc,
+    time::{Duration, Instant},
+};
 
 use neurokey_attacks::favourite;
 
+use super::clock::{Clock, Stopwatch};
 use crate::{
     error::StudyError,
     resources::{limits::MAX_RUNS, memory::threads_that_fit},
     result_file::Total,
+    statistics::exact_interval,
     study::{Job, Next, TICK, scheduler},
     task::{Summary, Task, empty_summary},
     trial::Simulation,
@@ -18,7 +23,7 @@ const ENOUGH_WINS: u64 = 1000;
 const ENOUGH_PARTNER_RUNS: u64 = 10_000;
 
 pub(super) struct Contender {
-    task: Task,
+    task: Arc<Task>,
     threads: usize,
     /// Its runs so far, from number 0 on without a gap.
     total: Total,
@@ -31,15 +36,20 @@ impl Contender {
         simulation.check()?;
         let threads = threads_that_fit(simulation.bytes(), threads)?;
         Ok(Self {
-            task: simulation.into(),
+            task: Arc::new(simulation.into()),
             threads,
             total: Total::default(),
             too_short: Duration::ZERO,
         })
     }
 
+    /// Its interval is the exact one, since a slow attack may have made a single run.
     pub(super) fn summary(&self) -> Summary {
-        self.total.summary(&self.task.key()).unwrap_or_else(|| empty_summary(&self.task))
+        let mut summary =
+            self.total.summary(&self.task.key()).unwrap_or_else(|| empty_summary(&self.task));
+        let interval = summary.p_e.map(|_| exact_interval(summary.wins, summary.synced));
+        (summary.p_e_low, summary.p_e_high) = interval.unzip();
+        summary
     }
 
     pub(super) fn is_settled(&self) -> bool {
@@ -48,7 +58,7 @@ impl Contender {
 
     /// Whether it is the attack that usually suits the model best.
     pub(super) fn is_favourite(&self) -> bool {
-        matches!(&self.task, Task::Simulation(simulation) if simulation.attack_name() == favourite(&simulation.params).name())
+        matches!(&*self.task, Task::Simulation(simulation) if simulation.attack_name() == favourite(&simulation.params).name())
     }
 
     /// A run that a turn cuts short is lost, so a turn is only worth having if it can do better.
@@ -60,11 +70,18 @@ impl Contender {
     pub(super) fn run_for(
         &mut self,
         time: Duration,
+        stopwatch: &Stopwatch,
         mut goes_on: impl FnMut() -> bool,
     ) -> Result<(), StudyError> {
-        let last = if self.task.key().attackers == 0 { ENOUGH_PARTNER_RUNS } else { MAX_RUNS };
-        let (start, Total { tally, .. }) = (Instant::now(), &mut self.total);
-        let (job, mut end) = (Job { task: &self.task, runs: tally.runs..last }, None);
+        let (first, start) = (self.total.tally.runs, stopwatch.elapsed());
+        let mut last = if self.task.key().attackers == 0 { ENOUGH_PARTNER_RUNS } else { MAX_RUNS };
+        let mut set_time = None;
+        if let Clock::Set(time_of) = stopwatch.clock {
+            let each = *set_time.insert(time_of(&self.summary()));
+            last = last.min(first + time.div_duration_f64(each) as u64);
+        }
+        let (job, began) = (Job { task: self.task.clone(), runs: first..last }, Instant::now());
+        let (tally, mut end) = (&mut self.total.tally, None);
         scheduler::run(&[job], self.threads, time.min(TICK), |batch| {
             if let Some(batch) = batch.filter(|batch| !batch.outcomes.is_empty()) {
                 end = end.max(Some(batch.time.end));
@@ -74,13 +91,16 @@ impl Contender {
                     }
                 }
             }
-            Next {
-                skip_job: tally.wins >= ENOUGH_WINS,
-                stop: start.elapsed() >= time || !goes_on(),
+            match goes_on() {
+                false => Next::Leave,
+                _ if tally.wins >= ENOUGH_WINS || stopwatch.elapsed() - start >= time => Next::Stop,
+                true => Next::GoOn,
             }
         })?;
-        match end {
-            Some(end) => self.total.spent(self.task.kernel_name(), (end - start).as_secs_f64()),
+        let set_time = set_time.map(|each| each.mul_f64((tally.runs - first) as f64));
+        stopwatch.count(set_time.filter(|_| self.is_settled()).unwrap_or(time));
+        match end.map(|end| set_time.unwrap_or(end - began)) {
+            Some(spent) => self.total.spent(self.task.kernel_name(), spent.as_secs_f64()),
             None => self.too_short = self.too_short.max(time),
         }
         Ok(())

@@ -1,12 +1,14 @@
 //! The strongest attack on one parameter set, within a time budget.
 
+mod clock;
 mod contender;
+mod findings;
 mod verdict;
 
-use std::{
-    ops::ControlFlow,
-    time::{Duration, Instant},
-};
+pub use clock::Clock;
+pub use findings::{Fields, Findings};
+
+use std::{ops::ControlFlow, time::Duration};
 
 use neurokey_attacks::{AttackKind, CatalogueEntry};
 
@@ -16,8 +18,8 @@ use crate::{
     task::{Summary, distinct},
     trial::{NO_ATTACK, Simulation},
 };
+use clock::Stopwatch;
 use contender::Contender;
-use verdict::verdict;
 
 /// The most of the budget that the partners get by themselves, if they finish a run in it.
 const PARTNER_SHARE: f64 = 0.05;
@@ -38,28 +40,8 @@ pub struct Audit {
     pub seconds: f64,
     /// `None` for one on each core.
     pub threads: Option<usize>,
-}
-
-/// What an audit found.
-#[derive(Clone, Debug)]
-pub struct Findings {
-    /// The partners alone, and then each attack at its strongest M.
-    pub results: Vec<Summary>,
-    /// The attacks at their other M, where they finished a run.
-    pub also_tried: Vec<Summary>,
-    /// That an attack broke the parameters, or a bound on P_E for those that were tried.
-    pub verdict: String,
-    /// Why attacks were not tried.
-    pub warnings: Vec<String>,
-    threads: usize,
-}
-
-impl Findings {
-    /// The time of one run on one thread, the partners' share included.
-    pub fn seconds_per_run(&self, result: &Summary) -> Option<f64> {
-        let busy = result.runs.min(self.threads as u64) as f64;
-        (result.runs > 0).then(|| result.seconds * busy / result.runs as f64)
-    }
+    /// What the budget is counted by.
+    pub clock: Clock,
 }
 
 impl Audit {
@@ -104,10 +86,11 @@ impl Audit {
         let mut partners =
             Contender::new(self.exchange.clone().with_attack(AttackKind::None), threads)?;
         let (mut contenders, warnings) = self.contenders(threads)?;
-        let (start, budget) = (Instant::now(), Duration::from_secs_f64(self.seconds));
-        let left = || budget.saturating_sub(start.elapsed());
-        let mut goes_on = || watch(start.elapsed().div_duration_f64(budget)).is_continue();
-        partners.run_for(budget.mul_f64(PARTNER_SHARE), &mut goes_on)?;
+        let (stopwatch, budget) =
+            (Stopwatch::start(self.clock), Duration::from_secs_f64(self.seconds));
+        let left = || budget.saturating_sub(stopwatch.elapsed());
+        let mut goes_on = || watch(stopwatch.elapsed().div_duration_f64(budget)).is_continue();
+        partners.run_for(budget.mul_f64(PARTNER_SHARE), &stopwatch, &mut goes_on)?;
         let Summary { runs, synced, .. } = partners.summary();
         // A few long runs may just have been unlucky.
         let is_hopeless = runs >= 100 && synced == 0;
@@ -119,7 +102,7 @@ impl Audit {
                 let weights = weight + turns.iter().map(|(_, weight)| weight).sum::<f64>();
                 let time = left().saturating_sub(reserve).mul_f64(weight / weights);
                 if contenders[index].can_use(time) && goes_on() {
-                    contenders[index].run_for(time, &mut goes_on)?;
+                    contenders[index].run_for(time, &stopwatch, &mut goes_on)?;
                 }
             }
         }
@@ -141,7 +124,7 @@ impl Audit {
             );
             results.push(best.clone());
         }
-        Ok(Findings { verdict: verdict(&results), results, also_tried, warnings, threads })
+        Ok(Findings { results, also_tried, warnings, threads })
     }
 }
 

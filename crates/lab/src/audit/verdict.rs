@@ -1,12 +1,14 @@
 //! What an audit may claim.
 
 use crate::{
-    statistics::probability,
+    front::Front,
+    statistics::upper_bound,
     task::{Summary, advice},
 };
 
 /// `results` has the partners alone first, and then the attacks.
-pub(super) fn verdict(results: &[Summary]) -> String {
+pub(super) fn verdict(results: &[Summary], front: Front) -> String {
+    let more_time = format!("raise {}", front.setting("seconds"));
     let (tried, untried): (Vec<_>, Vec<_>) =
         results[1..].iter().partition(|attack| attack.synced > 0);
     // The best lower bound names the attack that is surest to be the strongest.
@@ -23,25 +25,26 @@ pub(super) fn verdict(results: &[Summary]) -> String {
             format!(
                 "the partners did not synchronise within {} steps; {}",
                 results[0].max_steps,
-                advice(&results[0], "--max-steps")
+                advice(&results[0], front)
             )
         } else {
-            "no attack finished a run; raise --seconds".into()
+            format!("no attack finished a run; {more_time}")
         };
         return format!("no result: {reason}");
     };
     let names = |attacks: &[&Summary]| {
         attacks.iter().map(|attack| &*attack.attack).collect::<Vec<_>>().join(", ")
     };
-    let bound = probability(fewest.p_e_high.unwrap_or(1.0));
+    let bound = upper_bound(fewest.p_e_high.unwrap_or(1.0));
     let mut verdict = format!(
-        "no success in {} runs, so P_E < {bound} for these attacks: {}",
+        "no success in {} run{}, so P_E < {bound} for these attacks: {}",
         fewest.synced,
+        if fewest.synced == 1 { "" } else { "s" },
         names(&tried)
     );
     if !untried.is_empty() {
         verdict += &format!(
-            "; nothing is known of {}, which finished no run; raise --seconds",
+            "; nothing is known of {}, which finished no run; {more_time}",
             names(&untried)
         );
     }
@@ -54,35 +57,33 @@ mod tests {
     use neurokey_core::Params;
 
     use super::*;
-    use crate::{statistics::wilson_interval, task::empty_summary, trial::Simulation};
+    use crate::{statistics::exact_interval, task::empty_summary, trial::Simulation};
 
-    /// One result for each attack, from its synchronised runs and its wins.
-    fn results(counts: [(u64, u64); 6]) -> Vec<Summary> {
+    /// The verdict from each attack's synchronised runs and its wins.
+    fn judged(counts: [(u64, u64); 6]) -> String {
         let result = |(&attack, (synced, wins))| {
             let mut summary =
                 empty_summary(&Simulation::new(Params::default(), 1).with_attack(attack).into());
-            let bounds = (synced > 0).then(|| wilson_interval(wins, synced));
+            let bounds = (synced > 0).then(|| exact_interval(wins, synced));
             (summary.runs, summary.synced, summary.wins) = (synced, synced, wins);
             (summary.p_e_low, summary.p_e_high) = bounds.unzip();
             summary
         };
-        AttackKind::ALL.iter().zip(counts).map(result).collect()
+        let results: Vec<_> = AttackKind::ALL.iter().zip(counts).map(result).collect();
+        verdict(&results, Front::Command)
     }
 
     #[test]
     fn the_verdict_claims_no_more_than_the_runs_show() {
         assert_eq!(
-            verdict(&results([(99, 0), (99, 0), (99, 3), (1, 1), (50, 40), (0, 0)])),
+            judged([(99, 0), (99, 0), (99, 3), (1, 1), (50, 40), (0, 0)]),
             "broken by genetic, which won 40 of 50 runs"
         );
         assert_eq!(
-            verdict(&results([(99, 0), (99, 0), (99, 0), (20, 0), (0, 0), (30, 0)])),
-            "no success in 20 runs, so P_E < 0.1611 for these attacks: simple, geometric, majority, probabilistic; \
+            judged([(99, 0), (99, 0), (99, 0), (20, 0), (0, 0), (30, 0)]),
+            "no success in 20 runs, so P_E < 0.1685 for these attacks: simple, geometric, majority, probabilistic; \
              nothing is known of genetic, which finished no run; raise --seconds"
         );
-        assert_eq!(
-            verdict(&results([(0, 0); 6])),
-            "no result: no attack finished a run; raise --seconds"
-        );
+        assert_eq!(judged([(0, 0); 6]), "no result: no attack finished a run; raise --seconds");
     }
 }

@@ -8,11 +8,11 @@ use std::ops::{ControlFlow, Range};
 use neurokey_attacks::AttackKind;
 
 use super::{
-    result::{Ending, Method, SuccessEstimate},
+    result::{Ending, Method, PlainRuns, SuccessEstimate},
     sampling::Sample,
     sums::{FEWEST_REPEATS, Sums},
 };
-use crate::task::{Summary, Task, empty_summary};
+use crate::task::{FEWEST_WINS, Summary, Task, empty_summary};
 
 /// The pilot's plain runs choose the method. They are far from those that count, and do not count
 /// themselves, so that the choice adds no bias.
@@ -106,7 +106,10 @@ impl Estimator {
         let share = self.method.and_then(|method| {
             let (p_e, (low, high)) = (self.counted.p_e(method)?, self.counted.interval(method)?);
             let ratio = self.precision * p_e / ((high - low) / 2.0);
-            Some(ratio * ratio)
+            // A precision of 0.3 or better takes that many anyway.
+            let by_wins =
+                if method == Method::Plain { self.counted.won / FEWEST_WINS as f64 } else { 1.0 };
+            Some((ratio * ratio).min(by_wins))
         });
         share.unwrap_or(0.0).min(1.0)
     }
@@ -123,9 +126,6 @@ impl Estimator {
         };
         let (p_e_low, p_e_high) = sums.interval(method).unzip();
         let plain = if method == Method::Plain { sums } else { &self.pilot };
-        let mut plain_runs = self.settings.clone();
-        (plain_runs.runs, plain_runs.synced) = (plain.count, plain.synced as u64);
-        (plain_runs.wins, plain_runs.locked) = (plain.won as u64, Some(plain.locked));
         SuccessEstimate {
             p_e: sums.p_e(method),
             p_e_low,
@@ -135,7 +135,12 @@ impl Estimator {
             ended_by,
             method,
             samples: sums.count,
-            plain_runs,
+            settings: self.settings.clone(),
+            plain_runs: PlainRuns {
+                runs: plain.count,
+                synced: plain.synced as u64,
+                locked: plain.locked,
+            },
         }
     }
 }

@@ -5,7 +5,10 @@ use std::fmt;
 use neurokey_core::Value;
 use serde::{Serialize, Serializer, ser::SerializeStruct};
 
-use crate::task::{Summary, model_of, places, unsynchronised_warnings};
+use crate::{
+    front::Front,
+    task::{Summary, model_of, places, unsynchronised_warnings},
+};
 
 /// How the samples of an estimate were made.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -70,20 +73,30 @@ pub struct SuccessEstimate {
     pub method: Method,
     /// How many independent samples it rests on.
     pub samples: u64,
-    /// The task's settings, with the counts of its plain runs.
-    pub(super) plain_runs: Summary,
+    /// The task, as a summary without runs.
+    pub(super) settings: Summary,
+    /// How its plain runs ended.
+    pub(super) plain_runs: PlainRuns,
+}
+
+/// The counts that tell why partners did not synchronise.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(super) struct PlainRuns {
+    pub(super) runs: u64,
+    pub(super) synced: u64,
+    pub(super) locked: u64,
 }
 
 /// The settings of the estimate's task.
 pub fn settings_of(estimate: &SuccessEstimate) -> &Summary {
-    &estimate.plain_runs
+    &estimate.settings
 }
 
 impl Serialize for SuccessEstimate {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        let task = &self.plain_runs;
+        let task = &self.settings;
         let model = model_of(task);
-        let mut row = serializer.serialize_struct("SuccessEstimate", model.iter().count() + 16)?;
+        let mut row = serializer.serialize_struct("SuccessEstimate", model.iter().count() + 17)?;
         for (parameter, value) in model.iter() {
             match value {
                 Value::Whole(number) => row.serialize_field(parameter.name, &number),
@@ -109,17 +122,20 @@ impl Serialize for SuccessEstimate {
         row.serialize_field("max_steps", &task.max_steps)?;
         row.serialize_field("kernel", &task.kernel)?;
         row.serialize_field("stream", &task.stream)?;
+        row.serialize_field("as_published", &task.as_published)?;
         row.end()
     }
 }
 
 /// One warning for each estimate that falls short, and for partners that did not synchronise.
-/// `names` are the front's for the time and the step limit, such as `["--seconds", "--max-steps "]`.
-pub fn estimate_warnings(
-    estimates: &[SuccessEstimate],
-    [seconds, limit]: [&str; 2],
-) -> Vec<String> {
-    let tasks: Vec<_> = estimates.iter().map(|estimate| estimate.plain_runs.clone()).collect();
+pub fn estimate_warnings(estimates: &[SuccessEstimate], front: Front) -> Vec<String> {
+    let with_counts = |estimate: &SuccessEstimate| {
+        let (mut task, PlainRuns { runs, synced, locked }) =
+            (estimate.settings.clone(), estimate.plain_runs);
+        (task.runs, task.synced, task.locked) = (runs, synced, Some(locked));
+        task
+    };
+    let tasks: Vec<_> = estimates.iter().map(with_counts).collect();
     let warning = |(estimate, place): (&SuccessEstimate, String)| {
         let SuccessEstimate { method, samples, p_e, p_e_low, ended_by, .. } = *estimate;
         let lack = match (ended_by, p_e, p_e_low) {
@@ -137,10 +153,12 @@ pub fn estimate_warnings(
             _ => "the time was up before the precision was reached".into(),
         };
         let at = if place.is_empty() { place } else { format!("at {place}, ") };
-        let cure =
-            if ended_by == Ending::Seconds { format!("; raise {seconds}") } else { String::new() };
+        let cure = match ended_by {
+            Ending::Seconds => format!("; raise {}", front.setting("seconds")),
+            _ => String::new(),
+        };
         Some(format!("{at}{lack}{cure}"))
     };
     let short = estimates.iter().zip(places(&tasks, true)).filter_map(warning);
-    short.chain(unsynchronised_warnings(&tasks, limit)).collect()
+    short.chain(unsynchronised_warnings(&tasks, front)).collect()
 }

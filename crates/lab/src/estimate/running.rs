@@ -1,6 +1,10 @@
 //! Making estimates on this machine.
 
-use std::{ops::ControlFlow, time::Instant};
+use std::{
+    ops::ControlFlow,
+    sync::{Arc, atomic::Ordering},
+    time::Instant,
+};
 
 use neurokey_attacks::AttackKind;
 
@@ -130,18 +134,25 @@ impl Estimation {
                 ControlFlow::Continue(round) => round,
                 ControlFlow::Break(ending) => break ending,
             };
-            let (sampler, mut cut) = (Sampler { task, method, steps: 0.into() }, None);
-            scheduler::run(&[Job { task: &sampler, runs: samples }], threads, TICK, |batch| {
-                batch.inspect(|batch| estimator.add(&batch.outcomes));
+            let sampler = Arc::new(Sampler { task: task.clone(), method, steps: 0.into() });
+            let (job, mut cut) = (Job { task: sampler.clone(), runs: samples }, None);
+            scheduler::run(&[job], threads, TICK, |batch| {
+                if let Some(batch) = batch {
+                    estimator.add(&batch.outcomes);
+                }
                 let spent = start.elapsed().as_secs_f64() / self.seconds;
                 if watch(spent.max(estimator.share_done()).min(1.0)).is_break() {
                     cut = Some(Ending::Interrupt);
                 } else if spent >= 1.0 {
                     cut.get_or_insert(Ending::Seconds);
                 }
-                Next { skip_job: false, stop: cut.is_some() }
+                match cut {
+                    None => Next::GoOn,
+                    Some(Ending::Interrupt) => Next::Leave,
+                    Some(_) => Next::Stop,
+                }
             })?;
-            estimator.count_steps(sampler.steps.into_inner());
+            estimator.count_steps(sampler.steps.load(Ordering::Relaxed));
             if let Some(ending) = cut {
                 break ending;
             }

@@ -25,16 +25,16 @@ pub struct Sample {
 }
 
 /// Makes samples of one task, and counts all of their steps, whether a sample is used or not.
-pub(super) struct Sampler<'a> {
-    pub(super) task: &'a Task,
+pub(super) struct Sampler {
+    pub(super) task: Task,
     pub(super) method: Method,
     pub(super) steps: AtomicU64,
 }
 
-impl Sampler<'_> {
+impl Sampler {
     fn split(&self, repeat: u64, stop: &AtomicBool) -> Option<Sample> {
         let mut steps = 0;
-        let ends = match self.task {
+        let ends = match &self.task {
             Task::Simulation(task) => {
                 let rng = task.streams.rng(repeat, Purpose::Splitting);
                 splitting::repeat(|run| task.start(run), task.params.l(), rng, &mut steps, stop)
@@ -49,7 +49,7 @@ impl Sampler<'_> {
     }
 }
 
-impl Runs for Sampler<'_> {
+impl Runs for Sampler {
     type Outcome = Sample;
 
     fn smallest_batch(&self) -> u64 {
@@ -90,6 +90,6 @@ pub fn make_samples(
     stop: &AtomicBool,
 ) -> Result<(Vec<Sample>, u64), StudyError> {
     threads_for(task, 1)?;
-    let sampler = Sampler { task, method, steps: 0.into() };
+    let sampler = Sampler { task: task.clone(), method, steps: 0.into() };
     Ok((sampler.make_runs(samples, stop), sampler.steps.into_inner()))
 }

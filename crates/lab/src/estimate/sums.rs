@@ -1,7 +1,7 @@
 //! P_E and its interval from the samples so far.
 
 use super::{result::Method, sampling::Sample};
-use crate::statistics::{Z_95, wilson_interval};
+use crate::statistics::{Z_95, exact_interval, wilson_interval};
 
 /// With fewer repeats, their spread is mostly chance.
 pub(super) const FEWEST_REPEATS: u64 = 16;
@@ -44,7 +44,9 @@ impl Sums {
     /// The 95% interval.
     pub(super) fn interval(&self, method: Method) -> Option<(f64, f64)> {
         let p = self.p_e(method)?;
-        if method == Method::Plain {
+        if method == Method::Plain && self.won == 0.0 {
+            return Some(exact_interval(0, self.synced as u64));
+        } else if method == Method::Plain {
             return Some(wilson_interval(self.won as u64, self.synced as u64));
         } else if self.count < FEWEST_REPEATS
             || self.won * self.won < FEWEST_EFFECTIVE_REPEATS * self.won_squares

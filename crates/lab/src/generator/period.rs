@@ -6,6 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::{
     error::StudyError,
+    front::Front,
     resources::{
         limits::{MAX_STEPS, check_combinations, check_count},
         threads::Workers,
@@ -82,22 +83,23 @@ fn cycle(start: &Generator, max_steps: u64, workers: Workers<'_>) -> Option<(u64
 
 impl PeriodStudy {
     /// Says so if an N is likely out of reach. `limit` is the front's name for the step limit.
-    pub fn forecast(&self, limit: &str) -> Option<String> {
+    pub fn forecast(&self, front: Front) -> Option<String> {
         // The paper's law, with its base rounded down. Up to N = 8, a search ends within minutes anyway.
         let is_too_long =
             |n: &&usize| self.k >= 3 && **n > 8 && 8f64.powf(**n as f64) > self.max_steps as f64;
-        let (n, steps) = (self.n.iter().find(is_too_long)?, self.max_steps);
+        let n = self.n.iter().find(is_too_long)?;
+        let limit = front.set_to("max_steps", self.max_steps);
         Some(format!(
-            "at N = {n}, cycles are likely far longer than {limit} {steps}; expect a long search that finds none, or lower N"
+            "at N = {n}, cycles are likely far longer than {limit}; expect a long search that finds none, or lower N"
         ))
     }
 
     /// Says so if some starts found no cycle.
-    pub fn shortfall(&self, rows: &[PeriodRow], limit: &str) -> Option<String> {
-        let (lost, steps) =
-            (rows.iter().map(|row| row.runs - row.found).sum::<u64>(), self.max_steps);
+    pub fn shortfall(&self, rows: &[PeriodRow], front: Front) -> Option<String> {
+        let lost: u64 = rows.iter().map(|row| row.runs - row.found).sum();
+        let limit = front.set_to("max_steps", self.max_steps);
         (lost > 0).then(|| format!(
-            "{lost} starts found no cycle within {limit} {steps}; the means leave them out, and the growth their N; raise {limit}, or lower N"
+            "{lost} starts found no cycle within {limit}; the means leave them out, and the growth their N; raise that, or lower N"
         ))
     }
 

@@ -9,7 +9,7 @@ use super::{
     trace::Trace,
     vote::Vote,
 };
-use crate::{error::StudyError, trial::eavesdropper};
+use crate::{error::StudyError, front::Front, trial::eavesdropper};
 
 /// The verdict calls a guess found if luck would do as well less often than this.
 const FALSE_ALARMS: f64 = 1e-3;
@@ -54,6 +54,7 @@ impl Replay {
     /// ```
     pub fn run(&self, trace: &Trace, params: &Params) -> Result<Recovery, StudyError> {
         recover_weights(self, trace, params, |_| {})
+            .map_err(|error| error.spelt_for(Front::Command))
     }
 }
 

@@ -144,10 +144,10 @@ impl Trace {
         } else if let Some(step) = self.outputs.iter().position(|taus| taus.contains(&0))
             && stated.ties() != Ties::Zero
         {
-            return setting(format!(
-                "step {} has an output of 0, so sgn(0) = 0 in this machine; set ties to zero (--ties zero)",
-                step + 1
-            ));
+            let cause =
+                format!("step {} has an output of 0, so sgn(0) = 0 in this machine", step + 1);
+            return Err(StudyError::Setting(cause)
+                .advised(|front| format!("add {}", front.set_to("ties", "zero"))));
         } else if !stated.has_wide_inputs() {
             return Ok(stated.with_input_max(largest)?.with_input_zero(self.has_zero_input)?);
         } else if largest > stated.input_max() || (self.has_zero_input && !stated.input_zero()) {

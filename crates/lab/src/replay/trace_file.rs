@@ -1,13 +1,15 @@
 //! A trace as NumPy, pandas, MATLAB or a spreadsheet saves it.
 
-use std::io::{self, BufRead, BufReader, Read};
-
-use encoding_rs_io::DecodeReaderBytesBuilder;
+use std::io::Read;
 
 use super::trace::Trace;
 use crate::{
     error::StudyError,
-    table::saved_text::{clean, marked_encoding, unreadable_format},
+    table::{
+        cells::BareCells,
+        lines::{Lines, Unreadable},
+        numbers::{self, DecimalMark},
+    },
 };
 
 /// The longest trace file.
@@ -23,44 +25,16 @@ impl Trace {
     /// It may have a header and an index column, any common separator, and numbers such as `1.0` or
     /// `1.000e+00`, in UTF-8 or UTF-16. It is read line by line, up to 1 GiB.
     pub fn read(file: impl Read, k: usize, n: usize) -> Result<Self, StudyError> {
-        let unreadable = |error: io::Error| StudyError::File(error.to_string());
-        let (mut file, mut start) = (file.take(MAX_TRACE_BYTES + 1), Vec::new());
-        let mut rows = Rows {
+        let mut file = file.take(MAX_TRACE_BYTES + 1);
+        let rows = Rows {
             trace: Self::new(k, n)?,
             size: [k, n],
             headers: 0,
             index: None,
             values: Vec::new(),
         };
-        file.by_ref().take(8).read_to_end(&mut start).map_err(unreadable)?;
-        if let Some(cause) = unreadable_format(&start) {
-            return Err(StudyError::File(format!("it {cause}")));
-        }
-        let decoded = DecodeReaderBytesBuilder::new()
-            .encoding(marked_encoding(&start))
-            .build(start.chain(&mut file));
-        let (mut text, mut line) = (BufReader::new(decoded), Vec::new());
-        // Far more than a row needs, so that one with the wrong K or N can still be counted.
-        let (longest, mut number, mut after_cr) = ((1 << 22) + 64 * k * n, 0, false);
-        let outcome = loop {
-            let end = read_line(&mut text, &mut line, longest).map_err(unreadable)?;
-            number += usize::from(!(after_cr && line.is_empty() && end == Some(b'\n')));
-            after_cr = end == Some(b'\r');
-            let taken = if line.len() > longest {
-                Err(StudyError::File(format!(
-                    "it is far too long for a row of 2 + {k} · {n} values; give a trace, with its K and N"
-                )))
-            } else {
-                rows.take(&String::from_utf8_lossy(&line))
-            };
-            if taken.is_err() || end.is_none() {
-                break taken.map_err(|error| in_line(number, error));
-            }
-        };
-        if file.limit() == 0 {
-            return Err(StudyError::File(TRACE_TOO_LONG.into()));
-        }
-        outcome.map(|()| rows.trace)
+        let outcome = rows.read(&mut file);
+        if file.limit() == 0 { Err(StudyError::File(TRACE_TOO_LONG.into())) } else { outcome }
     }
 }
 
@@ -69,45 +43,9 @@ fn in_line(number: usize, error: StudyError) -> StudyError {
     kind(format!("line {number}: {error}"))
 }
 
-/// Reads up to the next CR or LF, and returns it. It stops once the line is past `longest`.
-fn read_line(
-    text: &mut impl BufRead,
-    line: &mut Vec<u8>,
-    longest: usize,
-) -> io::Result<Option<u8>> {
-    line.clear();
-    while line.len() <= longest {
-        let buffer = text.fill_buf()?;
-        let length = buffer.iter().position(|byte| b"\r\n".contains(byte)).unwrap_or(buffer.len());
-        let end = buffer.get(length).copied();
-        line.extend_from_slice(&buffer[..length]);
-        text.consume(length + usize::from(end.is_some()));
-        if end.is_some() || length == 0 {
-            return Ok(end);
-        }
-    }
-    Ok(None)
-}
-
-/// The cells of a line, without the empty ones at its ends.
-fn cells(line: &str) -> Vec<&str> {
-    let is_spaced = || line.split(',').any(|cell| cell.len() > 2 && cell.trim().contains(' '));
-    let mut cells: Vec<_> = match [';', '\t', '|'].into_iter().find(|&mark| line.contains(mark)) {
-        Some(mark) => line.split(mark).map(clean).collect(),
-        None if is_spaced() => line.split_whitespace().map(clean).collect(),
-        None => line.split(',').map(clean).collect(),
-    };
-    while cells.pop_if(|cell| cell.is_empty()).is_some() {}
-    cells.drain(..cells.iter().take_while(|cell| cell.is_empty()).count());
-    cells
-}
-
 /// No value reaches 1,000, so a comma can only be a decimal mark.
 fn number(cell: &str) -> Option<f64> {
-    let whole = cell.parse::<i32>().map(f64::from).ok();
-    whole
-        .or_else(|| cell.parse().ok())
-        .or_else(|| cell.replace(',', ".").replace('−', "-").parse().ok())
+    numbers::number(cell, DecimalMark::guess(cell, false))
 }
 
 struct Rows {
@@ -121,6 +59,28 @@ struct Rows {
 }
 
 impl Rows {
+    fn read(mut self, file: impl Read) -> Result<Trace, StudyError> {
+        let [k, n] = self.size;
+        let unreadable = |number, cause| {
+            let fix = "give a trace, with its K and N";
+            StudyError::File(match cause {
+                Unreadable::Failed(_) => cause.to_string(),
+                Unreadable::Format(_) => format!("it {cause}"),
+                Unreadable::TooLong => format!(
+                    "line {number}: it is far too long for a row of 2 + {k} · {n} values; {fix}"
+                ),
+            })
+        };
+        // Far more than a row needs, so that one with the wrong K or N can still be counted.
+        let longest = (1 << 22) + 64 * k * n;
+        let mut lines = Lines::new(file, longest).map_err(|cause| unreadable(0, cause))?;
+        let mut cells = BareCells::new();
+        while lines.advance().map_err(|cause| unreadable(lines.number, cause))? {
+            self.take(&cells.of(&lines.line)).map_err(|error| in_line(lines.number, error))?;
+        }
+        Ok(self.trace)
+    }
+
     fn width(&self) -> usize {
         2 + self.size[0] * self.size[1]
     }
@@ -136,11 +96,11 @@ impl Rows {
             || [0, 1].into_iter().any(|first| counts_from(first, &cells[usize::from(is_word(0))..]))
     }
 
-    fn take(&mut self, line: &str) -> Result<(), StudyError> {
-        let (cells, is_first) = (cells(line), self.trace.steps() == 0);
+    fn take(&mut self, cells: &[&str]) -> Result<(), StudyError> {
+        let is_first = self.trace.steps() == 0;
         if cells.first().is_none_or(|cell| cell.starts_with(['#', '%'])) {
             return Ok(());
-        } else if is_first && self.is_header(&cells) {
+        } else if is_first && self.is_header(cells) {
             self.headers += 1;
             let hopeless =
                 "there is still no row of numbers; a trace has τA, τB and the inputs in each row";
@@ -186,7 +146,10 @@ impl Rows {
                 format!("check K and N: with this N, K would be {}", inputs / n)
             }
             _ if found + 1 == width => "restore the value that is missing, or check K and N".into(),
-_ if found == width + 1 => "only a rising index may stand before them, so remove the extra column, or check K and N".into(),
+            _ if found == width + 1 => {
+                let rule = "only a rising index may stand before them";
+                format!("{rule}, so remove the extra column, or check K and N")
+            }
             _ => "check K and N".into(),
         };
         StudyError::Setting(format!(

@@ -27,9 +27,9 @@ pub fn recover_key(
 ) -> Result<Option<Stolen>, StudyError> {
     let attempts = replay.attempts(transcript.params(), transcript.steps())?;
     if !transcript.is_neural_only() {
-        return Err(StudyError::Data(
-            "no key: this exchange used the default mode, whose key also rests on SPAKE2 and ML-KEM-768 secrets that the weights do not give; record one with --neural-only".into(),
-        ));
+        let cause = "no key: this exchange used the default mode, whose key also rests on SPAKE2 and ML-KEM-768 secrets that the weights do not give";
+        return Err(StudyError::Data(cause.into())
+            .advised(|front| format!("record one with {}", front.setting("neural_only"))));
     }
     for (attempt, run) in attempts.iter().zip(0..) {
         let (mut attack, mut heard) = (eavesdropper(attempt, run)?, 0);

@@ -1,5 +1,6 @@
 //! What a job may take of the computer.
 
+mod cgroups;
 pub mod limits;
 pub(crate) mod memory;
 pub mod threads;

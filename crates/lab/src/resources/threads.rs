@@ -60,7 +60,7 @@ impl Workers<'_> {
         let sums = thread_pool(threads)?
             .install(|| (0..threads).into_par_iter().map(work).reduce_with(add));
         if self.are_stopped() {
-            return Err(StudyError::System("the study was stopped".into()));
+            return Err(StudyError::stopped());
         }
         Ok(sums.expect("at least one thread"))
     }

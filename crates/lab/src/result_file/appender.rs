@@ -4,6 +4,7 @@ use std::{
     collections::BTreeSet,
     fs::{File, TryLockError},
     io::{self, Read, Seek, Write},
+    ops::ControlFlow,
     path::{Path, PathBuf},
     time::{Duration, Instant},
 };
@@ -11,7 +12,7 @@ use std::{
 use tempfile::NamedTempFile;
 
 use super::{
-    columns::{first_header, header},
+    columns::{earlier_headers, header},
     merged_rows::MergedRows,
 };
 use crate::{
@@ -28,7 +29,7 @@ pub(crate) struct Appender {
     file: File,
     path: PathBuf,
     synced: Instant,
-    /// Where the header ends, while it is that of version 1.
+    /// Where the header ends, while it is that of an earlier version.
     old_header_end: Option<u64>,
     /// The file before its header was replaced. It stays locked, for a process that has it open.
     replaced: Option<File>,
@@ -43,16 +44,24 @@ fn header_end(bytes: &[u8], header: &str) -> Option<u64> {
         .then_some((bytes.len() - rest.len()) as u64)
 }
 
+fn old_header_end(bytes: &[u8]) -> Option<u64> {
+    earlier_headers().find_map(|header| header_end(bytes, &header))
+}
+
 /// Whether a writer was killed before it had finished the header, or never began.
 fn is_unwritten(bytes: &[u8]) -> bool {
     header().as_bytes().starts_with(bytes)
 }
 
 /// Reads a file that we are to append to, and returns whether its last line is torn.
-fn read_own(path: &Path, bytes: Vec<u8>, store: &mut MergedRows) -> Result<bool, StudyError> {
-    let as_written =
-        header_end(&bytes, &header()).or(header_end(&bytes, &first_header())).is_some();
-    let torn = store.read_sheet(&Sheet::new(path.display().to_string(), bytes)?, |_| {})?;
+fn read_own(
+    path: &Path,
+    bytes: Vec<u8>,
+    store: &mut MergedRows,
+    watch: impl FnMut(f64) -> ControlFlow<()>,
+) -> Result<bool, StudyError> {
+    let as_written = header_end(&bytes, &header()).or(old_header_end(&bytes)).is_some();
+    let torn = store.read_sheet(&Sheet::new(path.display().to_string(), bytes)?, watch)?;
     if as_written {
         return Ok(torn);
     }
@@ -108,7 +117,11 @@ pub fn misnamed(path: &Path) -> Option<String> {
 
 impl Appender {
     /// Opens or creates the file, and adds its rows to `store`. A file that is refused is unchanged.
-    pub(crate) fn open(path: &Path, store: &mut MergedRows) -> Result<Self, StudyError> {
+    pub(crate) fn open(
+        path: &Path,
+        store: &mut MergedRows,
+        watch: impl FnMut(f64) -> ControlFlow<()>,
+    ) -> Result<Self, StudyError> {
         check_regular(path)?;
         let failed = |error: io::Error| file_error("write", path, &error);
         let mut options = File::options();
@@ -122,11 +135,11 @@ impl Appender {
         let warnings = locked(file.try_lock(), path)?.into_iter().chain(misnamed(path)).collect();
         let mut bytes = Vec::new();
         file.read_to_end(&mut bytes).map_err(|error| file_error("read", path, &error))?;
-        let (length, old_header_end) = (bytes.len(), header_end(&bytes, &first_header()));
+        let (length, old_header_end) = (bytes.len(), old_header_end(&bytes));
         let whole_lines = bytes.iter().rposition(|b| b"\r\n".contains(b)).map_or(0, |at| at + 1);
         let (keep, opening) = if is_unwritten(&bytes) {
             (0, header() + "\n")
-        } else if read_own(path, bytes, store)? || whole_lines == length {
+        } else if read_own(path, bytes, store, watch)? || whole_lines == length {
             (whole_lines, String::new())
         } else {
             (length, "\n".to_owned())
@@ -146,7 +159,7 @@ impl Appender {
         })
     }
 
-    /// Puts a copy with today's header in the place of a file of version 1. Its rows stay as they are.
+    /// Puts a copy with today's header in the place of a file of an earlier version. Its rows stay as they are.
     fn upgrade(&mut self, header_end: u64) -> io::Result<()> {
         let (path, metadata) = (self.path.canonicalize()?, self.file.metadata()?);
         let mut copy = NamedTempFile::new_in(path.parent().unwrap_or(&path))?;
@@ -175,7 +188,7 @@ impl Appender {
         if let Some(header_end) = self.old_header_end {
             self.upgrade(header_end).map_err(|error| {
                 StudyError::File(format!(
-                    "cannot give {0} the columns of version 2 ({error}); go on from a copy: neurokey combine {0} -o NEW.csv",
+                    "cannot give {0} today's columns ({error}); go on from a copy: neurokey combine {0} -o NEW.csv",
                     self.path.display()
                 ))
             })?;
@@ -202,7 +215,10 @@ impl Appender {
 
 /// The seed of the runs in a result file, so that a study can resume without being told it. `None`
 /// if the file does not exist or has no rows.
-pub fn stored_seed(path: &Path) -> Result<Option<u64>, StudyError> {
+pub fn stored_seed(
+    path: &Path,
+    watch: impl FnMut(f64) -> ControlFlow<()>,
+) -> Result<Option<u64>, StudyError> {
     check_regular(path)?;
     let bytes = match std::fs::read(path) {
         Err(error) if error.kind() == io::ErrorKind::NotFound => return Ok(None),
@@ -211,13 +227,14 @@ pub fn stored_seed(path: &Path) -> Result<Option<u64>, StudyError> {
         Ok(bytes) => bytes,
     };
     let mut store = MergedRows::default();
-    read_own(path, bytes, &mut store)?;
+    read_own(path, bytes, &mut store, watch)?;
     let mut seeds = BTreeSet::from_iter(store.keys().iter().map(|key| key.seed)).into_iter();
     match (seeds.next(), seeds.next()) {
         (Some(first), Some(second)) => Err(StudyError::Setting(format!(
-            "{} holds runs under several seeds, such as {first} and {second}; choose one with --seed",
+            "{} holds runs under several seeds, such as {first} and {second}",
             path.display()
-        ))),
+        ))
+        .advised(|front| format!("choose one with {}", front.setting("seed")))),
         (seed, _) => Ok(seed),
     }
 }

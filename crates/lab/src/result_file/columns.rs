@@ -2,14 +2,12 @@
 
 use std::{borrow::Borrow, sync::LazyLock};
 
-use neurokey_core::PARAMETERS;
-
 use crate::table::sheet::Sheet;
 
 /// The version that this release writes.
-pub(super) const VERSION: u64 = 2;
+pub(super) const VERSION: u64 = 3;
 
-/// The columns of version 1. The column `check` follows them, and then those of version 2.
+/// The columns of version 1. The column `check` follows them, and then those of the later versions.
 pub(super) const FIRST_COLUMNS: [&str; 24] = [
     "version",
     "k",
@@ -37,17 +35,29 @@ pub(super) const FIRST_COLUMNS: [&str; 24] = [
     "weight_counts",
 ];
 
-/// The columns that the checksum covers, in order. A new parameter lands here by itself; freeze
-/// this list for its version before you add one.
-pub(super) static COLUMNS: LazyLock<Vec<&str>> = LazyLock::new(|| {
-    let parameters = PARAMETERS.iter().map(|p| p.name).filter(|name| !FIRST_COLUMNS.contains(name));
-    let counts = ["agreeing_steps", "locked", "fingerprint", "shard", "shards"];
-    FIRST_COLUMNS.into_iter().chain(parameters).chain(counts).collect()
-});
+/// The columns that versions 2 and 3 added.
+const LATER_COLUMNS: [&[&str]; 2] = [
+    &[
+        "input_max",
+        "input_zero",
+        "ties",
+        "agreeing_steps",
+        "locked",
+        "fingerprint",
+        "shard",
+        "shards",
+    ],
+    &["as_published", "modules_fingerprint", "study_runs"],
+];
+
+/// The columns that the checksum covers, in order.
+pub(super) static COLUMNS: LazyLock<Vec<&str>> =
+    LazyLock::new(|| [&FIRST_COLUMNS[..], &LATER_COLUMNS.concat()].concat());
 
 /// How many of the [`COLUMNS`] a row of this version fills.
 pub(super) fn filled_by(version: u64) -> usize {
-    if version == 1 { FIRST_COLUMNS.len() } else { COLUMNS.len() }
+    let later = LATER_COLUMNS.iter().take(version.wrapping_sub(1) as usize);
+    FIRST_COLUMNS.len() + later.map(|columns| columns.len()).sum::<usize>()
 }
 
 /// A line from its cells and their `check`, without its end.
@@ -65,9 +75,9 @@ pub(crate) fn header() -> String {
     line(&COLUMNS, "check")
 }
 
-/// The same for version 1. Today's header begins with it.
-pub(super) fn first_header() -> String {
-    line(&FIRST_COLUMNS, "check")
+/// The same for each earlier version. Today's header begins with them.
+pub(super) fn earlier_headers() -> impl Iterator<Item = String> {
+    (1..VERSION).map(|version| line(&COLUMNS[..filled_by(version)], "check"))
 }
 
 /// Whether the sheet holds rows of runs, and not summaries.
@@ -86,4 +96,15 @@ pub(super) fn checksum(cells: &[String]) -> [u64; 2] {
         [plain + crc, weighted + number * crc]
     });
     sums.map(|sum| sum % PRIME)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// Otherwise runs of different models would add up.
+    #[test]
+    fn every_parameter_has_a_column() {
+        assert!(neurokey_core::PARAMETERS.iter().all(|known| COLUMNS.contains(&known.name)));
+    }
 }

@@ -3,20 +3,20 @@
 use std::{
     cmp::Reverse,
     collections::{BTreeMap, BTreeSet, HashMap},
-    ops::Range,
+    ops::{ControlFlow, Range},
     path::PathBuf,
 };
 
-use super::{
-    columns::header,
-    row::{Row, Shard},
-    row_reader::RowReader,
-};
+use super::{columns::header, row::Row, row_reader::RowReader, shards::Lacks};
 use crate::{
     error::StudyError,
     table::sheet::Sheet,
     task::{Summary, Tally, TaskKey},
+    trial::Fingerprint,
 };
+
+/// The lines between two calls of a watcher.
+const LINES_PER_LOOK: usize = 1024;
 
 /// A row, and the source and line that it came from.
 type Sourced = (Row, [usize; 2]);
@@ -85,39 +85,39 @@ impl MergedRows {
     pub fn read(paths: &[PathBuf], mut watch: impl FnMut(f64)) -> Result<Self, StudyError> {
         let mut rows = Self::default();
         for (path, done) in paths.iter().zip(0..) {
-            let watch = |share| watch((f64::from(done) + share) / paths.len() as f64);
+            let watch = |share| {
+                watch((f64::from(done) + share) / paths.len() as f64);
+                ControlFlow::Continue(())
+            };
             rows.read_sheet(&Sheet::open(path)?, watch)?;
         }
         if rows.tasks.is_empty() {
-            return Err(StudyError::Data(
-                "the files hold no runs; make some with --results".into(),
-            ));
+            return Err(StudyError::Data("the files hold no runs".into())
+                .advised(|front| format!("make some with {}", front.setting("results"))));
         }
         Ok(rows)
     }
 
-    /// Adds the rows of a sheet. Returns whether the last line was torn, and so left out.
+    /// Adds the rows of a sheet. Returns whether the last line was torn, and so left out. `watch`
+    /// hears the share of a long sheet that is read, and can end that.
     pub fn read_sheet(
         &mut self,
         sheet: &Sheet,
-        mut watch: impl FnMut(f64),
+        mut watch: impl FnMut(f64) -> ControlFlow<()>,
     ) -> Result<bool, StudyError> {
         let (mut reader, source, mut torn) = (RowReader::new(sheet)?, self.sources.len(), false);
         self.sources.push(sheet.name().to_owned());
-        sheet.for_each_line(|line| match reader.read(line)? {
-            Some((key, row)) => {
- watch(line.share);
- self.insert_from(key, row, [source, line.number])
-}
-            None => {
-                torn = true;
-                self.warnings.push(format!(
-                    "{}, line {}: the last row is unfinished and was left out; run its study again to finish it",
-                    sheet.name(),
-                    line.number
-                ));
-                Ok(())
+        sheet.for_each_line(|line| {
+            if line.number % LINES_PER_LOOK == 0 && watch(line.share).is_break() {
+                return Err(StudyError::stopped());
+            } else if let Some((key, row)) = reader.read(line)? {
+                return self.insert_from(key, row, [source, line.number]);
             }
+            torn = true;
+            let problem =
+                "the last row is unfinished and was left out; run its study again to finish it";
+            self.warnings.push(line.error(problem).to_string());
+            Ok(())
         })?;
         Ok(torn)
     }
@@ -132,7 +132,7 @@ impl MergedRows {
         match rows.get_mut(&(runs.start, Reverse(runs.end))) {
             None => drop(rows.insert((runs.start, Reverse(runs.end)), (row, at))),
             Some(known) if known.0.has_same_counts(&row) => {
-                if known.0.later.is_none() && row.later.is_some() {
+                if row.knows_more_than(&known.0) {
                     *known = (row, at);
                 }
                 self.repeated = self.repeated.saturating_add(runs.end - runs.start);
@@ -198,12 +198,11 @@ impl MergedRows {
     }
 
     /// The fingerprints that stand with each name of an attack.
-    pub(crate) fn fingerprints(&self) -> BTreeMap<&str, BTreeSet<u32>> {
+    pub(crate) fn fingerprints(&self) -> BTreeMap<&str, BTreeSet<Fingerprint>> {
         let mut found = BTreeMap::<_, BTreeSet<_>>::new();
         for (key, rows) in &self.tasks {
-            for fingerprint in
-                rows.values().map(|(row, _)| row.origin().fingerprint).filter(|&f| f != 0)
-            {
+            let fingerprints = rows.values().map(|(row, _)| row.origin().fingerprint);
+            for fingerprint in fingerprints.filter(|&known| known != Fingerprint::NONE) {
                 found.entry(&*key.attack).or_default().insert(fingerprint);
             }
         }
@@ -242,34 +241,13 @@ impl MergedRows {
         repeats.into_iter().chain(pooled).collect()
     }
 
-    /// Names the shards that the first task with a gap lacks. The runs may also stop short of the
-    /// last shard.
     fn missing_shards(&self) -> Option<String> {
-        let last_shard =
-            |key| self.counted(key).last().map_or(Shard::WHOLE, |row| row.origin().shard);
-        let mut lacking = self.keys().into_iter().filter(|key| {
-            let Shard { index, count } = last_shard(key);
-            index + 1 < count || self.missing(key, 0..u64::MAX).len() > 1
-        });
-        let key = lacking.next()?;
-        let count = last_shard(key).count;
-        let shards = self.tasks[key].values().map(|(row, _)| row.origin().shard);
-        let seen: BTreeSet<_> = shards.filter(|s| s.count == count).map(|s| s.index).collect();
-        let unseen = (0..count).filter(|index| !seen.contains(index));
-        let names: Vec<_> = unseen.take(6).map(|index| format!("{index}/{count}")).collect();
-        let cause = match &names[..] {
-            [] => "a shard may be missing or unfinished".into(),
-            [one] => format!("shard {one} is missing"),
-            _ if count - seen.len() as u64 > 6 => {
-                format!("shards {} and more are missing", names.join(", "))
-            }
-            _ => format!("shards {} are missing", names.join(", ")),
-        };
-        Some(format!(
-            "{} of {} tasks lack some of their runs: {cause}",
-            1 + lacking.count(),
-            self.tasks.len()
-        ))
+        let mut lacks = Lacks::default();
+        for rows in self.tasks.values() {
+            let rows = counted(rows).map(|row| (row.runs.clone(), row.origin().shard));
+            lacks.add(&rows.collect::<Vec<_>>());
+        }
+        lacks.warning()
     }
 
     /// What is missing or was left out, other than repeats, and attacks that only share a name.
@@ -288,9 +266,13 @@ impl MergedRows {
                 row.runs.end - 1
             )
         });
-        let mixed = self.fingerprints().into_iter().filter(|(_, found)| found.len() > 1).map(|(name, found)| {
-            format!("{} different attacks are called {name}, and their runs are mixed; give each a name of its own", found.len())
-        });
+        let is_mixed = |found: &BTreeSet<Fingerprint>| {
+            found.iter().zip(found.iter().skip(1)).any(|(one, &next)| one.contradicts(next))
+        };
+        let mixed = self.fingerprints().into_iter().filter(|(_, found)| is_mixed(found));
+        let fix = "their runs are mixed; give each a name of its own";
+        let mixed =
+            mixed.map(|(name, _)| format!("different attacks are called {name}, and {fix}"));
         self.warnings
             .iter()
             .cloned()

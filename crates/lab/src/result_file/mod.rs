@@ -6,6 +6,7 @@ mod columns;
 mod merged_rows;
 mod row;
 mod row_reader;
+mod shards;
 
 pub(crate) use appender::Appender;
 pub use appender::{lock_if_present, misnamed, stored_seed};
@@ -14,5 +15,6 @@ pub(crate) use columns::header;
 pub use columns::is_result_file;
 pub use merged_rows::MergedRows;
 pub(crate) use merged_rows::Total;
-pub(crate) use row::{Origin, Row, Shard};
+pub(crate) use row::{Origin, Row};
 pub(crate) use row_reader::RowReader;
+pub(crate) use shards::Shard;

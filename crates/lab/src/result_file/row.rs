@@ -4,33 +4,25 @@ use std::ops::Range;
 
 use neurokey_core::Value;
 
-use super::columns::{COLUMNS, VERSION, checksum, filled_by, line};
+use super::{
+    columns::{COLUMNS, VERSION, checksum, filled_by, line},
+    shards::Shard,
+};
 use crate::{
     resources::limits::MAX_RUNS,
     task::{Tally, TaskKey},
+    trial::Fingerprint,
 };
-
-/// One of `count` parts of a study's runs.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) struct Shard {
-    pub(crate) index: u64,
-    pub(crate) count: u64,
-}
-
-impl Shard {
-    pub(crate) const WHOLE: Self = Self { index: 0, count: 1 };
-}
 
 /// Who made a row's runs.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Origin {
     pub(crate) shard: Shard,
-    /// Tells apart attacks of users' own that have one name; 0 if there is none.
-    pub(crate) fingerprint: u32,
+    pub(crate) fingerprint: Fingerprint,
 }
 
 impl Origin {
-    pub(crate) const PLAIN: Self = Self { shard: Shard::WHOLE, fingerprint: 0 };
+    pub(crate) const PLAIN: Self = Self { shard: Shard::WHOLE, fingerprint: Fingerprint::NONE };
 }
 
 /// The counts of a range of one task's runs.
@@ -76,13 +68,21 @@ impl Row {
     }
 
     pub(crate) fn set_shard(&mut self, shard: Shard) {
-        self.later.iter_mut().for_each(|(_, origin)| origin.shard = shard);
+        if let Some((_, origin)) = &mut self.later {
+            origin.shard = shard;
+        }
     }
 
     pub(crate) fn has_same_counts(&self, other: &Self) -> bool {
         (self.totals, &self.t_sync_counts, &self.weight_counts)
             == (other.totals, &other.t_sync_counts, &other.weight_counts)
             && self.later.zip(other.later).is_none_or(|(ours, theirs)| ours.0 == theirs.0)
+    }
+
+    /// Whether it is from a later version than `other`, and has what that lacks.
+    pub(super) fn knows_more_than(&self, other: &Self) -> bool {
+        let known = |row: &Self| (row.later.is_some(), row.origin().shard.study_runs);
+        known(self) > known(other)
     }
 
     /// Each t_sync with its number of runs; `None` for an entry that is not well formed.
@@ -116,7 +116,7 @@ impl Row {
                 exact <= wins && wins <= synced && synced.saturating_add(locked) <= runs
             })
             && agreeing <= steps
-            && shard.index < shard.count
+            && (shard.index < shard.count && shard.count.max(shard.study_runs) <= MAX_RUNS)
     }
 
     /// Appends this row's line to `text`. No cell needs quotes, or can pass for a formula.
@@ -144,7 +144,10 @@ impl Row {
             "weight_counts" => self.weight_counts.to_string(),
             "agreeing_steps" => agreeing_steps.to_string(),
             "locked" => locked.to_string(),
-            "fingerprint" => fingerprint.to_string(),
+            "fingerprint" => fingerprint.code.to_string(),
+            "modules_fingerprint" => fingerprint.modules.to_string(),
+            "as_published" => u8::from(key.as_published).to_string(),
+            "study_runs" => shard.study_runs.to_string(),
             "shard" => shard.index.to_string(),
             "shards" => shard.count.to_string(),
             parameter => match key.model.get(parameter) {

@@ -7,16 +7,21 @@ use neurokey_core::{ModelValues, Parameter, Value};
 
 use super::{
     columns::{
-        CHECK_LENGTH, COLUMNS, FIRST_COLUMNS, PRIME, VERSION, checksum, filled_by, first_header,
+        CHECK_LENGTH, COLUMNS, FIRST_COLUMNS, PRIME, VERSION, checksum, earlier_headers, filled_by,
         is_result_file,
     },
-    row::{Origin, Row, Shard},
+    row::{Origin, Row},
+    shards::Shard,
 };
 use crate::{
     error::StudyError,
     resources::limits::is_name,
-    table::sheet::{Line, Sheet},
+    table::{
+        numbers::{DecimalMark, plain_digits},
+        sheet::{Line, Sheet},
+    },
     task::TaskKey,
+    trial::Fingerprint,
 };
 
 #[derive(Clone, Copy, PartialEq)]
@@ -42,13 +47,7 @@ fn respell(cell: &str, kind: Kind, out: &mut String) {
     if kind == Text || is_plain || cell == "0" {
         return out.push_str(cell);
     }
-    let groups: Vec<_> = cell.split([',', '.', ' ', '\'', '’', '\u{a0}', '\u{202f}']).collect();
-    let grouped = kind == Whole && groups[1..].iter().all(|group| group.len() == 3);
-    // The last mark is a decimal one, unless three digits follow each.
-    let number = match groups.split_last() {
-        Some((fraction, whole @ [_, ..])) if !grouped => format!("{}.{fraction}", whole.concat()),
-        _ => groups.concat(),
-    };
+    let number = plain_digits(cell, DecimalMark::guess(cell, kind == Whole)).unwrap_or_default();
     *out = match (number.trim_end_matches(".0").parse::<u64>(), number.parse::<f64>()) {
         (Ok(whole), _) => whole.to_string(),
         (_, Ok(real)) => real.to_string(),
@@ -88,9 +87,10 @@ impl RowReader {
     pub(crate) fn new(sheet: &Sheet) -> Result<Self, StudyError> {
         if !is_result_file(sheet) {
             return Err(StudyError::File(format!(
-                "{} is not a result file: summaries do not say which runs they count; make one with --results",
+                "{} is not a result file: summaries do not say which runs they count",
                 sheet.name()
-            )));
+            ))
+            .advised(|front| format!("make one with {}", front.setting("results"))));
         }
         let place = |name| {
             sheet
@@ -98,8 +98,8 @@ impl RowReader {
                 .ok_or_else(|| StudyError::File(format!("{} {}", sheet.name(), lacks(name))))
         };
         let mut places = FIRST_COLUMNS.into_iter().map(place).collect::<Result<Vec<_>, _>>()?;
-        if sheet.columns.join(",") == first_header() {
-            // `cat` can put rows of version 2 below this header.
+        if earlier_headers().any(|header| header == sheet.columns.join(",")) {
+            // `cat` can put rows of a later version below this header.
             places.extend(places.len() + 1..=COLUMNS.len());
         } else {
             places.extend(COLUMNS[places.len()..].iter().map_while(|name| sheet.column(name)));
@@ -130,7 +130,7 @@ impl RowReader {
         self.filled = filled_by(version);
         if self.places.len() < self.filled {
             return Err(match version {
-                VERSION if self.cells[0] == VERSION.to_string() => {
+                2.. if self.cells[0] == version.to_string() => {
                     line.error(&format!("the file {}", lacks(COLUMNS[self.places.len()])))
                 }
                 _ => line.error_in(self.places[0], &format!("{CHANGED}; {RESTORE}")),
@@ -147,7 +147,7 @@ impl RowReader {
         match self.verify(line) {
             Ok(()) => {}
             Err((Some(column), _)) if self.restore_real(column, line) => {}
-            // In version 2, cells follow the checksum, and a line can end within them.
+            // From version 2 on, cells follow the checksum, and a line can end within them.
             Err((column, _))
                 if line.unterminated
                     && version > 1
@@ -235,6 +235,11 @@ impl RowReader {
         self.cell(column)?.parse().ok()
     }
 
+    /// The same for a column that is 0 in the versions that lack it.
+    fn later_value<T: FromStr>(&self, column: &str) -> Option<T> {
+        self.cell(column).unwrap_or("0").parse().ok()
+    }
+
     fn parse(&self) -> Option<(TaskKey, Row)> {
         let key = TaskKey {
             model: ModelValues::try_from_fn(|parameter| {
@@ -250,6 +255,7 @@ impl RowReader {
                 "" => Value::Absent,
                 cell => Value::Real(cell.parse().ok()?),
             },
+            as_published: self.later_value::<u8>("as_published")? == 1,
             stream: self.value("stream")?,
         };
         let first_run: u64 = self.value("first_run")?;
@@ -261,8 +267,15 @@ impl RowReader {
                 Some(_) => Some((
                     [self.value("agreeing_steps")?, self.value("locked")?],
                     Origin {
-                        shard: Shard { index: self.value("shard")?, count: self.value("shards")? },
-                        fingerprint: self.value("fingerprint")?,
+                        shard: Shard {
+                            index: self.value("shard")?,
+                            count: self.value("shards")?,
+                            study_runs: self.later_value("study_runs")?,
+                        },
+                        fingerprint: Fingerprint {
+                            code: self.value("fingerprint")?,
+                            modules: self.later_value("modules_fingerprint")?,
+                        },
                     },
                 )),
             },

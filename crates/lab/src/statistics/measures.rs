@@ -3,7 +3,7 @@
 use std::fmt;
 
 use serde::{Deserialize, Serialize};
-use statrs::function::{erf::erfc, gamma::gamma_ur};
+use statrs::function::{beta::beta_reg, erf::erfc, gamma::gamma_ur};
 
 /// The normal quantile of a two-sided 95% interval.
 pub const Z_95: f64 = 1.959_963_984_540_054;
@@ -15,6 +15,26 @@ pub fn wilson_interval(hits: u64, trials: u64) -> (f64, f64) {
     let half = Z_95 * (k * (n - k) / n + z2 / 4.0).sqrt() / (n + z2);
     // Rounding must not move the ends off 0 and 1.
     (if hits == 0 { 0.0 } else { centre - half }, if hits == trials { 1.0 } else { centre + half })
+}
+
+/// The 95% interval of Clopper and Pearson, each of whose ends is wrong at most one time in 40. After
+/// a few trials, Wilson's can be wrong one time in five.
+pub fn exact_interval(hits: u64, trials: u64) -> (f64, f64) {
+    // The least probability at which `hits` or more come that often.
+    let least = |hits: u64| match hits {
+        0 => 0.0,
+        _ => root(0.0, 1.0, |p| 0.025 - beta_reg(hits as f64, (trials - hits + 1) as f64, p)),
+    };
+    (least(hits), 1.0 - least(trials - hits))
+}
+
+/// Where a falling function crosses zero between `low` and `high`, or the nearer end.
+pub(super) fn root(mut low: f64, mut high: f64, function: impl Fn(f64) -> f64) -> f64 {
+    for _ in 0..64 {
+        let middle = (low + high) / 2.0;
+        *(if function(middle) > 0.0 { &mut low } else { &mut high }) = middle;
+    }
+    low
 }
 
 /// The Shannon entropy of the frequencies `counts`, in nats.
@@ -88,6 +108,12 @@ pub fn probability(p: f64) -> String {
     if p == 0.0 || p >= 0.001 { format!("{p:.4}") } else { format!("{p:.1e}") }
 }
 
+/// The same for an upper bound, which is rounded up.
+pub(crate) fn upper_bound(p: f64) -> String {
+    let unit = if p >= 0.001 { 1e-4 } else { 10f64.powf(p.log10().floor() - 1.0) };
+    probability((p / unit - 1e-9).ceil() * unit)
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
@@ -104,5 +130,17 @@ mod tests {
         let (low, high) = wilson_interval(0, 20);
         assert!(low == 0.0 && (high - 0.1611).abs() < 1e-4);
         assert_eq!(wilson_interval(20, 20).1, 1.0);
+    }
+
+    #[test]
+    fn exact_ends_have_tails_of_one_in_forty() {
+        for trials in [1, 20, 1_000_000] {
+            let (low, high) = exact_interval(0, trials);
+            assert!(low == 0.0 && ((1.0 - high).powf(trials as f64) - 0.025).abs() < 1e-6);
+        }
+        // With one hit in three, the tails are 1 − (1 − p)³ and (1 − p)²(1 + 2p).
+        let (low, high) = exact_interval(1, 3);
+        assert!((1.0 - (1.0 - low).powi(3) - 0.025).abs() < 1e-9);
+        assert!(((1.0 - high).powi(2) * (1.0 + 2.0 * high) - 0.025).abs() < 1e-9);
     }
 }

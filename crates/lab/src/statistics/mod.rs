@@ -3,6 +3,8 @@
 mod measures;
 pub mod regression;
 
+pub(crate) use measures::upper_bound;
 pub use measures::{
-    Estimate, Z_95, chi_square_tail, entropy, normal_tails, probability, wilson_interval,
+    Estimate, Z_95, chi_square_tail, entropy, exact_interval, normal_tails, probability,
+    wilson_interval,
 };

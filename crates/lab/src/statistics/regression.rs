@@ -3,7 +3,7 @@
 //! Where the points scatter more than their errors allow, a fit's errors are widened by
 //! √(χ² / degrees of freedom), so that a law that fits badly does not look precise.
 
-use super::measures::{Estimate, Z_95, chi_square_tail};
+use super::measures::{Estimate, Z_95, chi_square_tail, root};
 
 /// A measured y with its standard error.
 #[derive(Clone, Copy, Debug)]
@@ -83,15 +83,6 @@ pub fn line(samples: &[Observation]) -> Option<Fit> {
 /// y = c x by weighted least squares.
 pub fn proportion(samples: &[Observation]) -> Option<Fit> {
     least_squares(samples, true)
-}
-
-/// Where a falling function crosses zero between `low` and `high`, or the nearer end.
-fn root(mut low: f64, mut high: f64, function: impl Fn(f64) -> f64) -> f64 {
-    for _ in 0..64 {
-        let middle = (low + high) / 2.0;
-        *(if function(middle) > 0.0 { &mut low } else { &mut high }) = middle;
-    }
-    low
 }
 
 /// The intercept that fits best at this rate of decay, and the deviance there.

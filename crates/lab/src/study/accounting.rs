@@ -111,7 +111,11 @@ impl<'a, W: FnMut(Event<'_>) -> ControlFlow<()>> Accountant<'a, W> {
             self.cost(*task) * by_wins.max(*new_runs as f64 / self.lacking[*task] as f64)
         });
         self.tell(Event::Progress(((self.cost_closed + open) / self.cost_total).min(1.0)));
-        Next { skip_job: complete, stop: self.stopped || self.failure.is_some() }
+        match complete {
+            _ if self.stopped || self.failure.is_some() => Next::Leave,
+            true => Next::SkipJob,
+            false => Next::GoOn,
+        }
     }
 
     fn cost(&self, task: usize) -> f64 {

@@ -1,8 +1,8 @@
 //! A study's rows, stored and new. With [`make_rows`], this lets another scheduler make the runs.
 
 use std::{
-    collections::{BTreeSet, HashSet},
-    ops::Range,
+    collections::HashSet,
+    ops::{ControlFlow, Range},
     path::Path,
     sync::atomic::AtomicBool,
     time::Instant,
@@ -21,6 +21,7 @@ use crate::{
     result_file::{Appender, Blocks, MergedRows, Origin, Row, RowReader, Shard, Total, header},
     table::sheet::Sheet,
     task::{Summary, Task, TaskKey},
+    trial::Fingerprint,
 };
 
 /// The runs that a [`Study`] has so far. It holds the lock on the study's result file, if any.
@@ -39,7 +40,6 @@ use crate::{
 pub struct Inventory {
     keys: Vec<TaskKey>,
     known: HashSet<TaskKey>,
-    wanted: Range<u64>,
     max_wins: Option<u64>,
     shard: Shard,
     store: MergedRows,
@@ -49,16 +49,25 @@ pub struct Inventory {
 impl Inventory {
     /// Checks the study, and reads and locks its result file.
     pub fn open(study: &Study) -> Result<Self, StudyError> {
+        Self::open_watched(study, |_| ControlFlow::Continue(()))
+    }
+
+    /// The same, with `watch` told the share of a long file that is read. It can end that.
+    pub fn open_watched(
+        study: &Study,
+        watch: impl FnMut(f64) -> ControlFlow<()>,
+    ) -> Result<Self, StudyError> {
         study.check()?;
         let mut store = MergedRows::default();
-        let file = study.results.as_ref().map(|path| Appender::open(path, &mut store));
+        let file = study.results.as_ref().map(|path| Appender::open(path, &mut store, watch));
         let file = file.transpose()?;
-        study.results.iter().try_for_each(|path| check_fingerprints(study, &store, path))?;
+        if let Some(path) = &study.results {
+            check_fingerprints(study, &store, path)?;
+        }
         let keys: Vec<_> = study.tasks.iter().map(Task::key).collect();
         Ok(Self {
             known: keys.iter().cloned().collect(),
             keys,
-            wanted: study.wanted(),
             max_wins: study.max_wins,
             shard: study.shard,
             file,
@@ -72,7 +81,7 @@ impl Inventory {
         let is_open =
             |task: &usize| self.max_wins.is_none_or(|wins| self.total(*task).tally.wins < wins);
         let gaps = |task: usize| {
-            let gaps = self.store.missing(&self.keys[task], self.wanted.clone());
+            let gaps = self.store.missing(&self.keys[task], self.shard.runs());
             gaps.into_iter().map(move |gap| (task, gap))
         };
         (0..self.keys.len()).filter(is_open).flat_map(gaps).collect()
@@ -127,13 +136,14 @@ impl Inventory {
 
 fn check_fingerprints(study: &Study, store: &MergedRows, path: &Path) -> Result<(), StudyError> {
     let stored = store.fingerprints();
-    for task in study.tasks.iter().filter(|task| task.fingerprint() != 0) {
-        let name = task.key().attack;
-        if let Some(other) = stored
-            .get(&*name)
-            .filter(|known| !known.contains(&task.fingerprint()))
-            .and_then(BTreeSet::first)
-        {
+    for task in study.tasks.iter().filter(|task| task.fingerprint() != Fingerprint::NONE) {
+        let (name, ours) = (task.key().attack, task.fingerprint());
+        let Some(known) = stored.get(&*name) else { continue };
+        // A row that lacks the second number vouches for nothing that a later one contradicts.
+        let is_guarded = known.iter().any(|theirs| theirs.code == ours.code && theirs.modules != 0);
+        let mut telling = known.iter().filter(|theirs| theirs.modules != 0 || !is_guarded);
+        if telling.all(|&theirs| ours.contradicts(theirs)) {
+            let other = known.first().map_or(0, |theirs| theirs.code);
             return Err(StudyError::Setting(format!(
                 "{} holds runs of another attack that is called {name}, with other code or arguments; give this one a new name with neurokey.named(NAME, attack), or, if it does behave the same, use neurokey.named({name:?}, attack, fingerprint={other})",
                 path.display()

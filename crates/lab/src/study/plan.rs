@@ -1,6 +1,6 @@
 //! What a study is to run.
 
-use std::{ops::Range, path::PathBuf};
+use std::path::PathBuf;
 
 use crate::{
     error::StudyError,
@@ -13,7 +13,6 @@ use crate::{
 #[derive(Clone, Debug)]
 pub struct Study {
     pub(crate) tasks: Vec<Task>,
-    runs: u64,
     pub(super) threads: Option<usize>,
     pub(crate) max_wins: Option<u64>,
     pub(super) shard: Shard,
@@ -25,10 +24,9 @@ impl Study {
     pub fn new(tasks: impl IntoIterator<Item = impl Into<Task>>, runs: u64) -> Self {
         Self {
             tasks: tasks.into_iter().map(Into::into).collect(),
-            runs,
             threads: None,
             max_wins: None,
-            shard: Shard::WHOLE,
+            shard: Shard { study_runs: runs, ..Shard::WHOLE },
             results: None,
         }
     }
@@ -48,7 +46,7 @@ impl Study {
     /// Makes only part number `index`, counted from 0, of `count` equal parts of each task's runs.
     #[must_use]
     pub fn with_shard(self, index: u64, count: u64) -> Self {
-        Self { shard: Shard { index, count }, ..self }
+        Self { shard: Shard { index, count, ..self.shard }, ..self }
     }
 
     /// Appends the runs to a result file as they end, and makes none that it holds already.
@@ -59,23 +57,16 @@ impl Study {
         Self { results: Some(path.into()), ..self }
     }
 
-    /// The runs that each task is to have.
-    pub(crate) fn wanted(&self) -> Range<u64> {
-        let Shard { index, count } = self.shard;
-        let border = |index| (u128::from(self.runs) * u128::from(index) / u128::from(count)) as u64;
-        border(index)..border(index + 1)
-    }
-
     /// Refuses what cannot be run on any machine.
     pub(crate) fn check(&self) -> Result<(), StudyError> {
         check_combinations(&[self.tasks.len()])?;
-        check_count("runs", self.runs, MAX_RUNS)?;
+        let Shard { index, count, study_runs: runs } = self.shard;
+        check_count("runs", runs, MAX_RUNS)?;
         check_count("max-wins", self.max_wins.unwrap_or(1), MAX_RUNS)?;
-        let Shard { index, count } = self.shard;
         let problem = if index >= count {
             format!("there is no shard {index} of {count}; shards count from 0 to COUNT − 1")
-        } else if count > self.runs {
-            format!("{} runs cannot fill {count} shards; use fewer shards", self.runs)
+        } else if count > runs {
+            format!("{runs} runs cannot fill {count} shards; use fewer shards")
         } else if count > 1 && self.max_wins.is_some() {
             "shards that stop at max-wins would not add up; drop one of the two".into()
         } else {

@@ -8,6 +8,7 @@ use std::{
     ops::Range,
     panic::{AssertUnwindSafe, catch_unwind, resume_unwind},
     sync::{
+        Arc,
         atomic::{AtomicBool, Ordering},
         mpsc,
     },
@@ -22,9 +23,12 @@ const BATCH_SECONDS: f64 = 0.2;
 pub(crate) const MAX_BATCH_RUNS: u64 = 4096;
 /// How often a watcher hears from the scheduler.
 pub(crate) const TICK: Duration = Duration::from_millis(50);
+/// How long a user's interrupt waits for the threads. At the limits of the model, the start of a run
+/// or a single step takes seconds, and neither looks at its stop flag.
+const GRACE: Duration = Duration::from_millis(400);
 
 /// Numbered runs that are independent of each other.
-pub(crate) trait Runs: Sync {
+pub(crate) trait Runs: Send + Sync + 'static {
     type Outcome: Send;
 
     /// The fewest runs that are efficient to make together.
@@ -53,8 +57,8 @@ impl Runs for Task {
 }
 
 /// A range of one task's runs.
-pub(crate) struct Job<'a, T = Task> {
-    pub(crate) task: &'a T,
+pub(crate) struct Job<T = Task> {
+    pub(crate) task: Arc<T>,
     pub(crate) runs: Range<u64>,
 }
 
@@ -67,16 +71,20 @@ pub(crate) struct Batch<O = Outcome> {
 }
 
 /// What the scheduler is to do after a batch.
-pub(crate) struct Next {
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Next {
+    GoOn,
     /// Drop the rest of this batch's job.
-    pub(crate) skip_job: bool,
+    SkipJob,
     /// Stop the threads. The runs that they have finished in order are still reported.
-    pub(crate) stop: bool,
+    Stop,
+    /// The same, but return within the [`GRACE`], and let a thread that is late end by itself.
+    Leave,
 }
 
 /// Decides which runs go out next.
 struct Dealer<'a, T> {
-    jobs: &'a [Job<'a, T>],
+    jobs: &'a [Job<T>],
     threads: u64,
     job: usize,
     next_run: u64,
@@ -113,14 +121,14 @@ impl<T: Runs> Dealer<'_, T> {
 /// Makes the jobs' runs. `report` runs on the calling thread: for each batch in order, and with
 /// `None` whenever a tick passes without one.
 pub(crate) fn run<T: Runs>(
-    jobs: &[Job<'_, T>],
+    jobs: &[Job<T>],
     threads: usize,
     tick: Duration,
     mut report: impl FnMut(Option<Batch<T::Outcome>>) -> Next,
 ) -> Result<(), StudyError> {
     let Some(first) = jobs.first() else { return Ok(()) };
     let pool = thread_pool(threads)?;
-    let stopped: Vec<_> = jobs.iter().map(|_| AtomicBool::new(false)).collect();
+    let stopped = StopAll(jobs.iter().map(|_| AtomicBool::new(false)).collect());
     let mut dealer = Dealer {
         jobs,
         threads: threads as u64,
@@ -129,70 +137,113 @@ pub(crate) fn run<T: Runs>(
         seconds_per_run: None,
     };
     let (sender, receiver) = mpsc::channel();
-    pool.in_place_scope_fifo(|scope| {
-        // However this closure ends, the scope must not wait for runs that nobody wants.
-        let stop_all = StopAll(&stopped);
-        // The batches dealt and not yet reported, and those of them that are back.
-        let mut dealt = VecDeque::new();
-        let mut returned = BTreeMap::new();
-        // A job ends at a skip, or at a batch that a stop has cut short.
-        let (mut ended_job, mut stopping) = (None, false);
-        loop {
-            while dealt.len() - returned.len() < 2 * threads
-                && dealt.len() < 16 * threads
-                && let Some((job, runs)) = dealer.deal(&stopped)
-            {
-                dealt.push_back((job, runs.clone()));
-                let (sender, stop) = (sender.clone(), &stopped[job]);
-                scope.spawn_fifo(move |_| {
-                    let batch = catch_unwind(AssertUnwindSafe(|| {
-                        let (start, first_run) = (Instant::now(), runs.start);
-                        let outcomes = jobs[job].task.make_runs(runs, stop);
-                        Batch { job, first_run, outcomes, time: start..Instant::now() }
-                    }));
-                    sender.send(batch).ok();
-                });
-            }
-            let Some((job, runs)) = dealt.front().cloned() else { break };
-            let next = if let Some(batch) = returned.remove(&(job, runs.start)) {
-                dealt.pop_front();
-                if ended_job == Some(job) {
-                    continue;
-                }
-                let Batch { outcomes, .. } = &batch;
-                let cut_short = (outcomes.len() as u64) < runs.end - runs.start;
-                let next = report(Some(batch));
-                if cut_short || next.skip_job {
-                    ended_job = Some(job);
-                    stopped[job].store(true, Ordering::Relaxed);
-                }
-                next
-            } else if let Ok(batch) = receiver.recv_timeout(tick) {
-                let batch = batch.unwrap_or_else(|panic| resume_unwind(panic));
-                dealer.measured(&batch);
-                returned.insert((batch.job, batch.first_run), batch);
-                continue;
-            } else {
-                report(None)
-            };
-            if next.stop && !std::mem::replace(&mut stopping, true) {
-                stop_all.now();
-            }
+    // The batches dealt and not yet reported, and those of them that are back.
+    let (mut dealt, mut returned) = (VecDeque::new(), BTreeMap::new());
+    // A job ends at a skip, or at a batch that a stop has cut short.
+    let (mut ended_job, mut is_stopping, mut left_at) = (None, false, None::<Instant>);
+    loop {
+        while dealt.len() - returned.len() < 2 * threads
+            && dealt.len() < 16 * threads
+            && let Some((job, runs)) = dealer.deal(&stopped.0)
+        {
+            dealt.push_back((job, runs.clone()));
+            let (sender, task, flags) = (sender.clone(), jobs[job].task.clone(), stopped.0.clone());
+            pool.spawn_fifo(move || {
+                let batch = catch_unwind(AssertUnwindSafe(move || {
+                    let (start, first_run) = (Instant::now(), runs.start);
+                    let outcomes = task.make_runs(runs, &flags[job]);
+                    Batch { job, first_run, outcomes, time: start..Instant::now() }
+                }));
+                sender.send(batch).ok();
+            });
         }
-    });
-    Ok(())
+        let Some((job, runs)) = dealt.front().cloned() else { return Ok(()) };
+        let next = if let Some(batch) = returned.remove(&(job, runs.start)) {
+            dealt.pop_front();
+            if ended_job == Some(job) {
+                continue;
+            }
+            let Batch { outcomes, .. } = &batch;
+            let cut_short = (outcomes.len() as u64) < runs.end - runs.start;
+            let next = report(Some(batch));
+            if cut_short || next == Next::SkipJob {
+                ended_job = Some(job);
+                stopped.0[job].store(true, Ordering::Relaxed);
+            }
+            next
+        } else if let Ok(batch) = receiver.recv_timeout(tick) {
+            let batch = batch.unwrap_or_else(|panic| {
+                // A user's own code should not go on running once its error has reached them.
+                stopped.now();
+                let others = dealt.len() - returned.len() - 1;
+                (0..others).try_for_each(|_| receiver.recv_timeout(GRACE).map(drop)).ok();
+                resume_unwind(panic)
+            });
+            dealer.measured(&batch);
+            returned.insert((batch.job, batch.first_run), batch);
+            continue;
+        } else if left_at.is_some_and(|moment| moment.elapsed() >= GRACE) {
+            return Ok(());
+        } else {
+            report(None)
+        };
+        if matches!(next, Next::Stop | Next::Leave) && !std::mem::replace(&mut is_stopping, true) {
+            stopped.now();
+        }
+        if next == Next::Leave {
+            left_at.get_or_insert_with(Instant::now);
+        }
+    }
 }
 
-struct StopAll<'a>(&'a [AtomicBool]);
+/// A stop flag for each job. However the scheduler ends, no thread goes on with runs that nobody wants.
+struct StopAll(Arc<[AtomicBool]>);
 
-impl StopAll<'_> {
+impl StopAll {
     fn now(&self) {
         self.0.iter().for_each(|flag| flag.store(true, Ordering::Relaxed));
     }
 }
 
-impl Drop for StopAll<'_> {
+impl Drop for StopAll {
     fn drop(&mut self) {
         self.now();
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::sync::Barrier;
+
+    use super::*;
+
+    /// Its second run is deaf to the stop flag, and ends only when the test lets it.
+    struct Deaf(Barrier);
+
+    impl Runs for Deaf {
+        type Outcome = u64;
+
+        fn smallest_batch(&self) -> u64 {
+            1
+        }
+
+        fn make_runs(&self, runs: Range<u64>, _: &AtomicBool) -> Vec<u64> {
+            if runs.start == 1 {
+                self.0.wait();
+            }
+            runs.collect()
+        }
+    }
+
+    #[test]
+    fn an_interrupt_does_not_wait_for_a_run_that_cannot_hear_it() {
+        let (task, mut reported) = (Arc::new(Deaf(Barrier::new(2))), Vec::new());
+        run(&[Job { task: task.clone(), runs: 0..2 }], 1, TICK, |batch| {
+            reported.extend(batch.into_iter().flat_map(|batch| batch.outcomes));
+            if reported.is_empty() { Next::GoOn } else { Next::Leave }
+        })
+        .unwrap();
+        task.0.wait();
+        assert_eq!(reported, [0]);
     }
 }

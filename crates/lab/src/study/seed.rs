@@ -1,6 +1,6 @@
 //! The seed of a study that was given none.
 
-use std::path::Path;
+use std::{ops::ControlFlow, path::Path};
 
 use rand::{TryRng, rngs::SysRng};
 
@@ -11,19 +11,21 @@ pub fn seed_or_drawn(given: Option<u64>) -> Result<u64, StudyError> {
     given.map_or_else(draw_seed, Ok)
 }
 
-/// The seed that was `given`, or else that of the runs in `results`, or else a new one.
+/// The seed that was `given`, or else that of the runs in `results`, or else a new one. `watch`
+/// hears the share of the file that is read, and can end that.
 pub fn study_seed(
     given: Option<u64>,
     results: Option<&Path>,
     sharded: bool,
+    watch: impl FnMut(f64) -> ControlFlow<()>,
 ) -> Result<u64, StudyError> {
     let known = match (given, results) {
-        (None, Some(path)) => stored_seed(path)?,
+        (None, Some(path)) => stored_seed(path, watch)?,
         _ => given,
     };
     if known.is_none() && sharded {
-        let fix = "shards add up only under one seed; give each the same --seed";
-        return Err(StudyError::Setting(fix.into()));
+        return Err(StudyError::Setting("shards add up only under one seed".into())
+            .advised(|front| format!("give each the same {}", front.setting("seed"))));
     }
     seed_or_drawn(known)
 }

@@ -1,5 +1,11 @@
-//! The one reader of tables.
+//! The one reader of tables, as NumPy, pandas, MATLAB, editors and spreadsheets save them.
+//!
+//! A file is decoded into [`lines`], a line is split into [`cells`], and a cell may be one of the
+//! [`numbers`]. Traces take it from there. Result files and datasets have named columns, and are
+//! [`sheet`]s.
 
+pub(crate) mod cells;
 mod json;
-pub(crate) mod saved_text;
+pub(crate) mod lines;
+pub mod numbers;
 pub mod sheet;

@@ -1,29 +1,27 @@
-//! CSV as people save it: in any Unicode encoding, with any common separator, under a title.
+//! A table of results with named columns: CSV with any common separator, under a title, or JSON.
 
-use std::{fs::File, io::Read, path::Path};
+use std::{collections::HashSet, fs::File, io::Read, path::Path};
 
-use csv::StringRecord;
-
-use crate::{
-    error::{StudyError, file_error},
-    table::{
-        json,
-        saved_text::{clean, marked_encoding, unreadable_format},
-    },
+use super::{
+    cells::{Cells, SEPARATORS},
+    json::{self, is_json},
+    lines::{Lines, Unreadable, decoded},
+    numbers::DecimalMark,
 };
+use crate::error::{StudyError, file_error};
 
 /// How far down the header may stand.
 const HEADER_SEARCH_LINES: usize = 50;
 const HEADER_SEARCH_BYTES: usize = 1 << 20;
 
-/// A table of results: one whose header has two of the columns `k`, `l`, `r` and `runs`.
+/// A table whose header has two of the columns `k`, `l`, `r` and `runs`.
 pub struct Sheet {
     name: String,
-    /// With every line ended by LF alone.
-    text: String,
-    header_start: usize,
+    bytes: Vec<u8>,
+    /// The number of the header's line.
+    header: usize,
     separator: u8,
-    /// Whether the text was made from JSON lines, which have no header.
+    /// Whether the bytes were made from JSON, whose rows have no header and may take several lines.
     is_json: bool,
     /// In lower case.
     pub columns: Vec<String>,
@@ -32,73 +30,70 @@ pub struct Sheet {
 /// One row of a [`Sheet`].
 pub struct Line<'a> {
     sheet: &'a Sheet,
-    record: &'a StringRecord,
+    cells: &'a Cells,
     /// Counted from 1, as an editor does.
     pub number: usize,
     /// Whether the file ends within this line.
     pub unterminated: bool,
-    /// The share of the sheet that stands above it.
+    /// Roughly the share of the sheet that stands above it.
     pub share: f64,
+}
+
+/// The first `most` bytes of a file's text.
+fn text_of(bytes: &[u8], most: u64) -> Result<String, Unreadable> {
+    let mut text = Vec::new();
+    decoded(bytes)?.take(most).read_to_end(&mut text)?;
+    Ok(String::from_utf8_lossy(&text).into_owned())
+}
+
+fn unreadable(name: &str, cause: Unreadable) -> StudyError {
+    StudyError::File(match cause {
+        Unreadable::Format(_) => format!("{name} {cause}"),
+        _ => format!("cannot read {name}: {cause}"),
+    })
+}
+
+fn holds_json(bytes: &[u8]) -> bool {
+    text_of(bytes, 1024).is_ok_and(|start| is_json(&start))
 }
 
 impl Sheet {
     /// Reads a file, and finds its header.
     pub fn open(path: &Path) -> Result<Self, StudyError> {
-        let (name, unreadable) =
-            (path.display().to_string(), |error| file_error("read", path, &error));
-        let (mut file, mut bytes) = (File::open(path).map_err(unreadable)?, Vec::new());
-        // The start shows a wrong file, however long or endless it is.
-        if file
-            .by_ref()
-            .take(HEADER_SEARCH_BYTES as u64)
-            .read_to_end(&mut bytes)
-            .map_err(unreadable)?
-            == HEADER_SEARCH_BYTES
-        {
-            // JSON cannot be judged by a start that ends within a line.
-            if !is_json(&decode(bytes[..64].to_vec())) {
+        let (name, failed) = (path.display().to_string(), |error| file_error("read", path, &error));
+        let (mut file, mut bytes) = (File::open(path).map_err(failed)?, Vec::new());
+        file.by_ref().take(HEADER_SEARCH_BYTES as u64).read_to_end(&mut bytes).map_err(failed)?;
+        if bytes.len() == HEADER_SEARCH_BYTES {
+            // The start shows a wrong file, however long or endless it is. JSON must be whole.
+            if !holds_json(&bytes) {
                 Self::new(name.clone(), bytes.clone())?;
             }
-            file.read_to_end(&mut bytes).map_err(unreadable)?;
+            file.read_to_end(&mut bytes).map_err(failed)?;
         }
         Self::new(name, bytes)
     }
 
-    pub(crate) fn new(name: String, bytes: Vec<u8>) -> Result<Self, StudyError> {
-        let refuse = |cause: &str| Err::<Self, _>(StudyError::File(format!("{name} {cause}")));
-        match bytes.as_slice() {
-            [] => return refuse("is empty; make runs into it with --results"),
-            start => unreadable_format(start).map_or(Ok(()), |cause| refuse(cause).map(drop))?,
+    pub(crate) fn new(name: String, mut bytes: Vec<u8>) -> Result<Self, StudyError> {
+        let refused = |cause: &str| StudyError::File(format!("{name}{cause}"));
+        if bytes.is_empty() {
+            return Err(refused(" is empty")
+                .advised(|front| format!("make runs into it with {}", front.setting("results"))));
         }
-        let mut text = decode(bytes);
-        if text.contains('\r') {
-            text = text.replace("\r\n", "\n").replace('\r', "\n");
-        }
-        let is_json = is_json(&text);
+        let (is_json, unreadable) = (holds_json(&bytes), |cause| unreadable(&name, cause));
         if is_json {
-            text = json::to_csv(&text.replace('\u{feff}', ""))
-                .map_err(|cause| StudyError::File(format!("{name}, {cause}")))?;
+            let csv = json::to_csv(&text_of(&bytes, u64::MAX).map_err(unreadable)?);
+            bytes = csv.map_err(|cause| refused(&format!(", {cause}")))?.into();
         }
-        let mut header_start = 0;
-        for line in text.split_inclusive('\n').take(HEADER_SEARCH_LINES) {
-            for separator in *b",;\t|" {
-                let header = reader(line, separator).into_records().next().and_then(Result::ok);
-                let columns: Vec<_> =
-                    header.iter().flatten().map(|name| clean(name).to_lowercase()).collect();
-                let has = |name: &str| columns.iter().any(|column| column == name);
-                if ["k", "l", "r", "runs"].into_iter().filter(|name| has(name)).count() >= 2 {
-                    let mut seen = std::collections::HashSet::new();
-                    if let Some(name) = columns.iter().find(|c| !c.is_empty() && !seen.insert(*c)) {
-                        return refuse(&format!("has two columns called {name}; remove one"));
-                    }
-                    return Ok(Self { name, text, header_start, separator, is_json, columns });
-                }
-            }
-            header_start += line.len();
+        let Some((header, separator, columns)) = find_header(&bytes).map_err(unreadable)? else {
+            return Err(refused(" has no header with columns such as k, l and runs").advised(
+                |front| format!("use a file from {}, or results as CSV", front.setting("results")),
+            ));
+        };
+        let mut seen = HashSet::new();
+        if let Some(twin) = columns.iter().find(|name| !name.is_empty() && !seen.insert(*name)) {
+            return Err(refused(&format!(" has two columns called {twin}; remove one")));
         }
-        refuse(
-            "has no header with columns such as k, l and runs; use a file from --results or --format csv",
-        )
+        Ok(Self { name, bytes, header, separator, is_json, columns })
     }
 
     pub(crate) fn name(&self) -> &str {
@@ -110,14 +105,21 @@ impl Sheet {
         self.columns.iter().position(|column| column == name)
     }
 
-    /// Whether a quoted cell of the record, which was read from `text`, has no end or takes in a row.
-    /// A note of several lines is neither.
-    fn has_open_quote(&self, record: &StringRecord, text: &str) -> bool {
+    /// The comma if any cell shows that it is the decimal mark.
+    pub fn decimal_mark(&self) -> Result<DecimalMark, StudyError> {
+        let mut is_comma = false;
+        self.for_each_line(|line| {
+            is_comma |= !self.is_json && line.cells.iter().any(DecimalMark::is_comma_in);
+            Ok(())
+        })?;
+        Ok(if is_comma { DecimalMark::Comma } else { DecimalMark::Point })
+    }
+
+    /// Whether a quoted cell has taken in a row. A note of several lines has not.
+    fn has_swallowed_a_row(&self, cells: &Cells) -> bool {
         let is_row =
             |line: &str| 2 * line.matches(char::from(self.separator)).count() >= self.columns.len();
-        text.contains('"')
-            && (record.iter().any(|cell| cell.split('\n').skip(1).any(is_row))
-                || reader(&format!("{text}\nnext"), self.separator).into_records().count() < 2)
+        cells.iter().any(|cell| cell.split('\n').skip(1).any(is_row))
     }
 
     /// Visits the rows, except for empty ones and for repeats of the header, which `cat` leaves.
@@ -125,54 +127,78 @@ impl Sheet {
         &self,
         mut visit: impl FnMut(&Line<'_>) -> Result<(), StudyError>,
     ) -> Result<(), StudyError> {
-        let body = &self.text[self.header_start..];
-        let (mut reader, mut record) = (reader(body, self.separator), StringRecord::new());
-        let lines_above = self.text[..self.header_start].matches('\n').count();
-        let unreadable = |error| StudyError::File(format!("cannot read {}: {error}", self.name));
-        while reader.read_record(&mut record).map_err(unreadable)? {
-            // A record's position is before the empty lines that lead up to it.
-            let position = record.position().expect("a record that was read");
-            let empty = body.bytes().skip(position.byte() as usize).take_while(|&b| b == b'\n');
-            let number =
-                lines_above + position.line() as usize + empty.count() - usize::from(self.is_json);
-            if self.has_open_quote(
-                &record,
-                &body[position.byte() as usize..reader.position().byte() as usize],
-            ) {
-                return Err(StudyError::File(format!(
-                    "{}, line {number}: a quotation mark is not closed, and would swallow the rows after it; remove it",
-                    self.name
-                )));
-            }
-            // The header of an earlier version is the start of today's.
-            let mut pairs = self.columns.iter().zip(record.iter().map(clean));
-            let is_header =
-                record.len() > 1 && pairs.all(|(name, cell)| cell.eq_ignore_ascii_case(name));
-            if is_header || record.iter().all(|cell| clean(cell).is_empty()) {
+        let unreadable = |cause| unreadable(&self.name, cause);
+        let mut lines = Lines::new(&self.bytes[..], usize::MAX).map_err(unreadable)?;
+        let mut cells = Cells::new(self.separator, true);
+        while lines.advance().map_err(unreadable)? {
+            let number = lines.number;
+            if number < self.header {
                 continue;
             }
-            let unterminated =
-                reader.position().byte() as usize == body.len() && !body.ends_with('\n');
-            let share = position.byte() as f64 / body.len() as f64;
-            visit(&Line { sheet: self, record: &record, number, unterminated, share })?;
+            let mut is_closed = cells.take(&lines.line);
+            while !is_closed && lines.advance().map_err(unreadable)? {
+                is_closed = cells.take(&lines.line);
+            }
+            let line = Line {
+                sheet: self,
+                cells: &cells,
+                number: number - usize::from(self.is_json),
+                unterminated: lines.end.is_none(),
+                share: (lines.position as f64 / self.bytes.len() as f64).min(1.0),
+            };
+            if !is_closed || (lines.number > number && self.has_swallowed_a_row(&cells)) {
+                return Err(line.error(
+                    "a quotation mark is not closed, and would swallow the rows after it; remove it",
+                ));
+            }
+            // The header of an earlier version is the start of today's.
+            let mut pairs = self.columns.iter().zip(cells.iter());
+            let is_header =
+                cells.len() > 1 && pairs.all(|(name, cell)| cell.eq_ignore_ascii_case(name));
+            if number > self.header && !is_header && !cells.iter().all(str::is_empty) {
+                visit(&line)?;
+            }
         }
         Ok(())
     }
 }
 
+/// The number of the header's line, its separator and its columns.
+fn find_header(bytes: &[u8]) -> Result<Option<(usize, u8, Vec<String>)>, Unreadable> {
+    let mut lines = Lines::new(bytes, usize::MAX)?;
+    while lines.advance()? && lines.number <= HEADER_SEARCH_LINES {
+        for separator in SEPARATORS.into_iter().rev() {
+            let mut cells = Cells::new(separator, true);
+            cells.take(&lines.line);
+            cells.close();
+            let columns: Vec<_> = cells.iter().map(str::to_lowercase).collect();
+            let has = |name: &&str| columns.iter().any(|column| column == name);
+            if ["k", "l", "r", "runs"].into_iter().filter(has).count() >= 2 {
+                return Ok(Some((lines.number, separator, columns)));
+            }
+        }
+    }
+    Ok(None)
+}
+
 impl Line<'_> {
     /// The text of a cell; empty past the end of the row.
     pub fn cell(&self, column: usize) -> &str {
-        self.record.get(column).map_or("", clean)
+        self.cells.get(column)
     }
 
     /// Whether the row goes on as far as this column.
     pub fn reaches(&self, column: usize) -> bool {
-        column < self.record.len()
+        column < self.cells.len()
+    }
+
+    fn place(&self) -> String {
+        let unit = if self.sheet.is_json { "row" } else { "line" };
+        format!("{}, {unit} {}", self.sheet.name, self.number)
     }
 
     pub(crate) fn error(&self, problem: &str) -> StudyError {
-        StudyError::File(format!("{}, line {}: {problem}", self.sheet.name, self.number))
+        StudyError::File(format!("{}: {problem}", self.place()))
     }
 
     /// An error that names the line, the column and the value.
@@ -185,29 +211,6 @@ impl Line<'_> {
         if shown.len() < cell.len() {
             shown.push('…');
         }
-        let Self { sheet, number, .. } = self;
-        StudyError::File(format!(
-            "{}, line {number}, column {name}: {shown:?} {problem}",
-            sheet.name
-        ))
-    }
-}
-
-fn is_json(text: &str) -> bool {
-    text.trim_start_matches(|c: char| c.is_whitespace() || c == '\u{feff}').starts_with("{\"")
-}
-
-fn reader(text: &str, separator: u8) -> csv::Reader<&[u8]> {
-    let mut builder = csv::ReaderBuilder::new();
-    builder.has_headers(false).flexible(true).delimiter(separator).from_reader(text.as_bytes())
-}
-
-/// Every value is ASCII, so a legacy code page can affect only titles and added columns.
-fn decode(bytes: Vec<u8>) -> String {
-    match marked_encoding(&bytes) {
-        Some(encoding) => encoding.decode(&bytes).0.into_owned(),
-        None => String::from_utf8(bytes).unwrap_or_else(|error| {
-            encoding_rs::WINDOWS_1252.decode(error.as_bytes()).0.into_owned()
-        }),
+        StudyError::File(format!("{}, column {name}: {shown:?} {problem}", self.place()))
     }
 }

@@ -1,18 +1,17 @@
-//! What to say when partners do not synchronise.
+//! What to say when runs give less than they seem to.
 
-use neurokey_core::Ties;
 use std::collections::HashSet;
 
-use neurokey_core::{Params, Rule, Value};
+use neurokey_core::{Params, Rule, Ties, Value};
 
 use super::summary::{Summary, model_of};
+use crate::front::Front;
 
 /// More combinations than this are only counted.
 const MOST_NAMED: usize = 6;
 
-/// One warning for each model whose partners did not always synchronise. `limit` is the front's
-/// name for the step limit, as it stands before a value, such as `"--max-steps "`.
-pub fn unsynchronised_warnings(summaries: &[Summary], limit: &str) -> Vec<String> {
+/// One warning for each model whose partners did not always synchronise.
+pub fn unsynchronised_warnings(summaries: &[Summary], front: Front) -> Vec<String> {
     if summaries.iter().all(|summary| summary.synced == summary.runs) {
         return Vec::new();
     }
@@ -23,10 +22,11 @@ pub fn unsynchronised_warnings(summaries: &[Summary], limit: &str) -> Vec<String
         if seen.insert(place.clone()) && seen.len() <= MOST_NAMED {
             let Summary { runs, synced, max_steps, .. } = summary;
             warnings.push(format!(
-                "{} of {runs} runs{}{place} did not synchronise within {limit}{max_steps}, and t_sync and P_E leave them out; {}",
+                "{} of {runs} runs{}{place} did not synchronise within {}, and t_sync and P_E leave them out; {}",
                 runs - synced,
                 if place.is_empty() { "" } else { " at " },
-                advice(summary, limit)
+                front.set_to("max_steps", max_steps),
+                advice(summary, front)
             ));
         }
     }
@@ -36,6 +36,21 @@ pub fn unsynchronised_warnings(summaries: &[Summary], limit: &str) -> Vec<String
         ));
     }
     warnings
+}
+
+/// Runs that stop on their own W wins make P_E too high by a share of up to 1/W, which this keeps
+/// small beside its interval.
+pub(crate) const FEWEST_WINS: u64 = 30;
+
+/// Says so if a limit on the wins has ended a task so early that its P_E is biased.
+pub fn few_wins_warning(summaries: &[Summary], most: Option<u64>, front: Front) -> Option<String> {
+    let most = most.filter(|&most| most < FEWEST_WINS)?;
+    summaries.iter().any(|summary| summary.wins == most).then(|| {
+        format!(
+            "runs that stop at {} make P_E too high on average; stop at {FEWEST_WINS} wins or more, or make a fixed number of runs",
+            front.set_to("max_wins", most)
+        )
+    })
 }
 
 /// For each summary, the settings that tell its partners, or `with_attack` its task, from the others.
@@ -64,6 +79,7 @@ fn partner_settings(summary: &Summary) -> impl Iterator<Item = String> + use<> {
     let others = [
         summary.lambda.map_or_else(String::new, |lambda| format!("Λ = {lambda}")),
         format!("criterion = {}", summary.criterion),
+        if summary.as_published { "as published".into() } else { String::new() },
         format!("step limit = {}", summary.max_steps),
         format!("seed = {}", summary.seed),
     ];
@@ -71,15 +87,15 @@ fn partner_settings(summary: &Summary) -> impl Iterator<Item = String> + use<> {
 }
 
 /// Why runs did not synchronise, and the likely cure.
-pub(crate) fn advice(summary: &Summary, limit: &str) -> String {
+pub(crate) fn advice(summary: &Summary, front: Front) -> String {
     let (late, locked) = (summary.runs - summary.synced, summary.locked.unwrap_or(0));
     let have = if locked == 1 { "has" } else { "have" };
     match locked {
         _ if mostly_ties(summary) => "most outputs are 0, since so many units tie; try ties minus or plus, a smaller K, or a larger N".into(),
-        0 => cure(summary, limit),
+        0 => cure(summary, front),
         _ if locked < late => format!(
             "{locked} of them {have} locked for good; for the others, {}",
-            cure(summary, limit)
+            cure(summary, front)
         ),
         _ => {
             let they = if locked == 1 { "it" } else { "they" };
@@ -97,7 +113,7 @@ fn mostly_ties(summary: &Summary) -> bool {
 }
 
 /// The thresholds are from sweeps of K = 3 to 8, N = 4 to 100 and L = 2 to 10 under each rule.
-fn cure(summary: &Summary, limit: &str) -> String {
+fn cure(summary: &Summary, front: Front) -> String {
     let (k, l, n) = (
         summary.k.min(Params::MAX_K),
         summary.l.min(Params::MAX_L),
@@ -118,7 +134,7 @@ fn cure(summary: &Summary, limit: &str) -> String {
         ),
         (summary.query_field.is_some(), "a larger query field".into()),
         (k > 3 && l > 2, "a smaller L or K".into()),
-        (is_cut_short, format!("a higher {}", limit.trim_end_matches([' ', '=']))),
+        (is_cut_short, format!("a higher {}", front.setting("max_steps"))),
     ];
     let cures: Vec<String> =
         cures.into_iter().filter_map(|(fits, cure)| fits.then_some(cure)).collect();

@@ -5,7 +5,7 @@ use std::time::{Duration, Instant};
 use neurokey_core::{Params, Rule};
 
 use super::{advice::advice, kinds::Task, summary::Summary, tally::Tally};
-use crate::trial::Simulation;
+use crate::{front::Front, trial::Simulation};
 
 const RUNS: u64 = 200;
 const BUDGET: Duration = Duration::from_millis(400);
@@ -13,8 +13,8 @@ const BUDGET: Duration = Duration::from_millis(400);
 const MOST_MESSAGES: u64 = 60_000;
 
 /// A warning if partners with this model often fail to synchronise within `max_steps`, or within the
-/// steps that a network allows. `limit` is the front's name for the step limit.
-pub fn forecast(params: &Params, max_steps: u64, limit: &str) -> Option<String> {
+/// steps that a network allows.
+pub fn forecast(params: &Params, max_steps: u64, front: Front) -> Option<String> {
     let steps = max_steps.min(MOST_MESSAGES * params.package() as u64);
     let simulation = Simulation::new(*params, 0).with_max_steps(steps);
     let (start, mut tally) = (Instant::now(), Tally::default());
@@ -33,7 +33,7 @@ pub fn forecast(params: &Params, max_steps: u64, limit: &str) -> Option<String> 
     if late > 0 {
         // A limit of our own choosing is no cause to name.
         summary.max_steps = max_steps;
-        let cure = advice(&summary, limit);
+        let cure = advice(&summary, front);
         return Some(format!(
             "this exchange may never finish: in {late} of {} simulated ones, {params} did not synchronise within {steps} steps; {cure}",
             summary.runs

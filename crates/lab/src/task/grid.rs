@@ -85,6 +85,7 @@ pub struct TheoryGrid {
     pub model: ModelLists,
     pub lambda: Vec<f64>,
     pub attack: Vec<AttackKind>,
+    pub as_published: bool,
     pub max_steps: u64,
 }
 
@@ -103,6 +104,7 @@ impl TheoryGrid {
                     let theory = Theory::new(params.k(), params.l(), seed)?
                         .with_feedback(params.r())?
                         .with_attack(attack)
+                        .with_as_published(self.as_published)
                         .with_max_steps(self.max_steps);
                     theory.check()?;
                     theories.push(theory.with_lambda(lambda.real()?)?);
@@ -115,10 +117,12 @@ impl TheoryGrid {
 
 /// The settings of `estimate`, whose N may be infinite.
 pub struct EstimateGrid {
-    /// The theory takes its K, L and R, and has its own criterion.
+    /// The theory takes its K, L and R, and has the criterion `overlap` in place of `weights`.
     pub grid: Grid,
     /// `None` for the default.
     pub lambda: Option<Vec<f64>>,
+    /// Whether the theory follows the paper's figures, whatever the criterion.
+    pub as_published: bool,
 }
 
 impl EstimateGrid {
@@ -131,19 +135,38 @@ impl EstimateGrid {
             has_finite = !has_infinite || !sizes.is_empty();
         }
         let simulations = if has_finite { self.grid.simulations(seed)? } else { Vec::new() };
-        let theories = match (has_infinite, &self.lambda) {
-            (true, _) => self.theory_grid()?.theories(seed)?,
-            (false, None) => Vec::new(),
-            (false, Some(_)) => {
-                let fix = "lambda belongs to the theory; drop it, or set N to inf";
-                return Err(StudyError::Setting(fix.into()));
-            }
+        let refuse = |problem: &str| Err(StudyError::Setting(problem.into()));
+        let theories = if has_infinite {
+            self.theories(seed)?
+        } else if self.lambda.is_some() {
+            return refuse("lambda belongs to the theory; drop it, or set N to inf");
+        } else if self.as_published {
+            return refuse(
+                "the published conventions belong to the theory; set N to inf, or at a finite N choose the criterion final-overlap",
+            );
+        } else {
+            Vec::new()
         };
         Ok(simulations
             .into_iter()
             .map(Task::from)
             .chain(theories.into_iter().map(Task::from))
             .collect())
+    }
+
+    fn theories(&self, seed: u64) -> Result<Vec<Theory>, StudyError> {
+        let theories = self.theory_grid()?.theories(seed)?;
+        if self.as_published {
+            return Ok(theories);
+        }
+        let in_theory = |&criterion| match criterion {
+            Criterion::Weights => Criterion::Overlap,
+            criterion => criterion,
+        };
+        let criteria = distinct(&self.grid.criterion.iter().map(in_theory).collect::<Vec<_>>());
+        let judged =
+            |criterion| theories.iter().map(move |theory| Theory { criterion, ..theory.clone() });
+        Ok(criteria.into_iter().flat_map(judged).collect())
     }
 
     fn theory_grid(&self) -> Result<TheoryGrid, StudyError> {
@@ -176,6 +199,7 @@ impl EstimateGrid {
             model: ModelLists(chosen),
             lambda: self.lambda.clone().unwrap_or(vec![DEFAULT_LAMBDA]),
             attack: attack.clone(),
+            as_published: self.as_published,
             max_steps: *max_steps,
         })
     }

@@ -15,6 +15,7 @@ pub(crate) struct TaskKey {
     pub(crate) max_steps: u64,
     /// Absent but in the theory.
     pub(crate) lambda: Value,
+    pub(crate) as_published: bool,
     pub(crate) stream: u32,
 }
 
@@ -25,7 +26,8 @@ impl TaskKey {
         let [machine, protocol, mut axes] =
             [Group::Machine, Group::Protocol, Group::Axis].map(|group| self.model.only(group));
         axes.reverse();
-        let curve = (self.criterion as u8, attack, machine, protocol, self.lambda);
+        let curve =
+            (self.criterion as u8, self.as_published, attack, machine, protocol, self.lambda);
         (curve, axes, self.max_steps, self.stream, self.seed)
     }
 }

@@ -1,14 +1,12 @@
 //! The kinds of run that a study can make.
 
-use std::ops::ControlFlow;
-
 use neurokey_core::{ModelValues, STREAM_VERSION, Value};
 
 use super::key::TaskKey;
 use crate::{
     error::StudyError,
     theory::Theory,
-    trial::{Criterion, Simulation},
+    trial::{Fingerprint, Simulation},
 };
 
 /// One combination of a [`Study`](crate::study::Study).
@@ -44,6 +42,7 @@ impl Task {
                 criterion: simulation.criterion,
                 max_steps: simulation.max_steps,
                 lambda: Value::Absent,
+                as_published: false,
                 stream: STREAM_VERSION,
             },
             Self::Theory(theory) => TaskKey {
@@ -51,16 +50,22 @@ impl Task {
                 attack: theory.attack.name().to_owned(),
                 attackers: theory.is_attacked().into(),
                 seed: theory.seed,
-                criterion: Criterion::Overlap,
+                criterion: theory.criterion,
                 max_steps: theory.max_steps,
                 lambda: Value::Real(theory.lambda),
+                as_published: theory.as_published,
                 stream: STREAM_VERSION,
             },
         }
     }
 
-    pub(crate) fn fingerprint(&self) -> u32 {
-        if let Self::Simulation(simulation) = self { simulation.fingerprint } else { 0 }
+    /// That of the user's own code in it.
+    #[doc(hidden)]
+    pub fn fingerprint(&self) -> Fingerprint {
+        match self {
+            Self::Simulation(simulation) => simulation.fingerprint,
+            Self::Theory(_) => Fingerprint::NONE,
+        }
     }
 
     pub(crate) fn kernel_name(&self) -> &'static str {
@@ -96,25 +101,25 @@ impl Task {
 }
 
 /// Shows `record` each step of one run: its number, the overlap of A with B, and that of A with the
-/// attacker. It can end the run early.
-pub fn follow_overlaps<T>(
+/// attacker.
+pub fn follow_overlaps(
     task: &Task,
     run: u64,
-    mut record: impl FnMut(u64, f64, Option<f64>) -> ControlFlow<T>,
-) -> Result<ControlFlow<T>, StudyError> {
-    Ok(match task {
+    mut record: impl FnMut(u64, f64, Option<f64>),
+) -> Result<(), StudyError> {
+    match task {
         Task::Simulation(simulation) => {
-            let mut trial = simulation.trial(run)?;
-            loop {
-                let flow =
-                    record(trial.pair().steps(), trial.partner_overlap(), trial.attacker_overlap());
-                if flow.is_break() || !trial.advance() {
-                    break flow;
-                }
+            let (mut trial, mut goes_on) = (simulation.trial(run)?, true);
+            while goes_on {
+                record(trial.pair().steps(), trial.partner_overlap(), trial.attacker_overlap());
+                goes_on = trial.advance();
             }
         }
-        Task::Theory(theory) => (0..)
-            .zip(theory.trajectory(run)?)
-            .try_for_each(|(step, overlaps)| record(step, overlaps.partners, overlaps.attacker_a)),
-    })
+        Task::Theory(theory) => {
+            for (step, overlaps) in (0..).zip(theory.trajectory(run)?) {
+                record(step, overlaps.partners, overlaps.attacker_a);
+            }
+        }
+    }
+    Ok(())
 }

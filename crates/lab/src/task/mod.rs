@@ -8,8 +8,8 @@ mod kinds;
 mod summary;
 mod tally;
 
-pub use advice::unsynchronised_warnings;
-pub(crate) use advice::{advice, places};
+pub(crate) use advice::{FEWEST_WINS, advice, places};
+pub use advice::{few_wins_warning, unsynchronised_warnings};
 pub use forecast::forecast;
 pub(crate) use grid::distinct;
 pub use grid::{EstimateGrid, Grid, ModelLists, TheoryGrid};

@@ -1,7 +1,6 @@
 //! The result fields of one combination.
 
-use neurokey_core::ModelValues;
-use neurokey_core::Value;
+use neurokey_core::{ModelValues, Value};
 use serde::Serialize;
 
 use super::{key::TaskKey, kinds::Task, tally::Tally};
@@ -83,6 +82,8 @@ pub struct Summary {
     /// The unsynchronised runs whose partners no further step would bring closer. `None` if a stored run
     /// lacks it.
     pub locked: Option<u64>,
+    /// Whether it is the theory with the conventions of the paper's figures.
+    pub as_published: bool,
     #[serde(skip)]
     model: ModelValues,
 }
@@ -132,6 +133,7 @@ impl Summary {
                 .filter(|_| synced > 0)
                 .map(|[agreeing, _]| agreeing as f64 / synced as f64),
             locked: tally.later_totals().map(|[_, locked]| locked),
+            as_published: key.as_published,
             model,
         }
     }

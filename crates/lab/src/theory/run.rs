@@ -4,7 +4,7 @@ use neurokey_core::{PAPER_MAX_K, Purpose, Sign, Signs, SimulationRng};
 use rand::Rng;
 
 use super::{settings::Theory, unit::Unit};
-use crate::trial::{OVERLAP_THRESHOLD, Outcome, Walker};
+use crate::trial::{Criterion, OVERLAP_THRESHOLD, Outcome, Walker};
 
 /// Standard normal numbers by Marsaglia's polar method. Libraries use the system's logarithm,
 /// whose last digit differs between machines.
@@ -53,6 +53,7 @@ pub(super) struct Run<U> {
     disagreements: usize,
     /// ρ of each of the [`PAIRS`], averaged over the units.
     overlaps: [f64; 3],
+    /// Whether the attacker has had the threshold at a step that the criterion counts.
     overtaken: bool,
     /// Whether the iterator has given the start.
     started: bool,
@@ -94,7 +95,7 @@ impl<U: Unit> Run<U> {
             if let Some([a, ..]) = agreed {
                 unit.learn(sigma.map(|sign| sign == a.product()));
             }
-            if r > 0 {
+            if r > 0 && (agreed.is_some() || !self.theory.as_published) {
                 unit.feed_back(sigma, lambda);
             }
         }
@@ -154,8 +155,10 @@ impl<U: Unit> Run<U> {
             .map(U::overlaps)
             .fold([0.0; 3], |sums, rho| [sums[0] + rho[0], sums[1] + rho[1], sums[2] + rho[2]]);
         self.overlaps = sums.map(|sum| sum / self.units.len() as f64);
+        let is_judged =
+            self.is_synchronised() == (self.theory.criterion == Criterion::FinalOverlap);
         self.overtaken |= self.attacker_noise.is_some()
-            && !self.is_synchronised()
+            && is_judged
             && self.overlaps[1].max(self.overlaps[2]) >= OVERLAP_THRESHOLD;
     }
 

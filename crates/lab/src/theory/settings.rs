@@ -7,6 +7,7 @@ use super::pairs;
 use crate::{
     error::StudyError,
     resources::limits::{MAX_STEPS, check_count},
+    trial::Criterion,
 };
 
 /// The paper's Λ, which stands for N = 1000.
@@ -14,7 +15,7 @@ pub const DEFAULT_LAMBDA: f64 = 0.001;
 
 /// Two partners of infinite size, and perhaps a geometric attacker.
 ///
-/// A run ends when the partners' overlap reaches 0.9, as under [`Criterion::Overlap`](crate::trial::Criterion::Overlap). All learning
+/// A run ends when the partners' overlap reaches 0.9, as under [`Criterion::Overlap`]. All learning
 /// rules are alike in this limit. The partners behave the same with and without the attack.
 ///
 /// ```
@@ -34,6 +35,10 @@ pub struct Theory {
     pub(crate) attack: AttackKind,
     pub(crate) seed: u64,
     pub(crate) max_steps: u64,
+    /// One of the two criteria of overlap.
+    pub(crate) criterion: Criterion,
+    /// Whether the inputs' noise stays as it is at a disagreement.
+    pub(crate) as_published: bool,
 }
 
 impl Theory {
@@ -46,6 +51,8 @@ impl Theory {
             attack: AttackKind::None,
             seed,
             max_steps: DEFAULT_MAX_STEPS,
+            criterion: Criterion::Overlap,
+            as_published: false,
         })
     }
 
@@ -75,6 +82,15 @@ impl Theory {
     #[must_use]
     pub fn with_max_steps(self, max_steps: u64) -> Self {
         Self { max_steps, ..self }
+    }
+
+    /// Follows the paper's figures in place of its printed appendix, by two conventions that are
+    /// inferred from the published points. The attacker is judged once, as under
+    /// [`Criterion::FinalOverlap`], and the inputs' noise changes only at agreeing steps.
+    #[must_use]
+    pub fn with_as_published(self, as_published: bool) -> Self {
+        let criterion = if as_published { Criterion::FinalOverlap } else { Criterion::Overlap };
+        Self { as_published, criterion, ..self }
     }
 
     pub(crate) fn streams(&self) -> Streams {

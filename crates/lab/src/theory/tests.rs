@@ -40,10 +40,12 @@ proptest! {
         l in 1..=4usize,
         r in prop::sample::select(vec![0, 1, 5, 100]),
         lambda in prop::sample::select(vec![0.001, 0.05, 0.5]),
+        as_published: bool,
         seed: u64,
     ) {
         let theory = Theory::new(k, l, seed)?.with_feedback(r)?.with_lambda(lambda)?;
         let theory = theory.with_attack(AttackKind::Geometric).with_max_steps(150);
+        let theory = theory.with_as_published(as_published);
         let (mut fast, mut oracle) = (Run::<Pairs>::new(&theory, 0), Run::<Tensor>::new(&theory, 0));
         while fast.advance() {
             prop_assert!(oracle.advance());

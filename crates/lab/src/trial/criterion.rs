@@ -13,8 +13,11 @@ pub enum Criterion {
     #[default]
     Weights,
     /// The overlap of A and B reaches 0.9. An attack wins if one of its networks reached 0.9 with
-    /// either partner at an earlier step. This is the criterion of the infinite-size theory.
+    /// either partner at an earlier step. This is the criterion of the paper's appendix.
     Overlap,
+    /// The overlap of A and B reaches 0.9. An attack wins if one of its networks has 0.9 with either
+    /// partner after that very step. This criterion gives the paper's infinite-size figures.
+    FinalOverlap,
 }
 
 impl Criterion {
@@ -23,6 +26,7 @@ impl Criterion {
         match self {
             Self::Weights => "weights",
             Self::Overlap => "overlap",
+            Self::FinalOverlap => "final-overlap",
         }
     }
 }
@@ -36,11 +40,16 @@ impl fmt::Display for Criterion {
 impl FromStr for Criterion {
     type Err = ModelError;
     fn from_str(name: &str) -> Result<Self, ModelError> {
-        choose_by_name("criterion", name, &[Self::Weights, Self::Overlap], Self::name)
+        choose_by_name(
+            "criterion",
+            name,
+            &[Self::Weights, Self::Overlap, Self::FinalOverlap],
+            Self::name,
+        )
     }
 }
 
-/// The overlap that counts as synchronised under [`Criterion::Overlap`] (the paper's appendix).
+/// The overlap that counts as synchronised under the criteria of overlap (the paper's appendix).
 pub(crate) const OVERLAP_THRESHOLD: f64 = 0.9;
 
 /// The share of A's weights that wins under [`Criterion::Weights`] (Ruttor's thesis, p. 56).

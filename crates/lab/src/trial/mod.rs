@@ -1,6 +1,7 @@
 //! One run of finite machines: its settings, its steps and its verdict.
 
 mod criterion;
+mod fingerprint;
 mod outcome;
 mod simulation;
 mod stepping;
@@ -8,6 +9,7 @@ mod walker;
 
 pub use criterion::Criterion;
 pub(crate) use criterion::OVERLAP_THRESHOLD;
+pub use fingerprint::Fingerprint;
 pub use outcome::Outcome;
 pub use simulation::Simulation;
 pub(crate) use simulation::{NO_ATTACK, eavesdropper};

@@ -16,6 +16,7 @@ use neurokey_core::{
 
 use super::{
     criterion::{Criterion, SAME_SIZE, judge_by_weights},
+    fingerprint::Fingerprint,
     outcome::Outcome,
     stepping::Trial,
 };
@@ -50,7 +51,7 @@ pub struct Simulation {
     pub(crate) streams: Streams,
     adversary: Adversary,
     attackers: Option<usize>,
-    pub(crate) fingerprint: u32,
+    pub(crate) fingerprint: Fingerprint,
 }
 
 /// The most networks in an attack.
@@ -68,7 +69,7 @@ impl Simulation {
             streams: Streams::new(seed, &params),
             adversary: Adversary::BuiltIn(AttackKind::None),
             attackers: None,
-            fingerprint: 0,
+            fingerprint: Fingerprint::NONE,
         }
     }
 
@@ -95,7 +96,7 @@ impl Simulation {
     /// Marks the rows of a custom attack, so that no other of its name is handed them.
     #[doc(hidden)]
     #[must_use]
-    pub fn with_fingerprint(self, fingerprint: u32) -> Self {
+    pub fn with_fingerprint(self, fingerprint: Fingerprint) -> Self {
         Self { fingerprint, ..self }
     }
 

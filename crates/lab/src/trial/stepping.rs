@@ -84,21 +84,26 @@ impl Trial {
     fn apply_criterion(&mut self, weights_changed: bool) {
         match self.criterion {
             Criterion::Weights => self.synchronised = self.pair.is_synchronised(),
-            Criterion::Overlap if weights_changed => self.compare_overlaps(),
-            Criterion::Overlap => {}
+            Criterion::Overlap | Criterion::FinalOverlap if weights_changed => {
+                self.compare_overlaps();
+            }
+            Criterion::Overlap | Criterion::FinalOverlap => {}
         }
     }
 
     fn compare_overlaps(&mut self) {
-        let [of_partners, of_attacker] = &mut self.laggards;
-        self.synchronised = self.pair.overlap_reaches(OVERLAP_THRESHOLD, of_partners);
-        if let Some(attack) = self.attack.as_mut().filter(|_| !self.synchronised && !self.overtaken)
-        {
-            let guesses = attack.guesses();
-            self.overtaken = [self.pair.a(), self.pair.b()].iter().any(|partner| {
-                guesses.overlap_reaches(partner, OVERLAP_THRESHOLD, of_attacker).expect(SAME_SIZE)
-            });
+        self.synchronised = self.pair.overlap_reaches(OVERLAP_THRESHOLD, &mut self.laggards[0]);
+        if self.criterion == Criterion::Overlap && !self.synchronised && !self.overtaken {
+            self.overtaken = self.attacker_reaches_threshold();
         }
+    }
+
+    fn attacker_reaches_threshold(&mut self) -> bool {
+        let Some(attack) = &mut self.attack else { return false };
+        let (guesses, laggard) = (attack.guesses(), &mut self.laggards[1]);
+        [self.pair.a(), self.pair.b()].iter().any(|partner| {
+            guesses.overlap_reaches(partner, OVERLAP_THRESHOLD, laggard).expect(SAME_SIZE)
+        })
     }
 
     /// The partners.
@@ -142,6 +147,7 @@ impl Trial {
             outcome.won = match self.criterion {
                 Criterion::Weights => holds_enough,
                 Criterion::Overlap => self.overtaken,
+                Criterion::FinalOverlap => self.attacker_reaches_threshold(),
             };
             outcome.exact = outcome.won && holds_all;
         }
@@ -165,7 +171,7 @@ impl Walker for Trial {
     }
 
     fn rival_closeness(&self) -> Option<f64> {
-        (self.criterion == Criterion::Overlap).then(|| self.partner_overlap())
+        (self.criterion != Criterion::Weights).then(|| self.partner_overlap())
     }
 
     fn fork(&self, rng: &mut SimulationRng) -> Self {

@@ -11,10 +11,10 @@ pub(crate) trait Walker: Sized {
 
     fn steps(&self) -> u64;
 
-    /// The attacker's larger overlap with A or B; 1 once it has won.
+    /// The attacker's larger overlap with A or B; 1 once nothing can undo its win.
     fn attacker_closeness(&mut self) -> f64;
 
-    /// The partners' overlap, if the attacker wins by beating them to a threshold.
+    /// The partners' overlap, if the attacker must reach a threshold no later than they do.
     fn rival_closeness(&self) -> Option<f64>;
 
     /// A copy whose later chance events come from `rng`.

@@ -36,6 +36,7 @@ fn variety(records: &[Record], fields: &[&str]) -> usize {
 /// The record's values in these fields, as a legend shows them.
 pub(crate) fn label(record: &Record, fields: &[&str]) -> String {
     let part = |&field: &&str| match (field, record.text(field).as_str()) {
+        ("as_published", "false") => record.number("n").is_none().then(|| "as printed".into()),
         (_, "true") if field != "attack" => Some(symbol(field).into()),
         (_, value @ ("" | "false")) if field != "attack" || value.is_empty() => {
             Parameter::named(field).map(|p| p.without.to_owned()).filter(|s| !s.is_empty())
@@ -57,14 +58,11 @@ pub fn keep_points(
     let all = records.len();
     records.retain(|record| record.point(x, y).is_some());
     if records.is_empty() {
-        let hint = if y == "p_e" {
-            "P_E needs runs with --attack, or attack= in Python"
-        } else {
-            "choose fields that hold numbers"
-        };
-        return Err(StudyError::Setting(format!(
-            "no result has a number in both {x} and {y}; {hint}"
-        )));
+        let error = StudyError::Setting(format!("no result has a number in both {x} and {y}"));
+        return Err(error.advised(match y {
+            "p_e" => |front| format!("P_E needs runs with {}", front.setting("attack")),
+            _ => |_| "choose fields that hold numbers".into(),
+        }));
     }
     let lacking = all - records.len();
     Ok((lacking > 0)
@@ -110,6 +108,49 @@ pub fn curves(records: Vec<Record>, x: &str, group: &[String]) -> Vec<Curve> {
     curves
 }
 
+/// The record as a point of the quadratic law, which weighs it by its error.
+fn time_of(record: &Record) -> Option<Observation> {
+    let (point, se) = (record.point("l", "t_sync_mean")?, record.number("t_sync_se")?);
+    (se > 0.0).then(|| Observation { x: Law::Quadratic.power_of(point.x), y: point.y, se })
+}
+
+/// The record as a point of a law of P_E. An estimate has no counts, and weighs as much as the plain
+/// runs that would give its interval.
+fn count_of(record: &Record, law: Law) -> Option<Count> {
+    let point = record.point("l", "p_e")?;
+    let x = law.power_of(point.x);
+    match record.number("wins").zip(record.number("synced")) {
+        Some((hits, trials)) => Some(Count { x, hits, trials }),
+        None => Some(Count::like(x, point.y, point.interval.filter(|(low, high)| low < high)?)),
+    }
+}
+
+fn can_fit(record: &Record, law: Law) -> bool {
+    if law == Law::Quadratic { time_of(record).is_some() } else { count_of(record, law).is_some() }
+}
+
+/// Says so if results that belong to the law lack what its fit needs. They are no random few.
+pub fn unfitted_warning(records: &[Record], law: Law) -> Option<String> {
+    let belongs = |record: &&Record| match law {
+        Law::Quadratic => record.number("runs").is_some(),
+        _ => record.number("attackers").map_or(record.number("p_e").is_some(), |size| size > 0.0),
+    };
+    let left_out = records.iter().filter(belongs).filter(|record| !can_fit(record, law));
+    let depths: Vec<_> = left_out.filter_map(|record| record.number("l")).collect();
+    let (low, high) =
+        (depths.iter().copied().reduce(f64::min)?, depths.iter().copied().reduce(f64::max)?);
+    let place = if low == high { low.to_string() } else { format!("{low} to {high}") };
+    let (lack, which) = match law {
+        Law::Quadratic => ("no t_sync or no error", "the slowest"),
+        _ => ("no P_E or no interval", "the rarest wins"),
+    };
+    Some(format!(
+        "the fit leaves out {} of {} results, at L = {place}, for having {lack}; these are often {which}, so the fit may be wrong there; give them more time or runs",
+        depths.len(),
+        records.iter().filter(belongs).count()
+    ))
+}
+
 /// The law fitted to each curve along L. It is an error if no curve can determine it. `watch` hears
 /// the share that is done.
 pub fn fit_rows(
@@ -152,26 +193,11 @@ pub struct FitRow {
 impl Curve {
     /// Fits a law in L.
     pub fn fit(&self, law: Law) -> Option<Fit> {
-        let points = self.records.iter().filter_map(|record| {
-            let point = record.point("l", law.field())?;
-            Some((law.power_of(point.x), point, record))
-        });
+        let records = self.records.iter();
         if law == Law::Quadratic {
-            let samples = points.filter_map(|(x, point, record)| {
-                Some(Observation { x, y: point.y, se: record.number("t_sync_se")? })
-            });
-            return regression::proportion(&samples.collect::<Vec<_>>());
+            return regression::proportion(&records.filter_map(time_of).collect::<Vec<_>>());
         }
-        // An estimate has no counts, and weighs as much as the plain runs that would give its interval.
-        let counts = points.filter_map(|(x, point, record)| {
-            match record.number("wins").zip(record.number("synced")) {
-                Some((hits, trials)) => Some(Count { x, hits, trials }),
-                None => {
-                    Some(Count::like(x, point.y, point.interval.filter(|(low, high)| low < high)?))
-                }
-            }
-        });
-        regression::decay(&counts.collect::<Vec<_>>())
+        regression::decay(&records.filter_map(|record| count_of(record, law)).collect::<Vec<_>>())
     }
 
     /// The fit as a result of its own.
@@ -185,7 +211,7 @@ impl Curve {
             n: setting("n"),
             r: setting("r"),
             law: law.name(),
-            points: self.records.iter().filter_map(|record| record.number(law.field())).count(),
+            points: self.records.iter().filter(|record| can_fit(record, law)).count(),
             coefficient: fit.map(|fit| fit.slope.value),
             coefficient_se: fit.map(|fit| fit.slope.se),
             coefficient_low,

@@ -1,12 +1,13 @@
 //! The names of result fields, and the part that each plays in a figure.
 
-use neurokey_core::{Group, Parameter};
 use std::sync::LazyLock;
+
+use neurokey_core::{Group, Parameter};
 
 /// The fields that define a model and an attack. Records that differ in one never share a curve.
 pub(crate) static MODEL_FIELDS: LazyLock<Vec<&str>> = LazyLock::new(|| {
     let names = |group| Parameter::in_group(group).map(|parameter| parameter.name);
-    let attack = ["criterion", "attack", "attackers"];
+    let attack = ["as_published", "criterion", "attack", "attackers"];
     let rest = names(Group::Protocol).chain(["lambda"]).chain(names(Group::Axis));
     names(Group::Machine).chain(attack).chain(rest).chain(["a_w", "step"]).collect()
 });
@@ -15,9 +16,10 @@ pub(crate) static MODEL_FIELDS: LazyLock<Vec<&str>> = LazyLock::new(|| {
 pub(super) const SAMPLE_FIELDS: [&str; 3] = ["max_steps", "stream", "seed"];
 
 /// The fields that are no parameters, and how a figure names them.
-const SYMBOLS: [(&str, &str); 17] = [
+const SYMBOLS: [(&str, &str); 18] = [
     ("attackers", "M"),
     ("lambda", "Λ"),
+    ("as_published", "as published"),
     ("t_sync_mean", "mean t_sync"),
     ("t_sync_sd", "standard deviation of t_sync"),
     ("t_sync_median", "median t_sync"),

@@ -9,7 +9,7 @@ mod record;
 
 pub use condition::Condition;
 pub(crate) use curves::label;
-pub use curves::{Curve, FitRow, curves, fit_rows, keep_points};
+pub use curves::{Curve, FitRow, curves, fit_rows, keep_points, unfitted_warning};
 pub(crate) use fields::MODEL_FIELDS;
 pub use fields::{field, symbol};
 pub use point::Point;

@@ -1,19 +1,19 @@
-//! Records from result files and from the output of `--format csv`.
+//! Records from result files and from results as the command printed them or a program saved them.
 
-use neurokey_core::PARAMETERS;
 use std::{
     collections::{HashMap, hash_map::Entry},
+    ops::ControlFlow,
     path::PathBuf,
 };
 
 use neurokey_attacks::AttackKind;
-use neurokey_core::{Kind, Parameter};
+use neurokey_core::{Kind, PARAMETERS, Parameter};
 use neurokey_lab::{
     error::StudyError,
     resources::limits::{MAX_COMBINATIONS, is_name},
     result_file::{MergedRows, is_result_file},
     statistics::wilson_interval,
-    table::sheet::Sheet,
+    table::{numbers::number, sheet::Sheet},
     trial::Criterion,
 };
 use serde_json::{Map, Value};
@@ -26,6 +26,10 @@ use super::{
 const TEXT_FIELDS: [&str; 8] =
     ["attack", "criterion", "kernel", "seed", "curve", "law", "method", "ended_by"];
 const WHOLE_FIELDS: [&str; 7] = ["k", "n", "l", "r", "runs", "synced", "wins"];
+/// An estimate has none of these, so in a table with plain runs its cells are empty.
+const COUNTS: [&str; 3] = ["runs", "synced", "wins"];
+/// What R, pandas and Python write for an empty cell.
+const MISSING: [&str; 7] = ["", "NA", "NaN", "nan", "<NA>", "None", "null"];
 
 /// What some files hold: the rows of result files, and results as a command printed them.
 #[derive(Default)]
@@ -42,7 +46,7 @@ impl Results {
         for path in paths {
             let sheet = Sheet::open(path)?;
             if is_result_file(&sheet) {
-                results.merged.read_sheet(&sheet, |_| {})?;
+                results.merged.read_sheet(&sheet, |_| ControlFlow::Continue(()))?;
             } else {
                 read_summaries(&sheet, wanted, &mut results.printed)?;
             }
@@ -98,7 +102,7 @@ impl Results {
         }
         let mut warnings = self.merged.warnings();
         warnings.extend((clashes > 0).then(|| format!(
-            "{clashes} results repeat a task with other counts, and the most precise one is used; only files from --results add up"
+            "{clashes} results repeat a task with other counts, and the most precise one is used; only result files add up"
         )));
         Ok((records, warnings))
     }
@@ -152,39 +156,40 @@ fn read_summaries(sheet: &Sheet, wanted: &[&str], tasks: &mut Tasks) -> Result<(
         [wanted, &MODEL_FIELDS, &WHOLE_FIELDS].iter().any(|fields| fields.contains(&name))
             || intervals.iter().any(|field| field == name)
     };
-    let mut decimal_comma = false;
-    sheet.for_each_line(|line| {
-        decimal_comma |=
-            (0..sheet.columns.len()).any(|column| has_decimal_comma(line.cell(column)));
-        Ok(())
-    })?;
+    let mark = sheet.decimal_mark()?;
     sheet.for_each_line(|line| {
         let mut fields = Map::new();
+        let is_missing = |column| MISSING.contains(&line.cell(column));
+        let is_estimate = COUNTS.iter().filter_map(|name| sheet.column(name)).all(is_missing);
         for (column, name) in sheet.columns.iter().enumerate().filter(|(_, name)| !name.is_empty())
         {
             let (cell, whole) = (line.cell(column), WHOLE_FIELDS.contains(&name.as_str()));
             let kind = Parameter::named(name).map(|parameter| parameter.kind);
+            let may_be_empty =
+                !whole || name == "n" || (is_estimate && COUNTS.contains(&name.as_str()));
             let is_text =
                 matches!(kind, Some(Kind::Name(_))) || TEXT_FIELDS.contains(&name.as_str());
-            let fits = |value: &f64| !whole || is_count(*value);
-            let value = match number(cell, decimal_comma).filter(fits) {
+            let fits = |value: &f64| value.is_finite() && (!whole || is_count(*value));
+            let value = match number(cell, mark).filter(fits) {
                 _ if wanted.contains(&name.as_str()) && !line.reaches(column) => {
                     return Err(line.error_in(column, "is missing; restore the rest of the row"));
                 }
-                _ if cell.is_empty() && (!whole || name == "n") => Value::Null,
+                _ if may_be_empty
+                    && (cell.is_empty() || (name != "attack" && is_missing(column))) =>
+                {
+                    Value::Null
+                }
                 _ if !is_known_name(name, cell) => {
                     return Err(line.error_in(
                         column,
                         "is not a name that neurokey writes; restore the value",
                     ));
                 }
-                _ if matches!(kind, Some(Kind::Switch)) => {
-                    let on = Parameter::named(name).and_then(|p| p.read(cell)?.switch().ok());
-                    on.ok_or_else(|| {
+                _ if matches!(kind, Some(Kind::Switch)) || name == "as_published" => switch(cell)
+                    .ok_or_else(|| {
                         line.error_in(column, "is not true or false; restore the value")
                     })?
-                    .into()
-                }
+                    .into(),
                 _ if is_text => cell.into(),
                 Some(value) => value.into(),
                 None if matters(name) => {
@@ -206,16 +211,25 @@ fn read_summaries(sheet: &Sheet, wanted: &[&str], tasks: &mut Tasks) -> Result<(
     })
 }
 
+fn switch(cell: &str) -> Option<bool> {
+    match &*cell.to_ascii_lowercase() {
+        "1" | "1.0" | "true" => Some(true),
+        "0" | "0.0" | "false" => Some(false),
+        _ => None,
+    }
+}
+
 fn is_count(value: f64) -> bool {
     value >= 0.0 && value.fract() == 0.0
 }
 
 /// Summaries from an earlier release lack the later parameters, which then had their defaults.
 fn add_later_defaults(fields: &mut Map<String, Value>) {
-    for parameter in PARAMETERS.iter().filter(|parameter| !parameter.is_papers) {
-        let field = fields.entry(parameter.name).or_insert(Value::Null);
-        if field.is_null() {
-            let text = parameter.default().to_string();
+    let later = PARAMETERS.iter().filter(|parameter| !parameter.is_papers);
+    let defaults = later.map(|parameter| (parameter.name, parameter.default().to_string()));
+    for (name, text) in defaults.chain([("as_published", "false".into())]) {
+        let field = fields.entry(name).or_insert(Value::Null);
+        if field.is_null() && !text.is_empty() {
             *field = text.parse().unwrap_or_else(|_| text.into());
         }
     }
@@ -260,52 +274,4 @@ fn check_estimate(record: &Record) -> Result<(), &'static str> {
         return Err("and its interval are rounded or damaged; save them with all their digits");
     }
     Ok(())
-}
-
-/// Whether the cell is a number whose comma cannot separate thousands.
-fn has_decimal_comma(cell: &str) -> bool {
-    cell.rsplit_once(',').is_some_and(|(whole, fraction)| {
-        let could_group = fraction.bytes().take_while(u8::is_ascii_digit).count() == 3;
-        (whole == "0" || whole.contains('.') || !could_group) && number(cell, true).is_some()
-    })
-}
-
-/// A finite number, perhaps with its thousands separated or as a percentage.
-fn number(cell: &str, decimal_comma: bool) -> Option<f64> {
-    let (decimal, thousands) = if decimal_comma { (',', '.') } else { ('.', ',') };
-    let (cell, scale) = cell.strip_suffix('%').map_or((cell, 1.0), |rest| (rest.trim_end(), 100.0));
-    let (whole, fraction) = cell.split_once(decimal).unwrap_or((cell, ""));
-    let groups: Vec<_> = whole.split([thousands, ' ', '\'', '’', '\u{a0}', '\u{202f}']).collect();
-    if groups[1..].iter().any(|group| group.len() != 3 || groups[0] == "0") {
-        return None;
-    }
-    let plain =
-        groups.concat().replace('−', "-") + if fraction.is_empty() { "" } else { "." } + fraction;
-    plain.parse().ok().filter(|value: &f64| value.is_finite()).map(|value| value / scale)
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn numbers_are_read_by_the_sheets_decimal_mark() {
-        for (cell, comma, expected) in [
-            ("1,234.5", false, Some(1234.5)),
-            ("1.234,5", true, Some(1234.5)),
-            ("1\u{a0}000", true, Some(1000.0)),
-            ("1,5E-03", true, Some(0.0015)),
-            ("1E+06", false, Some(1e6)),
-            ("25 %", false, Some(0.25)),
-            ("0.357", true, None),
-            ("01.03.2024", true, None),
-            ("3-Jan", false, None),
-            ("NaN", false, None),
-        ] {
-            assert_eq!(number(cell, comma), expected, "{cell}");
-        }
-        assert!(
-            has_decimal_comma("0,357") && has_decimal_comma("12,5") && !has_decimal_comma("1,000")
-        );
-    }
 }

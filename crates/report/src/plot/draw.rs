@@ -7,6 +7,7 @@ use tiny_skia::{Path, PathBuilder, Transform};
 
 use super::{
     chart::{Chart, Mark, Series},
+    cover::hides,
     picture::{Colour, Pen, Picture, path},
     scale::{Scale, Tick},
     text,
@@ -24,6 +25,8 @@ const SMALLEST_FRAME: (f32, f32) = (80.0, 70.0);
 /// The room for the ticks and the caption of the x axis.
 const FOOT: f32 = 54.0;
 const TITLE_LINE: f32 = 20.0;
+/// Enough for the longest caption beside the usual frame.
+const MOST_CAPTION_LINES: u8 = 40;
 pub(super) const SMALL_TEXT: f32 = 13.0;
 pub(super) const LARGE_TEXT: f32 = 15.0;
 const LEGEND_LINE: f32 = 22.0;
@@ -33,6 +36,8 @@ fn colour(style: Option<usize>) -> Colour {
 }
 
 const SHAPES: usize = 6;
+/// Bolder markers than those of this depth would hide their neighbours.
+const MOST_DEPTH: u8 = 3;
 
 /// The style with this colour and this shape of marker.
 pub(crate) fn style_of(colour: usize, shape: usize) -> usize {
@@ -79,13 +84,20 @@ struct Frame<'a> {
     top: f32,
     width: f32,
     height: f32,
+    /// For each series, how many other colours lie on top of it. It is drawn that much bolder.
+    depths: Vec<u8>,
 }
 
-/// The lines of an entry of the legend, and its series; none for the upper limits.
-type Entry<'a> = (Vec<String>, Option<&'a Series>);
+/// The lines of an entry of the legend, and the number of its series; none for the upper limits.
+type Entry = (Vec<String>, Option<usize>);
 
 /// A side of `size` that is `None` is as large as the usual frame needs. `None` if they are too small.
 fn draw(chart: &Chart, size: [Option<f32>; 2]) -> Option<Picture> {
+    // Each line of the y axis's caption narrows the frame, which may shorten the lines.
+    (1..=MOST_CAPTION_LINES).find_map(|lines| lay_out(chart, size, lines))
+}
+
+fn lay_out(chart: &Chart, size: [Option<f32>; 2], y_lines: u8) -> Option<Picture> {
     let (mut xs, mut ys, mut any_limit) = (Vec::new(), Vec::new(), false);
     for (point, height) in chart.measured().filter_map(|p| Some((p, chart.height_of(p)?))) {
         xs.push(point.x);
@@ -105,9 +117,9 @@ fn draw(chart: &Chart, size: [Option<f32>; 2]) -> Option<Picture> {
     let y = Scale::new(chart.y.log, &ys, [if any_limit { 0.09 } else { 0.05 }, 0.05]);
     let tick_widths =
         y.ticks().into_iter().filter_map(|(_, label)| Some(text_width(&label?, SMALL_TEXT)));
-    let left = 42.0 + tick_widths.fold(0.0, f32::max);
-    let named = chart.series.iter().filter(|series| !series.label.is_empty());
-    let labels: Vec<_> = (named.map(|series| (&*series.label, Some(series))))
+    let left = 22.0 + TITLE_LINE * f32::from(y_lines) + tick_widths.fold(0.0, f32::max);
+    let named = chart.series.iter().enumerate().filter(|(_, series)| !series.label.is_empty());
+    let labels: Vec<_> = (named.map(|(number, series)| (&*series.label, Some(number))))
         .chain(any_limit.then_some(("none seen: upper limit", None)))
         .collect();
     let beside =
@@ -117,7 +129,7 @@ fn draw(chart: &Chart, size: [Option<f32>; 2]) -> Option<Picture> {
     let is_below = size[0].is_some() && whole_width - left - beside < 0.55 * whole_width;
     let width = whole_width - left - if is_below { 14.0 } else { beside + 10.0 };
     let room = if is_below { whole_width - 56.0 } else { beside };
-    let entries: Vec<Entry<'_>> = labels
+    let entries: Vec<Entry> = labels
         .iter()
         .map(|&(label, series)| (text::wrap(label, room / SMALL_TEXT), series))
         .collect();
@@ -126,11 +138,17 @@ fn draw(chart: &Chart, size: [Option<f32>; 2]) -> Option<Picture> {
     let legend_height = LEGEND_LINE * lines as f32;
     let title = text::wrap(&chart.title, (whole_width - left - 10.0) / LARGE_TEXT);
     let top = if title.is_empty() { 14.0 } else { 18.0 + TITLE_LINE * title.len() as f32 };
-    let below = FOOT + if is_below { legend_height } else { 0.0 };
+    let x_caption = text::wrap(&chart.x.label, (width + 20.0).max(SMALLEST_FRAME.0) / LARGE_TEXT);
+    let foot = FOOT + TITLE_LINE * x_caption.len().saturating_sub(1) as f32;
+    let below = foot + if is_below { legend_height } else { 0.0 };
     let height = size[1].map_or((0.75 * width).min(USUAL_FRAME.1), |whole| whole - top - below);
     let needed = top + (height + below).max(if is_below { 0.0 } else { legend_height + 10.0 });
     let whole_height = size[1].unwrap_or(needed.ceil());
     if width < SMALLEST_FRAME.0 || height < SMALLEST_FRAME.1 || needed > whole_height + 0.5 {
+        return None;
+    }
+    let y_caption = text::wrap(&chart.y.label, (height + 20.0) / LARGE_TEXT);
+    if y_caption.len() > y_lines.into() {
         return None;
     }
     let description = format!("{} against {}", chart.y.label, chart.x.label);
@@ -139,14 +157,16 @@ fn draw(chart: &Chart, size: [Option<f32>; 2]) -> Option<Picture> {
     for (line, number) in title.iter().zip(0u8..) {
         picture.text(line, LARGE_TEXT, at(left, 19.0 + TITLE_LINE * f32::from(number)), 0.0);
     }
-    let mut frame = Frame { chart, picture, x, y, left, top, width, height };
-    frame.axes();
+    let mut frame = Frame { chart, picture, x, y, left, top, width, height, depths: Vec::new() };
+    frame.depths = frame.depths();
+    frame.axes([&x_caption, &y_caption]);
     // Lines go below all markers, and other people's points on top.
     for marks in [&[Mark::Law][..], &[Mark::Line, Mark::Joined, Mark::Markers], &[Mark::Open]] {
-        chart.series.iter().filter(|s| marks.contains(&s.mark)).for_each(|s| frame.series(s));
+        let numbers = (0..chart.series.len()).filter(|&at| marks.contains(&chart.series[at].mark));
+        numbers.for_each(|number| frame.series(number));
     }
     let (x, y) = if is_below {
-        (26.0, top + height + FOOT + 8.0)
+        (26.0, top + height + foot + 8.0)
     } else {
         (left + width + 28.0, top + 10.0)
     };
@@ -179,8 +199,34 @@ impl Frame<'_> {
         (self.left + self.width * across, self.top + self.height * (1.0 - up))
     }
 
-    fn axes(&mut self) {
-        let Self { chart, picture, x, y, left, top, width, height } = self;
+    /// See the field.
+    fn depths(&self) -> Vec<u8> {
+        let places = |series: &Series| -> Vec<_> {
+            let is_ours = !matches!(series.mark, Mark::Law | Mark::Open);
+            let is_shown = |point: &&Point| is_ours && self.chart.height_of(point) == Some(point.y);
+            series
+                .points
+                .iter()
+                .filter(is_shown)
+                .map(|point| self.place(point.x, point.y))
+                .collect()
+        };
+        let all: Vec<_> = self.chart.series.iter().map(|series| (series, places(series))).collect();
+        let mut depths = vec![0; all.len()];
+        for (number, (lower, places)) in all.iter().enumerate().rev() {
+            for (above, (upper, theirs)) in all.iter().enumerate().skip(number + 1) {
+                if colour(upper.style) != colour(lower.style)
+                    && hides(theirs, upper.mark != Mark::Markers, places)
+                {
+                    depths[number] = depths[number].max(depths[above] + 1).min(MOST_DEPTH);
+                }
+            }
+        }
+        depths
+    }
+
+    fn axes(&mut self, [x_caption, y_caption]: [&[String]; 2]) {
+        let Self { picture, x, y, left, top, width, height, .. } = self;
         let (width, height) = (*width, *height);
         let (left, top, right, bottom) = (*left, *top, *left + width, *top + height);
         let length = |label: &Option<String>| if label.is_some() { 6.0 } else { 3.0 };
@@ -210,16 +256,18 @@ impl Frame<'_> {
         ticks.iter().for_each(|tick| picture.line(tick, 0, 1.0));
         let corners = [(left, top), (right, top), (right, bottom), (left, bottom)];
         picture.shape(path(corners, true), 0, Pen::Solid(1.0));
-        picture.text(&chart.x.label, LARGE_TEXT, at(left + width / 2.0, bottom + 37.0), 0.5);
-        picture.text(
-            &chart.y.label,
-            LARGE_TEXT,
-            at(16.0, top + height / 2.0).pre_rotate(-90.0),
-            0.5,
-        );
+        for (line, number) in x_caption.iter().zip(0u8..) {
+            let place = at(left + width / 2.0, bottom + 37.0 + TITLE_LINE * f32::from(number));
+            picture.text(line, LARGE_TEXT, place, 0.5);
+        }
+        for (line, number) in y_caption.iter().zip(0u8..) {
+            let place = at(16.0 + TITLE_LINE * f32::from(number), top + height / 2.0);
+            picture.text(line, LARGE_TEXT, place.pre_rotate(-90.0), 0.5);
+        }
     }
 
-    fn series(&mut self, series: &Series) {
+    fn series(&mut self, number: usize) {
+        let series = &self.chart.series[number];
         let inside = |point: &Point| {
             self.chart.height_of(point) == Some(point.y)
                 && [self.x.share(point.x), self.y.share(point.y)]
@@ -248,22 +296,26 @@ impl Frame<'_> {
                     }
                 }
             }
-            self.strokes(series, &line, &line);
+            self.strokes(number, &line, &line);
         }
         for point in series.points.iter().filter(|_| series.mark != Mark::Law) {
             if let Some(limit) = self.chart.height_of(point).filter(|&height| height != point.y) {
-                self.upper_limit(self.place(point.x, limit), ink);
+                let place = self.place(point.x, limit);
+                self.upper_limit(place, ink);
+                // The marker tells the series apart from others of its colour.
+                self.strokes(number, &[], &[place]);
             }
         }
     }
 
     /// The line and the markers of a series, or of its entry in the legend.
-    fn strokes(&mut self, series: &Series, line: &[(f32, f32)], markers: &[(f32, f32)]) {
+    fn strokes(&mut self, number: usize, line: &[(f32, f32)], markers: &[(f32, f32)]) {
+        let (series, bold) = (&self.chart.series[number], 2.0 * f32::from(self.depths[number]));
         let (line_pen, marker_pen) = match series.mark {
-            Mark::Markers => (None, Some((Pen::Fill, 3.4))),
-            Mark::Joined => (Some(Pen::Solid(1.2)), Some((Pen::Fill, 3.4))),
+            Mark::Markers => (None, Some((Pen::Fill, 3.4 + bold))),
+            Mark::Joined => (Some(Pen::Solid(1.2 + 1.5 * bold)), Some((Pen::Fill, 3.4 + bold))),
             Mark::Open => (None, Some((Pen::Solid(1.0), 5.8))),
-            Mark::Line => (Some(Pen::Solid(1.8)), None),
+            Mark::Line => (Some(Pen::Solid(1.8 + 1.5 * bold)), None),
             Mark::Law => (Some(Pen::Dashed(1.2)), None),
         };
         let ink = colour(series.style);
@@ -283,10 +335,10 @@ impl Frame<'_> {
         self.picture.line(&[(x - 3.5, y + 10.0), (x, y + 15.0), (x + 3.5, y + 10.0)], ink, 1.4);
     }
 
-    fn legend(&mut self, entries: &[Entry<'_>], (x, mut y): (f32, f32)) {
+    fn legend(&mut self, entries: &[Entry], (x, mut y): (f32, f32)) {
         for (lines, series) in entries {
             match series {
-                Some(series) => self.strokes(series, &[(x - 13.0, y), (x + 13.0, y)], &[(x, y)]),
+                Some(number) => self.strokes(*number, &[(x - 13.0, y), (x + 13.0, y)], &[(x, y)]),
                 None => self.upper_limit((x, y - 7.0), GREY),
             }
             for line in lines {
@@ -312,5 +364,50 @@ impl Chart {
     /// The chart for a phone.
     pub(crate) fn narrow_picture(&self) -> Picture {
         draw(self, [Some(360.0), None]).unwrap_or_else(|| self.picture())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::plot::{chart::Axis, picture::Item};
+
+    fn flat(label: &str, style: usize) -> Series {
+        Series::new(label, style, Mark::Joined, [1.0, 2.0, 3.0].map(|x| Point::new(x, 1.0)))
+    }
+
+    #[test]
+    fn long_captions_stay_inside_the_picture() {
+        let caption = "mean overlap of the runs that did not synchronise, over many words more";
+        let mut chart = Chart::new(Axis::linear(caption), Axis::linear(caption));
+        chart.series.push(flat("a curve", 0));
+        for picture in [chart.picture(), chart.narrow_picture()] {
+            let mut words = 0;
+            for item in &picture.items {
+                let Item::Text(line, glyphs) = item else { continue };
+                words += line.split(' ').filter(|word| ["mean", "more"].contains(word)).count();
+                for (_, Transform { tx, ty, .. }) in glyphs {
+                    assert!((0.0..picture.width - 4.0).contains(tx), "{line}");
+                    assert!((4.0..picture.height).contains(ty), "{line}");
+                }
+            }
+            assert_eq!(words, 4);
+        }
+    }
+
+    #[test]
+    fn a_curve_under_another_is_drawn_wider_than_it() {
+        let mut chart = Chart::new(Axis::linear("x"), Axis::linear("y"));
+        chart.series = vec![flat("", 0), flat("", 1)];
+        let widths = |style| {
+            let width = move |item: &Item| match item {
+                Item::Shape(_, ink, Pen::Solid(width)) if *ink == colour(Some(style)) => {
+                    Some(*width)
+                }
+                _ => None,
+            };
+            chart.picture().items.iter().filter_map(width).collect::<Vec<_>>()
+        };
+        assert!(widths(0)[0] >= widths(1)[0] + 2.0);
     }
 }

@@ -1,6 +1,7 @@
 //! Charts as SVG, PNG and PDF. Text is drawn as outlines of a built-in font, so no system font is needed.
 
 mod chart;
+mod cover;
 mod draw;
 mod map;
 mod pdf;

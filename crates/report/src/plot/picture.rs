@@ -82,9 +82,13 @@ impl Picture {
         for item in &self.items {
             match item {
                 Item::Shape(path, colour, pen) => draw(path, *colour, *pen, Transform::identity()),
-                Item::Text(_, glyphs) => glyphs.iter().for_each(|&(id, place)| {
-                    text::outline(id).inspect(|path| draw(path, INK, Pen::Fill, place));
-                }),
+                Item::Text(_, glyphs) => {
+                    for &(id, place) in glyphs {
+                        if let Some(path) = text::outline(id) {
+                            draw(&path, INK, Pen::Fill, place);
+                        }
+                    }
+                }
             }
         }
     }

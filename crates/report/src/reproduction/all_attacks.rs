@@ -84,8 +84,8 @@ pub(super) fn overview(measurements: &Measurements<'_>) -> Result<Finding, Study
         |curve: &[Summary]| curve.last().map_or((0, 0), |summary| (summary.wins, summary.synced));
     let [(ours, our_runs), (theirs, their_runs)] = [last(&all[0]), last(&all[2])];
     let caption = format!(
-        "With feedback (R = 50) at L = {}, the paper's geometric attack won {theirs} of {their_runs} exchanges, and our probabilistic attack won {ours} of {our_runs}. K = 3 and N = 1000, and L grows along each curve.",
-        feedback.depths[3]
+        "With feedback (R = 50) at L = {}, the paper's geometric attack won {theirs} of {their_runs} exchanges, and our probabilistic attack won {ours} of {our_runs}. K = 3 and N = 1000, and L grows along each curve. The paper's attack has {} runs a point, and ours {}.",
+        feedback.depths[3], all[2][0].runs, all[0][0].runs
     );
     Ok(Finding::new(chart, caption, &all.concat(), Vec::new()))
 }
@@ -142,4 +142,5 @@ fn feedback_protects(curve: &[Summary]) -> Claim {
             Some((ours, Verdict::within((low, high), 0.0, 0.1)))
         },
     )
+    .explained("The paper tests only the geometric attack.")
 }

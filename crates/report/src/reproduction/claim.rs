@@ -69,6 +69,9 @@ pub(super) struct Claim {
     /// Whether it holds merely because nothing refutes it, as too few runs never do.
     #[serde(skip)]
     needs_all_runs: bool,
+    /// What is known of it whatever the runs give, to be shown if it does not hold.
+    #[serde(skip)]
+    pub(super) explanation: &'static str,
 }
 
 impl Claim {
@@ -88,7 +91,13 @@ impl Claim {
             section: "",
             source: "",
             needs_all_runs: false,
+            explanation: "",
         }
+    }
+
+    /// `explanation` must not speak of this run's results, which only `ours` can follow.
+    pub(super) fn explained(self, explanation: &'static str) -> Self {
+        Self { explanation, ..self }
     }
 
     /// Marks a claim whose test only looks for a difference.
@@ -151,14 +160,21 @@ pub(super) fn better_law(claim: &str, curves: &[Curve], law: Law, rival: Law) ->
     /// A likelihood ratio of about 150.
     const DECISIVE: f64 = 10.0;
     let over = if curves.len() > 1 { "Over all R, its" } else { "Its" };
-    let test = format!("{over} deviance is at least {DECISIVE} below that of {}.", rival.formula());
+    let test = format!("{over} deviance is at least {DECISIVE} below that of {}.", rival.shape());
     Claim::new(claim, &test, || {
         let both: Vec<_> = curves.iter().filter_map(|c| c.fit(law).zip(c.fit(rival))).collect();
         let own: f64 = both.iter().map(|(fit, _)| fit.chi_square).sum();
         let other: f64 = both.iter().map(|(_, fit)| fit.chi_square).sum();
+        let degrees: usize = both.iter().map(|(fit, _)| fit.degrees).sum();
+        if degrees == 0 {
+            return Some((
+                "too few points: both laws pass through any two".into(),
+                Verdict::Undecided,
+            ));
+        }
         let ours = format!(
-            "deviance {own:.0} against {other:.0}, where an exact law would give about {}; {} = {} at R = 0",
-            both.iter().map(|(fit, _)| fit.degrees).sum::<usize>(),
+            "deviance {own:.1}, against {other:.1} for {}, with {degrees} degrees of freedom; {} = {} at R = 0",
+            rival.shape(),
             law.letter(),
             with_interval(curves.first()?.fit(law)?.slope)
         );
@@ -170,6 +186,7 @@ pub(super) fn better_law(claim: &str, curves: &[Curve], law: Law, rival: Law) ->
 #[cfg(test)]
 mod tests {
     use super::{Verdict::*, *};
+    use crate::dataset::Record;
 
     #[test]
     fn an_interval_decides_only_when_it_clears_the_limit() {
@@ -194,6 +211,22 @@ mod tests {
             [settled(Holds, true), settled(Holds, false), settled(Fails, false)],
             [Holds, Undecided, Fails]
         );
+    }
+
+    #[test]
+    fn a_comparison_of_laws_names_the_rival_and_needs_a_point_to_spare() {
+        let judged = |wins: &[u64]| {
+            let record = |(&wins, l): (&u64, u64)| {
+                let p_e = wins as f64 / 1e4;
+                Record::of(&serde_json::json!({"l": l, "p_e": p_e, "wins": wins, "synced": 10_000}))
+            };
+            let curve =
+                Curve { label: String::new(), records: wins.iter().zip(1..).map(record).collect() };
+            better_law("", &[curve], Law::Exponential, Law::Gaussian)
+        };
+        let [two, four] = [judged(&[4000, 2000]), judged(&[4000, 2000, 1000, 500])];
+        assert!(two.verdict == Undecided && two.ours.starts_with("too few points"));
+        assert!(four.verdict == Holds && four.ours.contains(" for exp(−u L²), with 2 degrees"));
     }
 
     #[test]

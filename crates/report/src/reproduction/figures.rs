@@ -1,7 +1,7 @@
 //! The report's sections, in the paper's order.
 
 use super::{
-    all_attacks, generator, geometric_attack, rare_wins, section::Figure, synchronisation,
+    all_attacks, appendix, generator, geometric_attack, rare_wins, section::Figure, synchronisation,
 };
 
 const FORCES: &str = "Section II: repulsive and attractive forces";
@@ -19,7 +19,6 @@ pub(super) const FIGURES: &[Figure] = &[
         source: "equation 8",
         cost: [0.1, 1.0],
         make: synchronisation::repulsion,
-        difference: "",
     },
     Figure {
         name: "period",
@@ -28,7 +27,6 @@ pub(super) const FIGURES: &[Figure] = &[
         source: "equation 9 and the text after it",
         cost: [15.0, 300.0],
         make: generator::period,
-        difference: "",
     },
     Figure {
         name: "randomness",
@@ -37,7 +35,6 @@ pub(super) const FIGURES: &[Figure] = &[
         source: "equation 9 and the text after it",
         cost: [15.0, 75.0],
         make: generator::randomness,
-        difference: "At N = 100, the generator's bits have a bias, since a field of 0 counts as −1, and learning correlates them four at a time. At N = 1000 both are weaker. The paper gives neither its N nor the length that it tested.",
     },
     Figure {
         name: "figure-02",
@@ -46,7 +43,6 @@ pub(super) const FIGURES: &[Figure] = &[
         source: "figure 2",
         cost: [6.0, 6.0],
         make: generator::student_chance,
-        difference: "",
     },
     Figure {
         name: "figure-03",
@@ -55,7 +51,6 @@ pub(super) const FIGURES: &[Figure] = &[
         source: "figure 3",
         cost: [1.0, 1.0],
         make: generator::student_overlap,
-        difference: "",
     },
     Figure {
         name: "entropy",
@@ -64,7 +59,6 @@ pub(super) const FIGURES: &[Figure] = &[
         source: "the text before figure 4",
         cost: [1.0, 20.0],
         make: synchronisation::entropy,
-        difference: "",
     },
     Figure {
         name: "figure-04",
@@ -73,7 +67,6 @@ pub(super) const FIGURES: &[Figure] = &[
         source: "figure 4",
         cost: [35.0, 700.0],
         make: synchronisation::simulated_times,
-        difference: "52 L² is a loose fit: the authors' own point at L = 10 lies 30% above it.",
     },
     Figure {
         name: "figure-05",
@@ -82,7 +75,6 @@ pub(super) const FIGURES: &[Figure] = &[
         source: "figure 5",
         cost: [14.0, 280.0],
         make: synchronisation::theory_times,
-        difference: "The prefactor c grows faster than linearly with R, in the published points as in ours. At R = 80 and 100, our t_sync is up to 4% below the published one. We follow the appendix, where the input noise decays at every step; letting it decay only at agreeing steps gives the published points.",
     },
     Figure {
         name: "figure-06",
@@ -91,7 +83,6 @@ pub(super) const FIGURES: &[Figure] = &[
         source: "equation 10, figure 6",
         cost: [5.0, 100.0],
         make: geometric_attack::simulated_success,
-        difference: "",
     },
     Figure {
         name: "figure-07",
@@ -100,7 +91,6 @@ pub(super) const FIGURES: &[Figure] = &[
         source: "equation 10, figure 7",
         cost: [0.0, 0.0],
         make: geometric_attack::coefficient_u,
-        difference: "",
     },
     Figure {
         name: "figure-08",
@@ -109,7 +99,6 @@ pub(super) const FIGURES: &[Figure] = &[
         source: "equation 11, figure 8",
         cost: [0.0, 0.0],
         make: geometric_attack::theory_success,
-        difference: "For N → ∞, our P_E is higher than the published one from L = 2 on, although t_sync agrees. A direct simulation at N = 10,000 sides with ours, and the cause is unknown. Our curves bend on a log axis, so y is only their mean slope.",
     },
     Figure {
         name: "figure-09",
@@ -118,7 +107,6 @@ pub(super) const FIGURES: &[Figure] = &[
         source: "equation 11, figure 9",
         cost: [0.0, 0.0],
         make: geometric_attack::coefficient_y,
-        difference: "",
     },
     Figure {
         name: "figure-10",
@@ -127,7 +115,14 @@ pub(super) const FIGURES: &[Figure] = &[
         source: "figure 10",
         cost: [0.0, 0.0],
         make: geometric_attack::equal_effort,
-        difference: "",
+    },
+    Figure {
+        name: "appendix",
+        title: "The printed appendix, and the published figures",
+        part: ATTACKERS,
+        source: "the appendix",
+        cost: [5.0, 100.0],
+        make: appendix::printed_and_published,
     },
     Figure {
         name: "rare-wins",
@@ -136,7 +131,6 @@ pub(super) const FIGURES: &[Figure] = &[
         source: "equation 10",
         cost: [12.0, 130.0],
         make: rare_wins::simulated,
-        difference: "At N = 1000, P_E falls even faster than exp(−u L²) beyond the paper's range. L is no longer small beside √N there, and t_sync too grows faster than L².",
     },
     Figure {
         name: "rare-wins-theory",
@@ -145,7 +139,6 @@ pub(super) const FIGURES: &[Figure] = &[
         source: "equation 11",
         cost: [42.0, 700.0],
         make: rare_wins::theory,
-        difference: "For N → ∞, the curve goes on bending, so exp(−y L) makes a rare win far too likely.",
     },
     Figure {
         name: "attacks",
@@ -154,7 +147,6 @@ pub(super) const FIGURES: &[Figure] = &[
         source: "the claim of security",
         cost: [10.0, 200.0],
         make: all_attacks::all_attacks,
-        difference: "The paper tests one geometric attacker. Feedback does not stop a stronger attack.",
     },
     Figure {
         name: "overview",
@@ -163,6 +155,5 @@ pub(super) const FIGURES: &[Figure] = &[
         source: "",
         cost: [5.0, 0.0],
         make: all_attacks::overview,
-        difference: "",
     },
 ];

@@ -177,7 +177,8 @@ pub(super) fn randomness(measurements: &Measurements<'_>) -> Result<Finding, Stu
             "At N = 100, it passes the block entropy and the four-point test as well.",
             judged,
             |_| true,
-        ),
+        )
+        .explained("A field of 0 counts as −1, which biases the bits, and learning correlates them four at a time. Both fade as N grows, and the paper gives neither its N nor the length that it tested."),
     ];
     let mut table = vec![
         ["test"]

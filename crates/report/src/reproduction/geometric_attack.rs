@@ -6,7 +6,7 @@ use neurokey_lab::{error::StudyError, statistics::Estimate, task::Summary, trial
 
 use super::{
     claim::{Claim, Verdict, better_law, line_through, linear_in_r},
-    measurements::{Measurements, chart, curves_along_l, runs_of},
+    measurements::{AS_PUBLISHED, Measurements, chart, curves_along_l, runs_of},
     published,
     section::Finding,
     settings::PAPER_RUNS,
@@ -71,7 +71,8 @@ pub(super) fn theory_success(measurements: &Measurements<'_>) -> Result<Finding,
             &curves_along_l(&summaries),
             Law::Exponential,
             Law::Gaussian,
-        ),
+        )
+        .explained("On a curve that bends on a log axis, y is only the mean slope."),
         published::agreement(
             "The published P_E for N → ∞ (thesis figure 4.22).",
             &summaries,
@@ -79,7 +80,7 @@ pub(super) fn theory_success(measurements: &Measurements<'_>) -> Result<Finding,
         ),
     ];
     let caption = format!(
-        "One geometric attacker, who wins by reaching an overlap of 0.9 with either partner before they do with each other. K = 3, Λ = 0.001, {}.",
+        "One geometric attacker, who wins with an overlap of 0.9 with either partner at t_sync. K = 3, Λ = 0.001, {}. {AS_PUBLISHED}",
         runs_of(&summaries)
     );
     Ok(Finding::new(success_chart(&summaries, Law::Exponential)?, caption, &summaries, claims))

@@ -20,6 +20,10 @@ use crate::{
     plot::Chart,
 };
 
+/// Ends the caption of each figure for N → ∞.
+pub(super) const AS_PUBLISHED: &str =
+    "It follows the two inferred conventions of the figure on the printed appendix.";
+
 pub(super) struct Measurements<'a> {
     settings: &'a Reproduction,
     pub(super) seed: u64,
@@ -78,13 +82,24 @@ impl<'a> Measurements<'a> {
         Ok(result)
     }
 
-    /// The runs of figures 5 and 8 to 10. As in the thesis, L stops at 8 under strong feedback.
+    /// The runs of figures 5 and 8 to 10.
     pub(super) fn theory(&self) -> Result<Vec<Summary>, StudyError> {
+        self.theories(&[0, 20, 40, 60, 80, 100], true)
+    }
+
+    /// A curve along L for each R. As in the thesis, L stops at 8 under strong feedback.
+    pub(super) fn theories(
+        &self,
+        feedbacks: &[usize],
+        as_published: bool,
+    ) -> Result<Vec<Summary>, StudyError> {
         let mut theories = Vec::new();
-        for r in (0..=100).step_by(20) {
+        for &r in feedbacks {
             for l in 1..=if r <= 20 { 10 } else { 8 } {
                 let theory = Theory::new(3, l, self.seed)?.with_feedback(r)?;
-                theories.push(theory.with_attack(AttackKind::Geometric));
+                theories.push(
+                    theory.with_attack(AttackKind::Geometric).with_as_published(as_published),
+                );
             }
         }
         self.study("theory", theories, PAPER_RUNS)

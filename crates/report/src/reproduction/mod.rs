@@ -1,6 +1,7 @@
 //! The whole paper from fresh runs: its figures, their data, and a verdict on each of its claims.
 
 mod all_attacks;
+mod appendix;
 mod claim;
 mod figures;
 mod generator;

@@ -1,7 +1,7 @@
 //! The report as one HTML page that needs no other file.
 
 use super::{
-    claim::Verdict,
+    claim::{Claim, Verdict},
     section::{Exhibit, Figure, Finding},
     settings::{PAPER_RUNS, Reproduction},
 };
@@ -108,17 +108,17 @@ fn contents_line(sections: &[Section<'_>], number: usize) -> String {
     )
 }
 
-fn difference((figure, finding): &Section<'_>) -> Option<String> {
+/// Each claim of the section that does not hold, with this run's values.
+fn differences((figure, finding): &Section<'_>) -> String {
     let failed = finding.claims.iter().filter(|claim| claim.verdict == Verdict::Fails);
-    let failed: Vec<_> =
-        failed.map(|claim| format!("“{}”", claim.claim.trim_end_matches('.'))).collect();
-    (!failed.is_empty()).then(|| {
-        let (name, title, known) = (figure.name, html(figure.title), html(figure.difference));
+    let item = |claim: &Claim| {
+        let [text, known, ours] = [&*claim.claim, claim.explanation, &claim.ours].map(html);
         format!(
-            "<li><a href=\"#{name}\">{title}.</a> {known}<small>Refuted: {}.</small>\n",
-            html(&failed.join("; "))
+            "<li><a href=\"#{}\">“{text}”</a> {known}<small>We find: {ours}.</small>\n",
+            figure.name
         )
-    })
+    };
+    failed.map(item).collect()
 }
 
 pub(super) fn page(settings: &Reproduction, sections: &[Section<'_>]) -> String {
@@ -128,10 +128,12 @@ pub(super) fn page(settings: &Reproduction, sections: &[Section<'_>]) -> String 
     let Reproduction { runs, seed, .. } = settings;
     let effort = if *runs < PAPER_RUNS {
         format!(
-            "This is a <b>quick report</b> with {runs} runs a point where the paper has {PAPER_RUNS}, so it leaves more claims undecided."
+            "This is a <b>quick report</b> with {runs} runs a point in figures 4 to 10, where the paper has {PAPER_RUNS}, so it leaves more claims undecided. Other figures have other numbers, which their captions give."
         )
     } else {
-        format!("It has {runs} runs a point; the paper has {PAPER_RUNS}.")
+        format!(
+            "Figures 4 to 10 have {runs} runs a point, where the paper has {PAPER_RUNS}. Other figures have other numbers, which their captions give."
+        )
     };
     let (result, setting) = overview.1.caption.split_once(". ").unwrap_or_default();
     format!(
@@ -147,7 +149,7 @@ pub(super) fn page(settings: &Reproduction, sections: &[Section<'_>]) -> String 
         result = html(result),
         overview = exhibit(overview, setting),
         contents = parts().map(|(part, number)| contents_line(part, number)).collect::<String>(),
-        differences = sections.iter().filter_map(difference).collect::<String>(),
+        differences = sections.iter().map(differences).collect::<String>(),
         parts = parts().map(|(sections, number)| part(sections, number)).collect::<String>(),
     )
 }

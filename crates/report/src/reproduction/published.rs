@@ -3,13 +3,16 @@
 use std::sync::LazyLock;
 
 use neurokey_lab::{
-    statistics::regression::{self, Observation},
+    statistics::{
+        chi_square_tail,
+        regression::{self, Observation},
+    },
     task::Summary,
 };
 use serde::Deserialize;
 
 use super::{
-    claim::{Claim, Verdict, with_interval},
+    claim::{Claim, LEAST_P, Verdict, scatter, with_interval},
     measurements::curves_along_l,
     settings::PAPER_RUNS,
 };
@@ -103,7 +106,7 @@ pub(super) fn agreement(claim: &str, summaries: &[Summary], field: &str) -> Clai
     };
     let points: Vec<_> = summaries.iter().filter_map(compare).collect();
     let test = format!(
-        "Every point is within {FURTHEST} standard errors, which count both samples and the reading error."
+        "Every point is within {FURTHEST} standard errors, which count both samples and the reading error, and their χ² has p ≥ {LEAST_P}."
     );
     Claim::new(claim, &test, || {
         let distance = |sample: &Observation| (sample.y - sample.x).abs() / sample.se;
@@ -112,14 +115,18 @@ pub(super) fn agreement(claim: &str, summaries: &[Summary], field: &str) -> Clai
             points.iter().max_by(|a, b| distance(&a.2).total_cmp(&distance(&b.2)))?;
         let ratio =
             regression::proportion(&points.iter().map(|point| point.2).collect::<Vec<_>>())?.slope;
+        let chi_square = points.iter().map(|(.., point)| distance(point).powi(2)).sum();
+        let p = chi_square_tail(chi_square, points.len());
         let digits = if field == "p_e" { 4 } else { 1 };
         let ours = format!(
-            "{near} of {} points agree; ours over theirs is {}; furthest at L = {l}, R = {r}: {:.digits$} against {:.digits$}",
+            "{near} of {} points agree; {}; ours over theirs is {}; furthest at L = {l}, R = {r}: {:.digits$} against {:.digits$}",
             points.len(),
+            scatter(chi_square, points.len(), p),
             with_interval(ratio),
             worst.y,
             worst.x
         );
-        Some((ours, Verdict::of(near == points.len())))
-    }).unless_refuted()
+        Some((ours, Verdict::of(near == points.len() && p >= LEAST_P)))
+    })
+    .unless_refuted()
 }

@@ -8,7 +8,7 @@ use neurokey_lab::{
     error::StudyError,
     estimate::{Estimation, EstimationEvent},
     statistics::Z_95,
-    task::{Summary, Task},
+    task::{Summary, Task, empty_summary},
     theory::Theory,
     trial::Simulation,
 };
@@ -66,7 +66,10 @@ pub(super) fn theory(measurements: &Measurements<'_>) -> Result<Finding, StudyEr
         place: "For N → ∞",
         laws: [Law::Exponential, Law::Gaussian],
         depths: [11, 14, 17, 20, 23],
-        task: |l, seed| Ok(Theory::new(3, l, seed)?.with_attack(AttackKind::Geometric).into()),
+        task: |l, seed| {
+            let theory = Theory::new(3, l, seed)?.with_as_published(true);
+            Ok(theory.with_attack(AttackKind::Geometric).into())
+        },
     };
     limit.finding(measurements, measurements.theory()?, 8)
 }
@@ -78,22 +81,26 @@ impl Limit {
         measurements: &Measurements<'_>,
         l: usize,
     ) -> Result<(Record, String), StudyError> {
-        let (fields, csv) = measurements.kept(&format!("{}-{l}", self.name), PRECISION, || {
-            let estimation = Estimation::new([(self.task)(l, measurements.seed)?]);
-            let estimation = estimation.with_precision(PRECISION).with_seconds(1e6);
-            let workers = measurements.workers;
-            let found = workers
-                .threads
-                .into_iter()
-                .fold(estimation, Estimation::with_threads)
-                .run_watched(|event| {
+        let task = (self.task)(l, measurements.seed)?;
+        // The kernel changes no result.
+        let mut settings = empty_summary(&task);
+        settings.kernel.clear();
+        let (fields, csv) =
+            measurements.kept(&format!("{}-{l}", self.name), (PRECISION, settings), || {
+                let mut estimation =
+                    Estimation::new([task]).with_precision(PRECISION).with_seconds(1e6);
+                let workers = measurements.workers;
+                if let Some(threads) = workers.threads {
+                    estimation = estimation.with_threads(threads);
+                }
+                let found = estimation.run_watched(|event| {
                     if let EstimationEvent::Progress(share) = event {
                         (workers.progress)(share);
                     }
                     ControlFlow::Continue(())
                 })?;
-            Ok((serde_json::to_value(&found[0]).expect("plain data"), csv_text(&found, true)))
-        })?;
+                Ok((serde_json::to_value(&found[0]).expect("plain data"), csv_text(&found, true)))
+            })?;
         Ok((Record::of(&fields), csv))
     }
 
@@ -116,7 +123,7 @@ impl Limit {
             far.records.push(record);
         }
         let (place, [law, rival]) = (self.place, self.laws);
-        let shape = law.formula().trim_start_matches("P_E ∝ ");
+        let shape = law.shape();
         let claims = vec![
             better_law(
                 &format!("{place}, rare wins fall as {shape} too."),
@@ -162,7 +169,7 @@ impl Limit {
                 "P_E = {:.1e} ({low:.1e} to {high:.1e}) at L = {}, where it predicts {predicted:.1e}, and {} predicts {other:.1e}",
                 last.y,
                 last.x,
-                rival.formula()
+                rival.shape()
             );
             // The fit's own error grows with the distance from its points.
             let doubt = (Z_95
@@ -175,7 +182,8 @@ impl Limit {
                 predicted * TOLERANCE,
             );
             Some((ours, verdict))
-        }).unless_refuted()
+        })
+        .unless_refuted()
     }
 
     fn chart(&self, near: &Curve, far: &Curve, figure: u8) -> Chart {

@@ -18,8 +18,6 @@ pub(super) struct Figure {
     pub(super) cost: [f64; 2],
     /// Makes or loads its runs, and judges them. Figures that ask for the same runs share them.
     pub(super) make: fn(&Measurements<'_>) -> Result<Finding, StudyError>,
-    /// What is known about its claims that do not hold, if any does not.
-    pub(super) difference: &'static str,
 }
 
 pub(super) enum Exhibit {

@@ -19,7 +19,7 @@ use serde::{Deserialize, Serialize};
 use super::{
     claim::{Claim, LEAST_P, Verdict, linear_in_r, scatter, with_interval},
     geometric_attack::coefficients,
-    measurements::{Measurements, chart, curves_along_l, runs_of},
+    measurements::{AS_PUBLISHED, Measurements, chart, curves_along_l, runs_of},
     published,
     section::{Exhibit, Finding},
     settings::PAPER_RUNS,
@@ -201,6 +201,8 @@ fn time(summary: &Summary) -> Option<Estimate> {
     Some(Estimate { value: summary.t_sync_mean?, se: summary.t_sync_se? })
 }
 
+const LOOSE_FIT: &str = "That is a loose fit: the authors' own point at L = 10 lies 30% above it.";
+
 pub(super) fn simulated_times(measurements: &Measurements<'_>) -> Result<Finding, StudyError> {
     let mut tasks = Vec::new();
     for (r, l) in [0, 50, 100].into_iter().flat_map(|r| (1..=10).map(move |l| (r, l))) {
@@ -242,7 +244,7 @@ pub(super) fn simulated_times(measurements: &Measurements<'_>) -> Result<Finding
         "K = 3, anti-Hebbian rule, {}. The bars are standard deviations.",
         runs_of(&summaries)
     );
-    Ok(Finding::new(chart, caption, &summaries, vec![law, points]))
+    Ok(Finding::new(chart, caption, &summaries, vec![law.explained(LOOSE_FIT), points]))
 }
 
 pub(super) fn theory_times(measurements: &Measurements<'_>) -> Result<Finding, StudyError> {
@@ -305,7 +307,7 @@ pub(super) fn theory_times(measurements: &Measurements<'_>) -> Result<Finding, S
         ),
     ];
     let caption = format!(
-        "The steps until the overlap reaches 0.9. K = 3, Λ = 0.001, {}. The bars are standard deviations.",
+        "The steps until the overlap reaches 0.9. K = 3, Λ = 0.001, {}. The bars are standard deviations. {AS_PUBLISHED}",
         runs_of(&summaries)
     );
     Ok(Finding::new(chart, caption, &summaries, claims))

@@ -23,11 +23,14 @@ pub struct Chart {
 }
 
 impl Chart {
-    /// `None` if the terminal is too small: a picture that wraps or scrolls cannot be redrawn.
-    pub fn fitting(rows: usize, columns: usize, colour: bool) -> Option<Self> {
-        // An odd number of rows puts 0.5 in the middle of one.
-        (rows >= 12 && columns >= 56).then(|| Self {
-            rows: ((rows - 6) | 1).min(13),
+    /// The lines of the largest picture, with its legend and its axis.
+    pub const MOST_LINES: usize = 15;
+
+    /// The picture for a room of `lines`, or the least that shows anything. `None` if the terminal is
+    /// too narrow: a picture that wraps cannot be redrawn.
+    pub fn fitting(lines: usize, columns: usize, colour: bool) -> Option<Self> {
+        (columns >= 56).then(|| Self {
+            rows: lines.clamp(6, Self::MOST_LINES) - 2,
             columns: (columns - MARGIN - 2).min(70),
             colour,
         })
@@ -46,7 +49,8 @@ impl Chart {
         for row in 0..self.rows {
             text += match row {
                 0 => "\n   1.0 ┤",
-                _ if row == self.rows / 2 => "\n   0.5 ┤",
+                // An odd number of rows puts 0.5 in the middle of one.
+                _ if 2 * row + 1 == self.rows => "\n   0.5 ┤",
                 _ if row == self.rows - 1 => "\n   0.0 ┤",
                 _ => "\n       │",
             };
@@ -61,9 +65,9 @@ impl Chart {
                 };
             }
         }
-        let (end, now) = (span.to_string(), format!("step {}", last.step));
-        let between = self.columns - 1 - end.len();
-        text + &format!("\n       └{}\n        0{now:^between$}{end}\n", "─".repeat(self.columns))
+        let (end, now) = (format!(" {span}"), format!(" step {} ", last.step));
+        let between = self.columns - 2 - end.len();
+        text + &format!("\n       └0 {now:─^between$}{end}\n")
     }
 
     fn partner_mark(&self, dots: u8) -> String {
@@ -112,15 +116,15 @@ mod tests {
     fn the_picture_fits_the_terminal_and_its_curves_end_at_their_values() {
         let samples = [(0, -0.1, 0.0), (1_000_000, 1.0, 0.5)]
             .map(|(step, partner, other)| Moment { step, partner, eavesdropper: Some(other) });
-        for (rows, columns) in [(12, 56), (24, 80), (60, 200)] {
+        for (rows, columns) in [(7, 56), (9, 80), (60, 200)] {
             let picture = Chart::fitting(rows, columns, false).unwrap().draw(&samples, 1_000_000);
-            assert!(picture.lines().count() < rows);
+            assert!(picture.lines().count() <= rows);
             assert!(picture.lines().all(|line| line.chars().count() < columns));
             let end_of =
                 |label| picture.lines().find(|line| line.starts_with(label))?.chars().last();
             assert!(end_of("   1.0").is_some_and(|end| end > braille(0)), "{picture}");
             assert_eq!(end_of("   0.5"), Some('x'), "{picture}");
         }
-        assert!(Chart::fitting(11, 80, false).is_none() && Chart::fitting(24, 55, false).is_none());
+        assert!(Chart::fitting(24, 55, false).is_none());
     }
 }

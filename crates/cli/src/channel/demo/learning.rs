@@ -1,7 +1,6 @@
 //! The overlaps while the machines learn: live on a terminal, and as a table elsewhere.
 
 use std::{
-    io::{self, IsTerminal},
     thread,
     time::{Duration, Instant},
 };
@@ -15,8 +14,7 @@ const FRAME_TIME: Duration = Duration::from_millis(30);
 const TABLE_ROWS: u64 = 10;
 
 /// Runs the trial to its end, and returns whether the partners synchronised.
-pub fn show(trial: &mut Trial) -> Result<bool, Failure> {
-    let chart = chart_for_stdout();
+pub fn show(trial: &mut Trial, chart: Option<&Chart>) -> Result<bool, Failure> {
     let is_live = chart.is_some() && !terminal::is_quiet();
     let mut samples = vec![sample(trial)];
     let mut drawn_lines = 0;
@@ -33,7 +31,7 @@ pub fn show(trial: &mut Trial) -> Result<bool, Failure> {
             break;
         }
         samples.push(sample(trial));
-        if let Some(chart) = chart.as_ref().filter(|_| is_live) {
+        if let Some(chart) = chart.filter(|_| is_live) {
             draw(chart.draw(&samples, round_up(trial.pair().steps())))?;
             thread::sleep(FRAME_TIME.saturating_sub(started.elapsed()));
         }
@@ -42,18 +40,11 @@ pub fn show(trial: &mut Trial) -> Result<bool, Failure> {
     let synchronised = trial.outcome().synced;
     samples.pop();
     samples.push(sample(trial));
-    match &chart {
+    match chart {
         Some(chart) => draw(chart.draw(&samples, trial.pair().steps().max(1)))?,
         None => print(&table(&samples))?,
     }
     Ok(synchronised)
-}
-
-fn chart_for_stdout() -> Option<Chart> {
-    let moves_cursor = std::env::var_os("TERM").is_none_or(|name| name != "dumb");
-    (io::stdout().is_terminal() && moves_cursor).then_some(())?;
-    let (rows, columns) = console::Term::stdout().size();
-    Chart::fitting(rows.into(), columns.into(), terminal::has_colour(&io::stdout()))
 }
 
 fn sample(trial: &mut Trial) -> Moment {

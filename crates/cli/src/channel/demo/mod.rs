@@ -1,6 +1,7 @@
 //! `neurokey demo`
 
 mod chart;
+mod layout;
 mod learning;
 
 use neurokey_attacks::AttackKind;
@@ -21,6 +22,7 @@ use crate::{
     stdout::print_prose,
     terminal::printable,
 };
+use layout::{INDENT, Layout};
 
 /// Watch an exchange, its eavesdropper and an encrypted message
 ///
@@ -58,28 +60,28 @@ pub fn run(args: Args) -> Result<(), Failure> {
     }
     check_attacked(&[attack], attackers.is_some())?;
     let seed = seed_or_drawn(seed)?;
-    let simulation = Simulation::new(params, seed).with_attack(attack).with_max_steps(max_steps);
     let networks = attackers.unwrap_or(attack.default_attackers());
-    let mut trial = attackers.into_iter().fold(simulation, Simulation::with_attackers).trial(0)?;
+    let simulation = Simulation::new(params, seed).with_attack(attack).with_attackers(networks);
+    let mut trial = simulation.with_max_steps(max_steps).trial(0)?;
 
     let listener = match (attack, networks) {
         (AttackKind::None, _) => "Nobody listens.".into(),
         (_, 1) => format!("E hears every bit, and runs the {attack} attack."),
         _ => format!("E hears every bit, and runs the {attack} attack with {networks} networks."),
     };
-    print_prose(
-        &format!(
-            "{params}; seed {seed}\n\n1. A and B start with secret weights, and learn from each other's outputs.\n   {listener}\n\n"
-        ),
-        3,
-    )?;
-    if !learning::show(&mut trial)? {
+    let opening = format!(
+        "{params}; seed {seed}\n\n1. A and B start with secret weights, and learn from each other's outputs.\n   {listener}\n\n"
+    );
+    // The ending has about the same length whatever happens, so the untrained machines can draft it.
+    let layout = Layout::new(&opening, || ending(&mut trial, message.as_bytes(), seed))?;
+    print_prose(&layout.fitted(&opening), 3)?;
+    if !learning::show(&mut trial, layout.chart.as_ref())? {
         return Err(Failure::Failed(format!(
             "A and B had not synchronised after {} steps; use a smaller L, R or K, or a larger N, or raise --max-steps",
             trial.pair().steps()
         )));
     }
-    print_prose(&ending(&mut trial, message.as_bytes(), seed)?, 13)
+    print_prose(&layout.fitted(&ending(&mut trial, message.as_bytes(), seed)?), INDENT)
 }
 
 /// The story from the key on.

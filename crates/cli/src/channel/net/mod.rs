@@ -15,7 +15,7 @@ use std::{
 use console::Term;
 use neurokey_channel::{Code, ExchangeError, ExchangeOptions, Purpose};
 use neurokey_core::{DEFAULT_MAX_STEPS, Params};
-use neurokey_lab::task::forecast;
+use neurokey_lab::{front::Front, task::forecast};
 use zeroize::Zeroizing;
 
 use crate::{
@@ -70,6 +70,20 @@ fn seconds(text: &str) -> Result<Duration, String> {
     }
 }
 
+/// Keeps a code that looks mistyped from spending the one guess. Outside three groups it may well be
+/// the user's own, with which a script must go on working.
+fn check_doubtful(code: &Code) -> Result<(), Failure> {
+    let question = "the code looks like a made-up one with a slip; send it all the same?";
+    match if code.is_in_groups() { Some(false) } else { terminal::confirm(question) } {
+        Some(true) => {}
+        Some(false) => return Err(Failure::Usage(NOT_SENT.into())),
+        None => terminal::warn("the code looks mistyped, but is sent; --exact-code hides this"),
+    }
+    Ok(())
+}
+
+const NOT_SENT: &str = "the code looks mistyped, and was not sent; compare it with the listener's, or add --exact-code if it is right";
+
 /// A side whose flags have been checked.
 pub struct Plan {
     pub options: ExchangeOptions,
@@ -100,9 +114,7 @@ impl PeerArgs {
                 let code = if self.exact_code { Code::exact(&text) } else { text.parse() };
                 let code = code.map_err(|error| Failure::Usage(error.to_string()))?;
                 if self.connect.is_some() && !self.exact_code && code.looks_mistyped() {
-                    return Err(Failure::Usage(
-                        "the code looks mistyped, and was not sent; compare it with the listener's, or add --exact-code if it is right".into(),
-                    ));
+                    check_doubtful(&code)?;
                 }
                 // A code that the user chose is theirs to pass on, and stays out of logs.
                 (ExchangeOptions::new(code), "--code CODE".into())
@@ -142,9 +154,11 @@ impl Plan {
             (Some(address), _) => {
                 let (socket, bound) = bind(address)?;
                 // The default model is known to synchronise, and need not wait for a forecast.
-                if self.args.model.given().next().is_some() {
-                    forecast(&self.params, self.args.max_steps, "--max-steps")
-                        .inspect(|text| terminal::warn(text));
+                if self.args.model.given().next().is_some()
+                    && let Some(warning) =
+                        forecast(&self.params, self.args.max_steps, Front::Command)
+                {
+                    terminal::warn(&warning);
                 }
                 self.announce(bound, their_command);
                 let start = || self.options.listen(&self.params).map_err(before_contact);
@@ -215,7 +229,7 @@ impl Plan {
             (ExchangeError::StepLimit { .. }, Some(model)) => format!("{error} (--max-steps); the model was {model}"),
             (ExchangeError::StepLimit { .. }, None) => format!("{error} (--max-steps)"),
             (ExchangeError::TimedOut, model) => {
-                let cure = match params.and_then(|params| forecast(&params, self.args.max_steps, "--max-steps")) {
+                let cure = match params.and_then(|params| forecast(&params, self.args.max_steps, Front::Command)) {
                     Some(warning) if steps > 0 => warning,
                     _ if status.would_gain_by_packages(timeout) => "check the other side, raise --timeout, or on a slow link give the listener --package 32".into(),
                     _ => "check the other side, or raise --timeout".into(),
@@ -226,8 +240,9 @@ impl Plan {
             (_, Some(model)) => format!("after {steps} steps of {model}, {error}"),
             (_, None) => error.to_string(),
         };
-        Failure::Failed(
-            caution.into_iter().fold(message, |message, caution| message + "; " + caution),
-        )
+        Failure::Failed(match caution {
+            Some(caution) => format!("{message}; {caution}"),
+            None => message,
+        })
     }
 }

@@ -1,6 +1,9 @@
 //! `neurokey generator period`
 
-use neurokey_lab::generator::{PeriodRow, PeriodStudy};
+use neurokey_lab::{
+    front::Front,
+    generator::{PeriodRow, PeriodStudy},
+};
 
 use super::shared::{SharedArgs, mean};
 use crate::{
@@ -41,7 +44,9 @@ pub struct Args {
 pub fn run(args: Args) -> Result<(), Failure> {
     let Args { hidden: k, inputs: List(n), depth: l, runs, max_steps, shared } = args;
     let study = PeriodStudy { k, n, l, runs, max_steps, seed: shared.seed()? };
-    study.forecast("--max-steps").inspect(|warning| terminal::warn(warning));
+    if let Some(warning) = study.forecast(Front::Command) {
+        terminal::warn(&warning);
+    }
     let rows = shared.measure(|workers| study.run(workers))?;
     let cells = |row: &PeriodRow| {
         let [n, l, runs, found] =
@@ -65,6 +70,8 @@ pub fn run(args: Args) -> Result<(), Failure> {
             mean(first.transient_growth, first.transient_growth_se)
         ))?;
     }
-    study.shortfall(&rows, "--max-steps").inspect(|warning| terminal::warn(warning));
+    if let Some(warning) = study.shortfall(&rows, Front::Command) {
+        terminal::warn(&warning);
+    }
     Ok(())
 }

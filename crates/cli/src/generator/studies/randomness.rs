@@ -100,7 +100,9 @@ pub fn run(args: Args) -> Result<(), Failure> {
     };
     let progress = limit.map(|limit| (Progress::new(), limit as f64));
     let rows = test_stream(stream, limit, params.n(), |done| {
-        progress.iter().for_each(|(bar, limit)| bar.set(done as f64 / limit));
+        if let Some((bar, limit)) = &progress {
+            bar.set(done as f64 / limit);
+        }
     })?;
     drop(progress);
     let cells = |row: &TestRow| {

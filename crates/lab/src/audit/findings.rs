@@ -1,0 +1,50 @@
+//! What an audit found.
+
+use indexmap::IndexMap;
+use serde_json::Value;
+
+use super::verdict::verdict;
+use crate::{front::Front, task::Summary};
+
+/// The fields of a result, in the order of their columns.
+pub type Fields = IndexMap<String, Value>;
+
+/// What an audit found.
+#[derive(Clone, Debug)]
+pub struct Findings {
+    /// The partners alone, and then each attack at its strongest M.
+    pub results: Vec<Summary>,
+    /// The attacks at their other M, where they finished a run.
+    pub also_tried: Vec<Summary>,
+    /// Why attacks were not tried.
+    pub warnings: Vec<String>,
+    pub(super) threads: usize,
+}
+
+impl Findings {
+    /// That an attack broke the parameters, or a bound on P_E for those that were tried.
+    pub fn verdict(&self, front: Front) -> String {
+        verdict(&self.results, front)
+    }
+
+    /// The time of one run on one thread, the partners' share included.
+    pub fn seconds_per_run(&self, result: &Summary) -> Option<f64> {
+        let busy = result.runs.min(self.threads as u64) as f64;
+        (result.runs > 0).then(|| result.seconds * busy / result.runs as f64)
+    }
+
+    /// Each result with what the audit adds to the fields of `simulate`.
+    pub fn rows(&self, front: Front) -> Vec<Fields> {
+        let verdict = self.verdict(front);
+        let row = |result: &Summary| {
+            let text = serde_json::to_string(result).expect("results are plain data");
+            let mut fields: Fields = serde_json::from_str(&text).expect("a summary is an object");
+            // These were released before the fields that a summary gained later.
+            let place = fields.get_index_of("stream").expect("a summary has it") + 1;
+            let cost = ("seconds_per_run".into(), self.seconds_per_run(result).into());
+            fields.splice(place..place, [cost, ("verdict".into(), verdict.as_str().into())]);
+            fields
+        };
+        self.results.iter().map(row).collect()
+    }
+}
