@@ -53,7 +53,7 @@ impl Controller {
         let line = |name: &str| {
             lines.lines().find_map(|line| line.strip_prefix(name)?.strip_prefix(' ')?.parse().ok())
         };
-        let limits = self.limits.iter().filter_map(|name| file(name));
+        let limits = self.limits.iter().filter_map(&file);
         let limit = limits.chain(line(self.inherited_limit)).min()?;
         let [anonymous, cache, shared, reclaimable] =
             [self.anonymous, self.cache, self.shared, self.reclaimable]
