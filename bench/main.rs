@@ -4,6 +4,7 @@
 //! shared machine hits both alike.
 
 mod channel;
+mod device;
 mod measure;
 mod memory;
 mod release;
@@ -19,6 +20,7 @@ const SECTIONS: &[(&str, fn())] = &[
     ("unitwise", unitwise::run),
     ("memory", memory::run),
     ("theory", theory::run),
+    ("device", device::run),
     ("channel", channel::run),
 ];
 

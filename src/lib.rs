@@ -29,7 +29,7 @@ pub mod channel;
 pub use neurokey_attacks::{Attack, AttackKind, AttackSetup};
 pub use neurokey_core::{
     Ensemble, Generator, Inputs, Kernel, Machine, ModelError, Pair, Params, PublicInputs,
-    PublicStep, Rule, Sign, Signs, SimulationRng, Ties, flip_weakest,
+    PublicStep, Rule, Sign, Signs, SimulationRng, Start, Ties, flip_weakest,
 };
 pub use neurokey_lab::{
     error::StudyError,

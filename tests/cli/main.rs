@@ -3,6 +3,7 @@
 mod audit;
 mod channel;
 mod common;
+mod devices;
 mod estimate;
 #[cfg(unix)]
 mod file_systems;

@@ -11,7 +11,7 @@ use crate::{
     majority::Majority,
     naive::Naive,
     probabilistic::Probabilistic,
-    unitwise::Unitwise,
+    unitwise::{self, Unitwise},
 };
 
 /// The built-in attacks.
@@ -74,6 +74,10 @@ pub struct CatalogueEntry {
     pub bytes: fn(&Params, u64) -> u64,
     /// Why it cannot attack a model, if it cannot, and what to use in its place.
     pub refusal: fn(&Params) -> Option<&'static str>,
+    /// Whether it needs to know nothing of the rule but what it does to a network.
+    pub follows_own_rule: bool,
+    /// The most guesses that it ends with, given M.
+    pub guesses: fn(usize) -> usize,
     /// The values of M that an audit tries, from the smallest up.
     pub audited_sizes: &'static [usize],
 }
@@ -91,6 +95,8 @@ impl CatalogueEntry {
             start: None,
             bytes: networks,
             refusal: |_| None,
+            follows_own_rule: true,
+            guesses: |networks| networks,
             audited_sizes: &[1, 100],
         };
         match kind {
@@ -126,13 +132,16 @@ impl CatalogueEntry {
                 start: Some(|setup| Box::new(Probabilistic::new(setup))),
                 bytes: Probabilistic::bytes,
                 refusal: Probabilistic::refusal,
+                follows_own_rule: false,
                 audited_sizes: &[100, 1000],
+                ..single
             },
             AttackKind::Unitwise => Self {
                 name: "unitwise",
                 attackers: 100,
-                start: Some(|mut setup| Box::new(Unitwise::new(setup.random_ensemble(), &setup))),
+                start: Some(|setup| Box::new(Unitwise::new(setup))),
                 bytes: Unitwise::bytes,
+                guesses: |_| unitwise::GUESSES,
                 audited_sizes: &[100, 1000],
                 ..single
             },

@@ -1,6 +1,6 @@
 //! What an attack is, and what it starts with.
 
-use neurokey_core::{Ensemble, Kernel, Params, PublicStep, SimulationRng};
+use neurokey_core::{Ensemble, Kernel, OwnRule, Params, PublicStep, SimulationRng};
 
 /// One eavesdropper on one exchange.
 ///
@@ -10,7 +10,7 @@ pub trait Attack {
     /// Follows one round of the exchange: a single step, or a whole package of steps.
     fn observe(&mut self, round: &[PublicStep<'_>]);
 
-    /// Called once, when the partners have synchronised and stopped.
+    /// Called once, when the partners have stopped with equal weights.
     fn finish(&mut self) {}
 
     /// The current guesses at A's weights. The attack wins if any one of them is good enough.
@@ -35,12 +35,19 @@ pub struct AttackSetup {
     pub kernel: Kernel,
     /// Its own randomness, independent of the partners' and of the inputs.
     pub rng: SimulationRng,
+    /// The partners' rule, if it is a function of the user's.
+    own_rule: Option<OwnRule>,
 }
 
 impl AttackSetup {
-    /// M networks with random weights.
+    /// M networks with random weights from the partners' start.
     pub fn random_ensemble(&mut self) -> Ensemble {
-        Ensemble::random(&self.params, self.attackers, self.kernel, &mut self.rng)
+        self.random_networks(self.attackers)
+    }
+
+    pub(crate) fn random_networks(&mut self, count: usize) -> Ensemble {
+        let networks = Ensemble::random(&self.params, count, self.kernel, &mut self.rng);
+        networks.with_own_rule(self.own_rule.clone())
     }
 }
 
@@ -50,6 +57,7 @@ pub fn attack_setup(
     attackers: usize,
     kernel: Kernel,
     rng: SimulationRng,
+    own_rule: Option<OwnRule>,
 ) -> AttackSetup {
-    AttackSetup { params, attackers, kernel, rng }
+    AttackSetup { params, attackers, kernel, rng, own_rule }
 }

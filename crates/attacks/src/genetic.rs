@@ -31,7 +31,7 @@ impl Genetic {
     }
 
     pub(super) fn new(mut setup: AttackSetup) -> Self {
-        let first = Ensemble::random(&setup.params, 1, setup.kernel, &mut setup.rng);
+        let first = setup.random_networks(1);
         // With a large K, the survivors' 2^(K−1) copies each would not fit, and the attack would
         // never mutate again. It then branches only in as many units as do fit.
         let fitting = (setup.attackers / SURVIVORS).max(4).ilog2() as usize + 1;

@@ -15,4 +15,3 @@ mod unitwise;
 
 pub use catalogue::{AttackKind, CatalogueEntry, favourite};
 pub use eavesdropper::{Attack, AttackSetup, attack_setup};
-pub use unitwise::{OwnRule, with_own_rule};

@@ -1,39 +1,46 @@
 //! The naive attack: a third machine that behaves as if it were a partner.
 
-use neurokey_core::{Ensemble, PublicStep, Signs, Ties, lessons_wait};
+use neurokey_core::{Ensemble, Lesson, PublicStep, Ties, lessons_wait};
 
 use crate::eavesdropper::{Attack, AttackSetup};
 
-/// M networks that each learn only when their own output equals both partners'.
+/// M networks that each learn only when their own output equals both partners'. Each feeds back its
+/// own σ, whether or not it learns.
 pub(super) struct Naive {
     networks: Ensemble,
-    /// Each network's own σ, which it feeds back whether or not it learns.
-    own: Vec<Signs>,
+    /// For each network, whether it agreed at the last lesson.
+    agreed: Vec<bool>,
 }
 
 impl Naive {
     pub(super) fn new(mut setup: AttackSetup) -> Self {
-        Self { networks: setup.random_ensemble(), own: Vec::new() }
+        Self { networks: setup.random_ensemble(), agreed: Vec::new() }
     }
 }
 
 impl Attack for Naive {
     fn observe(&mut self, round: &[PublicStep<'_>]) {
-        let params = *self.networks.params();
-        let (k, zero_ties) = (params.k(), params.ties() == Ties::Zero);
-        let together = if lessons_wait(&params, round) { round.len() } else { 1 };
-        for steps in round.chunks(together) {
-            self.own.clear();
-            self.networks.follow(steps, |tau, fields, hidden| {
-                self.own.extend(hidden.iter().filter(|_| params.r() > 0));
-                let resting: Signs = std::iter::repeat_n(-tau, k).collect();
-                for (fields, hidden) in fields.chunks_exact(k).zip(hidden) {
-                    if hidden.product() != tau || (zero_ties && fields.contains(&0)) {
-                        *hidden = resting;
-                    }
-                }
-            });
-            self.networks.hidden_mut()[..self.own.len()].copy_from_slice(&self.own);
+        let Self { networks, agreed } = self;
+        let params = *networks.params();
+        let (frozen, mut waiting) = (lessons_wait(&params, round), Vec::new());
+        for step in round {
+            networks.take_inputs(step.inputs);
+            let Some(lesson) = Lesson::of(&params, step) else { continue };
+            let (fields, hidden) = networks.evaluate(step.inputs, Some(lesson));
+            agreed.clear();
+            agreed.extend(fields.chunks_exact(params.k()).zip(&*hidden).map(|(fields, hidden)| {
+                let is_zero = params.ties() == Ties::Zero && fields.contains(&0);
+                lesson == if is_zero { Lesson::Zero } else { Lesson::Output(hidden.product()) }
+            }));
+            if frozen {
+                waiting.push((step.inputs, lesson, hidden.to_vec(), agreed.clone()));
+            } else {
+                networks.learn_where(step.inputs, lesson, |network| agreed[network]);
+            }
+        }
+        for (inputs, lesson, hidden, agreed) in waiting {
+            networks.hidden_mut().copy_from_slice(&hidden);
+            networks.learn_where(inputs, lesson, |network| agreed[network]);
         }
     }
 

@@ -62,15 +62,15 @@ impl<T: Copy> Population<T> {
             }
             match lesson {
                 Some(_) if frozen => self.waiting.push(self.networks.hidden_mut().to_vec()),
-                Some(lesson) => self.networks.learn(step.inputs, lesson.sign()),
+                Some(lesson) => self.networks.learn(step.inputs, lesson),
                 None => {}
             }
         }
         let lessons =
-            round.iter().filter_map(|step| Some((step.inputs, Lesson::of(&params, step)?.sign())));
-        for (hidden, (inputs, tau)) in self.waiting.drain(..).zip(lessons) {
+            round.iter().filter_map(|step| Some((step.inputs, Lesson::of(&params, step)?)));
+        for (hidden, (inputs, lesson)) in self.waiting.drain(..).zip(lessons) {
             self.networks.hidden_mut().copy_from_slice(&hidden);
-            self.networks.learn(inputs, tau);
+            self.networks.learn(inputs, lesson);
         }
     }
 

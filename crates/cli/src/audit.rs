@@ -32,7 +32,8 @@ use crate::{
 ///
 /// It tries each attack briefly at several M, and spends the rest on those that lead. The verdict is
 /// either that an attack broke the parameters, or a bound on P_E for the attacks that were tried.
-/// Better attacks may exist. The model's defaults are those of simulate; exchange adds -R 20.
+/// Better attacks may exist. Three lines before it say how much of the key is secret, how long the
+/// partners may take, and when they can safely stop. The model's defaults are those of simulate; exchange adds -R 20.
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  neurokey audit -L 5 -R 50 --seconds 30")]
 pub struct Args {
@@ -106,22 +107,37 @@ fn print_table(findings: &Findings, model: &str) -> Result<(), Failure> {
         let lines: String = findings.also_tried.iter().map(tried).collect();
         print(&format!("\nalso tried:\n{lines}"))?;
     }
+    let answers: String =
+        findings.answers(Front::Command).iter().map(|line| format!("\n{line}")).collect();
+    if !answers.is_empty() {
+        print_prose(&format!("{answers}\n"), 2)?;
+    }
     print_prose(&format!("\nverdict: {}\n", findings.verdict(Front::Command)), 2)
 }
 
 fn partners_line(partners: &Summary, cost: Option<f64>) -> String {
     let text = match (partners.t_sync_mean, cost) {
         (Some(t_sync), Some(cost)) => {
-            let error = partners.t_sync_se.map_or(String::new(), |error| format!(" ± {error:.0}"));
+            let digits = usize::from(partners.t_sync_se.is_some_and(|error| error < 1.0));
+            let error =
+                partners.t_sync_se.map_or(String::new(), |error| format!(" ± {error:.digits$}"));
             let messages = t_sync / partners.package as f64;
             format!(
-                "partners: t_sync = {t_sync:.0}{error} steps, {messages:.0} messages each way, {} a run; ",
+                "partners: t_sync = {t_sync:.digits$}{error} steps, {messages:.0} messages each way, {} a run; ",
                 duration(cost)
             )
         }
         _ => "partners: ".into(),
     };
-    text + &format!("{} of {} runs synchronised", partners.synced, partners.runs)
+    let false_stops = partners
+        .stop_after
+        .map(|_| format!(", and {} stopped with unequal keys", partners.false_stops));
+    format!(
+        "{text}{} of {} runs synchronised{}",
+        partners.synced,
+        partners.runs,
+        false_stops.unwrap_or_default()
+    )
 }
 
 fn cells(attack: &Summary, cost: Option<f64>) -> Vec<Cell> {

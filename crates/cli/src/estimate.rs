@@ -75,6 +75,7 @@ struct Effort {
 pub fn run(args: Args) -> Result<(), Failure> {
     let Effort { precision, seconds, engine } = args.effort;
     let grid = Grid {
+        own_rules: Vec::new(),
         model: args.model.0,
         attack: args.attack.0,
         attackers: args.attackers.map_or_else(Vec::new, |list| list.0),

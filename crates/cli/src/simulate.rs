@@ -38,6 +38,7 @@ pub struct Args {
 pub fn run(args: Args) -> Result<(), Failure> {
     check_attacked(&args.attack.0, args.attackers.is_some())?;
     let grid = Grid {
+        own_rules: Vec::new(),
         model: args.model.0,
         attack: args.attack.0,
         attackers: args.attackers.map_or_else(Vec::new, |list| list.0),

@@ -94,17 +94,20 @@ pub fn summary_rows(rows: &[Summary], most_runs: u64) -> impl Fn(&Summary, bool)
     let (table, count) = (Table::new(rows), most_runs.to_string().len());
     let is_attacked = rows.iter().any(|row| row.attackers > 0);
     let is_finite = rows.iter().any(|row| row.n.is_some());
+    let has_stop = rows.iter().any(|row| row.stop_after.is_some());
     move |s, first| {
         let decimals =
             |value: Option<f64>, digits: usize| or_dash(value.map(|v| format!("{v:.digits$}")));
-        let mut cells = vec![
-            Cell::new("runs", count, 0, s.runs),
-            Cell::new("synced", count, 3, s.synced),
+        let mut cells =
+            vec![Cell::new("runs", count, 0, s.runs), Cell::new("synced", count, 3, s.synced)];
+        cells.extend(has_stop.then(|| Cell::new("false stops", count, 0, s.false_stops)));
+        cells.extend([
             Cell::new("t_sync", 8, 0, decimals(s.t_sync_mean, 1)),
             Cell::new("± s.e.", 7, 2, or_dash(s.t_sync_se.map(|se| format!("± {se:.1}")))),
             Cell::new("s.d.", 6, 5, decimals(s.t_sync_sd, 0)),
             Cell::new("median", 6, 6, decimals(s.t_sync_median, 0)),
-        ];
+            Cell::new("99%", 6, 8, or_dash(s.t_sync_p99)),
+        ]);
         if is_attacked {
             cells.push(Cell::new("wins", count, 1, or_dash(s.p_e.map(|_| s.wins))));
             cells.extend(success_cells(s.p_e, s.p_e_low.zip(s.p_e_high)));

@@ -20,6 +20,9 @@ pub enum ModelError {
     /// The query field is not a usable number.
     #[error("the query field H/L = {0} is out of range; choose a value above 0 and at most 10")]
     QueryField(f64),
+    /// The range of the first weights is malformed, is empty, or leaves −L..L.
+    #[error("{0}")]
+    Start(String),
     /// Two settings have no meaning together.
     #[error("{0}")]
     Incompatible(&'static str),

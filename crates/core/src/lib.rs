@@ -16,12 +16,14 @@ mod sign;
 
 pub use error::{ModelError, choose_by_name};
 pub use exchange::lesson::{Lesson, flip_weakest};
+pub use exchange::own_rule::{OwnLesson, OwnRule};
 pub use exchange::pair::Pair;
 pub use exchange::partner::Partner;
 pub use exchange::public::{
     CryptoSource, InputSchedule, InputSource, PublicInputs, PublicStep, lessons_wait,
 };
 pub use exchange::stalemate::have_locked;
+pub use exchange::streak::Streak;
 pub use fast::ensemble::Ensemble;
 pub use fast::kernel::instruction_set::{Kernel, OnVectors, on_vectors, vectorised};
 pub use fast::side_by_side::{FinishedRun, SideBySide};
@@ -33,6 +35,7 @@ pub use parameters::params::{
     DEFAULT_MAX_STEPS, PAPER_MAX_K, Params, check_papers_machine, paper_params,
 };
 pub use parameters::rule::Rule;
+pub use parameters::start::Start;
 pub use parameters::table::{Group, Kind, PARAMETERS, Parameter};
 pub use parameters::ties::Ties;
 pub use parameters::value::Value;

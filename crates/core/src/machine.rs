@@ -9,7 +9,10 @@ use crate::{
     error::ModelError,
     exchange::lesson::Lesson,
     fast::{
-        kernel::{bytes::layout::LANES, instruction_set::Kernel},
+        kernel::{
+            bytes::{layout::LANES, uniform::ValueRange},
+            instruction_set::Kernel,
+        },
         weights::Weights,
     },
     inputs::{Inputs, shape_error},
@@ -37,20 +40,17 @@ use crate::{
 pub struct Machine(pub(crate) Weights);
 
 impl Machine {
-    /// A machine with uniformly random weights.
+    /// A machine with uniformly random weights from the start's range.
     ///
-    /// Each weight takes 32-bit words from `rng` until one has at most 2L in its lowest
-    /// ⌈log₂(2L + 1)⌉ bits, and is that number less L.
+    /// With the usual start, each weight takes 32-bit words from `rng` until one has at most 2L in its
+    /// lowest ⌈log₂(2L + 1)⌉ bits, and is that number less L.
     pub fn random(params: &Params, rng: &mut (impl Rng + ?Sized)) -> Self {
         let mut weights = Weights::blank(params, 1, Kernel::default());
-        let (mask, l) = ((1 << weights.shape.planes) - 1, params.l() as i32);
+        let (low, high) = params.first_weights().into_inner();
+        let range = ValueRange::between(low, high, true);
+        let draws = std::iter::repeat_with(|| range.sample(rng)).take(params.weight_count());
         let mut values = Zeroizing::new(Vec::with_capacity(params.weight_count()));
-        while values.len() < params.weight_count() {
-            let value = (rng.next_u32() & mask) as i32 - l;
-            if value <= l {
-                values.push(value as i8);
-            }
-        }
+        values.extend(draws);
         weights.set_values(&values);
         Self(weights)
     }

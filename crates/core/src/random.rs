@@ -9,7 +9,7 @@ use crate::{
     exchange::public::InputSource,
     fast::kernel::{bytes::uniform, instruction_set::dispatch, sfc},
     inputs::Inputs,
-    parameters::{params::Params, table::PARAMETERS},
+    parameters::{params::Params, table::PARAMETERS, value::Value},
 };
 
 /// The version of the simulation's random streams. Runs of different versions never mix, so any
@@ -64,11 +64,19 @@ impl Streams {
         let query_field = params.query_field().map_or(0, f64::to_bits);
         let mut model = vec![k, n, l, r, package, query_field];
         // A later parameter counts only where it is not the default, so that old seeds keep their runs.
+        // The stop only cuts a run, and does not count.
         for parameter in PARAMETERS.iter().filter(|parameter| !parameter.is_papers) {
-            let value = (parameter.get)(params);
-            if value != parameter.default() {
-                model.extend(format!("{}={value};", parameter.name).bytes().map(u64::from));
-            }
+            let value = match (parameter.get)(params) {
+                _ if parameter.name == "stop_after" => continue,
+                Value::Start(_) if params.has_full_start() => continue,
+                Value::Start(_) => {
+                    let (low, high) = params.first_weights().into_inner();
+                    format!("{low}..{high}")
+                }
+                value if value == parameter.default() => continue,
+                value => value.to_string(),
+            };
+            model.extend(format!("{}={value};", parameter.name).bytes().map(u64::from));
         }
         Self::labelled(seed, params.rule().name(), &model)
     }

@@ -22,6 +22,11 @@ pub struct Network {
 }
 
 impl Network {
+    /// Whether all weights lie in the range that the first ones are drawn from, uniformly.
+    pub fn is_a_start(&self) -> bool {
+        self.w.iter().flatten().all(|&w| self.params.first_weights().contains(&(w as i8)))
+    }
+
     /// h_k = w_k · x_k
     pub fn fields(&self) -> Vec<i64> {
         let dot = |w: &[i32], x: &[i32]| w.iter().zip(x).map(|(w, x)| i64::from(w * x)).sum();
@@ -125,6 +130,8 @@ pub struct Exchange {
     pub listener: Listener,
     /// The disagreements since the last reset.
     pub disagreements: usize,
+    /// The agreements since the last disagreement.
+    pub agreements: usize,
 }
 
 impl Exchange {
@@ -148,6 +155,10 @@ impl Exchange {
         }
     }
 
+    fn count(&mut self, [tau_a, tau_b]: [i32; 2]) {
+        self.agreements = if tau_a == tau_b { self.agreements + 1 } else { 0 };
+    }
+
     fn reset(&mut self, common: &Vectors) {
         self.networks.iter_mut().for_each(|network| network.x.clone_from(common));
         self.disagreements = 0;
@@ -156,6 +167,7 @@ impl Exchange {
     /// One step of sections II, IV and V. Returns τ^A and τ^B.
     pub fn step(&mut self, public: &mut impl PublicRandomness) -> [i32; 2] {
         let (sigmas, [tau_a, tau_b]) = self.outputs();
+        self.count([tau_a, tau_b]);
         if tau_a == tau_b {
             self.learn(&sigmas, tau_a);
             for (network, sigma) in self.networks.iter_mut().zip(&sigmas) {
@@ -186,11 +198,20 @@ impl Exchange {
             self.learn(sigmas, *tau_a);
         }
         self.reset(&next);
+        steps.iter().for_each(|(_, (_, taus))| self.count(*taus));
         steps.into_iter().map(|(_, (_, taus))| taus).collect()
     }
 
     /// Whether A and B have the same weights and inputs.
     pub fn is_synchronised(&self) -> bool {
         self.networks[0] == self.networks[1]
+    }
+
+    /// Whether A and B stop: after S agreements in a row, or without an S once they are synchronised.
+    pub fn has_stopped(&self) -> bool {
+        match self.networks[0].params.stop_after() {
+            Some(s) => self.agreements >= s,
+            None => self.is_synchronised(),
+        }
     }
 }

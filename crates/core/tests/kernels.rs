@@ -3,8 +3,8 @@
 use std::sync::atomic::AtomicBool;
 
 use neurokey_core::{
-    Ensemble, Generator, InputSource, Inputs, Kernel, Machine, Pair, Params, Purpose, Rule,
-    SideBySide, SimulationSource, Streams, Ties, flip_weakest,
+    Ensemble, Generator, InputSource, Inputs, Kernel, Machine, OwnLesson, OwnRule, Pair, Params,
+    Purpose, Rule, SideBySide, SimulationSource, Streak, Streams, Ties, flip_weakest,
     reference::{self, Exchange, Listener, Network, PublicRandomness, Vectors},
 };
 use proptest::{prelude::*, sample::select, test_runner::RngSeed};
@@ -78,13 +78,25 @@ impl Case {
         let networks =
             machines.map(|machine| Network { params, w: weights(&machine), x: x.clone() });
         let listener = if geometric { Listener::Geometric } else { Listener::Simple };
-        (Exchange { networks: networks.collect(), listener, disagreements: 0 }, public)
+        (
+            Exchange { networks: networks.collect(), listener, disagreements: 0, agreements: 0 },
+            public,
+        )
+    }
+
+    fn check_stepwise(&self, rounds: usize) {
+        self.check_stepwise_by(None, rounds);
     }
 
     /// Compares outputs, weights and synchronisation after every round.
-    fn check_stepwise(&self, rounds: usize) {
+    fn check_stepwise_by(&self, rule: Option<OwnRule>, rounds: usize) {
         let (mut oracle, mut public) = self.reference(0);
-        let mut fast: Vec<_> = Kernel::available().map(|kernel| self.start(0, kernel)).collect();
+        assert!(oracle.networks.iter().all(Network::is_a_start), "{self:?}");
+        let start = |kernel| {
+            let (pair, attackers) = self.start(0, kernel);
+            (pair.with_own_rule(rule.clone()), attackers.with_own_rule(rule.clone()))
+        };
+        let mut fast: Vec<_> = Kernel::available().map(start).collect();
         let mut agreeing = 0;
         for round in 0..rounds {
             let taus = match self.params.package() {
@@ -109,6 +121,7 @@ impl Case {
                 }
                 assert_eq!(pair.agreeing_steps(), agreeing, "{self:?}");
                 assert_eq!(pair.is_synchronised(), oracle.is_synchronised(), "{self:?}");
+                assert_eq!(pair.has_stopped(), oracle.has_stopped(), "{self:?}");
             }
         }
     }
@@ -119,14 +132,17 @@ impl Case {
             .map(|run| {
                 let ((mut oracle, mut public), mut steps, mut agreeing) =
                     (self.reference(run), 0, 0);
+                let mut longest_before = 0;
                 let ends = limits.iter().map(|&limit| {
-                    while steps < limit && !oracle.is_synchronised() {
+                    while steps < limit && !oracle.has_stopped() {
+                        longest_before = longest_before.max(oracle.agreements as u64);
                         let [a, b] = oracle.step(&mut public);
                         agreeing += u64::from(a == b);
                         steps += 1;
                     }
                     let all = oracle.networks.iter().map(|network| network.w.clone());
-                    (steps, agreeing, oracle.is_synchronised(), all.collect::<Vec<_>>())
+                    let streak = Streak { now: oracle.agreements as u64, longest_before };
+                    (steps, agreeing, streak, oracle.has_stopped(), all.collect::<Vec<_>>())
                 });
                 ends.collect()
             })
@@ -142,7 +158,8 @@ impl Case {
                     let found = (
                         end.steps,
                         end.agreeing_steps,
-                        end.synchronised,
+                        end.streak,
+                        end.stopped,
                         machines.map(|m| weights(&m)).collect(),
                     );
                     assert!(
@@ -185,6 +202,27 @@ fn other_model(
             params.with_input_zero(zero).unwrap().with_ties(ties).unwrap()
         },
     )
+}
+
+/// The models with any start, and mostly with a stop.
+fn device(models: impl Strategy<Value = Params>) -> impl Strategy<Value = Params> {
+    (models, any::<[u8; 2]>(), select(&[0, 1, 3, 8, 30][..])).prop_map(|(params, ends, stop)| {
+        let l = params.l() as i32;
+        let [a, b] = ends.map(|end| i32::from(end) % (2 * l + 1) - l);
+        let params = params.with_start(format!("{}..{}", a.min(b), a.max(b)).parse().unwrap());
+        params.clone().unwrap().with_stop_after(stop).or(params).unwrap()
+    })
+}
+
+/// The built-in rule, as a user would write it.
+fn as_a_function(rule: Rule) -> OwnRule {
+    OwnRule::new(move |OwnLesson { params, weights, inputs, sigma, tau }| {
+        let (n, l) = (params.n(), params.l() as i32);
+        let factor = [-tau, tau, 1][Rule::ALL.iter().position(|&known| known == rule).unwrap()];
+        for (at, w) in weights.iter_mut().enumerate().filter(|(at, _)| sigma[at / n] == tau) {
+            *w = (i32::from(*w) + i32::from(factor * inputs[at % inputs.len()])).clamp(-l, l) as i8;
+        }
+    })
 }
 
 fn case(
@@ -270,6 +308,34 @@ proptest! {
             let ties = if case.params.ties() == Ties::Zero { Ties::Minus } else { case.params.ties() };
             let params = case.params.with_input_max(case.params.input_max().max(2)).unwrap();
             Case { params: params.with_ties(ties).unwrap(), ..case }.check_side_by_side(runs, limits);
+        }
+    }
+
+    #[test]
+    fn runs_with_a_start_and_a_stop_end_like_the_reference(case in case(device(prop_oneof![model(&[1, 2, 3, 5], &[1, 3, 65, 100, 321, 600], LS), other_model(&[1, 3, 8, 33], &[1, 4, 7, 65], LS)]), 1), package in select(&[1, 1, 3][..])) {
+        Case { params: case.params.with_package(package).unwrap_or(case.params), ..case }.check_stepwise(40);
+        if case.params.ties() != Ties::Zero && (case.params.k() <= 32 || case.params.has_wide_inputs()) {
+            case.check_side_by_side(11, &[1, 9, 80]);
+        }
+    }
+
+    #[test]
+    fn a_rule_as_a_function_steps_like_the_reference(case in case(prop_oneof![model(&[1, 3, 33], &[1, 3, 65, 513], &[1, 2, 127]), other_model(&[1, 3, 33], &[1, 4, 7], &[1, 2, 127])], 3), package in select(&[1, 1, 3][..])) {
+        let params = case.params.with_package(package).unwrap_or(case.params);
+        Case { params, ..case }.check_stepwise_by(Some(as_a_function(params.rule())), 30);
+    }
+
+    #[test]
+    fn a_start_is_uniform_on_its_range(case in case(device(prop_oneof![model(&[3], &[5000], LS), other_model(&[3], &[5000], LS)]), 0)) {
+        let (params, mut rng) = (case.params, Streams::new(case.seed, &case.params).rng(0, Purpose::Public));
+        for machine in [case.start(0, Kernel::default()).0.a().clone(), Machine::random(&params, &mut rng)] {
+            let (start, counts) = (params.first_weights(), machine.histogram());
+            let first = start.start().abs_diff(-(params.l() as i8)).into();
+            let (inside, mean) = (&counts[first..][..start.len()], 15_000.0 / start.len() as f64);
+            prop_assert_eq!(inside.iter().sum::<u32>(), 15_000);
+            // χ² has the mean d and the variance 2d, and a long tail at a small d.
+            let (chi_square, degrees) = (inside.iter().map(|&count| (f64::from(count) - mean).powi(2) / mean).sum::<f64>(), (start.len() - 1) as f64);
+            prop_assert!(chi_square <= degrees + 4.0 * (2.0 * degrees).sqrt() + 10.0, "{:?}", counts);
         }
     }
 

@@ -85,8 +85,12 @@ fn a_coarse_precision_does_not_stop_on_a_few_lucky_wins() {
     let estimate = |_| {
         let mut estimator = Estimator::new(&task, 1.0);
         while let ControlFlow::Continue(round) = estimator.next_round() {
-            let toss =
-                |_| Sample { won: rng.random_bool(P_E).into(), unsynced: 0.0, locked: false };
+            let toss = |_| Sample {
+                won: rng.random_bool(P_E).into(),
+                unsynced: 0.0,
+                locked: false,
+                false_stop: false,
+            };
             estimator.add(&round.samples.map(toss).collect::<Vec<_>>());
         }
         estimator.finish(Ending::Precision, 0.0).p_e.unwrap() / P_E
@@ -140,7 +144,7 @@ fn a_splitting_without_a_win_gives_no_value_and_no_bound() {
     let mut estimator = Estimator::new(&task, 0.2);
     for _ in 0..7 {
         let round = estimator.next_round().continue_value().unwrap();
-        let lost = Sample { won: 0.0, unsynced: 0.0, locked: false };
+        let lost = Sample { won: 0.0, unsynced: 0.0, locked: false, false_stop: false };
         estimator.add(&vec![lost; round.samples.count()]);
     }
     let found = estimator.finish(Ending::Seconds, 1.0);

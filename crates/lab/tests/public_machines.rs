@@ -82,6 +82,7 @@ fn the_naive_attack_follows_the_reference() {
                 networks: networks.collect(),
                 listener: Listener::Naive,
                 disagreements: 0,
+                agreements: 0,
             };
             while trial.advance() {
                 match params.package() {

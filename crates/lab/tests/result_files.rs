@@ -156,6 +156,21 @@ fn a_file_of_version_2_opens_and_holds_todays_runs() {
 }
 
 #[test]
+fn a_file_of_version_3_opens_and_holds_todays_runs() {
+    let params = Params::new(3, 16, 3).unwrap().with_start("-L..L-1".parse().unwrap()).unwrap();
+    let params = params.with_rule(Rule::Hebbian).with_stop_after(20).unwrap();
+    let simulation = Simulation::new(params, 1).with_attack(AttackKind::Geometric);
+    let mut expected = run(&Study::new([simulation], 30).with_shard(1, 3));
+    let [_, Task::Theory(theory)] = tasks_of_version_1() else { panic!() };
+    expected.extend(run(&Study::new([theory.with_as_published(true)], 20)));
+    let mut found = stored(&fixture(3));
+    // The Python package made the runs under this rule.
+    let own = found.iter().position(|summary| summary.rule.as_deref() == Some("py-every_unit"));
+    assert_eq!(found.remove(own.unwrap()).runs, 10);
+    assert!(expected[0].false_stops > 0 && found == expected, "{found:?}");
+}
+
+#[test]
 fn a_file_of_version_2_resumes_and_keeps_the_two_theories_apart() {
     let folder = tempfile::tempdir().unwrap();
     let (path, old) = (folder.path().join("runs.csv"), fs::read_to_string(fixture(2)).unwrap());

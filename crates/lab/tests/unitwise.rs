@@ -1,7 +1,7 @@
 //! The unit-wise attack, and the verdict on a trace. The seeds here were not used to develop them.
 
 use chacha20::ChaCha20Rng;
-use neurokey_attacks::{AttackKind, OwnRule, with_own_rule};
+use neurokey_attacks::AttackKind;
 use neurokey_core::{
     Inputs, Kernel, Params,
     Rule::{self, AntiHebbian, Hebbian, RandomWalk},
@@ -12,7 +12,6 @@ use neurokey_lab::{
     trial::Simulation,
 };
 use rand::{RngExt, SeedableRng};
-use std::sync::Arc;
 
 fn model(k: usize, n: usize, l: usize, rule: Rule) -> Params {
     Params::new(k, n, l).unwrap().with_rule(rule)
@@ -61,36 +60,6 @@ fn every_kernel_makes_the_same_guesses() {
         let on = |kernel| guesses(attacked(params).with_attackers(attackers).with_kernel(kernel));
         let all: Vec<_> = Kernel::available().map(on).collect();
         assert!(all.iter().all(|other| *other == all[0]), "{params}");
-    }
-}
-
-/// Plain loops then take the place of every kernel that the attack uses.
-#[test]
-fn a_built_in_rule_as_ones_own_gives_the_same_guesses() {
-    for params in models().into_iter().filter(|params| params.r() == 0) {
-        let rule: Arc<OwnRule> =
-            Arc::new(move |weights: &mut [i8], x: &[i8], sigma: &[i8], tau: i8| {
-                let (n, l) = (params.n(), params.l() as i8);
-                let direction = match params.rule() {
-                    AntiHebbian => -tau,
-                    Hebbian => tau,
-                    _ => 1,
-                };
-                for ((w, x), _) in weights
-                    .chunks_mut(n)
-                    .zip(x.chunks(n).cycle())
-                    .zip(sigma)
-                    .filter(|&(_, &s)| s == tau)
-                {
-                    w.iter_mut().zip(x).for_each(|(w, x)| *w = (*w + direction * x).clamp(-l, l));
-                }
-            });
-        let own = attacked(params)
-            .with_custom_attack("own", move |setup| with_own_rule(setup, rule.clone()));
-        assert!(
-            guesses(own.with_attackers(30)) == guesses(attacked(params).with_attackers(30)),
-            "{params}"
-        );
     }
 }
 

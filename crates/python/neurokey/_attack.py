@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 
 from . import _values
 from ._machine import Machine
+from ._rule import Rule
 from ._values import Int8s
 
 
@@ -22,7 +23,7 @@ class AttackSetup:
     n: int
     l: int
     r: int
-    rule: str
+    rule: str | Rule
     package: int
     query_field: float | None
     attackers: int
@@ -30,9 +31,11 @@ class AttackSetup:
     input_max: int = 1
     input_zero: bool = False
     ties: str = "minus"
+    start: str = "-L..L"
+    stop_after: int | None = None
 
     def random_machine(self) -> Machine:
-        """A machine of the partners' kind, with random weights from `rng`."""
+        """A machine of the partners' kind, with random weights from their start and `rng`."""
         return Machine(
             self.k,
             self.n,
@@ -41,6 +44,7 @@ class AttackSetup:
             input_max=self.input_max,
             input_zero=self.input_zero,
             ties=self.ties,
+            start=self.start,
             seed=self.rng.integers(2**63),
         )
 
@@ -83,7 +87,7 @@ class Attack(Protocol):
     """One eavesdropper on one exchange. Pass its class to `simulate` as `attack`.
 
     The class is called with an `AttackSetup` for each run. If it has a method `finish`, that is
-    called once the partners have synchronised. Results carry the class's name, or one from `named`.
+    called once the partners have the same key. Results carry the class's name, or one from `named`.
     """
 
     def observe(self, step: Step) -> None:

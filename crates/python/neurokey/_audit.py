@@ -7,10 +7,11 @@ from typing import SupportsIndex
 
 from . import _native
 from ._calls import Row, hinted, rows_of
-from ._model import model_values
+from ._lineup import model_and_rule
 from ._native import DEFAULT_MAX_STEPS
 from ._plan import attack_names, seed_of
 from ._progress import progress_bar
+from ._rule import Rule
 from ._values import optional, real, text, whole
 
 
@@ -21,12 +22,14 @@ def audit(
     n: SupportsIndex = 1000,
     l: SupportsIndex = 3,
     r: SupportsIndex = 0,
-    rule: str = "anti-hebbian",
+    rule: str | Rule = "anti-hebbian",
     package: SupportsIndex = 1,
     query_field: float | None = None,
     input_max: SupportsIndex = 1,
     input_zero: bool = False,
     ties: str = "minus",
+    start: str = "-L..L",
+    stop_after: SupportsIndex | None = None,
     attack: str | Iterable[str] | None = None,
     seconds: float = 60,
     max_steps: SupportsIndex = DEFAULT_MAX_STEPS,
@@ -42,9 +45,13 @@ def audit(
 
     Returns:
         One dict for the partners alone, and then one for each attack at its strongest M. They have
-        the fields of `simulate`, and "seconds_per_run" and "verdict". Better attacks may exist.
+        the fields of `simulate`, and "seconds_per_run", "verdict", "key_bits",
+        "secret_bits_at_most" and "safe_stop_after". Better attacks may exist.
     """
-    model = _native.Model(model_values(locals()))
+    values, own_rule = model_and_rule(locals())
+    model = _native.Model(values)
+    if own_rule and threads is None:
+        threads = 1  # More would only fight over the GIL.
     settings: Row = {
         "attack": attack_names(attack),
         "seconds": real("seconds", seconds),
@@ -52,6 +59,7 @@ def audit(
         "seed": seed_of({"seed": seed}),
         "threads": optional(whole, "threads", threads),
         "kernel": text("kernel", kernel),
+        "own_rule": own_rule,
     }
     with progress_bar(progress) as show:
         report = _native.audit(model, settings, show)

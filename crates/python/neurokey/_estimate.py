@@ -33,6 +33,8 @@ def estimate(
     input_max: Wholes = 1,
     input_zero: bool | Iterable[bool] = False,
     ties: str | Iterable[str] = "minus",
+    start: str | Iterable[str] = "-L..L",
+    stop_after: Wholes | None = None,
     lambda_: float | Iterable[float] | None = None,
     as_published: bool = False,
     attack: str | Iterable[str] = "geometric",
@@ -62,6 +64,8 @@ def estimate(
         One dict for each combination, with the fields of `--format jsonl`. "p_e" is None if no
         walker won. After Ctrl-C, the KeyboardInterrupt has the rows so far as its attribute `rows`.
     """
+    if callable(rule):
+        raise TypeError("estimate takes no rule function; use simulate, or give a name")
     settings = grid_settings(locals() | {"n": 1}) | {
         "n": several(_size, "n", n),
         "lambda": None if lambda_ is None else several(real, "lambda_", lambda_),

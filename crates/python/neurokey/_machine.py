@@ -13,16 +13,17 @@ from . import _native, _values
 from ._calls import hinted
 from ._model import model_values
 from ._progress import progress_bar
+from ._rule import Rule, apply_rule
 from ._values import Int8s, whole
 
 
 class Machine:
     """A tree parity machine: `k` hidden units, each with `n` weights from -`l` to `l`.
 
-    The weights are `weights`, or else random ones from `seed` or from a new seed. They are for
-    study; a real `Exchange` draws its own. Inputs are integer arrays with the shape (k, n). They
-    hold ±1..±`input_max`, and with `input_zero` also 0. `ties` is sgn(0), and is "minus", "plus"
-    or "zero".
+    The weights are `weights`, or else random ones in the range `start`, from `seed` or a new seed.
+    They are for study; a real `Exchange` draws its own. Inputs are integer arrays with the shape
+    (k, n). They hold ±1..±`input_max`, and with `input_zero` also 0. `ties` is sgn(0), and is
+    "minus", "plus" or "zero". `rule` may be a function, as `attack` takes it.
     """
 
     @hinted
@@ -32,15 +33,18 @@ class Machine:
         n: SupportsIndex = 1000,
         l: SupportsIndex = 3,
         *,
-        rule: str = "anti-hebbian",
+        rule: str | Rule = "anti-hebbian",
         input_max: SupportsIndex = 1,
         input_zero: bool = False,
         ties: str = "minus",
+        start: str = "-L..L",
         weights: ArrayLike | None = None,
         seed: SupportsIndex | None = None,
     ) -> None:
-        self._settings: dict[str, Any] = model_values(locals())
-        self._model = _native.Model(self._settings)
+        if callable(rule):
+            self._set_up(model_values(locals() | {"rule": "hebbian"}) | {"rule": rule})
+        else:
+            self._set_up(model_values(locals()))
         if weights is None:
             chosen = secrets.randbits(64) if seed is None else whole("seed", seed)
             self._native = _native.Machine.random(self._model, chosen)
@@ -48,6 +52,10 @@ class Machine:
             self.weights = weights
         else:
             raise ValueError("give weights or a seed, not both")
+
+    def _set_up(self, settings: dict[str, Any]) -> None:
+        self._settings = settings
+        self._model = _native.Model({k: v for k, v in settings.items() if not callable(v)})
 
     @property
     def k(self) -> int:
@@ -65,9 +73,9 @@ class Machine:
         return int(self._settings["l"])
 
     @property
-    def rule(self) -> str:
-        """The learning rule."""
-        return str(self._settings["rule"])
+    def rule(self) -> Any:
+        """The learning rule's name, or the function that was given."""
+        return self._settings["rule"]
 
     @property
     def input_max(self) -> int:
@@ -121,7 +129,12 @@ class Machine:
         sign = int(_values.signs("tau", np.asarray(tau), (), zero=zero))
         own = self.hidden(inputs) if hidden is None else hidden
         sigma = _values.signs("hidden", own, (self.k,), zero=zero)
-        self._native.train(self._inputs(inputs), sigma.tobytes(), sign)
+        if callable(self.rule):
+            x = _values.from_bytes(self._inputs(inputs), (self.k, self.n))
+            new = apply_rule(self.rule, self.l, self.weights[None], x, sigma[None], sign)
+            self.weights = new[0]
+        else:
+            self._native.train(self._inputs(inputs), sigma.tobytes(), sign)
 
     def overlap(self, other: Machine) -> float:
         """The overlap ρ with another machine of this size, averaged over the units."""
@@ -140,11 +153,11 @@ class Machine:
         if isinstance(settings, tuple):
             k, n, l, rule = settings
             settings = Machine(k, n, l, rule=rule)._settings
-        self._settings, self._model = settings, _native.Model(settings)
+        self._set_up(settings)
         self.weights = state[1]
 
     def __repr__(self) -> str:
-        usual = {"input_max": 1, "input_zero": False, "ties": "minus"}
+        usual = {"input_max": 1, "input_zero": False, "ties": "minus", "start": "-L..L"}
         shown = (f"{k}={v!r}" for k, v in self._settings.items() if usual.get(k) != v)
         return f"Machine({', '.join(shown)})"
 

@@ -7,11 +7,22 @@ from ._values import real, several, switch, text, whole
 
 Check = Callable[[str, object], object]
 
+
+def _start(name: str, value: object) -> str:
+    if not isinstance(value, str):
+        raise TypeError(
+            f"{name} must be a str such as '1..L' or '0..3', not {type(value).__name__}"
+        )
+    return value
+
+
 CHECKS: dict[str, Check] = {
     "whole": whole,
+    "optional whole": whole,
     "real": real,
     "optional real": real,
     "name": text,
+    "start": _start,
     "switch": switch,
 }
 

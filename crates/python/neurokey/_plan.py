@@ -5,7 +5,6 @@ from typing import Any
 
 from . import _native
 from ._calls import Row
-from ._lineup import Lineup
 from ._model import model_lists
 from ._values import optional, path, real, several, switch, text, whole
 
@@ -53,14 +52,15 @@ def grid_settings(keywords: Mapping[str, Any]) -> Row:
     attackers = keywords["attackers"]
     return _common_settings(keywords) | {
         "attack": (),
+        "own_rules": (),
         "attackers": [] if attackers is None else several(whole, "attackers", attackers),
         "criterion": several(text, "criterion", keywords["criterion"]),
         "kernel": text("kernel", keywords.get("kernel", "auto")),
     }
 
 
-def simulation_settings(keywords: Mapping[str, Any], lineup: Lineup) -> Row:
-    settings = grid_settings(keywords) | {"lineup": lineup}
+def simulation_settings(keywords: Mapping[str, Any], lineup: Row) -> Row:
+    settings = grid_settings({**keywords, **lineup}) | lineup
     if settings["attackers"] and not _is_attacked(settings):
         raise ValueError("attackers sets the size of an attack; choose one with attack=")
     return settings
@@ -95,7 +95,8 @@ def extent_of(keywords: Mapping[str, Any], settings: Row) -> Row:
         raise ValueError("result files and clusters keep only counts; drop per_run, or run locally")
     if not is_local and (max_wins is not None or threads is not None):
         raise ValueError("max_wins and threads are for local runs; drop them, or the client")
-    if threads is None and any(start for _, start, _ in settings.get("lineup", ())):
+    has_own_attack = any(start for _, start, _ in settings.get("lineup", ()))
+    if threads is None and (has_own_attack or settings.get("own_rules")):
         threads = 1  # More would only fight over the GIL.
     return {
         "runs": whole("runs", keywords["runs"]),

@@ -2,25 +2,22 @@
 
 from __future__ import annotations
 
-import functools
 import os
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import Any, SupportsIndex
+from typing import SupportsIndex
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from . import _native
 from ._calls import Row, hinted, warn
-from ._model import model_values
+from ._lineup import model_and_rule
 from ._native import MAX_TRANSCRIPT_BYTES, Key
 from ._plan import attack_names, seed_of
 from ._progress import progress_bar
-from ._values import Int8s, Path, from_bytes, optional, text, whole
-
-Ints = NDArray[np.int32]
-Rule = Callable[[Ints, Ints, Ints, int], ArrayLike]
+from ._rule import Rule
+from ._values import Int8s, Path, from_bytes, optional, text, whole, whole_array
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,6 +53,7 @@ def attack(
     l: SupportsIndex,
     rule: str | Rule = "anti-hebbian",
     ties: str = "minus",
+    start: str = "-L..L",
     attack: str | Iterable[str] | None = None,
     attackers: SupportsIndex | None = None,
     seed: SupportsIndex | None = None,
@@ -75,29 +73,27 @@ def attack(
             at each agreeing step with the shapes (M, K, N), (K, N) and (M, K), and must treat each
             unit by itself.
         ties: sgn(0): "minus", "plus" or "zero".
+        start: The range of the partners' first weights, such as "1..L".
         attack: By default, those that suit the model are tried with growing M, until they agree.
         attackers: M, for every attack that is tried.
         progress: Whether to show a bar. By default, it shows on a terminal and in a notebook.
     """
-    steps = _whole_array("inputs", inputs, 127)
+    steps = whole_array("inputs", inputs, 127)
     if steps.ndim != 3 or steps.size == 0:
         raise ValueError(
             f"inputs must have the shape (T, K, N), not {steps.shape}; try reshape(-1, K, N)"
         )
     outputs = [_outputs("tau_a", tau_a, len(steps)), _outputs("tau_b", tau_b, len(steps))]
     keywords = {"k": steps.shape[1], "n": steps.shape[2], "l": l, "ties": ties}
-    keywords |= {"package": package, "query_field": query_field}
-    model = _native.Model(model_values(keywords if callable(rule) else keywords | {"rule": rule}))
-    adapter = (
-        functools.partial(_apply, rule, steps.shape[1:], whole("l", l)) if callable(rule) else None
-    )
-    settings: Row = _settings(attack, attackers, seed, "auto") | {"rule": adapter}
+    keywords |= {"package": package, "query_field": query_field, "start": start, "rule": rule}
+    values, own_rule = model_and_rule(keywords)
+    model = _native.Model(values)
+    settings: Row = _settings(attack, attackers, seed, "auto") | {"own_rule": own_rule}
     with progress_bar(progress) as show:
         weights, found, chance, confirmed, name, size = _native.attack_trace(
             model, steps.tobytes(), np.column_stack(outputs).tobytes(), settings, show
         )
     guess = from_bytes(weights, steps.shape[1:]).astype(np.int64)
-    name = "unitwise" if adapter else name
     return Recovery(guess, found, chance, confirmed, name, size, settings["seed"])
 
 
@@ -153,49 +149,14 @@ def _settings(attack: object, attackers: object, seed: object, kernel: object) -
         "attackers": optional(whole, "attackers", attackers),
         "seed": seed_of({"seed": seed}),
         "kernel": text("kernel", kernel),
-        "rule": None,
+        "own_rule": None,
     }
 
 
-def _whole_array(name: str, values: ArrayLike, largest: int) -> Int8s:
-    """Whole numbers up to ±`largest`. Floats such as 1.0 count: `numpy.loadtxt` gives them."""
-    try:
-        array: NDArray[Any] = np.asarray(values)
-    except ValueError:
-        raise ValueError(f"the rows of {name} differ in length; give each step the same") from None
-    if array.dtype.kind == "b":
-        raise ValueError(f"{name} is coded as False and True; write -1 and 1, which is 2 * x - 1")
-    if array.dtype.kind not in "iuf":
-        raise TypeError(f"{name} must hold numbers, not {array.dtype}")
-    if array.size and not -largest <= array.min() <= array.max() <= largest:
-        worst = array.max() if array.min() >= -largest else array.min()
-        raise ValueError(f"{name} must lie from -{largest} to {largest}, not at {worst}")
-    rounded = array.astype(np.int8)
-    if array.dtype.kind == "f" and (wrong := rounded != array).any():
-        raise ValueError(f"{name} must hold whole numbers, not {array[wrong][0]}")
-    return rounded
-
-
 def _outputs(name: str, values: ArrayLike, steps: int) -> Int8s:
-    outputs = _whole_array(name, values, 1)
+    outputs = whole_array(name, values, 1)
     if outputs.shape not in ((steps,), (steps, 1)):
         raise ValueError(
             f"{name} must have the shape ({steps},), as inputs has, not {outputs.shape}"
         )
     return outputs
-
-
-def _apply(
-    rule: Rule, shape: tuple[int, ...], l: int, weights: bytes, x: bytes, sigma: bytes, tau: int
-) -> bytes:
-    """Stands between the native module's bytes and a user's rule, which could overflow int8."""
-
-    def array(raw: bytes, shape: tuple[int, ...]) -> Ints:
-        return np.frombuffer(raw, dtype=np.int8).reshape(shape).astype(np.int32)
-
-    old = array(weights, (-1, *shape))
-    new = rule(old, array(x, shape), array(sigma, (-1, shape[0])), tau)
-    if new is None or np.shape(new) != old.shape:
-        got = None if new is None else np.shape(new)
-        raise ValueError(f"rule must return the new weights, with the shape {old.shape}, not {got}")
-    return _whole_array("the weights that rule returns, clipped,", new, l).tobytes()

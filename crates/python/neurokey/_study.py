@@ -9,10 +9,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ._calls import Row, hinted, rows_of
-from ._lineup import Attacks, Start, lineup
+from ._lineup import Attacks, Rules, Start, lineup
 from ._native import DEFAULT_LAMBDA, DEFAULT_MAX_STEPS, DEFAULT_RUNS
 from ._plan import extent_of, make_plan, simulation_settings, theory_settings
 from ._progress import progress_bar
+from ._rule import Rule
 from ._values import Path, Wholes, whole
 
 if TYPE_CHECKING:
@@ -20,7 +21,9 @@ if TYPE_CHECKING:
 
 Shard = tuple[SupportsIndex, SupportsIndex] | str
 
-OUTCOME = np.dtype([("steps", "<i8"), ("synced", "?"), ("won", "?"), ("exact", "?")])
+OUTCOME = np.dtype(
+    [("steps", "<i8"), ("synced", "?"), ("won", "?"), ("exact", "?"), ("false_stop", "?")]
+)
 
 
 @hinted
@@ -30,12 +33,14 @@ def simulate(
     n: Wholes = 1000,
     l: Wholes = 3,
     r: Wholes = 0,
-    rule: str | Iterable[str] = "anti-hebbian",
+    rule: Rules = "anti-hebbian",
     package: Wholes = 1,
     query_field: float | Iterable[float] | None = None,
     input_max: Wholes = 1,
     input_zero: bool | Iterable[bool] = False,
     ties: str | Iterable[str] = "minus",
+    start: str | Iterable[str] = "-L..L",
+    stop_after: Wholes | None = None,
     attack: Attacks | None = None,
     attackers: Wholes | None = None,
     criterion: str | Iterable[str] = "weights",
@@ -57,16 +62,21 @@ def simulate(
     `criterion` take one value or several.
 
     Args:
+        rule: "anti-hebbian", "hebbian", "random-walk", or a function as `attack` takes it. Every
+            attack but "probabilistic" can follow one. A list may mix them.
         input_max: Inputs are uniform on ±1..±`input_max`.
         input_zero: Whether 0 is an input value too.
         ties: sgn(0): "minus", "plus" or "zero".
+        start: The range that all first weights are drawn from, such as "1..L" or "-L..L-1".
+        stop_after: The partners stop after so many agreements in a row, and not at equal weights.
         attack: "naive", "simple", "geometric", "majority", "genetic", "probabilistic",
             "unitwise", or a class of your own; see `Attack` and `named`. A list may mix them.
         criterion: "weights", "overlap" or "final-overlap".
         shard: (index, count) makes only that part of the runs, counted from 0. All parts need the
             same seed, and `read_results` adds up their files.
         results: A result file to append to and resume. The command can use the same one.
-        per_run: Adds the arrays "run_steps", "run_synced", "run_won" and "run_exact" to each row.
+        per_run: Adds the arrays "run_steps", "run_synced", "run_won", "run_exact" and
+            "run_false_stop" to each row.
         client: A Dask client, whose workers make the runs in place of local threads.
         progress: Whether to show a bar. By default, it shows on a terminal and in a notebook.
 
@@ -75,8 +85,8 @@ def simulate(
         `pandas.DataFrame`.
     """
     keywords = dict(locals())
-    with lineup(attack) as attacks:
-        return _run(keywords, simulation_settings(keywords, attacks))
+    with lineup(attack, rule) as chosen:
+        return _run(keywords, simulation_settings(keywords, chosen))
 
 
 @hinted
@@ -115,12 +125,14 @@ def trajectory(
     n: SupportsIndex = 1000,
     l: SupportsIndex = 3,
     r: SupportsIndex = 0,
-    rule: str = "anti-hebbian",
+    rule: str | Rule = "anti-hebbian",
     package: SupportsIndex = 1,
     query_field: float | None = None,
     input_max: SupportsIndex = 1,
     input_zero: bool = False,
     ties: str = "minus",
+    start: str = "-L..L",
+    stop_after: SupportsIndex | None = None,
     attack: str | Start | None = None,
     attackers: SupportsIndex | None = None,
     criterion: str = "weights",
@@ -136,8 +148,8 @@ def trajectory(
         or NaN without an attack).
     """
     keywords = dict(locals())
-    with lineup(attack) as attacks:
-        return _trajectory(simulation_settings(keywords, attacks), run, progress)
+    with lineup(attack, rule) as chosen:
+        return _trajectory(simulation_settings(keywords, chosen), run, progress)
 
 
 @hinted

@@ -4,7 +4,7 @@ import itertools
 import numbers
 import os
 from collections.abc import Callable, Iterable
-from typing import SupportsIndex, TypeVar
+from typing import Any, SupportsIndex, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -127,6 +127,25 @@ def weights(name: str, values: ArrayLike, shape: tuple[int, ...], l: int) -> Int
         if abs(extreme) > l:
             raise ValueError(f"{name} must lie from -{l} to {l}, not at {extreme}")
     return array.astype(np.int8)
+
+
+def whole_array(name: str, values: ArrayLike, largest: int) -> Int8s:
+    """Whole numbers up to ±`largest`. Floats such as 1.0 count: `numpy.loadtxt` gives them."""
+    try:
+        array: NDArray[Any] = np.asarray(values)
+    except ValueError:
+        raise ValueError(f"the rows of {name} differ in length; give each step the same") from None
+    if array.dtype.kind == "b":
+        raise ValueError(f"{name} is coded as False and True; write -1 and 1, which is 2 * x - 1")
+    if array.dtype.kind not in "iuf":
+        raise TypeError(f"{name} must hold numbers, not {array.dtype}")
+    if array.size and not -largest <= array.min() <= array.max() <= largest:
+        worst = array.max() if array.min() >= -largest else array.min()
+        raise ValueError(f"{name} must lie from -{largest} to {largest}, not at {worst}")
+    rounded = array.astype(np.int8)
+    if array.dtype.kind == "f" and (wrong := rounded != array).any():
+        raise ValueError(f"{name} must hold whole numbers, not {array[wrong][0]}")
+    return rounded
 
 
 def from_bytes(raw: bytes, shape: tuple[int, ...]) -> Int8s:

@@ -10,6 +10,7 @@ use pyo3::prelude::*;
 use crate::{
     calls::{Pulse, Report, detached, failed, parse_all, to_json, value_error},
     model::Model,
+    python_rule::PythonRule,
 };
 
 #[derive(FromPyObject)]
@@ -21,6 +22,7 @@ pub(crate) struct AuditSettings {
     seed: u64,
     threads: Option<usize>,
     kernel: String,
+    own_rule: Option<PythonRule>,
 }
 
 #[pyfunction]
@@ -30,8 +32,9 @@ pub(crate) fn audit(
     settings: AuditSettings,
     progress: Py<PyAny>,
 ) -> PyResult<Report> {
-    let AuditSettings { attack, seconds, max_steps, seed, threads, kernel } = settings;
+    let AuditSettings { attack, seconds, max_steps, seed, threads, kernel, own_rule } = settings;
     let exchange = Simulation::new(model.0, seed)
+        .with_own_rule(own_rule.map(|rule| rule.named(py)).transpose()?)
         .with_max_steps(max_steps)
         .with_kernel(kernel.parse().map_err(value_error)?);
     let audit =

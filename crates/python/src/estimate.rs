@@ -17,8 +17,8 @@ use crate::{
     study::grid,
 };
 
-/// The weights that won and that did not synchronise, and whether the run locked.
-type PlainSample = (f64, f64, bool);
+/// The weights that won and that did not synchronise, and whether the run locked or stopped falsely.
+type PlainSample = (f64, f64, bool, bool);
 
 /// The tasks of `estimate`, and the estimates that have ended.
 #[pyclass]
@@ -102,7 +102,12 @@ impl Estimates {
 
     /// Takes the round's next samples, and returns the share of the task that seems to be done.
     fn add(&mut self, samples: Vec<PlainSample>, steps: u64) -> f64 {
-        let sample = |&(won, unsynced, locked): &PlainSample| Sample { won, unsynced, locked };
+        let sample = |&(won, unsynced, locked, false_stop): &PlainSample| Sample {
+            won,
+            unsynced,
+            locked,
+            false_stop,
+        };
         let estimator = self.estimator();
         estimator.add(&samples.iter().map(sample).collect::<Vec<_>>());
         estimator.count_steps(steps);
@@ -129,6 +134,6 @@ impl Estimates {
         let (samples, steps) = py
             .detach(|| make_samples(&self.tasks[task], method, first..end, &stop.0))
             .map_err(failed)?;
-        Ok((samples.iter().map(|s| (s.won, s.unsynced, s.locked)).collect(), steps))
+        Ok((samples.iter().map(|s| (s.won, s.unsynced, s.locked, s.false_stop)).collect(), steps))
     }
 }

@@ -10,6 +10,7 @@ mod generator_studies;
 mod machine;
 mod model;
 mod python_attack;
+mod python_rule;
 mod replay;
 mod results;
 mod signed_bytes;

@@ -2,7 +2,7 @@
 
 use neurokey_core::check_papers_machine;
 use neurokey_core::{Kind, ModelValues, PARAMETERS, Parameter, Params, Value, params_with};
-use neurokey_lab::task::ModelLists;
+use neurokey_lab::{task::ModelLists, trial::NamedRule};
 use pyo3::{prelude::*, types::PyDict};
 
 use crate::calls::value_error;
@@ -11,7 +11,9 @@ use crate::calls::value_error;
 #[pyfunction]
 pub(crate) fn parameter_kinds() -> Vec<(&'static str, &'static str)> {
     let kind = |parameter: &Parameter| match parameter.kind {
+        Kind::Whole if parameter.default() == Value::Absent => "optional whole",
         Kind::Whole => "whole",
+        Kind::Start => "start",
         Kind::Real if parameter.default() == Value::Absent => "optional real",
         Kind::Real => "real",
         Kind::Name(_) => "name",
@@ -25,6 +27,7 @@ fn value_of(parameter: &Parameter, value: &Bound<'_, PyAny>) -> PyResult<Value> 
         _ if value.is_none() => Value::Infinite,
         Kind::Whole => Value::Whole(value.extract()?),
         Kind::Real => Value::Real(value.extract()?),
+        Kind::Start => Value::Start(value.extract::<String>()?.parse().map_err(value_error)?),
         Kind::Switch => Value::Switch(value.extract()?),
         Kind::Name(known) => Value::Name(known(&value.extract::<String>()?).map_err(value_error)?),
     })
@@ -44,9 +47,20 @@ fn given<T>(
     Ok(found)
 }
 
-pub(crate) fn model_lists(settings: &Bound<'_, PyDict>) -> PyResult<ModelLists> {
+/// The list of rules may name those in `own_rules`.
+pub(crate) fn model_lists(
+    settings: &Bound<'_, PyDict>,
+    own_rules: &[NamedRule],
+) -> PyResult<ModelLists> {
+    let item = |parameter: &Parameter, value: Bound<'_, PyAny>| {
+        let is_named = |name: &&str| parameter.name == "rule" && value.eq(name).unwrap_or(false);
+        match own_rules.iter().map(NamedRule::name).find(is_named) {
+            Some(name) => Ok(Value::Name(name)),
+            None => value_of(parameter, &value),
+        }
+    };
     let list = |parameter: &Parameter, list: &Bound<'_, PyAny>| {
-        list.try_iter()?.map(|value| value_of(parameter, &value?)).collect()
+        list.try_iter()?.map(|value| item(parameter, value?)).collect()
     };
     given(settings, list).map(ModelLists)
 }
@@ -58,6 +72,7 @@ pub(crate) fn model_dict<'py>(py: Python<'py>, params: &Params) -> PyResult<Boun
             Value::Whole(number) => dict.set_item(parameter.name, number),
             Value::Real(number) => dict.set_item(parameter.name, number),
             Value::Name(name) => dict.set_item(parameter.name, name),
+            Value::Start(start) => dict.set_item(parameter.name, start.to_string()),
             Value::Switch(on) => dict.set_item(parameter.name, on),
             Value::Absent | Value::Infinite => dict.set_item(parameter.name, py.None()),
         }?;

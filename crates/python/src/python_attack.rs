@@ -24,9 +24,14 @@ fn call<T>(work: impl FnOnce(Python<'_>) -> PyResult<T>) -> T {
 }
 
 impl PythonAttack {
-    pub(crate) fn new(start: &Py<PyAny>, mut setup: AttackSetup) -> Self {
+    /// `rule` is the partners' rule, if it is a function.
+    pub(crate) fn new(start: &Py<PyAny>, rule: Option<&Py<PyAny>>, mut setup: AttackSetup) -> Self {
         let (params, seed) = (setup.params, setup.rng.next_u64());
-        let adapter = call(|py| start.call1(py, (model_dict(py, &params)?, setup.attackers, seed)));
+        let adapter = call(|py| {
+            let model = model_dict(py, &params)?;
+            rule.map_or(Ok(()), |rule| model.set_item("rule", rule))?;
+            start.call1(py, (model, setup.attackers, seed))
+        });
         Self { adapter, params, guesses: None }
     }
 }

@@ -1,8 +1,5 @@
 //! Attacks on recorded exchanges: arrays of inputs and outputs, or a transcript.
 
-use std::sync::Arc;
-
-use neurokey_attacks::OwnRule;
 use neurokey_channel::Transcript;
 use neurokey_lab::{
     error::StudyError,
@@ -13,10 +10,10 @@ use pyo3::{prelude::*, pybacked::PyBackedBytes};
 
 use crate::{
     aside::stepwise,
-    calls::{failed, parse_all, raise, value_error},
+    calls::{failed, parse_all, value_error},
     channel::Key,
-    exit::attached,
     model::Model,
+    python_rule::PythonRule,
     signed_bytes::{from_signed, to_signed},
 };
 
@@ -27,19 +24,18 @@ pub(crate) struct ReplaySettings {
     attackers: Option<usize>,
     seed: u64,
     kernel: String,
-    /// The adapter of `_replay.py`, if the rule is the user's own.
-    rule: Option<Py<PyAny>>,
+    own_rule: Option<PythonRule>,
 }
 
 impl ReplaySettings {
-    fn replay(self) -> PyResult<Replay> {
+    fn replay(self, py: Python<'_>) -> PyResult<Replay> {
         let replay = Replay::new(self.seed).with_kernel(self.kernel.parse().map_err(value_error)?);
         let mut replay = parse_all(&self.attack)?.into_iter().fold(replay, Replay::with_attack);
         if let Some(attackers) = self.attackers {
             replay = replay.with_attackers(attackers);
         }
-        if let Some(rule) = self.rule {
-            replay = replay.with_own_rule(own_rule(rule));
+        if let Some(rule) = self.own_rule {
+            replay = replay.with_own_rule(rule.named(py)?);
         }
         Ok(replay)
     }
@@ -48,17 +44,6 @@ impl ReplaySettings {
 /// The weights, whether they were found, the chance of a false alarm, whether they were confirmed,
 /// the attack and its M.
 type Found = (Vec<u8>, bool, f64, bool, String, usize);
-
-fn own_rule(adapter: Py<PyAny>) -> Arc<OwnRule> {
-    Arc::new(move |weights: &mut [i8], inputs: &[i8], sigma: &[i8], tau: i8| {
-        let [old, inputs, sigma] =
-            [&*weights, inputs, sigma].map(|values| from_signed(values.to_vec()));
-        let new = attached(|py| {
-            Ok(to_signed(adapter.call1(py, (old, inputs, sigma, tau))?.extract(py)?))
-        });
-        weights.copy_from_slice(&new.unwrap_or_else(|error: PyErr| raise(error)));
-    })
-}
 
 /// `outputs` holds those of A and of B for each step in turn.
 #[pyfunction]
@@ -70,8 +55,8 @@ pub(crate) fn attack_trace(
     settings: ReplaySettings,
     progress: Py<PyAny>,
 ) -> PyResult<Found> {
-    let (calls_python, params) = (settings.rule.is_some(), model.0);
-    let replay = settings.replay()?;
+    let (calls_python, params) = (settings.own_rule.is_some(), model.0);
+    let replay = settings.replay(py)?;
     stepwise(py, &progress, calls_python, move |tell| {
         let mut trace = Trace::new(params.k(), params.n()).map_err(failed)?;
         for (inputs, [a, b]) in inputs.chunks(params.weight_count()).zip(outputs.as_chunks().0) {
@@ -99,7 +84,7 @@ pub(crate) fn attack_transcript(
     settings: ReplaySettings,
     progress: Py<PyAny>,
 ) -> PyResult<(Option<Key>, Option<String>)> {
-    let replay = settings.replay()?;
+    let replay = settings.replay(py)?;
     stepwise(py, &progress, false, move |tell| {
         let transcript = Transcript::parse(transcript.to_vec())
             .map_err(|error| value_error(format!("cannot replay this: {error}")))?;

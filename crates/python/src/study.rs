@@ -1,6 +1,6 @@
 //! Simulations and the theory, on local threads or range by range.
 
-use std::{ops::ControlFlow, path::PathBuf, sync::Arc};
+use std::{collections::HashMap, ops::ControlFlow, path::PathBuf, sync::Arc};
 
 use neurokey_attacks::AttackKind;
 use neurokey_lab::{
@@ -21,6 +21,7 @@ use crate::{
     exit::attached,
     model::model_lists,
     python_attack::PythonAttack,
+    python_rule::PythonRule,
 };
 
 /// The seed of the runs in `results`, or else a new one.
@@ -53,14 +54,18 @@ struct SimulationSettings {
     criterion: Vec<String>,
     max_steps: u64,
     kernel: String,
+    own_rules: Vec<PythonRule>,
 }
 
 /// The grid of the built-in attacks.
 pub(crate) fn grid(settings: &Bound<'_, PyDict>) -> PyResult<Grid> {
-    let SimulationSettings { attack, attackers, criterion, max_steps, kernel } =
+    let SimulationSettings { attack, attackers, criterion, max_steps, kernel, own_rules } =
         settings.extract()?;
+    let own_rules =
+        own_rules.iter().map(|rule| rule.named(settings.py())).collect::<PyResult<Vec<_>>>()?;
     Ok(Grid {
-        model: model_lists(settings)?,
+        model: model_lists(settings, &own_rules)?,
+        own_rules,
         attack: parse_all(&attack)?,
         attackers,
         criterion: parse_all(&criterion)?,
@@ -128,10 +133,15 @@ impl Plan {
     fn simulations(settings: &Bound<'_, PyDict>) -> PyResult<Self> {
         let item = |name| settings.as_any().get_item(name);
         let (mut grid, seed) = (grid(settings)?, item("seed")?.extract()?);
-        let mut tasks = Vec::new();
+        let (mut tasks, mut functions) = (Vec::new(), HashMap::new());
+        for (named, rule) in
+            grid.own_rules.iter().zip(item("own_rules")?.extract::<Vec<PythonRule>>()?)
+        {
+            functions.insert(named.name(), Arc::new(rule.function(settings.py())?));
+        }
         // Each attack, with the function that starts it if it is written in Python.
-        for (name, start, (code, modules)) in
-            item("lineup")?.extract::<Vec<(String, Option<Py<PyAny>>, (u32, u32))>>()?
+        for (name, start, fingerprint) in
+            item("lineup")?.extract::<Vec<(String, Option<Py<PyAny>>, [u32; 2])>>()?
         {
             let start = start.map(Arc::new);
             // An attack of the user's takes the place of a built-in one with the same default size.
@@ -142,10 +152,13 @@ impl Plan {
             }];
             let simulations = grid.simulations(seed).map_err(failed)?.into_iter();
             tasks.extend(simulations.map(|simulation| {
+                let rule = simulation.own_rule_name().map(|name| functions[name].clone());
                 match start.clone() {
                     Some(start) => simulation
-                        .with_custom_attack(&name, move |setup| PythonAttack::new(&start, setup))
-                        .with_fingerprint(Fingerprint { code, modules }),
+                        .with_custom_attack(&name, move |setup| {
+                            PythonAttack::new(&start, rule.as_deref(), setup)
+                        })
+                        .with_fingerprint(fingerprint),
                     None => simulation,
                 }
             }));
@@ -159,7 +172,7 @@ impl Plan {
         let TheorySettings { lambda, attack, as_published, max_steps, seed } =
             settings.extract()?;
         let grid = TheoryGrid {
-            model: model_lists(settings)?,
+            model: model_lists(settings, &[])?,
             lambda,
             attack: parse_all(&attack)?,
             as_published,
@@ -192,8 +205,10 @@ impl Plan {
                         new_runs += outcomes.len() as u64;
                         for outcome in outcomes.iter().filter(|_| per_run) {
                             kept[task].extend(outcome.steps.to_le_bytes());
-                            kept[task]
-                                .extend([outcome.synced, outcome.won, outcome.exact].map(u8::from));
+                            kept[task].extend(
+                                [outcome.synced, outcome.won, outcome.exact, outcome.false_stop]
+                                    .map(u8::from),
+                            );
                         }
                     }
                     _ => {}

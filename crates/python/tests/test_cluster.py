@@ -104,7 +104,9 @@ def test_any_spelling_of_a_name_is_one_attack(client, counts):
 
 def test_what_is_no_exception_in_a_worker_reaches_the_caller_as_one(client):
     def panics(stop):
-        without_tasks = {"lineup": (), "attack": [], "attackers": [], "criterion": []}
+        without_tasks = dict.fromkeys(
+            ["lineup", "own_rules", "attack", "attackers", "criterion"], ()
+        )
         settings = without_tasks | {"kernel": "auto", "max_steps": 1, "seed": 1}
         neurokey._native.Plan.simulations(settings).make_rows(0, 1, stop)
 
@@ -221,3 +223,12 @@ def test_a_worker_that_is_killed_midway_loses_nothing(client, counts, tmp_path):
     rows = neurokey.simulate(**STUDY, runs=10_000, client=client, results=results)
     assert stored_at_kill[0] < results.stat().st_size and len(client.nthreads()) == 1
     assert counts(rows) == counts(neurokey.simulate(**STUDY, runs=10_000))
+
+
+def test_a_rule_function_a_start_and_a_stop_travel_to_the_workers(client, counts):
+    def every_unit(weights, x, sigma, tau):
+        return (weights + tau * x).clip(-3, 3)
+
+    study = {"n": 16, "rule": [every_unit, "hebbian"], "start": ["-L..L-1", "1..L"], "seed": 1}
+    study |= {"stop_after": [5, 15], "attack": "simple", "runs": 20}
+    assert counts(neurokey.simulate(**study, client=client)) == counts(neurokey.simulate(**study))

@@ -113,7 +113,7 @@ def test_everything_public_has_a_docstring():
             for member in getattr(item, "__dict__", {})
             if not member.startswith("_")
         ]
-        assert all(thing.__doc__ for thing in [item, *members]), name
+        assert all(thing.__doc__ for thing in [item, *members] if thing is not None), name
 
 
 @pytest.mark.parametrize("rule", ["anti-hebbian", "hebbian", "random-walk"])

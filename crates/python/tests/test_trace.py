@@ -86,7 +86,7 @@ def failing(*_):
         (lambda s: {"rule": lambda w, *_: w + 9}, ValueError, "clipped"),
         (lambda s: {"rule": lambda w, *_: None}, ValueError, "must return the new weights"),
         (lambda s: {"rule": failing}, KeyError, "my bug"),
-        (lambda s: {"rule": hebbian, "attack": "simple"}, ValueError, "use unitwise"),
+        (lambda s: {"rule": hebbian, "attack": "probabilistic"}, ValueError, "use unitwise"),
     ],
 )
 def test_mistakes_name_their_cause(change, error, cause):

@@ -69,7 +69,7 @@ fn mistakes_name_their_cause_and_leave_no_file() {
         ("-y p_e --group colour -o x.svg", "no field \"colour\""),
         ("-y rule -o x.svg", "fields that hold numbers"),
         ("-y p_e -o x.jpg", ".svg, .png or .pdf"),
-        ("-y p_e --fit quadratic -o x.svg", "-y t_sync_mean"),
+        ("-y p_e --fit quadratic -o x.svg", "t_sync_mean along y"),
     ] {
         fails(&mut folder.neurokey(&format!("plot runs.csv {flags}")), 2, cause);
     }

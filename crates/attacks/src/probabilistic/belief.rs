@@ -40,14 +40,18 @@ pub(super) struct Belief {
 
 impl Belief {
     pub(super) fn new(params: &Params, kernel: Kernel) -> Self {
-        let (groups, l) = (params.n().div_ceil(LANES), params.l() as f32);
+        let (groups, l, start) =
+            (params.n().div_ceil(LANES), params.l() as i8, params.first_weights());
+        let (values, sum) =
+            (start.len() as f32, f32::from(*start.start()) + f32::from(*start.end()));
         let uniform = Moments {
-            scale: [1.0 / (2.0 * l + 1.0); _],
-            mean: [0.0; _],
-            variance: [l * (l + 1.0) / 3.0; _],
+            scale: [1.0 / values; _],
+            mean: [sum / 2.0; _],
+            variance: [(values * values - 1.0) / 12.0; _],
         };
+        let masses: Vec<_> = (-l..=l).map(|w| [u8::from(start.contains(&w)).into(); _]).collect();
         let unit = Unit {
-            masses: vec![[1.0; _]; groups * (2 * params.l() + 1)],
+            masses: masses.repeat(groups),
             moments: vec![uniform; groups],
             inputs: vec![[0.0; _]; groups],
             sigma: 0.0,

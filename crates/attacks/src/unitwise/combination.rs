@@ -3,15 +3,17 @@
 //! The masses alone pick them. Solving the recent outputs over GF(2) would save only about one run
 //! in two hundred.
 
-use super::{beam::Beam, candidates::Candidates};
+use neurokey_core::Ensemble;
+
+use super::beam::Beam;
 
 /// The most guesses that the attack makes.
-pub(super) const GUESSES: usize = 8;
+pub(crate) const GUESSES: usize = 8;
 /// Only this many of a unit's candidates, the heaviest, can be part of a guess.
 const SHORTLIST: usize = 16;
 
 /// The likeliest combinations, best first, each as a candidate for every unit.
-pub(super) fn likeliest(beams: &[Beam], store: &dyn Candidates) -> Vec<Vec<usize>> {
+pub(super) fn likeliest(beams: &[Beam], store: &Ensemble) -> Vec<Vec<usize>> {
     // The odds are relative to the best guess, so that they do not vanish at a large K.
     let mut guesses = vec![(Vec::new(), 1.0)];
     for (unit, beam) in beams.iter().enumerate() {

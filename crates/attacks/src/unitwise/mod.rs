@@ -10,30 +10,24 @@
 //! Solving the last parities over GF(2) would save a third of the few lost runs, but needs a record.
 
 mod beam;
-mod candidates;
 mod combination;
 mod doubt;
 mod merging;
-mod own_rule;
 mod padded;
 mod parity;
 mod selection;
 mod waiting;
 
-use parity::Loudest;
-use std::sync::Arc;
-
 use neurokey_core::{Ensemble, Kernel, Params, PublicStep, lessons_wait, vectorised};
 
 use crate::eavesdropper::{Attack, AttackSetup};
 use beam::{Beam, Scratch};
-use candidates::Candidates;
 use doubt::DoubtModel;
 use merging::Merger;
-use own_rule::RuledCandidates;
+use parity::Loudest;
 use waiting::WaitingLessons;
 
-pub use own_rule::OwnRule;
+pub(super) use combination::GUESSES;
 
 /// Equal candidates are merged after this many lessons, time and again.
 const MERGING_LESSONS: usize = 16;
@@ -41,19 +35,20 @@ const MERGING_LESSONS: usize = 16;
 pub(super) struct Unitwise {
     params: Params,
     kernel: Kernel,
-    candidates: Box<dyn Candidates>,
+    /// M networks, taken as M candidates for each of the K units.
+    candidates: Ensemble,
     search: Search,
     /// `None` once the candidates have moved on.
     guesses: Option<Ensemble>,
 }
 
 impl Unitwise {
-    pub(super) fn new(candidates: impl Candidates + 'static, setup: &AttackSetup) -> Self {
-        let AttackSetup { params, kernel, attackers, .. } = *setup;
+    pub(super) fn new(mut setup: AttackSetup) -> Self {
+        let AttackSetup { params, kernel, attackers, .. } = setup;
         Self {
             params,
             kernel,
-            candidates: Box::new(candidates),
+            candidates: setup.random_ensemble(),
             search: Search::new(&params, attackers),
             guesses: None,
         }
@@ -63,13 +58,8 @@ impl Unitwise {
         // Each candidate has 18 bytes in its beam and a σ for each step of a package.
         let each = Ensemble::bytes_per_network(params)
             + (params.k() * (18 + params.package()) + 64) as u64;
-        each.saturating_mul(networks.saturating_add(combination::GUESSES as u64))
+        each.saturating_mul(networks.saturating_add(GUESSES as u64))
     }
-}
-
-/// The unit-wise attack on partners that learn by `rule`, without feedback.
-pub fn with_own_rule(mut setup: AttackSetup, rule: Arc<OwnRule>) -> impl Attack {
-    Unitwise::new(RuledCandidates::new(&setup.random_ensemble(), setup.kernel, rule), &setup)
 }
 
 impl Attack for Unitwise {
@@ -79,14 +69,14 @@ impl Attack for Unitwise {
             vectorised(
                 self.kernel,
                 #[inline(always)]
-                || self.search.observe(&mut *self.candidates, steps),
+                || self.search.observe(&mut self.candidates, steps),
             );
         }
         self.guesses = None;
     }
 
     fn finish(&mut self) {
-        let choices = combination::likeliest(&self.search.beams, &*self.candidates);
+        let choices = combination::likeliest(&self.search.beams, &self.candidates);
         self.guesses = Some(self.candidates.assemble(&choices));
     }
 
@@ -129,17 +119,15 @@ impl Search {
 
     /// Follows one round: a single step or, without feedback, a package of steps.
     #[inline(always)]
-    fn observe(&mut self, store: &mut dyn Candidates, round: &[PublicStep<'_>]) {
+    fn observe(&mut self, store: &mut Ensemble, round: &[PublicStep<'_>]) {
         let agreement = |step: &PublicStep<'_>| {
             Some(step.outputs()).filter(|[a, b]| a == b).map(|[tau, _]| tau)
         };
         self.lessons.clear();
         for step in round {
-            let Some(tau) = agreement(step) else {
-                store.skip(step.inputs);
-                continue;
-            };
-            let fields = store.evaluate(step.inputs);
+            store.take_inputs(step.inputs);
+            let Some(tau) = agreement(step) else { continue };
+            let (fields, _) = store.evaluate(step.inputs, None);
             self.lessons.push(fields, self.tie);
             self.merger.note(fields);
             // An output of 0 hides every sign, so each candidate just follows its field.
@@ -156,7 +144,7 @@ impl Search {
         }
         let agreeing = round.iter().filter_map(|step| Some((step.inputs, agreement(step)?)));
         for ((inputs, tau), sigma) in agreeing.zip(self.lessons.tables()) {
-            store.learn(inputs, sigma, tau);
+            store.train(inputs, sigma, tau);
             self.lessons_since_merge += 1;
         }
         if self.lessons_since_merge >= MERGING_LESSONS {
@@ -183,7 +171,7 @@ impl Search {
     }
 
     #[inline(always)]
-    fn weigh_and_branch(&mut self, store: &mut dyn Candidates) {
+    fn weigh_and_branch(&mut self, store: &mut Ensemble) {
         for (unit, (beam, &message)) in self.beams.iter_mut().zip(&self.messages).enumerate() {
             beam.weigh(message, self.doubt, &mut self.scratch);
             for candidate in self.scratch.overruled() {

@@ -80,12 +80,12 @@ impl Scope for OnTheWire {
     }
 }
 
-/// The model of a trace. It has no feedback, its size has no default, and it shows its own inputs.
+/// The model of a trace. It has no feedback, it has ended, its size has no default, and it shows its own inputs.
 pub struct Traced;
 
 impl Scope for Traced {
     fn takes(parameter: &Parameter) -> bool {
-        parameter.name != "r"
+        !["r", "stop_after"].contains(&parameter.name)
     }
 
     fn shown_default(parameter: &Parameter) -> String {
@@ -143,6 +143,7 @@ fn parse(kind: Kind, lists: bool, text: &str) -> Result<Vec<Value>, String> {
     let name = |known: fn(&str) -> Result<&'static str, ModelError>, name: &str| {
         known(name).map(Value::Name).map_err(|error| error.to_string())
     };
+    let start = |text: &str| text.parse().map(Value::Start).map_err(|error| error.to_string());
     Ok(match (kind, lists) {
         (Kind::Whole, true) => wholes(text)?.0.into_iter().map(Value::Whole).collect(),
         (Kind::Whole, false) => vec![Value::Whole(whole(text)?)],
@@ -152,6 +153,9 @@ fn parse(kind: Kind, lists: bool, text: &str) -> Result<Vec<Value>, String> {
             text.split(',').map(|item| name(known, item.trim())).collect::<Result<_, _>>()?
         }
         (Kind::Name(known), false) => vec![name(known, text)?],
+        (Kind::Start, true) => text.split(',').map(start).collect::<Result<_, _>>()?,
+        (Kind::Start, false) if text.contains(',') => return Err("give one start here".into()),
+        (Kind::Start, false) => vec![start(text)?],
         (Kind::Switch, _) => vec![Value::Switch(text == "true")],
     })
 }
@@ -175,6 +179,7 @@ fn flag<S: Scope>(parameter: &'static Parameter) -> Arg {
         .short(parameter.letter)
         .long(parameter.flag)
         .hide(is_refused::<S>(parameter))
+        .allow_hyphen_values(matches!(parameter.kind, Kind::Start))
         .help_heading("Model")
         .value_parser(move |text: &str| {
             if may_be_infinite { parse_sizes(text) } else { parse(parameter.kind, lists, text) }

@@ -26,15 +26,15 @@ pub enum Command {
 /// random, so do not draw secrets from it.
 #[derive(clap::Args)]
 #[command(
-    group = clap::ArgGroup::new("start").required(true),
+    group = clap::ArgGroup::new("origin").required(true),
     after_help = "Example:\n  neurokey generator stream --seed 1 --bytes 1e6 > stream.bin"
 )]
 pub struct Args {
     /// Start from this number
-    #[arg(long, value_name = "S", group = "start", value_parser = whole::<u64>)]
+    #[arg(long, value_name = "S", group = "origin", value_parser = whole::<u64>)]
     seed: Option<u64>,
     /// Start from a key file
-    #[arg(long, value_name = "FILE", group = "start")]
+    #[arg(long, value_name = "FILE", group = "origin")]
     key: Option<PathBuf>,
     /// Stop after this many bytes [default: when the reader does]
     #[arg(long, value_name = "COUNT", value_parser = whole::<u64>)]

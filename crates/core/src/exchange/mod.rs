@@ -1,8 +1,10 @@
 //! Mutual learning (section IV): each [`partner`] steps on what is [`public`], and a [`pair`] is both.
 
 pub(crate) mod lesson;
+pub(crate) mod own_rule;
 pub(crate) mod pair;
 pub(crate) mod partner;
 pub(crate) mod public;
 mod query;
 pub(crate) mod stalemate;
+pub(crate) mod streak;

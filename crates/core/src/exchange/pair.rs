@@ -4,8 +4,10 @@ use std::fmt;
 
 use crate::{
     exchange::{
+        own_rule::OwnRule,
         partner::Partner,
         public::{InputSchedule, PublicStep},
+        streak::Streak,
     },
     fast::{
         kernel::{block::identical, instruction_set::Kernel},
@@ -33,6 +35,8 @@ pub struct Pair {
     pub(crate) schedule: InputSchedule<SimulationSource>,
     steps: u64,
     agreeing_steps: u64,
+    streak: Streak,
+    own_rule: Option<OwnRule>,
     synchronised: bool,
     /// Where the weights and the inputs last differed. They mostly still do, which spares a scan.
     witnesses: [usize; 2],
@@ -57,11 +61,26 @@ impl Pair {
             schedule: InputSchedule::new(params, kernel, SimulationSource::new(streams, run)),
             steps: 0,
             agreeing_steps: 0,
+            streak: Streak::default(),
+            own_rule: None,
             synchronised: false,
             witnesses: [0; 2],
         };
         pair.prepare_round();
         pair
+    }
+
+    /// Lets both learn by a user's rule, if there is one.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn with_own_rule(self, own_rule: Option<OwnRule>) -> Self {
+        Self { own_rule, ..self }
+    }
+
+    /// Whether they learn by a user's rule.
+    #[doc(hidden)]
+    pub fn has_own_rule(&self) -> bool {
+        self.own_rule.is_some()
     }
 
     /// A copy whose later inputs come from `rng`, so that it goes its own way.
@@ -73,6 +92,7 @@ impl Pair {
             partners: self.partners.clone(),
             secrets: [rng.child(), rng.child()],
             schedule,
+            own_rule: self.own_rule.clone(),
             ..*self
         }
     }
@@ -94,12 +114,17 @@ impl Pair {
             several = (0..package).map(outputs).collect::<Vec<_>>();
             &several
         };
-        for (step, public) in round.iter().enumerate() {
-            a.learn(step, public);
-            b.learn(step, public);
-            let [tau_a, tau_b] = public.outputs();
-            self.agreeing_steps += u64::from(tau_a == tau_b);
+        if let Some(rule) = &self.own_rule {
+            a.learn_by(rule, round);
+            b.learn_by(rule, round);
+        } else {
+            for (step, public) in round.iter().enumerate() {
+                a.learn(step, public);
+                b.learn(step, public);
+            }
         }
+        self.agreeing_steps += round.iter().filter(|step| step.agreed()).count() as u64;
+        self.streak.count_round(round.iter().map(PublicStep::agreed));
         observe(round);
         let agreed = round[0].agreement().is_some();
         self.steps += package as u64;
@@ -128,6 +153,20 @@ impl Pair {
     #[inline]
     pub fn is_synchronised(&self) -> bool {
         self.synchronised
+    }
+
+    /// Whether the partners stop here: after the agreements in a row that their parameters ask for, or
+    /// else once they are synchronised.
+    #[inline]
+    pub fn has_stopped(&self) -> bool {
+        self.streak.stops(self.a().params()).unwrap_or(self.synchronised)
+    }
+
+    /// Their agreements in a row.
+    #[doc(hidden)]
+    #[inline]
+    pub fn streak(&self) -> Streak {
+        self.streak
     }
 
     /// Whether the overlap of A with B is at least `least`; see [`Ensemble::overlap_reaches`](crate::Ensemble::overlap_reaches).

@@ -5,6 +5,7 @@ use zeroize::Zeroizing;
 use crate::{
     exchange::{
         lesson::{Lesson, mark_zeros},
+        own_rule::{OwnLesson, OwnRule},
         public::{PublicInputs, PublicStep},
     },
     inputs::Inputs,
@@ -91,6 +92,24 @@ impl Partner {
         if let Some(lesson) = Lesson::of(self.machine.params(), public) {
             let inputs = public.inputs.resolve(self.registers.as_ref(), &self.machine.0.shape);
             self.machine.0.learn(inputs, &self.hidden[step..=step], lesson.sign());
+        }
+    }
+
+    /// Learns from a whole round by a user's rule, in place of [`learn`](Self::learn).
+    pub(crate) fn learn_by(&mut self, rule: &OwnRule, round: &[PublicStep<'_>]) {
+        let (machine, mut learned) = (&self.machine, None);
+        for step in round.iter().filter(|step| step.agreed()) {
+            let inputs = step.inputs.resolve(self.registers.as_ref(), &machine.0.shape);
+            rule.apply(OwnLesson {
+                params: machine.params(),
+                weights: learned.get_or_insert_with(|| machine.weights()),
+                inputs: &inputs.values(),
+                sigma: &machine.sigma(inputs).expect("the inputs fit"),
+                tau: step.outputs()[0],
+            });
+        }
+        if let Some(weights) = learned {
+            self.machine.0.set_values(&weights);
         }
     }
 }

@@ -91,6 +91,12 @@ impl<'a> PublicStep<'a> {
         [value(self.tau_a, self.is_zero[0]), value(self.tau_b, self.is_zero[1])]
     }
 
+    /// Whether the outputs are equal, which two of 0 are too.
+    #[inline]
+    pub(crate) fn agreed(&self) -> bool {
+        (self.tau_a, self.is_zero[0]) == (self.tau_b, self.is_zero[1])
+    }
+
     /// The common output τ, if the partners agreed on ±1 and therefore learned.
     #[inline]
     pub fn agreement(&self) -> Option<Sign> {

@@ -48,15 +48,22 @@ impl Weights {
         weights
     }
 
-    /// Makes the weights uniformly random.
+    /// Makes the weights uniformly random within the start's range.
     pub(crate) fn draw(&mut self, state: &mut sfc::State) {
-        let Self { shape, kernel, blocks, .. } = self;
+        let Self { shape, params, kernel, blocks } = self;
+        let (low, high) = params.first_weights().into_inner();
         match &shape.bytes {
-            None => dispatch!(kernel, shape.planes, |simd, P| {
+            None if params.has_full_start() => dispatch!(kernel, shape.planes, |simd, P| {
                 sfc::draw_weights::<_, P>(simd, shape, state, blocks)
             }),
+            None => {
+                let stored = [low.abs_diff(-(shape.l as i8)), high.abs_diff(low)].map(u32::from);
+                dispatch!(kernel, |simd| sfc::draw_weights_within(
+                    simd, shape, stored, state, blocks
+                ))
+            }
             Some(layout) => {
-                let range = ValueRange::new(shape.l, true);
+                let range = ValueRange::between(low, high, true);
                 dispatch!(kernel, |simd| uniform::draw(simd, layout, range, state, blocks))
             }
         }

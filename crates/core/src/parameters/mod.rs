@@ -3,6 +3,7 @@
 pub(crate) mod model_values;
 pub(crate) mod params;
 pub(crate) mod rule;
+pub(crate) mod start;
 pub(crate) mod table;
 pub(crate) mod ties;
 pub(crate) mod value;

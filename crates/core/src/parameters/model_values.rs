@@ -36,6 +36,14 @@ impl ModelValues {
         Self(PARAMETERS.each_ref().map(|p| p.in_theory.unwrap_or_else(|| (p.get)(params))))
     }
 
+    /// The same with another name for the rule.
+    #[must_use]
+    pub fn with_rule_named(self, name: &'static str) -> Self {
+        let value =
+            |p: &Parameter| if p.name == "rule" { Value::Name(name) } else { self.get(p.name) };
+        Self(PARAMETERS.each_ref().map(value))
+    }
+
     /// Each parameter with its value.
     pub fn iter(&self) -> impl Iterator<Item = (&'static Parameter, Value)> + use<> {
         PARAMETERS.iter().zip(self.0)
@@ -68,6 +76,10 @@ impl fmt::Debug for ModelValues {
 pub fn params_with(
     values: impl IntoIterator<Item = (&'static Parameter, Value)>,
 ) -> Result<Params, ModelError> {
-    let mut given = values.into_iter().filter(|&(_, value)| value != Value::Absent);
-    given.try_fold(Params::default(), |params, (parameter, value)| (parameter.set)(params, value))
+    let mut given: Vec<_> =
+        values.into_iter().filter(|&(_, value)| value != Value::Absent).collect();
+    given.sort_by_key(|(given, _)| PARAMETERS.iter().position(|known| known.name == given.name));
+    given
+        .into_iter()
+        .try_fold(Params::default(), |params, (parameter, value)| (parameter.set)(params, value))
 }

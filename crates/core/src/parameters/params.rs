@@ -1,10 +1,10 @@
 //! The model's parameters and their limits.
 
-use std::fmt;
+use std::{fmt, ops::RangeInclusive};
 
 use crate::{
     error::ModelError,
-    parameters::{rule::Rule, ties::Ties},
+    parameters::{rule::Rule, start::Start, ties::Ties},
 };
 
 /// Everything public about a pair of machines. A value of this type is always within the limits.
@@ -28,6 +28,8 @@ pub struct Params {
     input_max: usize,
     input_zero: bool,
     ties: Ties,
+    start: Start,
+    stop_after: Option<u32>,
 }
 
 /// The step at which partners give up, unless another is set.
@@ -38,6 +40,8 @@ pub const PAPER_MAX_K: usize = 32;
 
 /// A package's inputs are all held until its outputs are known, so their bits are limited too.
 const MAX_PACKAGE_BITS: usize = 1 << 30;
+
+const MAX_STOP_AFTER: usize = 1_000_000_000;
 
 impl Params {
     /// The most hidden units.
@@ -67,6 +71,8 @@ impl Params {
             input_max: 1,
             input_zero: false,
             ties: Ties::default(),
+            start: Start::FULL,
+            stop_after: None,
         })
     }
 
@@ -80,7 +86,7 @@ impl Params {
 
     /// Sets L.
     pub fn with_depth(self, l: usize) -> Result<Self, ModelError> {
-        Ok(Self { l: within("L", l, 1, Self::MAX_L)?, ..self })
+        Self { l: within("L", l, 1, Self::MAX_L)?, ..self }.compatible()
     }
 
     /// Sets the learning rule.
@@ -123,12 +129,33 @@ impl Params {
         Self { ties, ..self }.compatible()
     }
 
-    /// The same size and rule, with the paper's inputs and ties.
+    /// Draws all first weights from this range, an attacker's too. Set L first.
+    pub fn with_start(self, start: Start) -> Result<Self, ModelError> {
+        Self { start, ..self }.compatible()
+    }
+
+    /// Lets the partners stop after so many agreements in a row, as devices that cannot compare their
+    /// weights do. With packages, they look at the count after each.
+    pub fn with_stop_after(self, agreements: usize) -> Result<Self, ModelError> {
+        let agreements = within("stop-after", agreements, 1, MAX_STOP_AFTER)?;
+        Ok(Self { stop_after: Some(agreements as u32), ..self })
+    }
+
+    /// The same partners, stopping when their weights are equal.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn without_stop(self) -> Self {
+        Self { stop_after: None, ..self }
+    }
+
+    /// The same size and rule, with the paper's inputs, ties, start and stop.
     pub(crate) fn with_papers_conventions(self) -> Self {
-        Self { input_max: 1, input_zero: false, ties: Ties::Minus, ..self }
+        let papers = Self { input_max: 1, input_zero: false, ties: Ties::Minus, ..self };
+        Self { start: Start::FULL, ..papers.without_stop() }
     }
 
     fn compatible(self) -> Result<Self, ModelError> {
+        self.start.at(self.l)?;
         let bits = self.weight_count() * if self.has_wide_inputs() { 8 } else { 1 };
         within(
             "the package size B",
@@ -224,6 +251,28 @@ impl Params {
         self.ties
     }
 
+    /// The range of the first weights, as it was set.
+    #[inline]
+    pub fn start(&self) -> Start {
+        self.start
+    }
+
+    /// That range at this L.
+    pub fn first_weights(&self) -> RangeInclusive<i8> {
+        self.start.at(self.l).expect("it was checked when it was set")
+    }
+
+    /// Whether the first weights take all of −L..L.
+    pub(crate) fn has_full_start(&self) -> bool {
+        self.first_weights().len() == 2 * self.l + 1
+    }
+
+    /// S, if the partners stop after so many agreements in a row.
+    #[inline]
+    pub fn stop_after(&self) -> Option<usize> {
+        self.stop_after.map(|agreements| agreements as usize)
+    }
+
     /// K · N.
     #[inline]
     pub fn weight_count(&self) -> usize {
@@ -246,7 +295,20 @@ impl Default for Params {
 
 impl fmt::Display for Params {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Self { k, n, l, r, rule, package, query_field, input_max, input_zero, ties } = *self;
+        let Self {
+            k,
+            n,
+            l,
+            r,
+            rule,
+            package,
+            query_field,
+            input_max,
+            input_zero,
+            ties,
+            start,
+            stop_after,
+        } = *self;
         write!(f, "K = {k}, N = {n}, L = {l}, R = {r}, {rule}")?;
         if input_zero {
             write!(f, ", inputs from -{input_max} to {input_max}")?;
@@ -255,6 +317,12 @@ impl fmt::Display for Params {
         }
         if ties != Ties::default() {
             write!(f, ", ties {ties}")?;
+        }
+        if start != Start::FULL {
+            write!(f, ", start {start}")?;
+        }
+        if let Some(agreements) = stop_after {
+            write!(f, ", stop after {agreements} agreements")?;
         }
         if package > 1 {
             write!(f, ", packages of {package}")?;
@@ -275,7 +343,7 @@ pub fn check_papers_machine(params: &Params) -> Result<(), ModelError> {
         return Ok(());
     }
     Err(ModelError::Incompatible(
-        "the exchange, the generator and the theory keep the paper's machine, with inputs of ±1 and sgn(0) = -1; use simulate or audit for other inputs and ties",
+        "the exchange, the generator and the theory keep the paper's machine, with inputs of ±1, sgn(0) = -1 and its own start and stop; use simulate or audit for any other",
     ))
 }
 

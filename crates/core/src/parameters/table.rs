@@ -5,7 +5,7 @@
 
 use crate::{
     error::ModelError,
-    parameters::{params::Params, rule::Rule, ties::Ties, value::Value},
+    parameters::{params::Params, rule::Rule, start::Start, ties::Ties, value::Value},
 };
 
 /// What kind of value a parameter takes.
@@ -17,6 +17,8 @@ pub enum Kind {
     Real,
     /// One of a few names, which this function knows.
     Name(fn(&str) -> Result<&'static str, ModelError>),
+    /// A range of first weights.
+    Start,
     /// Yes or no; its flag takes no value.
     Switch,
 }
@@ -93,6 +95,7 @@ impl Parameter {
             Kind::Whole => cell.parse().ok().map(Value::Whole),
             Kind::Real => cell.parse().ok().map(Value::Real),
             Kind::Name(known) => known(cell).ok().map(Value::Name),
+            Kind::Start => cell.parse().ok().map(Value::Start),
             Kind::Switch => match &*cell.to_ascii_lowercase() {
                 "1" | "true" => Some(Value::Switch(true)),
                 "0" | "false" => Some(Value::Switch(false)),
@@ -102,8 +105,9 @@ impl Parameter {
     }
 }
 
-/// Every parameter. A new one goes at the end.
-pub static PARAMETERS: [Parameter; 10] = [
+/// Every parameter. A new one goes at the end. They are set in this order, since what one may be
+/// depends on those before it.
+pub static PARAMETERS: [Parameter; 12] = [
     Parameter {
         name: "k",
         flag: "hidden",
@@ -273,5 +277,39 @@ pub static PARAMETERS: [Parameter; 10] = [
         in_theory: Some(Value::Name("minus")),
         get: |params| Value::Name(params.ties().name()),
         set: |params, value| params.with_ties(value.name()?.parse()?),
+    },
+    Parameter {
+        name: "start",
+        flag: "start",
+        letter: None,
+        placeholder: "LOW..HIGH",
+        help: "The range that all first weights are drawn from, such as 1..L or -L..L-1",
+        heading: "start",
+        symbol: "start",
+        without: "",
+        is_extra: true,
+        is_papers: false,
+        kind: Kind::Start,
+        group: Group::Machine,
+        in_theory: Some(Value::Start(Start::FULL)),
+        get: |params| Value::Start(params.start()),
+        set: |params, value| params.with_start(value.start()?),
+    },
+    Parameter {
+        name: "stop_after",
+        flag: "stop-after",
+        letter: None,
+        placeholder: "S",
+        help: "The partners stop after S agreements in a row, and not by comparing their weights",
+        heading: "stop-after",
+        symbol: "S",
+        without: "stop at equal weights",
+        is_extra: true,
+        is_papers: false,
+        kind: Kind::Whole,
+        group: Group::Protocol,
+        in_theory: Some(Value::Absent),
+        get: |params| params.stop_after().map_or(Value::Absent, Value::Whole),
+        set: |params, value| params.with_stop_after(value.whole()?),
     },
 ];

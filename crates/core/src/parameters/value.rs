@@ -6,7 +6,7 @@ use std::{
     hash::{Hash, Hasher},
 };
 
-use crate::error::ModelError;
+use crate::{error::ModelError, parameters::start::Start};
 
 /// The value of a parameter. It displays as a cell of a table.
 #[derive(Clone, Copy, Debug)]
@@ -19,6 +19,8 @@ pub enum Value {
     Real(f64),
     /// One of a few names.
     Name(&'static str),
+    /// A range of first weights.
+    Start(Start),
     /// Yes or no.
     Switch(bool),
     /// N in the theory.
@@ -43,6 +45,11 @@ impl Value {
         if let Self::Name(name) = self { Ok(name) } else { Err(WRONG_KIND) }
     }
 
+    /// The start that it must be.
+    pub fn start(self) -> Result<Start, ModelError> {
+        if let Self::Start(start) = self { Ok(start) } else { Err(WRONG_KIND) }
+    }
+
     /// The yes or no that it must be.
     pub fn switch(self) -> Result<bool, ModelError> {
         if let Self::Switch(on) = self { Ok(on) } else { Err(WRONG_KIND) }
@@ -56,6 +63,7 @@ impl Value {
             Self::Real(number) => (2, number.to_bits(), ""),
             Self::Name(name) => (3, 0, name),
             Self::Switch(on) => (4, on.into(), ""),
+            Self::Start(start) => (5, start.rank(), ""),
             Self::Infinite => (u8::MAX, 0, ""),
         }
     }
@@ -68,6 +76,7 @@ impl fmt::Display for Value {
             Self::Whole(number) => number.fmt(f),
             Self::Real(number) => number.fmt(f),
             Self::Name(name) => name.fmt(f),
+            Self::Start(start) => start.fmt(f),
             Self::Switch(on) => on.fmt(f),
         }
     }

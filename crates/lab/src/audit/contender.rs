@@ -29,6 +29,8 @@ pub(super) struct Contender {
     total: Total,
     /// The longest turn in which it finished no run.
     too_short: Duration,
+    /// Without an attack, each run's longest streak of agreements before t_sync.
+    pub(super) longest_streaks: Vec<u64>,
 }
 
 impl Contender {
@@ -40,6 +42,7 @@ impl Contender {
             threads,
             total: Total::default(),
             too_short: Duration::ZERO,
+            longest_streaks: Vec::new(),
         })
     }
 
@@ -74,7 +77,8 @@ impl Contender {
         mut goes_on: impl FnMut() -> bool,
     ) -> Result<(), StudyError> {
         let (first, start) = (self.total.tally.runs, stopwatch.elapsed());
-        let mut last = if self.task.key().attackers == 0 { ENOUGH_PARTNER_RUNS } else { MAX_RUNS };
+        let is_alone = self.task.key().attackers == 0;
+        let mut last = if is_alone { ENOUGH_PARTNER_RUNS } else { MAX_RUNS };
         let mut set_time = None;
         if let Clock::Set(time_of) = stopwatch.clock {
             let each = *set_time.insert(time_of(&self.summary()));
@@ -88,6 +92,8 @@ impl Contender {
                 for outcome in &batch.outcomes {
                     if tally.wins < ENOUGH_WINS {
                         tally.count(outcome);
+                        self.longest_streaks
+                            .extend(is_alone.then_some(outcome.longest_false_streak));
                     }
                 }
             }

@@ -1,6 +1,7 @@
 //! What an audit found.
 
 use indexmap::IndexMap;
+use neurokey_core::Params;
 use serde_json::Value;
 
 use super::verdict::verdict;
@@ -18,6 +19,11 @@ pub struct Findings {
     pub also_tried: Vec<Summary>,
     /// Why attacks were not tried.
     pub warnings: Vec<String>,
+    /// The least S whose share of false stops is below 1 in 1,000, with 95% confidence.
+    pub safe_stop_after: Option<u64>,
+    /// The runs that this rests on.
+    pub(super) unstopped_runs: u64,
+    pub(super) params: Params,
     pub(super) threads: usize,
 }
 
@@ -43,6 +49,11 @@ impl Findings {
             let place = fields.get_index_of("stream").expect("a summary has it") + 1;
             let cost = ("seconds_per_run".into(), self.seconds_per_run(result).into());
             fields.splice(place..place, [cost, ("verdict".into(), verdict.as_str().into())]);
+            fields.extend([
+                ("key_bits".into(), self.params.key_bits().into()),
+                ("secret_bits_at_most".into(), self.secret_bits_at_most(result).into()),
+                ("safe_stop_after".into(), self.safe_stop_after.into()),
+            ]);
             fields
         };
         self.results.iter().map(row).collect()

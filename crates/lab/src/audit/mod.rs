@@ -1,8 +1,10 @@
 //! The strongest attack on one parameter set, within a time budget.
 
+mod answers;
 mod clock;
 mod contender;
 mod findings;
+mod safe_stop;
 mod verdict;
 
 pub use clock::Clock;
@@ -20,9 +22,12 @@ use crate::{
 };
 use clock::Stopwatch;
 use contender::Contender;
+use safe_stop::{FEWEST_RUNS, safe_stop_after};
 
 /// The most of the budget that the partners get by themselves, if they finish a run in it.
 const PARTNER_SHARE: f64 = 0.05;
+/// About the most that they get beyond it, if that gives enough runs to find a safe stop.
+const SAFE_STOP_SHARE: f64 = 0.25;
 /// The share of the remaining time that each round gets. The first is the brief try of all.
 const ROUNDS: [f64; 3] = [0.3, 0.4, 1.0];
 /// How many lead a round, and how many times the others' time each of them gets.
@@ -47,9 +52,7 @@ pub struct Audit {
 impl Audit {
     /// Each attack at each of its sizes, the small ones first; and why others were left out.
     fn contenders(&self, threads: usize) -> Result<(Vec<Contender>, Vec<String>), StudyError> {
-        let fits = |attack: &AttackKind| {
-            (CatalogueEntry::of(*attack).refusal)(&self.exchange.params).is_none()
-        };
+        let fits = |attack: &AttackKind| self.exchange.refusal(*attack).is_none();
         let attacks = match &self.attacks[..] {
             [] => AttackKind::ALL[1..].iter().copied().filter(fits).collect(),
             chosen if chosen.contains(&AttackKind::None) => {
@@ -58,6 +61,15 @@ impl Audit {
             chosen => distinct(chosen),
         };
         let (mut contenders, mut warnings) = (Vec::new(), Vec::new());
+        if self.attacks.is_empty() && self.exchange.own_rule.is_some() {
+            let others =
+                AttackKind::ALL.iter().filter(|&&kind| !CatalogueEntry::of(kind).follows_own_rule);
+            warnings.extend(others.map(|attack| {
+                format!(
+                    "the {attack} attack was not tried, since it cannot follow a rule of your own"
+                )
+            }));
+        }
         for attack in attacks {
             for &size in CatalogueEntry::of(attack).audited_sizes {
                 match Contender::new(
@@ -83,14 +95,30 @@ impl Audit {
     ) -> Result<Findings, StudyError> {
         check_seconds(self.seconds)?;
         let threads = thread_count(self.threads)?;
-        let mut partners =
-            Contender::new(self.exchange.clone().with_attack(AttackKind::None), threads)?;
+        let (params, alone) =
+            (self.exchange.params, self.exchange.clone().with_attack(AttackKind::None));
+        let mut partners = Contender::new(alone.clone(), threads)?;
         let (mut contenders, warnings) = self.contenders(threads)?;
         let (stopwatch, budget) =
             (Stopwatch::start(self.clock), Duration::from_secs_f64(self.seconds));
         let left = || budget.saturating_sub(stopwatch.elapsed());
         let mut goes_on = || watch(stopwatch.elapsed().div_duration_f64(budget)).is_continue();
         partners.run_for(budget.mul_f64(PARTNER_SHARE), &stopwatch, &mut goes_on)?;
+        // A stop cuts off the streaks that tell what other stops would do.
+        let mut unstopped = None;
+        if params.stop_after().is_some() {
+            let comparing = Contender::new(alone.without_stop(), threads)?;
+            unstopped.insert(comparing).run_for(
+                budget.mul_f64(PARTNER_SHARE),
+                &stopwatch,
+                &mut goes_on,
+            )?;
+        }
+        let comparing = unstopped.as_mut().unwrap_or(&mut partners);
+        if let Some(time) = time_for_a_safe_stop(&comparing.summary(), budget) {
+            comparing.run_for(time, &stopwatch, &mut goes_on)?;
+        }
+        let longest_streaks = std::mem::take(&mut comparing.longest_streaks);
         let Summary { runs, synced, .. } = partners.summary();
         // A few long runs may just have been unlucky.
         let is_hopeless = runs >= 100 && synced == 0;
@@ -124,8 +152,27 @@ impl Audit {
             );
             results.push(best.clone());
         }
-        Ok(Findings { results, also_tried, warnings, threads })
+        let unstopped_runs = longest_streaks.len() as u64;
+        let safe_stop_after = safe_stop_after(longest_streaks);
+        Ok(Findings {
+            results,
+            also_tried,
+            warnings,
+            safe_stop_after,
+            unstopped_runs,
+            params,
+            threads,
+        })
     }
+}
+
+/// The time in which partners that have had their share will probably make the runs that they lack,
+/// if it can be spared.
+fn time_for_a_safe_stop(partners: &Summary, budget: Duration) -> Option<Duration> {
+    let lacking =
+        FEWEST_RUNS.checked_sub(partners.runs).filter(|&runs| runs > 0 && partners.synced > 0)?;
+    let share = PARTNER_SHARE * lacking as f64 / partners.runs as f64;
+    (share <= SAFE_STOP_SHARE).then(|| budget.mul_f64(1.2 * share + 0.005))
 }
 
 /// The lower end of the interval: the P_E that an attack surely has.

@@ -21,7 +21,12 @@ pub(super) fn verdict(results: &[Summary], front: Front) -> String {
         );
     }
     let Some(fewest) = tried.iter().min_by_key(|attack| attack.synced) else {
-        let reason = if results.iter().any(|result| result.runs > 0) && results[0].synced == 0 {
+        let reason = if results[0].synced == 0 && results[0].false_stops > results[0].late() {
+            format!(
+                "the partners stopped with unequal weights; raise {}",
+                front.setting("stop_after")
+            )
+        } else if results.iter().any(|result| result.runs > 0) && results[0].synced == 0 {
             format!(
                 "the partners did not synchronise within {} steps; {}",
                 results[0].max_steps,

@@ -140,6 +140,7 @@ impl Estimator {
                 runs: plain.count,
                 synced: plain.synced as u64,
                 locked: plain.locked,
+                false_stops: plain.false_stops,
             },
         }
     }

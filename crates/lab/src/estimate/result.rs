@@ -85,6 +85,7 @@ pub(super) struct PlainRuns {
     pub(super) runs: u64,
     pub(super) synced: u64,
     pub(super) locked: u64,
+    pub(super) false_stops: u64,
 }
 
 /// The settings of the estimate's task.
@@ -97,11 +98,14 @@ impl Serialize for SuccessEstimate {
         let task = &self.settings;
         let model = model_of(task);
         let mut row = serializer.serialize_struct("SuccessEstimate", model.iter().count() + 17)?;
-        for (parameter, value) in model.iter() {
+        // These came after the first release of this row, and so stand at its end.
+        let is_later = |name| ["start", "stop_after"].contains(&name);
+        for (parameter, value) in model.iter().filter(|(parameter, _)| !is_later(parameter.name)) {
             match value {
                 Value::Whole(number) => row.serialize_field(parameter.name, &number),
                 Value::Real(number) => row.serialize_field(parameter.name, &number),
                 Value::Name(name) => row.serialize_field(parameter.name, name),
+                Value::Start(start) => row.serialize_field(parameter.name, &start.to_string()),
                 Value::Switch(on) => row.serialize_field(parameter.name, &on),
                 Value::Absent | Value::Infinite => row.serialize_field(parameter.name, &None::<()>),
             }?;
@@ -123,6 +127,8 @@ impl Serialize for SuccessEstimate {
         row.serialize_field("kernel", &task.kernel)?;
         row.serialize_field("stream", &task.stream)?;
         row.serialize_field("as_published", &task.as_published)?;
+        row.serialize_field("start", &task.start)?;
+        row.serialize_field("stop_after", &task.stop_after)?;
         row.end()
     }
 }
@@ -130,15 +136,20 @@ impl Serialize for SuccessEstimate {
 /// One warning for each estimate that falls short, and for partners that did not synchronise.
 pub fn estimate_warnings(estimates: &[SuccessEstimate], front: Front) -> Vec<String> {
     let with_counts = |estimate: &SuccessEstimate| {
-        let (mut task, PlainRuns { runs, synced, locked }) =
+        let (mut task, PlainRuns { runs, synced, locked, false_stops }) =
             (estimate.settings.clone(), estimate.plain_runs);
         (task.runs, task.synced, task.locked) = (runs, synced, Some(locked));
+        task.false_stops = false_stops;
         task
     };
     let tasks: Vec<_> = estimates.iter().map(with_counts).collect();
     let warning = |(estimate, place): (&SuccessEstimate, String)| {
         let SuccessEstimate { method, samples, p_e, p_e_low, ended_by, .. } = *estimate;
         let lack = match (ended_by, p_e, p_e_low) {
+            (Ending::Unsynchronised, ..) if estimate.plain_runs.false_stops > 0 => format!(
+                "no run stopped with equal weights, so there is no value; raise {}",
+                front.setting("stop_after")
+            ),
             (Ending::Precision | Ending::Unsynchronised, ..) => return None,
             (_, None, _) if samples == 0 || method == Method::Plain => {
                 "no run or repeat has finished, so there is no value and no bound".into()

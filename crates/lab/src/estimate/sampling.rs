@@ -22,6 +22,8 @@ pub struct Sample {
     pub unsynced: f64,
     /// Whether it is a plain run whose partners locked.
     pub locked: bool,
+    /// Whether it is one whose partners stopped with unequal weights.
+    pub false_stop: bool,
 }
 
 /// Makes samples of one task, and counts all of their steps, whether a sample is used or not.
@@ -45,7 +47,12 @@ impl Sampler {
             }
         };
         self.steps.fetch_add(steps, Ordering::Relaxed);
-        ends.map(|Ends { won, unsynced }| Sample { won, unsynced, locked: false })
+        ends.map(|Ends { won, unsynced }| Sample {
+            won,
+            unsynced,
+            locked: false,
+            false_stop: false,
+        })
     }
 }
 
@@ -67,6 +74,7 @@ impl Runs for Sampler {
                 won: run.won.into(),
                 unsynced: (!run.synced).into(),
                 locked: run.locked,
+                false_stop: run.false_stop,
             })
             .collect()
     }

@@ -16,6 +16,7 @@ pub(super) struct Sums {
     pub(super) won: f64,
     pub(super) synced: f64,
     pub(super) locked: u64,
+    pub(super) false_stops: u64,
     won_squares: f64,
     synced_squares: f64,
     products: f64,
@@ -23,12 +24,13 @@ pub(super) struct Sums {
 }
 
 impl Sums {
-    pub(super) fn add(&mut self, &Sample { won, unsynced, locked }: &Sample) {
+    pub(super) fn add(&mut self, &Sample { won, unsynced, locked, false_stop }: &Sample) {
         let synced = 1.0 - unsynced;
         self.count += 1;
         self.won += won;
         self.synced += synced;
         self.locked += u64::from(locked);
+        self.false_stops += u64::from(false_stop);
         self.won_squares += won * won;
         self.synced_squares += synced * synced;
         self.products += won * synced;
@@ -78,7 +80,9 @@ mod tests {
 
     fn sums(wins: impl IntoIterator<Item = f64>) -> Sums {
         let mut sums = Sums::default();
-        wins.into_iter().for_each(|won| sums.add(&Sample { won, unsynced: 0.0, locked: false }));
+        wins.into_iter().for_each(|won| {
+            sums.add(&Sample { won, unsynced: 0.0, locked: false, false_stop: false })
+        });
         sums
     }
 

@@ -1,14 +1,14 @@
 //! Which attacks to try on a recorded exchange, and in what order.
 
-use std::{fmt, sync::Arc};
+use std::fmt;
 
-use neurokey_attacks::{AttackKind, CatalogueEntry, OwnRule, favourite, with_own_rule};
+use neurokey_attacks::{AttackKind, CatalogueEntry, favourite};
 use neurokey_core::{Kernel, Params};
 
 use crate::{
     error::StudyError,
     resources::memory::threads_that_fit,
-    trial::{NO_ATTACK, Simulation},
+    trial::{NO_ATTACK, NamedRule, Simulation},
 };
 
 /// The attempts after the first two are left out once they would visit more weights than this in
@@ -16,9 +16,8 @@ use crate::{
 const MOST_WORK: f64 = 1e12;
 /// A short unit costs as much as one of this many weights.
 const SHORTEST_UNIT: usize = 200;
-/// What one weight takes under a user's rule in NumPy: in time, as a multiple of ours, and in memory.
+/// The time that one weight takes under a user's rule in NumPy, as a multiple of ours.
 const OWN_RULE_COST: usize = 200;
-const OWN_RULE_BYTES: u64 = 32;
 
 /// An attack on a recorded exchange.
 ///
@@ -29,7 +28,7 @@ pub struct Replay {
     attacks: Vec<AttackKind>,
     attackers: Option<usize>,
     kernel: Kernel,
-    rule: Option<Arc<OwnRule>>,
+    rule: Option<NamedRule>,
 }
 
 impl Replay {
@@ -57,10 +56,10 @@ impl Replay {
         Self { kernel, ..self }
     }
 
-    /// Takes `rule` for the partners' learning rule. Only the unit-wise attack can follow one.
+    /// Takes `rule` for the partners' learning rule.
     #[doc(hidden)]
     #[must_use]
-    pub fn with_own_rule(self, rule: Arc<OwnRule>) -> Self {
+    pub fn with_own_rule(self, rule: NamedRule) -> Self {
         Self { rule: Some(rule), ..self }
     }
 
@@ -94,33 +93,23 @@ impl Replay {
         let chosen = self.attacks.iter().map(|&attack| (attack, attack.default_attackers()));
         let ladder =
             if self.attacks.is_empty() { self.automatic(params) } else { chosen.collect() };
-        let (cost, bytes) =
-            if self.rule.is_some() { (OWN_RULE_COST, OWN_RULE_BYTES) } else { (1, 0) };
+        let cost = if self.rule.is_some() { OWN_RULE_COST } else { 1 };
         let (mut attempts, mut work) = (Vec::new(), 0.0);
         for (attack, usual) in ladder {
             let attackers = self.attackers.unwrap_or(usual);
+            if attack == AttackKind::None {
+                return Err(StudyError::Setting(NO_ATTACK.into()));
+            }
             let simulation = Simulation::new(*params, self.seed)
+                .with_attack(attack)
                 .with_attackers(attackers)
+                .with_own_rule(self.rule.clone())
                 .with_kernel(self.kernel);
-            let simulation = match (attack, self.rule.clone()) {
-                (AttackKind::None, _) => return Err(StudyError::Setting(NO_ATTACK.into())),
-                (_, None) => simulation.with_attack(attack),
-                (AttackKind::Unitwise, Some(rule)) => {
-                    let start = move |setup| with_own_rule(setup, rule.clone());
-                    simulation.with_custom_attack("own-rule", start)
-                }
-                _ => {
-                    return Err(StudyError::Setting(format!(
-                        "the {attack} attack cannot follow a rule of your own; use unitwise"
-                    )));
-                }
-            };
             simulation.check()?;
             let unit = (params.n() * cost).max(SHORTEST_UNIT);
             let visits = attackers as f64 * (params.k() * unit) as f64 * steps as f64;
-            let own_bytes = bytes * (attackers as u64) * params.weight_count() as u64;
             let is_optional = self.attacks.is_empty() && !attempts.is_empty();
-            match threads_that_fit(simulation.bytes().saturating_add(own_bytes), 1) {
+            match threads_that_fit(simulation.bytes(), 1) {
                 Err(error) if !is_optional => return Err(error),
                 Ok(_) if !is_optional || attempts.len() < 2 || work + visits <= MOST_WORK => {
                     work += visits;

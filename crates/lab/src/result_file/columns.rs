@@ -47,7 +47,15 @@ const LATER_COLUMNS: [&[&str]; 2] = [
         "shard",
         "shards",
     ],
-    &["as_published", "modules_fingerprint", "study_runs"],
+    &[
+        "as_published",
+        "start",
+        "stop_after",
+        "false_stops",
+        "modules_fingerprint",
+        "rule_fingerprint",
+        "study_runs",
+    ],
 ];
 
 /// The columns that the checksum covers, in order.

@@ -12,7 +12,7 @@ use crate::{
     error::StudyError,
     table::sheet::Sheet,
     task::{Summary, Tally, TaskKey},
-    trial::Fingerprint,
+    trial::{Fingerprint, OwnCode},
 };
 
 /// The lines between two calls of a watcher.
@@ -197,13 +197,14 @@ impl MergedRows {
         keys.chunk_by(is_pooled).filter_map(|pool| self.total_of(pool).summary(pool[0])).collect()
     }
 
-    /// The fingerprints that stand with each name of an attack.
-    pub(crate) fn fingerprints(&self) -> BTreeMap<&str, BTreeSet<Fingerprint>> {
+    /// The fingerprints that stand with each name of an attack or a rule.
+    pub(crate) fn fingerprints(&self) -> BTreeMap<OwnCode<'_>, BTreeSet<Fingerprint>> {
         let mut found = BTreeMap::<_, BTreeSet<_>>::new();
         for (key, rows) in &self.tasks {
-            let fingerprints = rows.values().map(|(row, _)| row.origin().fingerprint);
-            for fingerprint in fingerprints.filter(|&known| known != Fingerprint::NONE) {
-                found.entry(&*key.attack).or_default().insert(fingerprint);
+            for (code, numbers) in
+                rows.values().flat_map(|(row, _)| row.origin().fingerprint.parts(key.names()))
+            {
+                found.entry(code).or_default().insert(numbers);
             }
         }
         found
@@ -250,7 +251,7 @@ impl MergedRows {
         lacks.warning()
     }
 
-    /// What is missing or was left out, other than repeats, and attacks that only share a name.
+    /// What is missing or was left out, other than repeats, and attacks or rules that only share a name.
     pub fn warnings(&self) -> Vec<String> {
         let rows = self.keys().into_iter().flat_map(|key| sift(&self.tasks[key]));
         let mut partial =
@@ -271,8 +272,8 @@ impl MergedRows {
         };
         let mixed = self.fingerprints().into_iter().filter(|(_, found)| is_mixed(found));
         let fix = "their runs are mixed; give each a name of its own";
-        let mixed =
-            mixed.map(|(name, _)| format!("different attacks are called {name}, and {fix}"));
+        let mixed = mixed
+            .map(|((kind, name), _)| format!("different {kind}s are called {name}, and {fix}"));
         self.warnings
             .iter()
             .cloned()

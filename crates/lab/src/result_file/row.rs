@@ -33,6 +33,7 @@ pub(crate) struct Row {
     pub(crate) microseconds: u64,
     /// Steps, wins and exact wins.
     pub(super) totals: [u64; 3],
+    pub(super) false_stops: u64,
     /// The agreeing steps and the locked runs, and who made them; `None` in version 1.
     pub(super) later: Option<([u64; 2], Origin)>,
     /// The histograms stay text, which takes a fraction of a `Tally`'s memory.
@@ -57,6 +58,7 @@ impl Row {
             kernel: kernel.into(),
             microseconds: (seconds * 1e6).round() as u64,
             totals: [tally.steps, tally.wins, tally.wins_exact],
+            false_stops: tally.false_stops,
             later: tally.later_totals().map(|totals| (totals, origin)),
             t_sync_counts: times.collect(),
             weight_counts: tally.weight_counts.iter().map(|count| format!("w{count}")).collect(),
@@ -74,8 +76,8 @@ impl Row {
     }
 
     pub(crate) fn has_same_counts(&self, other: &Self) -> bool {
-        (self.totals, &self.t_sync_counts, &self.weight_counts)
-            == (other.totals, &other.t_sync_counts, &other.weight_counts)
+        (self.totals, self.false_stops, &self.t_sync_counts, &self.weight_counts)
+            == (other.totals, other.false_stops, &other.t_sync_counts, &other.weight_counts)
             && self.later.zip(other.later).is_none_or(|(ours, theirs)| ours.0 == theirs.0)
     }
 
@@ -101,6 +103,7 @@ impl Row {
         let [steps, wins, wins_exact] = self.totals;
         tally.add_totals(self.runs.end - self.runs.start, steps, wins, wins_exact);
         tally.add_later_totals(self.later.map(|(totals, _)| totals));
+        tally.false_stops += self.false_stops;
         tally.add_times(self.times().flatten());
         tally.add_weights(self.weights().flatten());
     }
@@ -113,7 +116,9 @@ impl Row {
         let ([steps, wins, exact], runs) = (self.totals, self.runs.end - self.runs.start);
         (runs > 0 && self.runs.end <= MAX_RUNS && self.weights().all(|count| count.is_some()))
             && synced.is_some_and(|synced| {
-                exact <= wins && wins <= synced && synced.saturating_add(locked) <= runs
+                exact <= wins
+                    && wins <= synced
+                    && synced.saturating_add(locked).saturating_add(self.false_stops) <= runs
             })
             && agreeing <= steps
             && (shard.index < shard.count && shard.count.max(shard.study_runs) <= MAX_RUNS)
@@ -146,6 +151,8 @@ impl Row {
             "locked" => locked.to_string(),
             "fingerprint" => fingerprint.code.to_string(),
             "modules_fingerprint" => fingerprint.modules.to_string(),
+            "rule_fingerprint" => fingerprint.rule.to_string(),
+            "false_stops" => self.false_stops.to_string(),
             "as_published" => u8::from(key.as_published).to_string(),
             "study_runs" => shard.study_runs.to_string(),
             "shard" => shard.index.to_string(),
@@ -153,6 +160,8 @@ impl Row {
             parameter => match key.model.get(parameter) {
                 // A spreadsheet would turn "true" into its own language.
                 Value::Switch(on) => u8::from(on).to_string(),
+                // It would take -L..L for a formula, and its points may be made commas.
+                Value::Start(start) => format!("s{start}").replace("..", "_"),
                 value => value.to_string(),
             },
         };

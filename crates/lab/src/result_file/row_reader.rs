@@ -21,7 +21,7 @@ use crate::{
         sheet::{Line, Sheet},
     },
     task::TaskKey,
-    trial::Fingerprint,
+    trial::{Fingerprint, own_rule_name},
 };
 
 #[derive(Clone, Copy, PartialEq)]
@@ -34,7 +34,7 @@ enum Kind {
 fn kind_of(column: &str) -> Kind {
     match (Parameter::named(column).map(|parameter| parameter.kind), column) {
         (Some(neurokey_core::Kind::Real), _) | (_, "lambda") => Real,
-        (Some(neurokey_core::Kind::Name(_)), _)
+        (Some(neurokey_core::Kind::Name(_) | neurokey_core::Kind::Start), _)
         | (_, "attack" | "criterion" | "kernel" | "t_sync_counts" | "weight_counts") => Text,
         _ => Whole,
     }
@@ -240,12 +240,20 @@ impl RowReader {
         self.cell(column).unwrap_or("0").parse().ok()
     }
 
+    fn parameter(&self, parameter: &Parameter) -> Option<Value> {
+        let Some(cell) = self.cell(parameter.name) else { return Some(parameter.default()) };
+        match parameter.name {
+            "start" => parameter.read(&cell.strip_prefix('s')?.replace('_', "..")),
+            "rule" if self.later_value::<u32>("rule_fingerprint")? > 0 => {
+                own_rule_name(cell).map(Value::Name)
+            }
+            _ => parameter.read(cell),
+        }
+    }
+
     fn parse(&self) -> Option<(TaskKey, Row)> {
         let key = TaskKey {
-            model: ModelValues::try_from_fn(|parameter| {
-                self.cell(parameter.name)
-                    .map_or_else(|| Some(parameter.default()), |cell| parameter.read(cell))
-            })?,
+            model: ModelValues::try_from_fn(|parameter| self.parameter(parameter))?,
             attack: self.value("attack")?,
             attackers: self.value("attackers")?,
             seed: self.value("seed")?,
@@ -262,6 +270,7 @@ impl RowReader {
         let row = Row {
             runs: first_run..first_run.checked_add(self.value("runs")?)?,
             totals: [self.value("steps")?, self.value("wins")?, self.value("wins_exact")?],
+            false_stops: self.later_value("false_stops")?,
             later: match self.cell("shard") {
                 None => None,
                 Some(_) => Some((
@@ -275,6 +284,7 @@ impl RowReader {
                         fingerprint: Fingerprint {
                             code: self.value("fingerprint")?,
                             modules: self.later_value("modules_fingerprint")?,
+                            rule: self.later_value("rule_fingerprint")?,
                         },
                     },
                 )),

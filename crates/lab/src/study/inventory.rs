@@ -136,16 +136,17 @@ impl Inventory {
 
 fn check_fingerprints(study: &Study, store: &MergedRows, path: &Path) -> Result<(), StudyError> {
     let stored = store.fingerprints();
-    for task in study.tasks.iter().filter(|task| task.fingerprint() != Fingerprint::NONE) {
-        let (name, ours) = (task.key().attack, task.fingerprint());
-        let Some(known) = stored.get(&*name) else { continue };
+    let own = study.tasks.iter().filter(|task| task.fingerprint() != Fingerprint::NONE);
+    let own: Vec<_> = own.map(|task| (task.key(), task.fingerprint())).collect();
+    for ((kind, name), ours) in own.iter().flat_map(|(key, numbers)| numbers.parts(key.names())) {
+        let Some(known) = stored.get(&(kind, name)) else { continue };
         // A row that lacks the second number vouches for nothing that a later one contradicts.
         let is_guarded = known.iter().any(|theirs| theirs.code == ours.code && theirs.modules != 0);
         let mut telling = known.iter().filter(|theirs| theirs.modules != 0 || !is_guarded);
         if telling.all(|&theirs| ours.contradicts(theirs)) {
             let other = known.first().map_or(0, |theirs| theirs.code);
             return Err(StudyError::Setting(format!(
-                "{} holds runs of another attack that is called {name}, with other code or arguments; give this one a new name with neurokey.named(NAME, attack), or, if it does behave the same, use neurokey.named({name:?}, attack, fingerprint={other})",
+                "{} holds runs of another {kind} that is called {name}, with other code or arguments; give this one a new name with neurokey.named(NAME, {kind}), or, if it does behave the same, use neurokey.named({name:?}, {kind}, fingerprint={other})",
                 path.display()
             )));
         }

@@ -12,18 +12,18 @@ const MOST_NAMED: usize = 6;
 
 /// One warning for each model whose partners did not always synchronise.
 pub fn unsynchronised_warnings(summaries: &[Summary], front: Front) -> Vec<String> {
-    if summaries.iter().all(|summary| summary.synced == summary.runs) {
+    if summaries.iter().all(|summary| summary.late() == 0) {
         return Vec::new();
     }
     // The partners are the same under every attack, so one warning serves them all.
     let (mut seen, mut warnings) = (HashSet::new(), Vec::new());
     let named = summaries.iter().zip(places(summaries, false));
-    for (summary, place) in named.filter(|(summary, _)| summary.synced < summary.runs) {
+    for (summary, place) in named.filter(|(summary, _)| summary.late() > 0) {
         if seen.insert(place.clone()) && seen.len() <= MOST_NAMED {
-            let Summary { runs, synced, max_steps, .. } = summary;
+            let Summary { runs, max_steps, .. } = summary;
             warnings.push(format!(
                 "{} of {runs} runs{}{place} did not synchronise within {}, and t_sync and P_E leave them out; {}",
-                runs - synced,
+                summary.late(),
                 if place.is_empty() { "" } else { " at " },
                 front.set_to("max_steps", max_steps),
                 advice(summary, front)
@@ -88,7 +88,7 @@ fn partner_settings(summary: &Summary) -> impl Iterator<Item = String> + use<> {
 
 /// Why runs did not synchronise, and the likely cure.
 pub(crate) fn advice(summary: &Summary, front: Front) -> String {
-    let (late, locked) = (summary.runs - summary.synced, summary.locked.unwrap_or(0));
+    let (late, locked) = (summary.late(), summary.locked.unwrap_or(0));
     let have = if locked == 1 { "has" } else { "have" };
     match locked {
         _ if mostly_ties(summary) => "most outputs are 0, since so many units tie; try ties minus or plus, a smaller K, or a larger N".into(),
@@ -122,7 +122,8 @@ fn cure(summary: &Summary, front: Front) -> String {
     let is_anti_hebbian = summary.rule.as_deref() == Some(Rule::AntiHebbian.name());
     // Healthy partners take about 50 L² steps, and their times have no long tail.
     let usual_steps = summary.t_sync_mean.map_or(200.0 * (l * l) as f64, |mean| 10.0 * mean);
-    let is_cut_short = (summary.max_steps as f64) < usual_steps;
+    let wait = summary.stop_after.unwrap_or(0) as f64;
+    let is_cut_short = (summary.max_steps as f64) < usual_steps + wait;
     // That rule shrinks the weights, which repels the partners once L nears √N.
     let stalls = is_anti_hebbian && k.max(3) * l * l >= n / 4 * 3;
     let cures = [
@@ -134,6 +135,10 @@ fn cure(summary: &Summary, front: Front) -> String {
         ),
         (summary.query_field.is_some(), "a larger query field".into()),
         (k > 3 && l > 2, "a smaller L or K".into()),
+        (
+            2.0 * wait >= summary.max_steps as f64,
+            format!("a lower {}", front.setting("stop_after")),
+        ),
         (is_cut_short, format!("a higher {}", front.setting("max_steps"))),
     ];
     let cures: Vec<String> =

@@ -1,14 +1,14 @@
 //! Every combination of lists of settings, as the command and the Python package take them.
 
 use neurokey_attacks::AttackKind;
-use neurokey_core::{Group, Kernel, Parameter, Params, Value};
+use neurokey_core::{Group, Kernel, Parameter, Params, Value, params_with};
 
 use super::kinds::Task;
 use crate::{
     error::StudyError,
     resources::limits::check_combinations,
     theory::{DEFAULT_LAMBDA, Theory},
-    trial::{Criterion, Simulation},
+    trial::{Criterion, NamedRule, Simulation},
 };
 
 /// A list of values for each parameter of the model that does not keep its default.
@@ -17,20 +17,34 @@ pub struct ModelLists(pub Vec<(&'static Parameter, Vec<Value>)>);
 
 impl ModelLists {
     /// The models, each once, of which each will be run in `variants` ways. L changes fastest, so
-    /// that each curve stays together.
-    fn models(&self, variants: &[usize]) -> Result<Vec<Params>, StudyError> {
+    /// that each curve stays together. Each comes with the one of `own_rules` that it names.
+    fn models<'a>(
+        &self,
+        variants: &[usize],
+        own_rules: &'a [NamedRule],
+    ) -> Result<Vec<(Params, Option<&'a NamedRule>)>, StudyError> {
         let lengths = self.0.iter().map(|(_, values)| values.len());
         check_combinations(&lengths.chain(variants.iter().copied()).collect::<Vec<_>>())?;
-        let mut models = vec![Params::default()];
+        let mut models = vec![Vec::new()];
         let groups = [Group::Machine, Group::Protocol, Group::Axis];
         for parameter in groups.into_iter().flat_map(Parameter::in_group) {
             for (_, values) in self.0.iter().filter(|(given, _)| given.name == parameter.name) {
                 let values = distinct(values);
-                let set = |&params| values.iter().map(move |&value| (parameter.set)(params, value));
-                models = models.iter().flat_map(set).collect::<Result<_, _>>()?;
+                models = (models
+                    .iter()
+                    .flat_map(|model| values.iter().map(move |&value| (model, value))))
+                .map(|(model, value)| [&model[..], &[(parameter, value)]].concat())
+                .collect();
             }
         }
-        Ok(models)
+        let own = |&(parameter, value): &(&Parameter, Value)| {
+            own_rules.iter().find(|own| parameter.name == "rule" && value == Value::Name(own.name))
+        };
+        let checked = |model: &Vec<_>| {
+            let params = params_with(model.iter().copied().filter(|given| own(given).is_none()))?;
+            Ok((params, model.iter().find_map(own)))
+        };
+        models.iter().map(checked).collect()
     }
 }
 
@@ -38,6 +52,8 @@ impl ModelLists {
 #[expect(missing_docs, reason = "the fields are those of `Summary`")]
 pub struct Grid {
     pub model: ModelLists,
+    /// The user's rules that `model` names.
+    pub own_rules: Vec<NamedRule>,
     pub attack: Vec<AttackKind>,
     /// Empty for each attack's own default.
     pub attackers: Vec<usize>,
@@ -49,11 +65,10 @@ pub struct Grid {
 impl Grid {
     /// The simulations of all combinations, each once.
     pub fn simulations(&self, seed: u64) -> Result<Vec<Simulation>, StudyError> {
-        let models = self.model.models(&[
-            self.criterion.len(),
-            self.attack.len(),
-            self.attackers.len().max(1),
-        ])?;
+        let models = self.model.models(
+            &[self.criterion.len(), self.attack.len(), self.attackers.len().max(1)],
+            &self.own_rules,
+        )?;
         let mut simulations = Vec::new();
         let (criteria, attacks) = (distinct(&self.criterion), distinct(&self.attack));
         for (attack, &criterion) in
@@ -65,8 +80,9 @@ impl Grid {
                 _ => distinct(&self.attackers),
             };
             for size in sizes {
-                simulations.extend(models.iter().map(|&params| {
+                simulations.extend(models.iter().map(|&(params, own_rule)| {
                     Simulation::new(params, seed)
+                        .with_own_rule(own_rule.cloned())
                         .with_attack(attack)
                         .with_attackers(size)
                         .with_criterion(criterion)
@@ -92,7 +108,8 @@ pub struct TheoryGrid {
 impl TheoryGrid {
     /// The theories of all combinations, each once.
     pub fn theories(&self, seed: u64) -> Result<Vec<Theory>, StudyError> {
-        let models = self.model.models(&[self.lambda.len(), self.attack.len()])?;
+        let models = self.model.models(&[self.lambda.len(), self.attack.len()], &[])?;
+        let models: Vec<_> = models.into_iter().map(|(params, _)| params).collect();
         // Adding 0 turns −0 into 0.
         let lambdas: Vec<_> = self.lambda.iter().map(|lambda| Value::Real(lambda + 0.0)).collect();
         let (lambdas, mut theories) = (distinct(&lambdas), Vec::new());

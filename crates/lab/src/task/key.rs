@@ -20,6 +20,11 @@ pub(crate) struct TaskKey {
 }
 
 impl TaskKey {
+    /// The names of the attack and of the rule.
+    pub(crate) fn names(&self) -> [&str; 2] {
+        [&self.attack, self.model.get("rule").name().unwrap_or_default()]
+    }
+
     /// Every field, in the order in which a grid changes them: L fastest.
     pub(crate) fn rank(&self) -> impl Ord {
         let attack = (self.attackers > 0, self.attack.as_str(), self.attackers);

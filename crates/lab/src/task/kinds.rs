@@ -35,7 +35,10 @@ impl Task {
     pub(crate) fn key(&self) -> TaskKey {
         match self {
             Self::Simulation(simulation) => TaskKey {
-                model: ModelValues::of(&simulation.params),
+                model: simulation
+                    .own_rule_name()
+                    .into_iter()
+                    .fold(ModelValues::of(&simulation.params), ModelValues::with_rule_named),
                 attack: simulation.attack_name().to_owned(),
                 attackers: simulation.attackers(),
                 seed: simulation.seed,

@@ -32,7 +32,8 @@ pub struct Summary {
     pub kernel: String,
     /// The runs made.
     pub runs: u64,
-    /// The runs that synchronised within the step limit.
+    /// The runs that synchronised within the step limit; with a stop, those that stopped with equal
+    /// weights.
     pub synced: u64,
     /// The steps of all runs.
     pub steps: u64,
@@ -84,6 +85,15 @@ pub struct Summary {
     pub locked: Option<u64>,
     /// Whether it is the theory with the conventions of the paper's figures.
     pub as_published: bool,
+    /// The range of the first weights.
+    pub start: String,
+    /// S, if the partners stop after so many agreements in a row.
+    pub stop_after: Option<usize>,
+    /// The runs that stopped with unequal weights.
+    pub false_stops: u64,
+    /// The least t_sync that at most 1% of the synchronised runs exceed. With fewer than 100 of
+    /// them it is the longest, and probably too low.
+    pub t_sync_p99: Option<u64>,
     #[serde(skip)]
     model: ModelValues,
 }
@@ -134,8 +144,17 @@ impl Summary {
                 .map(|[agreeing, _]| agreeing as f64 / synced as f64),
             locked: tally.later_totals().map(|[_, locked]| locked),
             as_published: key.as_published,
+            start: model.get("start").to_string(),
+            stop_after: model.get("stop_after").whole().ok(),
+            false_stops: tally.false_stops,
+            t_sync_p99: tally.t_sync_p99(),
             model,
         }
+    }
+
+    /// The runs that reached the step limit.
+    pub(crate) fn late(&self) -> u64 {
+        self.runs - self.synced - self.false_stops
     }
 }
 

@@ -16,6 +16,7 @@ pub struct Tally {
     pub(crate) locked: u64,
     /// Whether some runs are from a result file of version 1, which lacks those two counts.
     pub(crate) has_old_runs: bool,
+    pub(crate) false_stops: u64,
     /// How many runs synchronised at each step. The spread of t_sync bounds its size.
     pub(crate) t_sync_counts: BTreeMap<u64, u64>,
     /// How many of A's final weights had each value from −L to L.
@@ -29,6 +30,7 @@ impl Tally {
             if outcome.synced { outcome.agreeing_steps } else { 0 },
             outcome.locked.into(),
         ]));
+        self.false_stops += u64::from(outcome.false_stop);
         self.add_times(outcome.synced.then_some((outcome.steps, 1)));
         self.add_weights(outcome.weight_counts.iter().map(|&count| count.into()));
     }
@@ -36,6 +38,7 @@ impl Tally {
     pub(crate) fn add(&mut self, other: &Self) {
         self.add_totals(other.runs, other.steps, other.wins, other.wins_exact);
         self.add_later_totals(other.later_totals());
+        self.false_stops += other.false_stops;
         self.add_times(other.t_sync_counts.iter().map(|(&t, &runs)| (t, runs)));
         self.add_weights(other.weight_counts.iter().copied());
     }
@@ -91,17 +94,26 @@ impl Tally {
         (synced > 1).then(|| (squares.sum::<f64>() / (synced - 1) as f64).sqrt())
     }
 
+    /// The t_sync that so many others come before.
+    fn ranked(&self, rank: u64) -> Option<u64> {
+        let mut seen = 0;
+        let found = self.t_sync_counts.iter().find(|&(_, runs)| {
+            seen += runs;
+            seen > rank
+        });
+        found.map(|(&t, _)| t)
+    }
+
     pub(crate) fn t_sync_median(&self) -> Option<f64> {
-        let ranked = |rank: u64| {
-            let mut seen = 0;
-            let found = self.t_sync_counts.iter().find(|&(_, runs)| {
-                seen += runs;
-                seen > rank
-            });
-            found.map(|(&t, _)| t as f64)
-        };
         let synced = self.synced();
-        Some((ranked(synced.checked_sub(1)? / 2)? + ranked(synced / 2)?) / 2.0)
+        let [low, high] = [self.ranked(synced.checked_sub(1)? / 2)?, self.ranked(synced / 2)?];
+        Some((low as f64 + high as f64) / 2.0)
+    }
+
+    /// The least t_sync that at most 1% of the runs exceed.
+    pub(crate) fn t_sync_p99(&self) -> Option<u64> {
+        let synced = self.synced();
+        self.ranked((synced - synced / 100).checked_sub(1)?)
     }
 
     /// The entropy of all runs' weights together, over ln(2L + 1).
@@ -130,6 +142,15 @@ mod tests {
         assert_eq!(even.t_sync_sd(), Some((32.0f64 / 7.0).sqrt()));
         assert_eq!(tally(&[9, 1, 4]).t_sync_median(), Some(4.0));
         assert!((even.entropy().unwrap() - 2f64.ln() / 3f64.ln()).abs() < 1e-15);
+    }
+
+    #[test]
+    fn one_run_in_a_hundred_may_exceed_the_99th_percentile() {
+        let up_to = |last| tally(&Vec::from_iter(1..=last)).t_sync_p99();
+        assert_eq!(
+            [0, 1, 99, 100, 101, 1000].map(up_to),
+            [None, Some(1), Some(99), Some(99), Some(100), Some(990)]
+        );
     }
 
     #[test]

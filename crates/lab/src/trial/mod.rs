@@ -2,6 +2,7 @@
 
 mod criterion;
 mod fingerprint;
+mod named_rule;
 mod outcome;
 mod simulation;
 mod stepping;
@@ -10,6 +11,9 @@ mod walker;
 pub use criterion::Criterion;
 pub(crate) use criterion::OVERLAP_THRESHOLD;
 pub use fingerprint::Fingerprint;
+pub(crate) use fingerprint::OwnCode;
+pub(crate) use named_rule::own_rule_name;
+pub use named_rule::{NamedRule, is_own_rule_name};
 pub use outcome::Outcome;
 pub use simulation::Simulation;
 pub(crate) use simulation::{NO_ATTACK, eavesdropper};

@@ -11,12 +11,14 @@ use std::{
 
 use neurokey_attacks::{Attack, AttackKind, AttackSetup, CatalogueEntry, attack_setup};
 use neurokey_core::{
-    DEFAULT_MAX_STEPS, Ensemble, Inputs, Kernel, Pair, Params, Purpose, SideBySide, Streams,
+    DEFAULT_MAX_STEPS, Ensemble, Inputs, Kernel, OwnRule, Pair, Params, Purpose, SideBySide,
+    Streams,
 };
 
 use super::{
     criterion::{Criterion, SAME_SIZE, judge_by_weights},
     fingerprint::Fingerprint,
+    named_rule::NamedRule,
     outcome::Outcome,
     stepping::Trial,
 };
@@ -52,10 +54,15 @@ pub struct Simulation {
     adversary: Adversary,
     attackers: Option<usize>,
     pub(crate) fingerprint: Fingerprint,
+    /// It takes the place of the rule in `params`.
+    pub(crate) own_rule: Option<NamedRule>,
 }
 
 /// The most networks in an attack.
 const MAX_ATTACKERS: u64 = 1_000_000_000;
+
+/// The memory that one weight takes under a user's rule in NumPy.
+const OWN_RULE_BYTES: u64 = 32;
 
 impl Simulation {
     /// A simulation with no attack, the weights criterion and at most 1,000,000 steps a run.
@@ -70,6 +77,7 @@ impl Simulation {
             adversary: Adversary::BuiltIn(AttackKind::None),
             attackers: None,
             fingerprint: Fingerprint::NONE,
+            own_rule: None,
         }
     }
 
@@ -96,8 +104,27 @@ impl Simulation {
     /// Marks the rows of a custom attack, so that no other of its name is handed them.
     #[doc(hidden)]
     #[must_use]
-    pub fn with_fingerprint(self, fingerprint: Fingerprint) -> Self {
-        Self { fingerprint, ..self }
+    pub fn with_fingerprint(self, [code, modules]: [u32; 2]) -> Self {
+        Self { fingerprint: Fingerprint { code, modules, ..self.fingerprint }, ..self }
+    }
+
+    /// Lets the partners and the attack learn by a user's rule, if there is one.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn with_own_rule(self, own_rule: Option<NamedRule>) -> Self {
+        let rule = own_rule.as_ref().map_or(0, |own| own.fingerprint);
+        Self { own_rule, fingerprint: Fingerprint { rule, ..self.fingerprint }, ..self }
+    }
+
+    /// The name of that rule.
+    #[doc(hidden)]
+    pub fn own_rule_name(&self) -> Option<&'static str> {
+        self.own_rule.as_ref().map(NamedRule::name)
+    }
+
+    /// The same runs, which end when the weights are equal.
+    pub(crate) fn without_stop(self) -> Self {
+        Self { params: self.params.without_stop(), ..self }
     }
 
     /// Sets M, the number of the attack's networks.
@@ -133,7 +160,12 @@ impl Simulation {
 
     pub(crate) fn start(&self, run: u64) -> Trial {
         let pair = Pair::from_streams(&self.params, &self.streams, run, self.kernel);
+        let pair = pair.with_own_rule(self.rule_function());
         Trial::new(pair, self.start_attack(run), self.criterion, self.max_steps)
+    }
+
+    fn rule_function(&self) -> Option<OwnRule> {
+        self.own_rule.as_ref().map(|own| own.rule.clone())
     }
 
     pub(crate) fn attackers(&self) -> usize {
@@ -147,7 +179,7 @@ impl Simulation {
     fn start_attack(&self, run: u64) -> Option<Box<dyn Attack>> {
         let Self { params, kernel, .. } = *self;
         let rng = self.streams.rng(run, Purpose::Attacker);
-        let setup = attack_setup(params, self.attackers(), kernel, rng);
+        let setup = attack_setup(params, self.attackers(), kernel, rng, self.rule_function());
         match &self.adversary {
             Adversary::BuiltIn(kind) => CatalogueEntry::of(*kind).start.map(|start| start(setup)),
             Adversary::Custom { start, .. } => Some(start(setup)),
@@ -156,11 +188,16 @@ impl Simulation {
 
     pub(crate) fn check(&self) -> Result<(), StudyError> {
         check_count("max-steps", self.max_steps, MAX_STEPS)?;
+        if self.params.stop_after().is_some() && self.criterion != Criterion::Weights {
+            let problem = format!("the criterion {} ends a run by itself", self.criterion);
+            return Err(StudyError::Setting(problem)
+                .advised(|front| format!("drop it, or {}", front.setting("stop_after"))));
+        }
         match &self.adversary {
             Adversary::BuiltIn(AttackKind::None) => return Ok(()),
             Adversary::BuiltIn(kind) => {
-                if let Some(reason) = (CatalogueEntry::of(*kind).refusal)(&self.params) {
-                    return Err(StudyError::Setting(reason.into()));
+                if let Some(reason) = self.refusal(*kind) {
+                    return Err(StudyError::Setting(reason));
                 }
             }
             Adversary::Custom { name, .. }
@@ -173,6 +210,17 @@ impl Simulation {
             _ => {}
         }
         check_count("attackers", self.attackers() as u64, MAX_ATTACKERS)
+    }
+
+    /// Why a built-in attack cannot be set on these partners.
+    pub(crate) fn refusal(&self, attack: AttackKind) -> Option<String> {
+        let entry = CatalogueEntry::of(attack);
+        if self.own_rule.is_some() && !entry.follows_own_rule {
+            return Some(format!(
+                "the {attack} attack cannot follow a rule of your own; use unitwise, or any other"
+            ));
+        }
+        (entry.refusal)(&self.params).map(String::from)
     }
 
     pub(crate) fn attack_name(&self) -> &str {
@@ -192,14 +240,18 @@ impl Simulation {
         let inputs =
             (Inputs::byte_count(&self.params) + 64 * self.params.k()) * self.params.package();
         let partners = 2 * Ensemble::bytes_per_network(&self.params) + inputs as u64;
+        let in_numpy = (OWN_RULE_BYTES * self.params.weight_count() as u64)
+            .saturating_mul(self.attackers().max(1) as u64);
         (CatalogueEntry::of(kind).bytes)(&self.params, self.attackers() as u64)
             .saturating_add(partners)
+            .saturating_add(if self.own_rule.is_some() { in_numpy } else { 0 })
     }
 
     /// A rough cost of one run, good only for comparing tasks in a progress bar.
     pub(crate) fn cost(&self) -> f64 {
         let (l, r) = (self.params.l() as f64, self.params.r() as f64);
         let steps = 50.0 * l * l * (1.0 + l * (r + 10.0) / (2 * self.params.n()) as f64).powi(2);
+        let steps = steps + self.params.stop_after().unwrap_or(0) as f64;
         steps.min(self.max_steps as f64) * self.bytes() as f64
     }
 
@@ -213,7 +265,8 @@ impl Simulation {
         let Self { params, seed, kernel, max_steps, .. } = *self;
         let attackers = self.attackers();
         Some(SideBySide { params, seed, kernel, attackers, geometric, max_steps })
-            .filter(|together| self.criterion == Criterion::Weights && together.is_possible())
+            .filter(|_| self.criterion == Criterion::Weights && self.own_rule.is_none())
+            .filter(SideBySide::is_possible)
     }
 
     /// The outcomes of `runs` in order; only the first of them if `stop` is set meanwhile.
@@ -227,9 +280,10 @@ impl Simulation {
             let mut outcome = Outcome::of_partners(
                 [end.a, end.b],
                 [end.steps, end.agreeing_steps],
-                end.synchronised,
+                end.streak,
+                end.stopped,
             );
-            if let Some(attacker) = end.attacker.filter(|_| end.synchronised) {
+            if let Some(attacker) = end.attacker.filter(|_| outcome.synced) {
                 let matches = attacker.matches(end.a).expect(SAME_SIZE);
                 (outcome.won, outcome.exact) = judge_by_weights(matches, end.a);
             }

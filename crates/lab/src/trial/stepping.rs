@@ -31,7 +31,8 @@ pub struct Trial {
     attack: Option<Box<dyn Attack>>,
     criterion: Criterion,
     max_steps: u64,
-    synchronised: bool,
+    /// Whether the criterion or the partners' own stop has ended the exchange.
+    stopped: bool,
     /// Whether the attacker has reached the overlap threshold ahead of the partners.
     overtaken: bool,
     /// Whether the attacker has been told that the exchange is over.
@@ -52,7 +53,7 @@ impl Trial {
             attack,
             criterion,
             max_steps,
-            synchronised: false,
+            stopped: false,
             overtaken: false,
             finished: false,
             laggards: [0; 2],
@@ -62,11 +63,11 @@ impl Trial {
     }
 
     /// Makes one step, or one package of steps. Returns `false`, and makes none, once the partners
-    /// have synchronised or reached the step limit.
+    /// have synchronised, stopped or reached the step limit.
     #[inline]
     pub fn advance(&mut self) -> bool {
         let package = self.pair.a().params().package() as u64;
-        if self.synchronised || self.pair.steps() + package > self.max_steps {
+        if self.stopped || self.pair.steps() + package > self.max_steps {
             return false;
         }
         let mut learned = false;
@@ -83,7 +84,7 @@ impl Trial {
     #[inline]
     fn apply_criterion(&mut self, weights_changed: bool) {
         match self.criterion {
-            Criterion::Weights => self.synchronised = self.pair.is_synchronised(),
+            Criterion::Weights => self.stopped = self.pair.has_stopped(),
             Criterion::Overlap | Criterion::FinalOverlap if weights_changed => {
                 self.compare_overlaps();
             }
@@ -92,8 +93,8 @@ impl Trial {
     }
 
     fn compare_overlaps(&mut self) {
-        self.synchronised = self.pair.overlap_reaches(OVERLAP_THRESHOLD, &mut self.laggards[0]);
-        if self.criterion == Criterion::Overlap && !self.synchronised && !self.overtaken {
+        self.stopped = self.pair.overlap_reaches(OVERLAP_THRESHOLD, &mut self.laggards[0]);
+        if self.criterion == Criterion::Overlap && !self.stopped && !self.overtaken {
             self.overtaken = self.attacker_reaches_threshold();
         }
     }
@@ -136,9 +137,12 @@ impl Trial {
         let mut outcome = Outcome::of_partners(
             [a, self.pair.b()],
             [self.pair.steps(), self.pair.agreeing_steps()],
-            self.synchronised,
+            self.pair.streak(),
+            self.stopped,
         );
-        if let Some(attack) = self.attack.as_mut().filter(|_| self.synchronised) {
+        // What locks partners is known only for the built-in rules.
+        outcome.locked &= !self.pair.has_own_rule();
+        if let Some(attack) = self.attack.as_mut().filter(|_| outcome.synced) {
             if !std::mem::replace(&mut self.finished, true) {
                 attack.finish();
             }

@@ -16,7 +16,7 @@ pub(crate) static MODEL_FIELDS: LazyLock<Vec<&str>> = LazyLock::new(|| {
 pub(super) const SAMPLE_FIELDS: [&str; 3] = ["max_steps", "stream", "seed"];
 
 /// The fields that are no parameters, and how a figure names them.
-const SYMBOLS: [(&str, &str); 18] = [
+const SYMBOLS: [(&str, &str); 20] = [
     ("attackers", "M"),
     ("lambda", "Λ"),
     ("as_published", "as published"),
@@ -25,6 +25,8 @@ const SYMBOLS: [(&str, &str); 18] = [
     ("t_sync_median", "median t_sync"),
     ("t_sync_se", "standard error of t_sync"),
     ("agreeing_steps_mean", "mean agreeing steps"),
+    ("t_sync_p99", "99th percentile of t_sync"),
+    ("false_stops", "false stops"),
     ("locked", "locked runs"),
     ("p_e", "P_E"),
     ("p_sync", "P_sync"),

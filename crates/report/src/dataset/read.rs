@@ -7,14 +7,14 @@ use std::{
 };
 
 use neurokey_attacks::AttackKind;
-use neurokey_core::{Kind, PARAMETERS, Parameter};
+use neurokey_core::{Kind, PARAMETERS, Parameter, Start};
 use neurokey_lab::{
     error::StudyError,
     resources::limits::{MAX_COMBINATIONS, is_name},
     result_file::{MergedRows, is_result_file},
     statistics::wilson_interval,
     table::{numbers::number, sheet::Sheet},
-    trial::Criterion,
+    trial::{Criterion, is_own_rule_name},
 };
 use serde_json::{Map, Value};
 
@@ -30,6 +30,8 @@ const WHOLE_FIELDS: [&str; 7] = ["k", "n", "l", "r", "runs", "synced", "wins"];
 const COUNTS: [&str; 3] = ["runs", "synced", "wins"];
 /// What R, pandas and Python write for an empty cell.
 const MISSING: [&str; 7] = ["", "NA", "NaN", "nan", "<NA>", "None", "null"];
+
+const NO_START: &str = "is no start; a spreadsheet takes -L..L for a formula, so restore the column, or delete it if all rows have one start";
 
 /// What some files hold: the rows of result files, and results as a command printed them.
 #[derive(Default)]
@@ -179,6 +181,10 @@ fn read_summaries(sheet: &Sheet, wanted: &[&str], tasks: &mut Tasks) -> Result<(
                 {
                     Value::Null
                 }
+                _ if matches!(kind, Some(Kind::Start)) => match start(cell) {
+                    Some(start) => start.to_string().into(),
+                    None => return Err(line.error_in(column, NO_START)),
+                },
                 _ if !is_known_name(name, cell) => {
                     return Err(line.error_in(
                         column,
@@ -211,6 +217,11 @@ fn read_summaries(sheet: &Sheet, wanted: &[&str], tasks: &mut Tasks) -> Result<(
     })
 }
 
+/// A spreadsheet may have marked it as a formula or as text, and a user may have made every point a comma.
+fn start(cell: &str) -> Option<Start> {
+    cell.trim_start_matches(['=', '\'']).replace(",,", "..").parse().ok()
+}
+
 fn switch(cell: &str) -> Option<bool> {
     match &*cell.to_ascii_lowercase() {
         "1" | "1.0" | "true" => Some(true),
@@ -241,6 +252,7 @@ fn is_known_name(field: &str, cell: &str) -> bool {
     match field {
         "criterion" => cell.parse::<Criterion>().is_ok_and(|known| known.name() == cell),
         "attack" => is_name(cell) && !AttackKind::ALL.iter().any(recased),
+        "rule" if is_own_rule_name(cell) => true,
         _ => Parameter::named(field).is_none_or(
             |parameter| !matches!(parameter.kind, Kind::Name(known) if known(cell) != Ok(cell)),
         ),

@@ -3,8 +3,8 @@
 /// A place in the picture.
 type Place = (f32, f32);
 
-/// In pixels, about the width of a line with its blur.
-const NEAR: f32 = 2.5;
+/// In pixels, about the width of a line.
+const NEAR: f32 = 1.5;
 /// A long curve is judged by this many of its points.
 const JUDGED_POINTS: usize = 8;
 
@@ -15,12 +15,13 @@ fn distance_to_segment((x, y): Place, [(x0, y0), (x1, y1)]: [Place; 2]) -> f32 {
     (x - x0 - along * across).hypot(y - y0 - along * up)
 }
 
-/// Whether the markers at `upper`, and the line through them if it `is_joined`, hide most of `lower`.
+/// Whether the markers at `upper`, and the line through them if it `is_joined`, hide three quarters
+/// of `lower`. Curves that only converge can be told apart elsewhere.
 pub(super) fn hides(upper: &[Place], is_joined: bool, lower: &[Place]) -> bool {
     let is_hidden = |&&place: &&Place| {
         let next = upper.iter().skip(is_joined.into()).chain(upper.last());
         upper.iter().zip(next).any(|(&from, &to)| distance_to_segment(place, [from, to]) <= NEAR)
     };
     let judged = || lower.iter().step_by(lower.len().div_ceil(JUDGED_POINTS).max(1));
-    !lower.is_empty() && 2 * judged().filter(is_hidden).count() >= judged().count()
+    !lower.is_empty() && 4 * judged().filter(is_hidden).count() >= 3 * judged().count()
 }

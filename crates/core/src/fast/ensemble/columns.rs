@@ -99,6 +99,19 @@ impl Columns {
     fn lengths(&self) -> [usize; 2] {
         [self.shape.planes, usize::from(self.has_feedback)].map(|rows| rows * pieces(&self.shape))
     }
+
+    /// Copies the weights of one unit to their place among a single network's.
+    fn read_unit(&self, network: usize, unit: usize, blocks: &mut [Block]) {
+        let (planes, (columns, lane)) =
+            (self.shape.planes, self.place(self.lengths()[0], network, unit));
+        let blocks = &mut blocks[unit * planes..][..planes];
+        blocks.fill(Block::default());
+        for (piece, columns) in self.weights[columns].chunks_exact(planes).enumerate() {
+            for (column, block) in columns.iter().zip(&mut *blocks) {
+                block.0[piece / 4] |= u64::from(column.0[lane]) << (PIECE * (piece % 4));
+            }
+        }
+    }
 }
 
 impl Store for Columns {
@@ -182,16 +195,11 @@ impl Store for Columns {
         }
     }
 
-    fn read_unit(&self, network: usize, unit: usize, blocks: &mut [Block]) {
-        let (planes, (columns, lane)) =
-            (self.shape.planes, self.place(self.lengths()[0], network, unit));
-        let blocks = &mut blocks[unit * planes..][..planes];
-        blocks.fill(Block::default());
-        for (piece, columns) in self.weights[columns].chunks_exact(planes).enumerate() {
-            for (column, block) in columns.iter().zip(&mut *blocks) {
-                block.0[piece / 4] |= u64::from(column.0[lane]) << (PIECE * (piece % 4));
-            }
-        }
+    fn assemble(&self, choice: &[usize], blocks: &mut [Block]) {
+        choice
+            .iter()
+            .enumerate()
+            .for_each(|(unit, &network)| self.read_unit(network, unit, blocks));
     }
 
     fn copy_network(&mut self, from: usize, to: usize) {

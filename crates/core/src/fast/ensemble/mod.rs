@@ -2,6 +2,7 @@
 
 mod columns;
 mod rows;
+mod ruled;
 mod sign_bits;
 mod store;
 
@@ -13,6 +14,7 @@ use crate::{
     error::ModelError,
     exchange::{
         lesson::{Lesson, mark_zeros},
+        own_rule::OwnRule,
         public::{PublicInputs, PublicStep, lessons_wait},
     },
     fast::{
@@ -25,12 +27,13 @@ use crate::{
         weights::Weights,
     },
     machine::Machine,
-    parameters::{params::Params, ties::Ties},
+    parameters::{params::Params, rule::Rule, ties::Ties},
     random::SimulationRng,
     sign::{Sign, Signs, lowest_bits},
 };
 use columns::Columns;
 use rows::Rows;
+use ruled::Ruled;
 use store::{Store, resize_exactly};
 
 /// The kernels write fields in whole vectors.
@@ -40,6 +43,7 @@ const SPARE_FIELDS: usize = GROUP;
 enum Storage {
     Rows(Rows),
     Columns(Columns),
+    Ruled(Ruled),
 }
 
 impl Storage {
@@ -48,6 +52,7 @@ impl Storage {
         match self {
             Self::Rows(rows) => rows,
             Self::Columns(columns) => columns,
+            Self::Ruled(ruled) => ruled,
         }
     }
 
@@ -56,6 +61,7 @@ impl Storage {
         match self {
             Self::Rows(rows) => rows,
             Self::Columns(columns) => columns,
+            Self::Ruled(ruled) => ruled,
         }
     }
 }
@@ -69,6 +75,8 @@ pub struct Ensemble {
     storage: Storage,
     fields: Vec<i32>,
     hidden: Vec<Signs>,
+    /// Room for the σ that are learned from, where some networks rest.
+    taken: Vec<Signs>,
 }
 
 impl Ensemble {
@@ -94,10 +102,11 @@ impl Ensemble {
             storage,
             fields: vec![0; networks * params.k() + SPARE_FIELDS],
             hidden: vec![Signs::default(); networks],
+            taken: Vec::new(),
         }
     }
 
-    /// `networks` networks with uniformly random weights.
+    /// `networks` networks with uniformly random weights from the start's range.
     pub fn random(
         params: &Params,
         networks: usize,
@@ -215,14 +224,14 @@ impl Ensemble {
                 || correct(lesson, fields, hidden),
             );
             if frozen {
-                waiting.push((step.inputs, lesson.sign(), self.hidden.clone()));
+                waiting.push((step.inputs, lesson, self.hidden.clone()));
             } else {
-                self.learn(step.inputs, lesson.sign());
+                self.learn(step.inputs, lesson);
             }
         }
-        for (inputs, tau, hidden) in waiting {
+        for (inputs, lesson, hidden) in waiting {
             self.hidden = hidden;
-            self.learn(inputs, tau);
+            self.learn(inputs, lesson);
         }
     }
 
@@ -280,10 +289,47 @@ impl Ensemble {
         &mut self.hidden
     }
 
-    /// Trains the units whose σ equals `tau`.
+    /// The same networks, learning by a user's rule if there is one.
+    #[must_use]
+    pub fn with_own_rule(mut self, rule: Option<OwnRule>) -> Self {
+        if let Some(rule) = rule {
+            // Like the random walk, such a rule may move weights at outputs of 0.
+            self.form.params = self.form.params.with_rule(Rule::RandomWalk);
+            let weights = self.machines().flat_map(|machine| machine.weights()).collect();
+            self.storage = Storage::Ruled(Ruled::new(self.form.clone(), rule, weights));
+        }
+        self
+    }
+
+    /// Trains the units whose σ has the lesson's sign.
     #[inline]
-    pub fn learn(&mut self, public: PublicInputs<'_>, tau: Sign) {
-        self.storage.get_mut().learn(public, &self.hidden, tau);
+    pub fn learn(&mut self, public: PublicInputs<'_>, lesson: Lesson) {
+        match &self.storage {
+            Storage::Ruled(_) => self.learn_where(public, lesson, |_| true),
+            _ => self.storage.get_mut().learn(public, &self.hidden, lesson.sign()),
+        }
+    }
+
+    /// The same in the networks for which `learns` is true. The others keep their weights.
+    #[inline]
+    pub fn learn_where(
+        &mut self,
+        public: PublicInputs<'_>,
+        lesson: Lesson,
+        learns: impl Fn(usize) -> bool,
+    ) {
+        if let Storage::Ruled(ruled) = &mut self.storage {
+            let (sigma, tau) = match lesson {
+                Lesson::Output(tau) => (ruled.values_of(&self.hidden), tau.value()),
+                Lesson::Zero => (ruled.unmarked(public, &self.hidden), 0),
+            };
+            return ruled.train(public, &sigma, tau, learns);
+        }
+        let resting = std::iter::repeat_n(-lesson.sign(), self.form.shape.k).collect();
+        let taken = |(network, &own)| if learns(network) { own } else { resting };
+        self.taken.clear();
+        self.taken.extend(self.hidden.iter().enumerate().map(taken));
+        self.storage.get_mut().learn(public, &self.taken, lesson.sign());
     }
 
     /// Drops networks from the end, or adds some there that are still to be set.
@@ -326,9 +372,7 @@ impl Ensemble {
     /// New networks, each of which takes its unit k from network `choice[k]` of these.
     pub fn assemble(&self, choices: &[Vec<usize>]) -> Self {
         Self::from_fn(self.params(), choices.len(), self.form.kernel, |network, weights| {
-            for (unit, &source) in choices[network].iter().enumerate() {
-                self.storage.get().read_unit(source, unit, &mut weights.blocks);
-            }
+            self.storage.get().assemble(&choices[network], &mut weights.blocks);
         })
     }
 
@@ -349,7 +393,10 @@ impl Ensemble {
                     (bits & ((1 << (k - first).min(8)) - 1)) << (first % 64);
             }
         }
-        self.learn(public, lesson.sign());
+        match &mut self.storage {
+            Storage::Ruled(ruled) => ruled.train(public, sigma, tau, |_| true),
+            _ => self.learn(public, lesson),
+        }
     }
 }
 
@@ -367,6 +414,7 @@ impl Drop for Ensemble {
     fn drop(&mut self) {
         self.fields.iter_mut().zeroize();
         self.hidden.iter_mut().zeroize();
+        self.taken.iter_mut().zeroize();
     }
 }
 

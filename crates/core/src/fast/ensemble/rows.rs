@@ -73,9 +73,11 @@ impl Store for Rows {
         self.weights.blocks[network * blocks.len()..][..blocks.len()].copy_from_slice(blocks);
     }
 
-    fn read_unit(&self, network: usize, unit: usize, blocks: &mut [Block]) {
-        let place = Place::of_weights(&self.weights.shape, unit);
-        place.copy(&self.weights.blocks[place.range(network)], &mut blocks[place.range(0)]);
+    fn assemble(&self, choice: &[usize], blocks: &mut [Block]) {
+        for (unit, &network) in choice.iter().enumerate() {
+            let place = Place::of_weights(&self.weights.shape, unit);
+            place.copy(&self.weights.blocks[place.range(network)], &mut blocks[place.range(0)]);
+        }
     }
 
     fn copy_network(&mut self, from: usize, to: usize) {

@@ -32,8 +32,8 @@ pub(super) trait Store {
 
     fn set_network(&mut self, network: usize, blocks: &[Block]);
 
-    /// Copies the weights of one unit to their place among a single network's.
-    fn read_unit(&self, network: usize, unit: usize, blocks: &mut [Block]);
+    /// Fills a single network, which takes its unit k from network `choice[k]`.
+    fn assemble(&self, choice: &[usize], blocks: &mut [Block]);
 
     /// Copies weights and shift registers.
     fn copy_network(&mut self, from: usize, to: usize);

@@ -1,7 +1,7 @@
 //! Eight SFC64 generators (Doty-Humphrey), one for each word of a block. Of the generators that pass
 //! the large test suites, it takes the fewest operations on vectors that cannot rotate.
 
-use fearless_simd::prelude::*;
+use fearless_simd::{prelude::*, u64x8};
 
 use super::{
     block::Block,
@@ -65,5 +65,44 @@ pub(crate) fn draw_weights<S: Simd, const P: usize>(
                 }
             }
         }
+    }
+}
+
+/// Draws stored weights from `first` to `first` + `span`: enough random bits for the span, drawn again
+/// while they exceed it, and then added to `first`.
+#[inline(always)]
+pub(crate) fn draw_weights_within<S: Simd>(
+    simd: S,
+    shape: &Shape,
+    [first, span]: [u32; 2],
+    state: &mut State,
+    weights: &mut [Block],
+) {
+    let (zero, bits) = (u64x8::splat(simd, 0), (u32::BITS - span.leading_zeros()) as usize);
+    let mut generators = [zero; 4];
+    for (vector, block) in generators.iter_mut().zip(&*state) {
+        *vector = u64x8::load_array_ref(simd, &block.0);
+    }
+    for (index, planes) in weights.chunks_exact_mut(shape.planes).enumerate() {
+        let valid = if (index + 1) % shape.blocks == 0 { shape.tail } else { Block::FULL };
+        let (valid, mut drawn) = (u64x8::load_array_ref(simd, &valid.0), [zero; 8]);
+        let mut missing = valid;
+        while !missing.simd_eq(0).all_true() {
+            let mut exceeds = zero;
+            for (p, plane) in drawn[..bits].iter_mut().enumerate() {
+                *plane ^= (*plane ^ next::<S, _>(&mut generators)) & missing;
+                exceeds = if span >> p & 1 == 1 { exceeds & *plane } else { exceeds | *plane };
+            }
+            missing = exceeds;
+        }
+        let mut carry = zero;
+        for (p, (block, plane)) in planes.iter_mut().zip(drawn).enumerate() {
+            let added = if first >> p & 1 == 1 { valid } else { zero };
+            (plane ^ added ^ carry).store_array(&mut block.0);
+            carry = (plane & added) | (carry & (plane ^ added));
+        }
+    }
+    for (vector, block) in generators.into_iter().zip(state) {
+        vector.store_array(&mut block.0);
     }
 }

@@ -8,7 +8,7 @@ use fearless_simd::prelude::*;
 
 use super::slots::Slots;
 use crate::{
-    exchange::pair::Pair,
+    exchange::{pair::Pair, streak::Streak},
     fast::{
         kernel::{
             block::{BLOCK_WORDS, Vector},
@@ -52,6 +52,9 @@ pub(crate) struct Lanes<S: Simd, const P: usize> {
     bit_counter: Vector<S>,
     disagreements: Vector<S>,
     agreeing_steps: Vector<S>,
+    /// The two fields of a [`Streak`].
+    streak: Vector<S>,
+    longest_streak: Vector<S>,
 }
 
 /// All bits set in the lanes that are negative in two's complement.
@@ -162,6 +165,8 @@ impl<S: Simd, const P: usize> Lanes<S, P> {
             bit_counter: zero,
             disagreements: zero,
             agreeing_steps: zero,
+            streak: zero,
+            longest_streak: zero,
         }
     }
 
@@ -223,7 +228,7 @@ impl<S: Simd, const P: usize> Lanes<S, P> {
 
     #[inline(always)]
     fn step_until(&mut self, shape: &Shape, active: u64, max_steps: u64) -> (u64, u64) {
-        let (simd, rule) = (self.simd, self.params.rule());
+        let (simd, rule, stop_after) = (self.simd, self.params.rule(), self.params.stop_after());
         let top = Top::<S, P>::new(simd, shape);
         let invert_if_minus = all_if(simd, !rule.direction(Sign::Minus).is_plus());
         let invert_if_plus = all_if(simd, !rule.direction(Sign::Plus).is_plus());
@@ -233,15 +238,21 @@ impl<S: Simd, const P: usize> Lanes<S, P> {
             for (network, tau_minus) in self.networks.iter_mut().zip(&mut taus) {
                 *tau_minus = network.evaluate(simd, shape, least_plus, &self.common);
             }
-            let synchronised = self.synchronised(shape, active);
-            if synchronised != 0 || steps == max_steps {
-                return (steps, synchronised);
+            let stopped = match stop_after {
+                Some(agreements) => zero_lanes::<S>(self.streak ^ agreements as u64) & active,
+                None => self.synchronised(shape, active),
+            };
+            if stopped != 0 || steps == max_steps {
+                return (steps, stopped);
             }
             let (tau_minus, agreed) = (taus[0], !(taus[0] ^ taus[1]));
             if let (true, [_, _, attacker]) = (self.geometric, &mut self.networks[..]) {
                 attacker.flip_weakest(simd, shape, least_plus, tau_minus ^ taus[2]);
             }
             self.agreeing_steps -= agreed;
+            let [longest, streak] = [self.longest_streak.cast_signed(), self.streak.cast_signed()];
+            self.longest_streak = longest.max(streak).cast_unsigned();
+            self.streak = (self.streak - agreed) & agreed;
             let invert = choose::<S>(tau_minus, invert_if_minus, invert_if_plus);
             let lesson = Lesson { top, agreed, tau_minus, invert };
             for network in &mut self.networks {
@@ -295,9 +306,11 @@ impl<S: Simd, const P: usize> Slots for Lanes<S, P> {
         set(&mut self.bit_counter, source.bit_counter);
         set(&mut self.disagreements, 0);
         set(&mut self.agreeing_steps, 0);
+        set(&mut self.streak, 0);
+        set(&mut self.longest_streak, 0);
     }
 
-    fn read(&self, lane: usize, networks: [&mut Weights; 3]) -> u64 {
+    fn read(&self, lane: usize, networks: [&mut Weights; 3]) -> (u64, Streak) {
         for (network, weights) in self.networks.iter().zip(networks) {
             let units = network.weights.chunks_exact(self.shape.words);
             for (unit, blocks) in units.zip(weights.blocks.chunks_exact_mut(P)) {
@@ -309,7 +322,10 @@ impl<S: Simd, const P: usize> Slots for Lanes<S, P> {
                 }
             }
         }
-        self.agreeing_steps.as_slice()[lane]
+        let [agreeing_steps, now, longest_before] =
+            [&self.agreeing_steps, &self.streak, &self.longest_streak]
+                .map(|all| all.as_slice()[lane]);
+        (agreeing_steps, Streak { now, longest_before })
     }
 
     fn advance(&mut self, active: u64, max_steps: u64) -> (u64, u64) {

@@ -12,7 +12,7 @@ use std::{
 };
 
 use crate::{
-    exchange::pair::Pair,
+    exchange::{pair::Pair, streak::Streak},
     fast::{
         kernel::{
             instruction_set::{Kernel, dispatch},
@@ -50,7 +50,7 @@ pub struct SideBySide {
     pub attackers: usize,
     /// Whether the attackers make the geometric correction.
     pub geometric: bool,
-    /// Where a run that has not synchronised ends.
+    /// Where a run that has not stopped ends.
     pub max_steps: u64,
 }
 
@@ -63,8 +63,10 @@ pub struct FinishedRun<'a> {
     pub steps: u64,
     /// Those at which the outputs agreed.
     pub agreeing_steps: u64,
-    /// Whether it synchronised within the limit.
-    pub synchronised: bool,
+    /// Its agreements in a row.
+    pub streak: Streak,
+    /// Whether the partners stopped within the limit; see [`Pair::has_stopped`].
+    pub stopped: bool,
     /// A's machine.
     pub a: &'a Machine,
     /// B's machine.
@@ -142,19 +144,21 @@ impl SideBySide {
             if active == 0 {
                 return;
             }
-            let (made, synchronised_slots) = slots.advance(active, budget);
+            let (made, stopped_slots) = slots.advance(active, budget);
             for (slot, occupant) in occupants.iter_mut().enumerate() {
                 let Some((run, steps)) = occupant else { continue };
                 *steps += made;
-                let synchronised = synchronised_slots >> slot & 1 == 1;
-                if synchronised || *steps == max_steps {
-                    let agreeing_steps = slots.read(slot, [&mut a.0, &mut b.0, &mut attacker.0]);
+                let stopped = stopped_slots >> slot & 1 == 1;
+                if stopped || *steps == max_steps {
+                    let (agreeing_steps, streak) =
+                        slots.read(slot, [&mut a.0, &mut b.0, &mut attacker.0]);
                     let (run, steps) = (*run, *steps);
                     report(FinishedRun {
                         run,
                         steps,
                         agreeing_steps,
-                        synchronised,
+                        streak,
+                        stopped,
                         a: &a,
                         b: &b,
                         attacker: (attackers > 0).then_some(&attacker),

@@ -1,7 +1,7 @@
 //! What a kernel for whole runs offers.
 
 use crate::{
-    exchange::pair::Pair,
+    exchange::{pair::Pair, streak::Streak},
     fast::{kernel::block::Block, weights::Weights},
 };
 
@@ -10,10 +10,10 @@ pub(crate) trait Slots {
     fn count(&self) -> usize;
     /// Starts a run in a slot.
     fn load(&mut self, slot: usize, pair: &Pair, attacker: &Weights);
-    /// Reads back the weights of A, B and the attacker, and returns the number of agreeing steps.
-    fn read(&self, slot: usize, networks: [&mut Weights; 3]) -> u64;
-    /// Steps until one of the `active` slots has synchronised, or `max_steps` times. Returns the
-    /// number of steps made and the active slots that are synchronised, one bit each.
+    /// Reads back the weights of A, B and the attacker, and returns the agreeing steps and the streak.
+    fn read(&self, slot: usize, networks: [&mut Weights; 3]) -> (u64, Streak);
+    /// Steps until one of the `active` slots has stopped, or `max_steps` times. Returns the
+    /// number of steps made and the active slots that have stopped, one bit each.
     fn advance(&mut self, active: u64, max_steps: u64) -> (u64, u64);
 }
 

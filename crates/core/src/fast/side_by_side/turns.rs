@@ -7,7 +7,7 @@ use fearless_simd::prelude::*;
 
 use super::slots::{Slots, slots_for};
 use crate::{
-    exchange::{lesson::flip_weakest, pair::Pair, public::InputSource},
+    exchange::{lesson::flip_weakest, pair::Pair, public::InputSource, streak::Streak},
     fast::{
         kernel::{
             block::{Block, Vector},
@@ -38,7 +38,7 @@ struct Run<const P: usize> {
     inputs: Vec<Block>,
     /// A bit for each of the partners' units, set where σ = −1.
     minus: u64,
-    synchronised: bool,
+    stopped: bool,
     /// Empty without an attack.
     attacker: Vec<Block>,
     /// The attacker's own rows, with feedback.
@@ -47,6 +47,7 @@ struct Run<const P: usize> {
     source: SimulationSource,
     disagreements: usize,
     agreeing_steps: u64,
+    streak: Streak,
     tie: Sign,
     /// Added to the two halves of a sum, this sets the highest bit of each where σ = +1.
     sign_offsets: u64,
@@ -102,13 +103,14 @@ fn add_both<S: Simd, const P: usize>(
 }
 
 impl<const P: usize> Run<P> {
-    /// Computes the partners' σ, and whether they are synchronised. With `DRAW`, it draws each input
+    /// Computes the partners' σ, and whether they stop. With `DRAW`, it draws each input
     /// just before it is used: alone, the generator would spend most of its time waiting for itself.
     #[inline(always)]
     fn evaluate<S: Simd, const FEEDBACK: bool, const DRAW: bool>(
         &mut self,
         simd: S,
         shape: &Shape,
+        params: &Params,
     ) {
         let (k, blocks, copies) = (shape.k, shape.blocks, 1 + usize::from(FEEDBACK));
         let (weights, inputs) =
@@ -154,9 +156,11 @@ impl<const P: usize> Run<P> {
             planes::store::<S, 4>(&mut self.source.generators, 0, generators);
         }
         self.minus = minus;
-        // Different fields rule out nearly every step at no cost.
-        self.synchronised =
-            unequal == 0 && twins(weights, blocks) && (!FEEDBACK || twins(inputs, blocks));
+        self.stopped = match self.streak.stops(params) {
+            Some(stops) => stops,
+            // Different fields rule out nearly every step at no cost.
+            None => unequal == 0 && twins(weights, blocks) && (!FEEDBACK || twins(inputs, blocks)),
+        };
     }
 
     /// Learns from the evaluated step, and evaluates the next one.
@@ -170,6 +174,7 @@ impl<const P: usize> Run<P> {
     ) {
         let agreed = self.minus.count_ones().is_multiple_of(2);
         let mut attacker_hidden = [Signs::default()];
+        self.streak.count_step(agreed);
         if agreed {
             self.agreeing_steps += 1;
             self.learn::<S, FEEDBACK>(simd, shape, params.rule(), geometric, &mut attacker_hidden);
@@ -177,13 +182,13 @@ impl<const P: usize> Run<P> {
         if FEEDBACK {
             self.feed_back(simd, shape, params.r(), agreed, attacker_hidden);
         } else if Block::parts::<S>().len() == 1 && shape.blocks > 2 {
-            return self.evaluate::<S, false, true>(simd, shape);
+            return self.evaluate::<S, false, true>(simd, shape, params);
         } else {
             // Short rows are faster this way, and with fewer registers the generators would not fit
             // beside the sums.
             sfc::draw_inputs(simd, shape, &mut self.source.generators, &mut self.inputs);
         }
-        self.evaluate::<S, FEEDBACK, false>(simd, shape);
+        self.evaluate::<S, FEEDBACK, false>(simd, shape, params);
     }
 
     #[inline(always)]
@@ -295,13 +300,14 @@ impl<S: Simd, const P: usize> Turns<S, P> {
             partners: vec![[Block::default(); P]; 2 * row_blocks],
             inputs: vec![Block::default(); (1 + feedback) * row_blocks],
             minus: 0,
-            synchronised: false,
+            stopped: false,
             attacker_fields: [0; _],
             attacker: vec![Block::default(); attackers * shape.network_blocks()],
             attacker_inputs: vec![Block::default(); attackers * feedback * row_blocks],
             source: SimulationSource { generators: Default::default(), bit_counter: 0 },
             disagreements: 0,
             agreeing_steps: 0,
+            streak: Streak::default(),
             tie,
             sign_offsets: (offset + (1 << 31)) * ((1 << 32) + 1),
         };
@@ -318,21 +324,16 @@ impl<S: Simd, const P: usize> Turns<S, P> {
     ) -> (u64, u64) {
         let Self { simd, params, geometric, .. } = *self;
         let mut steps = 0;
-        let mut synchronised = step::set_bits(active).any(|slot| self.runs[slot].synchronised);
-        while !synchronised && steps < max_steps {
+        let mut stopped = step::set_bits(active).any(|slot| self.runs[slot].stopped);
+        while !stopped && steps < max_steps {
             for slot in step::set_bits(active) {
                 let run = &mut self.runs[slot];
                 run.step::<S, FEEDBACK>(simd, shape, &params, geometric);
-                synchronised |= run.synchronised;
+                stopped |= run.stopped;
             }
             steps += 1;
         }
-        (
-            steps,
-            step::set_bits(active)
-                .map(|slot| u64::from(self.runs[slot].synchronised) << slot)
-                .sum(),
-        )
+        (steps, step::set_bits(active).map(|slot| u64::from(self.runs[slot].stopped) << slot).sum())
     }
 }
 
@@ -361,10 +362,10 @@ impl<S: Simd, const P: usize> Slots for Turns<S, P> {
         run.minus = (0..2 * self.shape.k)
             .map(|unit| (hidden[unit % 2].minus[0] >> (unit / 2) & 1) << unit)
             .sum();
-        (run.synchronised, run.agreeing_steps) = (pair.is_synchronised(), 0);
+        (run.stopped, run.agreeing_steps, run.streak) = (pair.has_stopped(), 0, pair.streak());
     }
 
-    fn read(&self, slot: usize, [a, b, attacker]: [&mut Weights; 3]) -> u64 {
+    fn read(&self, slot: usize, [a, b, attacker]: [&mut Weights; 3]) -> (u64, Streak) {
         let (run, length) = (&self.runs[slot], self.shape.unit_blocks());
         let pairs = run.partners.as_flattened().chunks_exact(2 * length);
         for (first, pair) in (0..).step_by(length).zip(pairs) {
@@ -372,7 +373,7 @@ impl<S: Simd, const P: usize> Slots for Turns<S, P> {
             b.blocks[first..][..length].copy_from_slice(&pair[length..]);
         }
         attacker.blocks.copy_from_slice(&run.attacker);
-        run.agreeing_steps
+        (run.agreeing_steps, run.streak)
     }
 
     fn advance(&mut self, active: u64, max_steps: u64) -> (u64, u64) {

@@ -4,7 +4,7 @@ use fearless_simd::prelude::*;
 
 use super::slots::{Slots, slots_for};
 use crate::{
-    exchange::{lesson::flip_weakest, pair::Pair},
+    exchange::{lesson::flip_weakest, pair::Pair, streak::Streak},
     fast::{
         kernel::{
             block::{Block, identical},
@@ -30,7 +30,8 @@ struct Run {
     /// The σ of each network; the attacker's only once the partners have agreed.
     hidden: [Signs; 3],
     agreeing_steps: u64,
-    synchronised: bool,
+    streak: Streak,
+    stopped: bool,
     /// Where the partners last differed.
     witness: usize,
 }
@@ -55,7 +56,8 @@ impl<S: Simd> WideRuns<S> {
             generators: State::default(),
             hidden: [Signs::default(); 3],
             agreeing_steps: 0,
-            synchronised: false,
+            streak: Streak::default(),
+            stopped: false,
             witness: 0,
         };
         Self {
@@ -77,7 +79,9 @@ impl<S: Simd> WideRuns<S> {
         let (run, fields) = (&mut self.runs[slot], &mut self.fields);
         let (k, blocks, tie) = (layout.k, layout.blocks(), params.ties().sign());
         let (inputs, tau) = (&mut run.inputs[..blocks], run.hidden[0].product_of(k));
-        if tau == run.hidden[1].product_of(k) {
+        let agreed = tau == run.hidden[1].product_of(k);
+        run.streak.count_step(agreed);
+        if agreed {
             if networks == 3 {
                 networks::evaluate(
                     simd,
@@ -103,20 +107,20 @@ impl<S: Simd> WideRuns<S> {
                 lesson,
             );
             run.agreeing_steps += 1;
-            run.synchronised = identical(
-                &run.weights[..blocks],
-                &run.weights[blocks..][..blocks],
-                &mut run.witness,
-            );
+            let (a, b) = run.weights[..2 * blocks].split_at(blocks);
+            run.stopped = match run.streak.stops(&params) {
+                Some(stops) => stops,
+                None => identical(a, b, &mut run.witness),
+            };
         }
         uniform::draw(simd, layout, range, &mut run.generators, inputs);
         networks::evaluate(simd, layout, &run.weights, inputs, tie, fields, &mut run.hidden[..2]);
-        run.synchronised
+        run.stopped
     }
 
     #[inline(always)]
     fn step_until(&mut self, layout: &Layout, active: u64, max_steps: u64) -> u64 {
-        let (mut steps, mut over) = (0, self.synchronised(active) != 0);
+        let (mut steps, mut over) = (0, self.stopped(active) != 0);
         while !over && steps < max_steps {
             for slot in set_bits(active) {
                 over |= self.step(layout, slot);
@@ -126,8 +130,8 @@ impl<S: Simd> WideRuns<S> {
         steps
     }
 
-    fn synchronised(&self, active: u64) -> u64 {
-        set_bits(active).map(|slot| u64::from(self.runs[slot].synchronised) << slot).sum()
+    fn stopped(&self, active: u64) -> u64 {
+        set_bits(active).map(|slot| u64::from(self.runs[slot].stopped) << slot).sum()
     }
 }
 
@@ -147,13 +151,13 @@ impl<S: Simd> Slots for WideRuns<S> {
         for (hidden, partner) in run.hidden.iter_mut().zip([pair.a(), pair.b()]) {
             *hidden = partner.hidden(first).expect("the pair's own inputs");
         }
-        (run.synchronised, run.agreeing_steps) = (pair.is_synchronised(), 0);
+        (run.stopped, run.agreeing_steps, run.streak) = (pair.has_stopped(), 0, pair.streak());
     }
 
-    fn read(&self, slot: usize, networks: [&mut Weights; 3]) -> u64 {
+    fn read(&self, slot: usize, networks: [&mut Weights; 3]) -> (u64, Streak) {
         let places = self.runs[slot].weights.chunks_exact(self.layout.blocks());
         places.zip(networks).for_each(|(place, weights)| weights.blocks.copy_from_slice(place));
-        self.runs[slot].agreeing_steps
+        (self.runs[slot].agreeing_steps, self.runs[slot].streak)
     }
 
     fn advance(&mut self, active: u64, max_steps: u64) -> (u64, u64) {
@@ -171,6 +175,6 @@ impl<S: Simd> Slots for WideRuns<S> {
                 _ => self.step_until(&layout, active, max_steps),
             },
         );
-        (steps, self.synchronised(active))
+        (steps, self.stopped(active))
     }
 }

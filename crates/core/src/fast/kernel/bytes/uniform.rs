@@ -1,7 +1,6 @@
 //! Exactly uniform random bytes within a range.
 
-use std::fmt;
-use std::hint::black_box;
+use std::{fmt, hint::black_box};
 
 use fearless_simd::{i8x64, mask8x64, prelude::*, u16x32, u64x8};
 use rand::Rng;
@@ -15,10 +14,11 @@ use crate::fast::kernel::{
     sfc::{self, State},
 };
 
-/// The whole numbers from −`largest` to `largest`, with or without 0.
+/// The whole numbers from `lowest` to `highest`, with or without 0.
 #[derive(Clone, Copy)]
 pub(crate) struct ValueRange {
-    largest: i8,
+    lowest: i8,
+    highest: i8,
     has_zero: bool,
     count: u16,
     /// 2¹⁶ mod `count`²: the 16-bit words that are left over when each pair has its equal share.
@@ -26,18 +26,20 @@ pub(crate) struct ValueRange {
 }
 
 impl ValueRange {
+    /// The inputs from −`largest` to `largest`.
     pub(crate) fn new(largest: usize, has_zero: bool) -> Self {
-        let count = 2 * largest as u32 + u32::from(has_zero);
-        Self {
-            largest: largest as i8,
-            has_zero,
-            count: count as u16,
-            surplus: ((1 << 16) % (count * count)) as u16,
-        }
+        Self::between(-(largest as i8), largest as i8, has_zero)
+    }
+
+    /// `has_zero` must be set unless 0 lies between the two and is to be left out.
+    pub(crate) fn between(lowest: i8, highest: i8, has_zero: bool) -> Self {
+        let count = u32::from(highest.abs_diff(lowest)) + u32::from(has_zero);
+        let surplus = ((1 << 16) % (count * count)) as u16;
+        Self { lowest, highest, has_zero, count: count as u16, surplus }
     }
 
     pub(crate) fn contains(self, value: i8) -> bool {
-        (-self.largest..=self.largest).contains(&value) && (self.has_zero || value != 0)
+        (self.lowest..=self.highest).contains(&value) && (self.has_zero || value != 0)
     }
 
     /// One value from any generator.
@@ -45,14 +47,14 @@ impl ValueRange {
         let mask = self.count.next_power_of_two() - 1;
         let rank =
             std::iter::repeat_with(|| rng.next_u32() as u16 & mask).find(|&rank| rank < self.count);
-        let value = (rank.unwrap_or(0) as i8).wrapping_sub(self.largest);
+        let value = (rank.unwrap_or(0) as i8).wrapping_add(self.lowest);
         value + i8::from(!self.has_zero && value >= 0)
     }
 }
 
 impl fmt::Display for ValueRange {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match (self.largest, self.has_zero) {
+        match (self.highest, self.has_zero) {
             (1, false) => write!(f, "-1 or 1"),
             (x, false) => write!(f, "from -{x} to {x}, and not 0"),
             (x, true) => write!(f, "from -{x} to {x}"),
@@ -75,7 +77,7 @@ impl<S: Simd> Dice<S> {
     /// `count` are two values. Lemire's test finds the surplus words, which are drawn again.
     #[inline(always)]
     fn throw<const HAS_ZERO: bool>(&mut self, simd: S, factors: &[u16x32<S>; 2]) -> i8x64<S> {
-        let ValueRange { largest, count, surplus, .. } = self.range;
+        let ValueRange { lowest, count, surplus, .. } = self.range;
         let mut words: u16x32<S> = sfc::next::<S, _>(&mut self.generators).bitcast();
         loop {
             let rejected = (words * (count * count)).simd_lt(surplus);
@@ -87,7 +89,7 @@ impl<S: Simd> Dice<S> {
         }
         let second = high_products(simd, words * count, factors[1]) & 0xff00;
         let ranks: i8x64<S> = (high_products(simd, words, factors[0]) | second).bitcast();
-        let values = ranks - largest;
+        let values = ranks + lowest;
         if HAS_ZERO { values } else { values.simd_lt(0).select(values, values + 1) }
     }
 
