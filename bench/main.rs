@@ -8,6 +8,7 @@ mod device;
 mod measure;
 mod memory;
 mod release;
+mod replay;
 mod simulator;
 mod theory;
 mod unitwise;
@@ -18,6 +19,7 @@ const SECTIONS: &[(&str, fn())] = &[
     ("release", release::run),
     ("wide-inputs", wide_inputs::run),
     ("unitwise", unitwise::run),
+    ("replay", replay::run),
     ("memory", memory::run),
     ("theory", theory::run),
     ("device", device::run),

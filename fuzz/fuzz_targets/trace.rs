@@ -1,8 +1,8 @@
-//! A trace that is read has no more steps than lines, and reads the same in UTF-16 and with CRLF.
+//! A trace of any form is read or refused, and one of text reads the same in UTF-16 and with CRLF.
 #![no_main]
 
 use libfuzzer_sys::fuzz_target;
-use neurokey_lab::replay::Trace;
+use neurokey_lab::replay::{Log, Trace};
 
 fuzz_target!(|data: &[u8]| {
     let [k, n, file @ ..] = data else { return };
@@ -11,8 +11,8 @@ fuzz_target!(|data: &[u8]| {
             .ok()
             .map(|trace| trace.steps())
     };
+    drop(Log::read(file, None));
     let Some(found) = steps(file) else { return };
-    assert!(found <= file.split(|byte| b"\r\n".contains(byte)).count());
     if let Ok(text) = str::from_utf8(file)
         && !text.contains('\0')
     {

@@ -5,7 +5,7 @@ use std::fs::File;
 use chacha20::ChaCha20Rng;
 use neurokey::rand::{RngExt, SeedableRng};
 
-use crate::common::{Folder, fails};
+use crate::common::{Folder, fails, rows as result_rows, text};
 
 const MODEL: &str = "-K 4 -N 6 -L 3 --rule hebbian --ties zero --seed 1";
 
@@ -85,6 +85,107 @@ fn every_saved_form_gives_the_weights() {
 }
 
 #[test]
+fn every_layout_gives_the_model_and_the_weights_without_flags() {
+    let (rows, weights) = record();
+    let each = |line: &dyn Fn(usize, &[i32], &[i32]) -> String| -> String {
+        rows.iter().enumerate().map(|(step, row)| line(step, &row[..2], &row[2..]) + "\n").collect()
+    };
+    let bare = |values: &[i32]| format!("{values:?}").replace(['[', ']', ' '], "");
+    let units = |x: &[i32]| format!("{:?}", x.chunks(6).collect::<Vec<_>>());
+    let plain = each(&|_, tau, x| format!("{},{}", bare(tau), bare(x)));
+    let records = each(&|step, tau, x| {
+        format!(
+            r#"{{"step": {step}, "x": {}, "tau_a": {}, "tau_b": {}}}"#,
+            units(x),
+            tau[0],
+            tau[1]
+        )
+    });
+    let as_list = |lines: &str| format!("[{}]", lines.trim_end().replace('\n', ",\n"));
+    let names: String = (0..24).map(|i| format!("x[{}][{}],", i / 6, i % 6)).collect();
+    let column = |at: usize| rows.iter().map(|row| row[at]).collect::<Vec<_>>();
+    let inputs: Vec<_> = rows.iter().map(|row| &row[2..]).collect();
+    let forms = [
+        each(&|_, tau, x| format!("{},{}", bare(x), bare(tau))),
+        each(&|step, tau, x| format!("{step},{},{},{}", step + 1, bare(tau), bare(x))),
+        each(&|step, tau, x| {
+            format!("{},{},{:.3},{step}", bare(tau), bare(x), (step as f64 / 9.0).sin())
+        }),
+        each(&|_, tau, x| {
+            format!(
+                "{},{}",
+                bare(tau),
+                bare(&Vec::from_iter((0..24).map(|i| x[i % 4 * 6 + i / 4])))
+            )
+        }),
+        each(&|_, tau, x| format!("{} {} {x:?}", tau[0], tau[1])),
+        each(&|_, tau, x| {
+            format!("{},\"{}\"", bare(tau), units(x).replace("], ", "]\n ").replace(',', ""))
+        }),
+        each(&|step, tau, x| {
+            format!("step {step}: tauA={} tauB = {} x={}", tau[0], tau[1], units(x))
+        }),
+        each(&|_, tau, x| tau.iter().chain(x).map(|value| format!("\"{value},0\",")).collect()),
+        each(&|_, tau, x| format!("{},{},{}", bare(tau), tau[0] == tau[1], bare(x))),
+        each(&|_, tau, x| {
+            if tau[0] == tau[1] { format!("{},{}", tau[0], bare(x)) } else { String::new() }
+        }),
+        format!("4 units, 6 inputs\n4 6 3\n{plain}synchronised after some steps\n"),
+        format!(
+            "{names}out_b,tau_e,out_a\n{}",
+            each(&|_, tau, x| format!("{},{},1,{}", bare(x), tau[1], tau[0]))
+        ),
+        each(&|step, tau, x| format!("{step},{},{}", bare(tau), bare(x))).repeat(2),
+        as_list(&each(&|_, tau, x| format!("[{}, {}]", bare(tau), units(x)))),
+        as_list(&records),
+        format!(r#"{{"k": 4, "steps": {}}}"#, as_list(&records)),
+        format!(r#"{{"inputs": {inputs:?}, "tauA": {:?}, "tauB": {:?}}}"#, column(0), column(1)),
+        records,
+    ];
+    let model = "-K 4 -N 6 -L 3 --rule hebbian --input-max 3 --input-zero --ties zero";
+    for (form, form_text) in forms.into_iter().enumerate() {
+        let folder = Folder::new().with("t.txt", form_text);
+        let output = folder.neurokey("replay t.txt --seed 1 --weights-out -").output().unwrap();
+        let (found, notes) = (text(&output.stdout), text(&output.stderr));
+        // The agreeing steps alone are too few here to rule out luck in a whole search.
+        assert!(output.status.success() || form == 9, "form {form}: {notes}");
+        assert!(
+            found == weights && notes.contains(&format!(": {model}\n")),
+            "form {form}: {notes}"
+        );
+        assert_eq!(notes.contains("another exchange seems"), form == 12, "form {form}: {notes}");
+        assert_eq!(notes.contains("is no step"), form == 10, "form {form}: {notes}");
+    }
+    Folder::new().run(&format!("simulate {model} --runs 1"));
+}
+
+#[test]
+fn a_wrong_flag_or_a_cut_trace_is_named_and_not_confirmed() {
+    let (rows, _) = record();
+    let end = (0..rows.len() * 2 / 3).rfind(|&step| rows[step][0] != rows[step][1]).unwrap();
+    let folder = Folder::new().with("t.csv", table(&rows, ",", i32::to_string));
+    folder.write("cut.csv", table(&rows[..=end], ",", i32::to_string));
+    for (flags, cause) in [
+        ("t.csv -L 4", "L = 3 fits better"),
+        ("t.csv -K 4 -N 6 -L 2 --rule hebbian", "L = 3 fits better"),
+        ("t.csv -K 6 -N 4 -L 3 --rule hebbian", "K = 4 with N = 6 fits better"),
+        ("t.csv -K 4 -L 3 --rule random-walk", "rule = hebbian fits better"),
+        ("t.csv --attack naive", "leave out --attack"),
+        ("cut.csv -K 4 -L 3 --rule hebbian", "still disagree"),
+    ] {
+        let output =
+            folder.neurokey(&format!("replay {flags} --seed 1 --format jsonl")).output().unwrap();
+        let (row, said) = (text(&output.stdout), text(&output.stderr));
+        assert!(output.status.code() == Some(1) && said.contains(cause), "{flags}: {said}");
+        assert!(row.contains(r#""found":false,"confirmed":false"#), "{row}");
+    }
+    let on = |threads| {
+        result_rows(&mut folder.neurokey(&format!("replay t.csv --seed 1 --threads {threads}")))
+    };
+    assert!(on(1) == on(3) && on(1)[0]["right_in_a_row"].as_u64() > Some(9));
+}
+
+#[test]
 fn noise_exits_with_1_and_the_guess_is_written_all_the_same() {
     let (mut rows, _) = record();
     let outputs: Vec<_> = rows.iter().rev().map(|row| [row[0], row[1]]).collect();
@@ -107,11 +208,15 @@ fn mistakes_name_their_cause() {
         table(&rows, ",", i32::to_string).replace('\n', "\r\n")
     };
     let plain = changed(&|_, _| {});
-    let as_bits =
-        |values: &mut [i32]| values.iter_mut().for_each(|value| *value = (*value > 0).into());
+    let in_line = |number: usize, cell: &str| {
+        let lines = plain.lines().zip(1..).map(|(line, at)| match line.split_once(',') {
+            Some((_, rest)) if at == number => format!("{cell},{rest}\n"),
+            _ => format!("{line}\n"),
+        });
+        lines.collect::<String>()
+    };
+    let deep = format!("[{}1{}]", "[".repeat(100_000), "]".repeat(100_000));
     for (text, flags, status, cause) in [
-        (changed(&|_, row| as_bits(&mut row[2..])), MODEL, 1, "inputs are coded as 0 and 1"),
-        (changed(&|_, row| as_bits(&mut row[..2])), MODEL, 1, "outputs are coded as 0 and 1"),
         (
             changed(&|i, row| row.truncate(if i == 6 { 20 } else { 26 })),
             MODEL,
@@ -124,23 +229,28 @@ fn mistakes_name_their_cause() {
             1,
             "in column 5 is not a whole number",
         ),
-        (changed(&|_, row| row.rotate_left(2)), MODEL, 1, "outputs come before the inputs"),
-        (changed(&|_, row| drop(row.drain(..2))), MODEL, 2, "begin each row with the outputs"),
-        (changed(&|_, row| row.push(1)), MODEL, 2, "check K and N"),
-        (plain.replacen(",1,", ",one,", 1), MODEL, 1, "line 1: \"one\""),
-        (plain.replacen(",1,", ",0.5,", 1), MODEL, 1, "not a whole number"),
+        (changed(&|_, row| drop(row.drain(..2))), MODEL, 1, "log both outputs"),
+        (in_line(1, "one"), MODEL, 1, "line 1: \"one\""),
+        (in_line(9, "#DIV/0!"), "", 1, "line 9: \"#DIV/0!\""),
+        (in_line(9, "0.5"), MODEL, 1, "not a whole number"),
         (plain.clone(), "-K 4 -N 10 -L 3", 2, "N would be 6"),
-        (plain.clone(), "-K 4 -N 6 -L 3", 2, "--ties zero"),
+        (plain.clone(), "-K 5", 2, "a step has 24 inputs"),
+        (plain.clone(), "--ties minus", 2, "--ties zero"),
         (plain.clone(), "-K 4 -N 6 -L 3 --ties zero --input-max 2", 2, "reach ±3, and include 0"),
-        (plain.clone(), "-K 4 -N 6 -L 3 --ties zero --attack probabilistic", 2, "use unitwise"),
-        (plain.clone(), "-K 4 -N 6", 2, "needs -K, -N and -L"),
-        (plain.clone(), "", 1, "needs -K, -N and -L"),
+        (plain.clone(), "--attack probabilistic", 2, "use unitwise"),
+        (plain.clone(), "-L 3 --start=0..4", 2, "leaves -L..L"),
+        (plain.clone(), "--seconds 0", 2, "seconds"),
+        (plain.clone(), "--format csv --weights-out -", 2, "give the weights a file"),
         (plain.clone(), "-K 4 -N 6 -L 3 --key-out k", 2, "use --weights-out"),
         (plain.clone(), "-K 4 -N 6 -L 3 --weights-out t.csv --force", 2, "a file of their own"),
         (String::new(), MODEL, 1, "no steps"),
         ("words\n".repeat(60), MODEL, 1, "no row of numbers"),
+        ("1 1 [1 2 ... 3 1]\n".into(), "", 1, "tolist"),
         ("PK\u{3}\u{4}".into(), MODEL, 1, "workbook"),
         ("1".repeat(5 << 20), MODEL, 1, "far too long"),
+        (deep, "", 1, "recursion limit"),
+        (format!("[[\"{}", "1".repeat(9 << 20)), "", 1, "far too long"),
+        ("[[1,1,2,3],[1,1,".into(), "", 1, "restore the JSON"),
     ] {
         fails(
             &mut Folder::new().with("t.csv", text).neurokey(&format!("replay t.csv {flags}")),

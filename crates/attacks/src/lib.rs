@@ -15,3 +15,4 @@ mod unitwise;
 
 pub use catalogue::{AttackKind, CatalogueEntry, favourite};
 pub use eavesdropper::{Attack, AttackSetup, attack_setup};
+pub use unitwise::Follower;

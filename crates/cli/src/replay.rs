@@ -4,12 +4,14 @@ use std::{fmt::Display, fs::File, io::Read, path::PathBuf};
 
 use neurokey_attacks::AttackKind;
 use neurokey_channel::{MAX_TRANSCRIPT_BYTES, Transcript, TranscriptError};
-use neurokey_core::{Kernel, Machine};
+use neurokey_core::{Kernel, Machine, ModelValues, Params, Value};
 use neurokey_lab::{
+    audit::Fields,
     error::StudyError,
+    front::Front,
     replay::{
-        MAX_TRACE_BYTES, Recovery, Replay, Stage, Stolen, TRACE_TOO_LONG, Trace, recover_key,
-        recover_weights,
+        Log, MAX_TRACE_BYTES, Question, Recovery, Replay, Stage, Stolen, TRACE_TOO_LONG,
+        recover_key, recover_weights,
     },
     study::seed_or_drawn,
 };
@@ -23,25 +25,28 @@ use crate::{
         attack::{attack_help, attackers_help},
         engine::KERNEL_HELP,
         model::{ModelArgs, Traced},
-        values::{List, names, whole},
+        values::{List, names, real, whole},
     },
     output_file::{Access, cannot_read},
     paths::{leads_to_stdout, refuse_as_stdout, same_file},
     progress::Progress,
+    stdout::{Format, print, print_fields},
+    table::{self, Cell},
     terminal,
 };
 
 /// Attack a recorded exchange, and recover its weights or its key
 ///
-/// A trace is a table from any program, with one row for each step: the outputs of A and B, then the
-/// K·N inputs, unit after unit. It needs -K, -N and -L, and the rule and the ties unless they are the
-/// defaults. The status is 1 if the best guess does not predict A's last outputs better than chance could.
+/// A trace is any program's log of the inputs and both outputs of each step: a table, printed lists,
+/// JSON, .npy or .npz, perhaps gzipped. Whatever is not given of the model is searched for. The status
+/// is 1 unless the guess has stopped missing A's outputs, no other model fits as well, and the partners
+/// had synchronised.
 ///
 /// A transcript, from exchange --neural-only --transcript, names its own model. The status is 1 if
 /// its key is not found.
 #[derive(clap::Args)]
 #[command(
-    after_help = "Example:\n  neurokey replay trace.csv -K 8 -N 16 -L 8 --rule hebbian --weights-out w.csv\n  neurokey replay exchange.transcript --key-out stolen.key"
+    after_help = "Example:\n  neurokey replay log.txt --weights-out w.csv\n  neurokey replay trace.npz -L 8 --rule hebbian --format jsonl\n  neurokey replay exchange.transcript --key-out stolen.key"
 )]
 pub struct Args {
     /// The trace or the transcript, of up to 1 GiB
@@ -63,6 +68,15 @@ pub struct Args {
     /// The seed of the attacker's own randomness [default: drawn, and shown]
     #[arg(long, value_name = "S", value_parser = whole::<u64>)]
     seed: Option<u64>,
+    /// The time limit for a trace [default: 60, or none if L is given with K or N]
+    #[arg(long, value_parser = real)]
+    seconds: Option<f64>,
+    /// Threads [default: one for each core]
+    #[arg(long, value_name = "T", value_parser = whole::<usize>)]
+    threads: Option<usize>,
+    /// Print a trace's model and the verdict as one row
+    #[arg(long, value_enum)]
+    format: Option<Format>,
     #[arg(long, default_value = "auto", help = KERNEL_HELP)]
     kernel: Kernel,
     #[command(flatten)]
@@ -80,6 +94,11 @@ pub fn run(args: Args) -> Result<(), Failure> {
     }
     if outputs.iter().any(|path| leads_to_stdout(path)) {
         refuse_as_stdout(&args.record)?;
+        if args.format.is_some() {
+            return Err(Failure::Usage(
+                "--format takes standard output; give the weights a file".into(),
+            ));
+        }
     }
     outputs.iter().try_for_each(|path| key_file::check(path, args.force))?;
     let seed = seed_or_drawn(args.seed)?;
@@ -99,11 +118,14 @@ pub fn run(args: Args) -> Result<(), Failure> {
     attack(&args, (&replay, seed), &mut start.chain(file), length)
 }
 
-/// Shows each attempt as it begins, and its progress.
-fn show(progress: &Progress) -> impl FnMut(Stage<'_>) {
+/// Shows the progress, and if it `names_attempts`, each as it begins.
+fn show(progress: &Progress, names_attempts: bool) -> impl FnMut(Stage<'_>) {
     let mut last = f64::INFINITY;
-    move |Stage { attack, attackers, share }| {
-        if share <= std::mem::replace(&mut last, share) {
+    move |Stage { attempt, share }| {
+        if let Some((attack, attackers)) = attempt
+            && share <= std::mem::replace(&mut last, share)
+            && names_attempts
+        {
             progress.suspend(|| terminal::note(&format!("trying {attack} with M = {attackers}")));
         }
         progress.set(share);
@@ -138,6 +160,9 @@ impl Args {
             .read_to_end(&mut bytes)
             .map_err(|error| cannot_read(&self.record, &error))?;
         let transcript = Transcript::parse(bytes).map_err(refused)?;
+        if self.format.is_some() {
+            return Err(Failure::Usage("a transcript names its own model; drop --format".into()));
+        }
         let (params, steps) = (transcript.params(), transcript.steps());
         if let Some(flag) = self.model.contradiction(params) {
             return Err(Failure::Usage(format!("the transcript has {params}; drop {flag}")));
@@ -146,7 +171,7 @@ impl Args {
             Progress::new(),
             Some(format!("{steps} steps with {params}; attacker's seed = {seed}")),
         );
-        let mut show = show(&progress);
+        let mut show = show(&progress, true);
         let stolen = recover_key(replay, &transcript, |stage| {
             if let Some(line) = opening.take() {
                 terminal::note(&line);
@@ -180,58 +205,76 @@ impl Args {
         file: &mut dyn Read,
         length: u64,
     ) -> Result<(), Failure> {
-        let sizes = self.model.given().filter(|(parameter, _)| parameter.letter.is_some()).count();
-        let needs = "a trace needs -K, -N and -L";
-        match sizes {
-            0 => {
-                return Err(Failure::Failed(
-                    self.refused(format!("{}; {needs}", TranscriptError::NotTranscript)),
-                ));
-            }
-            1 | 2 => {
-                return Err(Failure::Usage(format!("{needs}, since its rows do not tell them")));
-            }
-            _ if self.key_out.is_some() => {
-                return Err(Failure::Usage(
-                    "a trace has weights and no key; use --weights-out".into(),
-                ));
-            }
-            _ if length > MAX_TRACE_BYTES => {
-                return Err(Failure::Failed(self.refused(TRACE_TOO_LONG)));
-            }
-            _ => {}
+        if self.key_out.is_some() {
+            let cause =
+                "it is not a transcript, and a trace has weights and no key; use --weights-out";
+            return Err(Failure::Usage(self.refused(cause)));
+        } else if length > MAX_TRACE_BYTES {
+            return Err(Failure::Failed(self.refused(TRACE_TOO_LONG)));
         }
         let refused = |error: StudyError| {
             let kind = if error.is_bad_request() { Failure::Usage } else { Failure::Failed };
             kind(self.refused(error))
         };
-        let params = self.model.params()?;
-        let trace = Trace::read(file, params.k(), params.n()).map_err(refused)?;
+        let Self { seconds, threads, .. } = *self;
+        let question = Question {
+            given: self.model.given().collect(),
+            seconds,
+            threads,
+            front: Front::Command,
+        };
+        let log = Log::read(file, question.input_count().map_err(refused)?).map_err(refused)?;
         let progress = Progress::new();
-        let Recovery { machine, found, chance, confirmed, attack, .. } =
-            recover_weights(replay, &trace, &params, show(&progress)).map_err(refused)?;
+        let (recovery, reading) =
+            recover_weights(replay, &log, &question, &mut show(&progress, false))
+                .map_err(refused)?;
         drop(progress);
-        terminal::note(&format!(
-            "{} steps with {}; attacker's seed = {seed}",
-            trace.steps(),
-            machine.params()
-        ));
-        self.write_weights(&machine, Access::Usual)?;
+        let Recovery { machine, found, chance, verdict, .. } = &recovery;
+        reading.iter().for_each(|line| terminal::note(line));
+        let model =
+            if *chance < 1e-3 { "model" } else { "likeliest model, which may well be wrong" };
+        terminal::note(&format!("{model}: {}", as_flags(machine.params())));
+        terminal::note(&format!("attacker's seed = {seed}"));
+        self.write_weights(machine, Access::Usual)?;
+        self.format.map_or(Ok(()), |format| print_row(&recovery, format))?;
         if !found {
-            return Err(Failure::Failed(format!(
-                "the best guess does not predict A's last outputs better than chance could; check -K, -N, -L, --rule and --ties, or {}",
-                self.retry()
-            )));
+            return Err(Failure::Failed(verdict.clone()));
         }
-        terminal::note(&format!(
-            "the {attack} attack found weights that predict A's last outputs, as luck would with a chance below {chance:.0e}{}{}",
-            if confirmed {
-                "; a second attack found the same"
-            } else {
-                "; no second attack confirmed them, so a few may be wrong"
-            },
-            if self.weights_out.is_some() { "" } else { "; add --weights-out FILE to keep them" },
-        ));
+        let keep =
+            if self.weights_out.is_some() { "" } else { "; add --weights-out FILE to keep them" };
+        terminal::note(&format!("{verdict}{keep}"));
         Ok(())
     }
+}
+
+/// The model as `simulate` and `audit` take it.
+fn as_flags(params: &Params) -> String {
+    let flags = ModelValues::of(params).iter().filter_map(|(parameter, value)| {
+        match (parameter.letter, value) {
+            _ if value == parameter.default()
+                && !["k", "n", "l", "rule", "ties"].contains(&parameter.name) =>
+            {
+                None
+            }
+            (Some(letter), _) => Some(format!("-{letter} {value}")),
+            (_, Value::Switch(_)) => Some(format!("--{}", parameter.flag)),
+            (_, Value::Start(_)) => Some(format!("--{}={value}", parameter.flag)),
+            _ => Some(format!("--{} {value}", parameter.flag)),
+        }
+    });
+    flags.collect::<Vec<_>>().join(" ")
+}
+
+fn print_row(recovery: &Recovery, format: Format) -> Result<(), Failure> {
+    let fields: Fields = recovery.fields();
+    if format != Format::Table {
+        return print_fields(&fields, format, true);
+    }
+    let cell = |(name, value): (&String, &serde_json::Value)| match (value.as_str(), name.as_str())
+    {
+        (Some(text), _) => Cell::new(name, text.len(), 0, text),
+        (_, "chance") => Cell::new(name, 7, 0, format!("{:.0e}", recovery.chance)),
+        _ => Cell::new(name, value.to_string().len(), 0, value),
+    };
+    print(table::row("", fields.iter().take(10).map(cell).collect(), true).trim_start_matches('\n'))
 }

@@ -1,17 +1,12 @@
-//! The unit-wise attack, and the verdict on a trace. The seeds here were not used to develop them.
+//! The unit-wise attack. The seeds here were not used to develop it.
 
-use chacha20::ChaCha20Rng;
 use neurokey_attacks::AttackKind;
 use neurokey_core::{
-    Inputs, Kernel, Params,
+    Kernel, Params,
     Rule::{self, AntiHebbian, Hebbian, RandomWalk},
     Ties,
 };
-use neurokey_lab::{
-    replay::{Replay, Trace},
-    trial::Simulation,
-};
-use rand::{RngExt, SeedableRng};
+use neurokey_lab::trial::Simulation;
 
 fn model(k: usize, n: usize, l: usize, rule: Rule) -> Params {
     Params::new(k, n, l).unwrap().with_rule(rule)
@@ -73,30 +68,4 @@ fn stream_version_1_gives_these_guesses() {
             .fold(0u16, |sum, w| sum.wrapping_mul(31).wrapping_add_signed(w.into()))
     };
     assert_eq!(models().map(digest), [7933, 23603, 16880, 17697, 60172, 30615, 69, 19261, 60386]);
-}
-
-/// With true bounds, `chance` is below p in at most the share p of traces of noise.
-#[test]
-fn noise_raises_no_more_alarms_than_the_verdict_admits() {
-    const TRACES: u64 = 300;
-    let params = wide(model(3, 4, 3, Hebbian), 3, Ties::Minus);
-    let chances: Vec<_> = (0..TRACES)
-        .map(|seed| {
-            let (mut rng, mut trace) =
-                (ChaCha20Rng::seed_from_u64(seed), Trace::new(3, 4).unwrap());
-            for _ in 0..60 {
-                // Outputs that always agree, and lean one way, give luck the most room.
-                let tau = if rng.random_bool(0.7) { 1 } else { -1 };
-                trace.push(&Inputs::random(&params, &mut rng).values(), tau, tau).unwrap();
-            }
-            let replay =
-                Replay::new(seed).with_attack(AttackKind::Unitwise).with_attack(AttackKind::Simple);
-            replay.with_attackers(30).run(&trace, &params).unwrap().chance
-        })
-        .collect();
-    for p in [0.001, 0.01, 0.1] {
-        let (alarms, expected) =
-            (chances.iter().filter(|&&chance| chance < p).count() as f64, p * TRACES as f64);
-        assert!(alarms <= expected + 4.0 * expected.sqrt(), "{alarms} below {p}");
-    }
 }

@@ -99,7 +99,7 @@ def _by_name(kind: str, given: Iterable[str | Named]) -> dict[str, str | Named]:
 
 def model_and_rule(keywords: Mapping[str, object]) -> tuple[dict[str, object], RuleAdapter | None]:
     """One value for each parameter, with the rule set apart if it is a function."""
-    rule = keywords["rule"]
+    rule = keywords.get("rule")
     if not callable(rule):
         return model_values(keywords), None
     own = _as_named(rule)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import json
 import os
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -17,7 +18,7 @@ from ._native import MAX_TRANSCRIPT_BYTES, Key
 from ._plan import attack_names, seed_of
 from ._progress import progress_bar
 from ._rule import Rule
-from ._values import Int8s, Path, from_bytes, optional, text, whole, whole_array
+from ._values import Int8s, Path, from_bytes, optional, real, text, whole, whole_array
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,13 +27,18 @@ class Recovery:
 
     Attributes:
         weights: The guess, with the shape (K, N).
-        found: Whether the attack predicted A's last outputs better than chance could.
-        chance: A bound on the probability that luck predicts them as well, in any of the guesses
-            that were made. `found` means that it is below 0.001.
-        confirmed: Whether a second attack, from other random weights, ended with the same guess.
+        found: Whether it is the partners' key, up to a weight or two: `chance` is below 0.001, it
+            has stopped missing, no neighbouring model fits as well, and B has the same weights.
+        chance: A bound on the probability that luck predicts A's outputs as well, in any of the
+            guesses and models that were tried.
+        confirmed: Whether it is found, and a second attack ended with the very same guess.
         attack: The name of the attack that made it.
         attackers: That attack's M.
-        seed: The seed, which repeats this result.
+        seed: The seed, which repeats this result unless the time limit was reached.
+        k, n, l, rule, ties, start, input_max, input_zero: The model, as given or as found.
+        right_in_a_row: How many of A's last outputs it predicted without a miss, up to 512.
+        verdict: What was found; or why not, and what to do next.
+        reading: How a file was read, in a few sentences.
     """
 
     weights: NDArray[np.int64]
@@ -42,59 +48,114 @@ class Recovery:
     attack: str
     attackers: int
     seed: int
+    k: int = 0
+    n: int = 0
+    l: int = 0
+    rule: str = ""
+    ties: str = ""
+    start: str = ""
+    input_max: int = 1
+    input_zero: bool = False
+    right_in_a_row: int = 0
+    verdict: str = ""
+    reading: tuple[str, ...] = ()
 
 
 @hinted
 def attack(
-    inputs: ArrayLike,
-    tau_a: ArrayLike,
-    tau_b: ArrayLike,
+    inputs: ArrayLike | Path,
+    tau_a: ArrayLike | None = None,
+    tau_b: ArrayLike | None = None,
     *,
-    l: SupportsIndex,
-    rule: str | Rule = "anti-hebbian",
-    ties: str = "minus",
-    start: str = "-L..L",
+    learned: ArrayLike | None = None,
+    k: SupportsIndex | None = None,
+    n: SupportsIndex | None = None,
+    l: SupportsIndex | None = None,
+    rule: str | Rule | None = None,
+    ties: str | None = None,
+    start: str | None = None,
     attack: str | Iterable[str] | None = None,
     attackers: SupportsIndex | None = None,
     seed: SupportsIndex | None = None,
     package: SupportsIndex = 1,
     query_field: float | None = None,
+    seconds: float | None = None,
+    threads: SupportsIndex | None = None,
     progress: bool | None = None,
 ) -> Recovery:
-    """Finds A's weights from the public part of an exchange, as `neurokey replay` does.
+    """Finds the model and A's weights in the public part of an exchange, like `neurokey replay`.
+
+    Whatever is not given of `k`, `n`, `l`, `rule`, `ties` and `start` is searched for.
 
     Args:
-        inputs: Whole numbers from -127 to 127, with the shape (T, K, N).
+        inputs: Whole numbers from -127 to 127, with the shape (T, K, N) or (T, K * N). Or the path
+            of any trace that the command reads, which then holds the outputs too.
         tau_a: A's output at each of the T steps, agreeing or not: -1 or 1, or with zero ties 0.
-        tau_b: B's.
+        tau_b: B's. Without it or `learned`, the steps are taken to be the agreeing ones alone.
+        learned: For each step, whether A learned then. It takes the place of `tau_a == tau_b`.
         l: The weights run from -l to l.
-        rule: "anti-hebbian", "hebbian" or "random-walk"; or a function
+        rule: "anti-hebbian", "hebbian" or "random-walk"; or, with `l`, a function
             `rule(weights, inputs, sigma, tau)` that returns the new weights, clipped. It is called
-            at each agreeing step with the shapes (M, K, N), (K, N) and (M, K), and must treat each
-            unit by itself.
+            at each step that teaches, with the shapes (M, K, N), (K, N) and (M, K), and must treat
+            each unit by itself.
         ties: sgn(0): "minus", "plus" or "zero".
         start: The range of the partners' first weights, such as "1..L".
         attack: By default, those that suit the model are tried with growing M, until they agree.
-        attackers: M, for every attack that is tried.
+        attackers: M, for every such attack.
+        seconds: The time limit. By default it is 60, or none if the size and `l` are known.
         progress: Whether to show a bar. By default, it shows on a terminal and in a notebook.
     """
-    steps = whole_array("inputs", inputs, 127)
-    if steps.ndim != 3 or steps.size == 0:
-        raise ValueError(
-            f"inputs must have the shape (T, K, N), not {steps.shape}; try reshape(-1, K, N)"
-        )
-    outputs = [_outputs("tau_a", tau_a, len(steps)), _outputs("tau_b", tau_b, len(steps))]
-    keywords = {"k": steps.shape[1], "n": steps.shape[2], "l": l, "ties": ties}
-    keywords |= {"package": package, "query_field": query_field, "start": start, "rule": rule}
-    values, own_rule = model_and_rule(keywords)
-    model = _native.Model(values)
-    settings: Row = _settings(attack, attackers, seed, "auto") | {"own_rule": own_rule}
+    keywords = {"k": k, "n": n, "l": l, "ties": ties, "start": start, "package": package}
+    keywords |= {"query_field": query_field, "rule": rule}
+    given = {name: value for name, value in keywords.items() if value is not None}
+    source, sizes = _source(inputs, tau_a, tau_b)
+    model, own_rule = model_and_rule(sizes | given)
+    if any(model[name] != size for name, size in sizes.items()):
+        raise ValueError(f"inputs has K = {sizes['k']} and N = {sizes['n']}; leave out k and n")
+    if own_rule and l is None:
+        raise TypeError("a rule function clips the weights itself, so give its l= too")
+    settings: Row = _settings(attack, attackers, seed, "auto") | {
+        "own_rule": own_rule,
+        "learned": None if learned is None else _truths(learned),
+        "seconds": optional(real, "seconds", seconds),
+        "threads": optional(whole, "threads", threads),
+    }
     with progress_bar(progress) as show:
-        weights, found, chance, confirmed, name, size = _native.attack_trace(
-            model, steps.tobytes(), np.column_stack(outputs).tobytes(), settings, show
-        )
-    guess = from_bytes(weights, steps.shape[1:]).astype(np.int64)
-    return Recovery(guess, found, chance, confirmed, name, size, settings["seed"])
+        weights, row, reading = _native.attack_trace(source, model, settings, show)
+    [fields] = json.loads(row)
+    guess = from_bytes(weights, (fields["k"], fields["n"])).astype(np.int64)
+    fields |= {"rule": own_rule.name} if own_rule else {}
+    return Recovery(guess, **fields, reading=tuple(reading) if isinstance(source, str) else ())
+
+
+def _source(
+    inputs: ArrayLike | Path, tau_a: ArrayLike | None, tau_b: ArrayLike | None
+) -> tuple[str | tuple[bytes, int, bytes], dict[str, object]]:
+    """The log as the native module takes it, and the K and N that its shape shows."""
+    if isinstance(inputs, str | os.PathLike):
+        if tau_a is not None or tau_b is not None:
+            raise TypeError("a file holds its own outputs; give them only with an array of inputs")
+        # Python's own errors say best why a file cannot be opened.
+        with open(inputs, "rb"):
+            return os.fsdecode(inputs), {}
+    steps = whole_array("inputs", inputs, 127)
+    if steps.ndim not in (2, 3) or steps.size == 0:
+        raise ValueError(f"inputs must have the shape (T, K, N) or (T, K * N), not {steps.shape}")
+    if tau_a is None:
+        raise TypeError("an array of inputs needs tau_a, with A's output at each step")
+    own = _outputs("tau_a", tau_a, len(steps))
+    other = own if tau_b is None else _outputs("tau_b", tau_b, len(steps))
+    sizes: dict[str, object] = (
+        dict(zip("kn", steps.shape[1:], strict=True)) if steps.ndim == 3 else {}
+    )
+    return (steps.tobytes(), steps[0].size, np.column_stack([own, other]).tobytes()), sizes
+
+
+def _truths(learned: ArrayLike) -> list[bool]:
+    values = np.asarray(learned)
+    if values.ndim != 1 or values.dtype.kind not in "biuf" or not np.isin(values, (0, 1)).all():
+        raise ValueError("learned must hold True or False for each step, in one row")
+    return [bool(value) for value in values]
 
 
 @hinted

@@ -47,6 +47,12 @@ fn given<T>(
     Ok(found)
 }
 
+pub(crate) fn model_values(
+    settings: &Bound<'_, PyDict>,
+) -> PyResult<Vec<(&'static Parameter, Value)>> {
+    given(settings, value_of)
+}
+
 /// The list of rules may name those in `own_rules`.
 pub(crate) fn model_lists(
     settings: &Bound<'_, PyDict>,
@@ -94,6 +100,6 @@ impl Model {
 impl Model {
     #[new]
     fn new(values: &Bound<'_, PyDict>) -> PyResult<Self> {
-        params_with(given(values, value_of)?).map(Self).map_err(value_error)
+        params_with(model_values(values)?).map(Self).map_err(value_error)
     }
 }

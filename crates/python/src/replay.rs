@@ -1,18 +1,22 @@
 //! Attacks on recorded exchanges: arrays of inputs and outputs, or a transcript.
 
+use std::{fmt::Display, fs::File, path::PathBuf};
+
 use neurokey_channel::Transcript;
 use neurokey_lab::{
     error::StudyError,
     front::Front,
-    replay::{Replay, Stage, Trace, recover_key, recover_weights},
+    replay::{
+        Log, MAX_TRACE_BYTES, Question, Replay, TRACE_TOO_LONG, recover_key, recover_weights,
+    },
 };
-use pyo3::{prelude::*, pybacked::PyBackedBytes};
+use pyo3::{prelude::*, pybacked::PyBackedBytes, types::PyDict};
 
 use crate::{
     aside::stepwise,
-    calls::{failed, parse_all, value_error},
+    calls::{failed, parse_all, to_json, value_error},
     channel::Key,
-    model::Model,
+    model::model_values,
     python_rule::PythonRule,
     signed_bytes::{from_signed, to_signed},
 };
@@ -41,38 +45,70 @@ impl ReplaySettings {
     }
 }
 
-/// The weights, whether they were found, the chance of a false alarm, whether they were confirmed,
-/// the attack and its M.
-type Found = (Vec<u8>, bool, f64, bool, String, usize);
+/// A log: a file, or the inputs of so many a step with A's and B's outputs of each step in turn.
+#[derive(FromPyObject)]
+pub(crate) enum Source {
+    Arrays(PyBackedBytes, usize, PyBackedBytes),
+    File(PathBuf),
+}
 
-/// `outputs` holds those of A and of B for each step in turn.
+impl Source {
+    fn read(&self, question: &Question) -> Result<Log, StudyError> {
+        match self {
+            Self::Arrays(inputs, count, outputs) => {
+                let mut log = Log::new(*count, false);
+                for (inputs, outputs) in inputs.chunks(*count).zip(outputs.as_chunks().0) {
+                    log.push(&to_signed(inputs), outputs.map(u8::cast_signed))?;
+                }
+                Ok(log)
+            }
+            Self::File(path) => {
+                let refused = |cause: &dyn Display| {
+                    StudyError::Data(format!("cannot replay {}: {cause}", path.display()))
+                };
+                let file = File::open(path).map_err(|error| refused(&error))?;
+                if file.metadata().is_ok_and(|file| file.len() > MAX_TRACE_BYTES) {
+                    return Err(refused(&TRACE_TOO_LONG));
+                }
+                Log::read(file, question.input_count()?).map_err(|error| refused(&error))
+            }
+        }
+    }
+}
+
+#[derive(FromPyObject)]
+#[pyo3(from_item_all)]
+pub(crate) struct SearchSettings {
+    learned: Option<Vec<bool>>,
+    seconds: Option<f64>,
+    threads: Option<usize>,
+}
+
+/// The weights, the row of `replay --format` as JSON, and how the log was read.
 #[pyfunction]
 pub(crate) fn attack_trace(
     py: Python<'_>,
-    model: &Model,
-    inputs: PyBackedBytes,
-    outputs: PyBackedBytes,
-    settings: ReplaySettings,
+    source: Source,
+    model: &Bound<'_, PyDict>,
+    settings: &Bound<'_, PyDict>,
     progress: Py<PyAny>,
-) -> PyResult<Found> {
-    let (calls_python, params) = (settings.own_rule.is_some(), model.0);
-    let replay = settings.replay(py)?;
+) -> PyResult<(Vec<u8>, String, Vec<String>)> {
+    let (SearchSettings { learned, seconds, threads }, attacks) =
+        (settings.extract()?, settings.extract::<ReplaySettings>()?);
+    // A rule function stays on this thread.
+    let calls_python = attacks.own_rule.is_some();
+    let threads = if calls_python { Some(1) } else { threads };
+    let question = Question { given: model_values(model)?, seconds, threads, front: Front::Python };
+    let replay = attacks.replay(py)?;
     stepwise(py, &progress, calls_python, move |tell| {
-        let mut trace = Trace::new(params.k(), params.n()).map_err(failed)?;
-        for (inputs, [a, b]) in inputs.chunks(params.weight_count()).zip(outputs.as_chunks().0) {
-            trace.push(&to_signed(inputs), a.cast_signed(), b.cast_signed()).map_err(failed)?;
-            tell(0.0);
+        let mut log = source.read(&question).map_err(failed)?;
+        if let Some(learned) = learned {
+            log = log.told(&learned).map_err(failed)?;
         }
-        let watch = |stage: Stage<'_>| tell(stage.share);
-        let best = recover_weights(&replay, &trace, &params, watch).map_err(failed)?;
-        Ok((
-            from_signed(best.machine.weights()),
-            best.found,
-            best.chance,
-            best.confirmed,
-            best.attack,
-            best.attackers,
-        ))
+        let (best, reading) =
+            recover_weights(&replay, &log, &question, &mut |stage| tell(stage.share))
+                .map_err(failed)?;
+        Ok((from_signed(best.machine.weights()), to_json(&[best.fields()]), reading))
     })
 }
 

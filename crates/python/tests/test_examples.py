@@ -31,8 +31,8 @@ def test_the_page_on_traces_breaks_its_own_exchange(root):
     page = (root / "docs" / "traces.md").read_text(encoding="utf-8")
     names = {}
     for block in re.findall(r"```python\n(.*?)```", page, re.DOTALL):
-        exec(block.replace('ties="zero")', 'ties="zero", seed=1)'), names)
-        assert names["result"].found and (names["result"].weights == names["w"][0]).all()
+        exec(re.sub(r"(neurokey\.attack\(.*)\)", r"\1, seed=1)", block), names)
+        assert names["result"].found and (names["result"].weights == names["secret"]).all()
 
 
 def test_the_slurm_scripts_shards_add_up(root, tmp_path, executable, command_rows, counts):

@@ -40,6 +40,10 @@ def test_every_released_name_takes_its_released_keywords():
     now, lines = surface(), (RELEASED / "python.txt").read_text().splitlines()
     assert len(lines) > 40
     for name, *old in map(str.split, lines):
+        if name == "attack":
+            # These have become optional. The search that takes their place covers their defaults.
+            freed = ("*l", "tau_a", "tau_b", "*rule", "*ties")
+            old = [f"{bare}=None" if (bare := k.split("=")[0]) in freed else k for k in old]
         by_place = [keyword for keyword in old if not keyword.startswith("*")]
         assert now[name][: len(by_place)] == by_place, name
         assert set(old) <= set(now[name]), name

@@ -1,5 +1,8 @@
+import gzip
+
 import neurokey
 import numpy as np
+import pandas
 import pytest
 
 
@@ -62,6 +65,28 @@ def test_the_command_gives_the_same_guess(command, tmp_path):
     assert (np.loadtxt(tmp_path / "w.csv", delimiter=",") == result.weights).all()
 
 
+def test_arrays_and_the_files_of_numpy_and_pandas_need_no_model(tmp_path):
+    (inputs, tau_a, tau_b), weights = record(random_walk, 4, 21, [-1, 1], 1)
+    flat = inputs.reshape(-1, 84)
+    table = np.column_stack([np.arange(len(flat)), tau_a, tau_b, flat])
+    np.save(tmp_path / "rows.npy", table.astype(np.float32))
+    np.save(tmp_path / "columns.npy", np.asfortranarray(table))
+    np.savez(tmp_path / "named.npz", x=np.asfortranarray(inputs), tau_a=tau_a, tau_b=tau_b, l=4)
+    np.savez_compressed(tmp_path / "bare.npz", inputs, tau_a, tau_b, weights)
+    (tmp_path / "rows.npy.gz").write_bytes(gzip.compress((tmp_path / "rows.npy").read_bytes()))
+    frame = pandas.DataFrame({"x": inputs.tolist(), "tauA": tau_a, "tauB": tau_b})
+    frame.to_csv(tmp_path / "lists.csv.gz")
+    pandas.DataFrame(table).to_csv(tmp_path / "numbered.csv")
+    for orient in ("columns", "records", "split", "values"):
+        frame.to_json(tmp_path / f"{orient}.json", orient=orient)
+    sources = [[path] for path in tmp_path.iterdir()]
+    for source in [*sources, (flat, tau_a, tau_b), ((flat > 0) * 1, tau_a, tau_b)]:
+        result = neurokey.attack(*source, seed=1)
+        model = (result.k, result.n, result.l, result.rule, result.ties)
+        assert model == (4, 21, 4, "random-walk", "zero"), (source, result)
+        assert result.found and np.array_equal(result.weights, weights), (source, result)
+
+
 def test_noise_is_not_found():
     (inputs, tau_a, tau_b), _ = record(hebbian, 8, 12, WIDE, 1)
     result = neurokey.attack(inputs[::-1], tau_a, tau_b, l=4, rule="hebbian", ties="zero", seed=1)
@@ -75,14 +100,18 @@ def failing(*_):
 @pytest.mark.parametrize(
     ("change", "error", "cause"),
     [
-        (lambda s: {"inputs": s["inputs"].reshape(-1, 96)}, ValueError, "reshape"),
+        (lambda s: {"inputs": s["inputs"].ravel()}, ValueError, "must have the shape"),
+        (lambda s: {"inputs": "t.csv"}, TypeError, "holds its own outputs"),
+        (lambda s: {"k": 12}, ValueError, "inputs has K = 8"),
+        (lambda s: {"learned": [True]}, ValueError, "learned has 1 values"),
+        (lambda s: {"learned": s["tau_a"]}, ValueError, "True or False"),
+        (lambda s: {"rule": hebbian, "l": None}, TypeError, "give its l="),
         (lambda s: {"inputs": s["inputs"] > 0}, ValueError, "False and True"),
-        (lambda s: {"inputs": (s["inputs"] > 0) * 1}, ValueError, "coded as 0 and 1"),
         (lambda s: {"inputs": s["inputs"] / 3}, ValueError, "whole numbers"),
         (lambda s: {"inputs": s["inputs"] * np.nan}, ValueError, "not at nan"),
         (lambda s: {"inputs": [[[1, 1]], [[1]]]}, ValueError, "differ in length"),
         (lambda s: {"tau_b": s["tau_b"][1:]}, ValueError, "tau_b must have the shape"),
-        (lambda s: {"ties": "minus"}, ValueError, "add ties='zero'"),
+        (lambda s: {"ties": "minus"}, ValueError, "use ties='zero'"),
         (lambda s: {"rule": lambda w, *_: w + 9}, ValueError, "clipped"),
         (lambda s: {"rule": lambda w, *_: None}, ValueError, "must return the new weights"),
         (lambda s: {"rule": failing}, KeyError, "my bug"),

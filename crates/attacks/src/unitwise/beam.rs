@@ -111,6 +111,16 @@ impl Beam {
         }
     }
 
+    /// The same rule at a step without a lesson, where only the masses change.
+    #[inline(always)]
+    pub(super) fn hear(&mut self, message: f32) {
+        let scale = 1.0 / (self.total_mass * (1.0 + self.mean_lean * message));
+        for (mass, &lean) in self.masses.iter_mut().zip(&self.leans) {
+            let new_mass = *mass * (1.0 + lean * message) * scale;
+            *mass = if new_mass < LEAST_MASS { 0.0 } else { new_mass };
+        }
+    }
+
     /// Passes a lesson of which the parity says nothing.
     #[inline(always)]
     pub(super) fn rest(&mut self, model: DoubtModel) {

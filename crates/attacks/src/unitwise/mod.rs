@@ -6,7 +6,8 @@
 //! a message, and that reweighs the candidates. One that the message contradicts tries both σ.
 //!
 //! Steps where the partners disagree are passed over. The others fit A and B alike, so a beam may
-//! follow either, and both end with the same weights. Learning from disagreements wins no more often.
+//! follow either, and both end with the same weights. Learning from disagreements wins no more often,
+//! and serves only to tell A from B.
 //! Solving the last parities over GF(2) would save a third of the few lost runs, but needs a record.
 
 mod beam;
@@ -18,7 +19,9 @@ mod parity;
 mod selection;
 mod waiting;
 
-use neurokey_core::{Ensemble, Kernel, Params, PublicStep, lessons_wait, vectorised};
+use neurokey_core::{
+    Ensemble, Inputs, Kernel, Params, PublicInputs, PublicStep, lessons_wait, vectorised,
+};
 
 use crate::eavesdropper::{Attack, AttackSetup};
 use beam::{Beam, Scratch};
@@ -62,6 +65,48 @@ impl Unitwise {
     }
 }
 
+/// The unit-wise attack, kept on A's side wherever the partners differ. It then predicts all of A's
+/// outputs, and ends with A's weights even if B has others.
+pub struct Follower(Unitwise);
+
+impl Follower {
+    /// It takes the place of the attack that `setup` is for.
+    pub fn new(setup: AttackSetup) -> Self {
+        let mut attack = Unitwise::new(setup);
+        attack.search.follows_a = true;
+        Self(attack)
+    }
+
+    /// What hears the steps and makes the guesses.
+    pub fn attack(&mut self) -> &mut dyn Attack {
+        &mut self.0
+    }
+
+    /// The mean of A's output for these inputs, by all candidates together. It takes no side in a tie, so
+    /// negating one unit's inputs negates it.
+    pub fn expected_output(&mut self, inputs: &Inputs) -> f64 {
+        let Unitwise { kernel, candidates, search: Search { beams, doubt, scratch, .. }, .. } =
+            &mut self.0;
+        let (k, doubt) = (beams.len(), doubt.without_ties());
+        let (fields, _) = candidates.evaluate(PublicInputs::Fresh(inputs), None);
+        vectorised(
+            *kernel,
+            #[inline(always)]
+            || {
+                let mut product = 1.0;
+                for (unit, beam) in beams.iter_mut().enumerate() {
+                    product *= f64::from(beam.predict(
+                        fields.chunks_exact(k).map(|network| network[unit]),
+                        doubt,
+                        scratch,
+                    ));
+                }
+                product
+            },
+        )
+    }
+}
+
 impl Attack for Unitwise {
     fn observe(&mut self, round: &[PublicStep<'_>]) {
         let together = if lessons_wait(&self.params, round) { round.len() } else { 1 };
@@ -90,6 +135,8 @@ impl Attack for Unitwise {
 /// The beams, and the messages between them. It draws no random numbers.
 struct Search {
     tie: i8,
+    /// Whether A's output weighs the candidates at the steps without a lesson too.
+    follows_a: bool,
     doubt: DoubtModel,
     beams: Vec<Beam>,
     lessons: WaitingLessons,
@@ -106,6 +153,7 @@ impl Search {
         let k = params.k();
         Self {
             tie: params.ties().sgn(0),
+            follows_a: false,
             doubt: DoubtModel::new(params),
             beams: vec![Beam::new(networks); k],
             lessons: WaitingLessons::new(k, networks),
@@ -126,7 +174,12 @@ impl Search {
         self.lessons.clear();
         for step in round {
             store.take_inputs(step.inputs);
-            let Some(tau) = agreement(step) else { continue };
+            let Some(tau) = agreement(step) else {
+                if self.follows_a {
+                    self.listen(store, step);
+                }
+                continue;
+            };
             let (fields, _) = store.evaluate(step.inputs, None);
             self.lessons.push(fields, self.tie);
             self.merger.note(fields);
@@ -152,6 +205,19 @@ impl Search {
             for (unit, beam) in self.beams.iter_mut().enumerate() {
                 self.merger.merge(unit, beam, |a, b| store.same_unit(unit, a, b));
             }
+        }
+    }
+
+    /// Weighs the candidates by A's output at a step where nobody learns.
+    #[inline(always)]
+    fn listen(&mut self, store: &mut Ensemble, step: &PublicStep<'_>) {
+        let [tau, _] = step.outputs();
+        if tau != 0 && self.predict(store.evaluate(step.inputs, None).0) {
+            parity::send_messages(tau, &self.leans, &mut self.messages);
+            self.beams
+                .iter_mut()
+                .zip(&self.messages)
+                .for_each(|(beam, &message)| beam.hear(message));
         }
     }
 

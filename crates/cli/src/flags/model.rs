@@ -80,7 +80,7 @@ impl Scope for OnTheWire {
     }
 }
 
-/// The model of a trace. It has no feedback, it has ended, its size has no default, and it shows its own inputs.
+/// The model of a trace. It has no feedback, it has ended, and it shows the rest itself.
 pub struct Traced;
 
 impl Scope for Traced {
@@ -91,7 +91,7 @@ impl Scope for Traced {
     fn shown_default(parameter: &Parameter) -> String {
         match parameter.name {
             "input_max" => "as in the trace".into(),
-            _ if parameter.letter.is_some() => String::new(),
+            "k" | "n" | "l" | "rule" | "ties" | "start" => "searched for".into(),
             _ => parameter.default().to_string(),
         }
     }

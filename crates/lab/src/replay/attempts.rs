@@ -64,7 +64,7 @@ impl Replay {
     }
 
     fn automatic(&self, params: &Params) -> Vec<(AttackKind, usize)> {
-        use AttackKind::{Genetic, Probabilistic, Unitwise};
+        use AttackKind::{Genetic, Geometric, Probabilistic, Unitwise};
         let mut ladder = match favourite(params) {
             Probabilistic => vec![
                 (Probabilistic, 100),
@@ -75,6 +75,12 @@ impl Replay {
             ],
             _ => vec![(Unitwise, 100), (Unitwise, 100), (Unitwise, 1000), (Probabilistic, 100)],
         };
+        // A narrow start can end an exchange before the bounds have erased the first weights. A beam keeps
+        // few of those, and an ensemble all of its own.
+        if params.first_weights().len() <= params.l() + 1 {
+            let ensembles = [(Geometric, 1000), (Probabilistic, 100)].repeat(2);
+            ladder.splice(..0, ensembles.into_iter().chain([(Geometric, 3000); 2]));
+        }
         // Other random weights make other mistakes.
         ladder.extend([1000, 1000, 1000, 3000, 3000, 3000, 10_000].map(|size| (Unitwise, size)));
         ladder.retain(|&(attack, _)| match self.rule {
@@ -82,6 +88,37 @@ impl Replay {
             None => (CatalogueEntry::of(attack).refusal)(params).is_none(),
         });
         ladder
+    }
+
+    pub(super) fn has_chosen_attacks(&self) -> bool {
+        !self.attacks.is_empty()
+    }
+
+    pub(super) fn has_own_rule(&self) -> bool {
+        self.rule.is_some()
+    }
+
+    pub(super) fn simulation(
+        &self,
+        params: &Params,
+        attack: AttackKind,
+        attackers: usize,
+    ) -> Simulation {
+        let simulation =
+            Simulation::new(*params, self.seed).with_attack(attack).with_attackers(attackers);
+        simulation.with_own_rule(self.rule.clone()).with_kernel(self.kernel)
+    }
+
+    fn work(&self, params: &Params, attackers: usize, steps: u64) -> f64 {
+        let in_numpy = (attackers * params.weight_count() * OWN_RULE_COST) as f64 * steps as f64;
+        work(params, attackers, steps).max(if self.rule.is_some() { in_numpy } else { 0.0 })
+    }
+
+    /// Whether a further unit-wise attempt of this size takes no more than a second or so, and fits.
+    pub(super) fn can_afford(&self, params: &Params, attackers: usize, steps: u64) -> bool {
+        let bytes = self.simulation(params, AttackKind::Unitwise, attackers).bytes();
+        self.work(params, attackers, steps) <= MOST_WORK / 10.0
+            && threads_that_fit(bytes, 1).is_ok()
     }
 
     /// The attempts on `steps` steps of a model. Attempt number i is the attacker of its run i.
@@ -93,21 +130,14 @@ impl Replay {
         let chosen = self.attacks.iter().map(|&attack| (attack, attack.default_attackers()));
         let ladder =
             if self.attacks.is_empty() { self.automatic(params) } else { chosen.collect() };
-        let cost = if self.rule.is_some() { OWN_RULE_COST } else { 1 };
         let (mut attempts, mut work) = (Vec::new(), 0.0);
         for (attack, usual) in ladder {
-            let attackers = self.attackers.unwrap_or(usual);
             if attack == AttackKind::None {
                 return Err(StudyError::Setting(NO_ATTACK.into()));
             }
-            let simulation = Simulation::new(*params, self.seed)
-                .with_attack(attack)
-                .with_attackers(attackers)
-                .with_own_rule(self.rule.clone())
-                .with_kernel(self.kernel);
+            let simulation = self.simulation(params, attack, self.attackers.unwrap_or(usual));
             simulation.check()?;
-            let unit = (params.n() * cost).max(SHORTEST_UNIT);
-            let visits = attackers as f64 * (params.k() * unit) as f64 * steps as f64;
+            let visits = self.work(params, simulation.attackers(), steps);
             let is_optional = self.attacks.is_empty() && !attempts.is_empty();
             match threads_that_fit(simulation.bytes(), 1) {
                 Err(error) if !is_optional => return Err(error),
@@ -120,6 +150,11 @@ impl Replay {
         }
         Ok(attempts)
     }
+}
+
+/// The weights that an attempt visits, as a measure of its time.
+pub(super) fn work(params: &Params, attackers: usize, steps: u64) -> f64 {
+    attackers as f64 * (params.k() * params.n().max(SHORTEST_UNIT)) as f64 * steps as f64
 }
 
 impl fmt::Debug for Replay {
@@ -135,20 +170,14 @@ impl fmt::Debug for Replay {
 /// How far a replay has come.
 #[derive(Clone, Copy, Debug)]
 pub struct Stage<'a> {
-    /// The attack that is running.
-    pub attack: &'a str,
-    /// Its M.
-    pub attackers: usize,
-    /// The share of the steps that it has heard.
+    /// The attack that is running, and its M; `None` while models are compared.
+    pub attempt: Option<(&'a str, usize)>,
+    /// The share of its steps, or of that search, that is done.
     pub share: f64,
 }
 
 impl<'a> Stage<'a> {
-    pub(super) fn of(attempt: &'a Simulation, heard: usize, steps: u64) -> Self {
-        Self {
-            attack: attempt.attack_name(),
-            attackers: attempt.attackers(),
-            share: heard as f64 / steps as f64,
-        }
+    pub(super) fn of(attempt: &'a Simulation, share: f64) -> Self {
+        Self { attempt: Some((attempt.attack_name(), attempt.attackers())), share }
     }
 }

@@ -2,14 +2,19 @@
 
 mod attempts;
 mod bets;
+mod fit;
+mod hearing;
+mod hypothesis;
+mod log;
 mod recovery;
+mod search;
 mod trace;
-mod trace_file;
 mod transcript;
+mod verdict;
 mod vote;
 
 pub use attempts::{Replay, Stage};
-pub use recovery::{Recovery, recover_weights};
+pub use log::{Log, MAX_TRACE_BYTES, TRACE_TOO_LONG};
+pub use recovery::{Question, Recovery, recover_weights};
 pub use trace::Trace;
-pub use trace_file::{MAX_TRACE_BYTES, TRACE_TOO_LONG};
 pub use transcript::{Stolen, recover_key};

@@ -36,7 +36,7 @@ pub fn recover_key(
         let _: ControlFlow<()> = transcript.replay(|round| {
             attack.observe(round);
             heard += round.len();
-            watch(Stage::of(attempt, heard, transcript.steps()));
+            watch(Stage::of(attempt, heard as f64 / transcript.steps() as f64));
             ControlFlow::Continue(())
         });
         attack.finish();

@@ -7,40 +7,36 @@
 const SURE_LEAD: usize = 3;
 
 /// Weights with which one or more attempts ended.
-pub(super) struct Guess {
-    pub(super) weights: Vec<i8>,
+pub(super) struct Ballot {
+    weights: Vec<i8>,
     /// The number of the first of those attempts.
     pub(super) attempt: usize,
     /// What they won in their bets.
-    pub(super) wealth: f64,
-    pub(super) votes: usize,
+    wealth: f64,
+    votes: usize,
 }
 
 #[derive(Default)]
-pub(super) struct Vote(Vec<Guess>);
+pub(super) struct Vote(Vec<Ballot>);
 
 impl Vote {
     pub(super) fn cast(&mut self, weights: Vec<i8>, attempt: usize, wealth: f64) {
         match self.0.iter_mut().find(|guess| guess.weights == weights) {
             Some(twin) => (twin.votes, twin.wealth) = (twin.votes + 1, twin.wealth + wealth),
-            None => self.0.push(Guess { weights, attempt, wealth, votes: 1 }),
+            None => self.0.push(Ballot { weights, attempt, wealth, votes: 1 }),
         }
     }
 
-    pub(super) fn wealth(&self) -> f64 {
-        self.0.iter().map(|guess| guess.wealth).sum()
-    }
-
     /// The guess with the most votes, of those whose bets were not far worse than the best.
-    pub(super) fn leader(&self) -> &Guess {
-        let mean = |guess: &Guess| guess.wealth / guess.votes as f64;
+    pub(super) fn leader(&self) -> Option<&Ballot> {
+        let mean = |guess: &Ballot| guess.wealth / guess.votes as f64;
         let fair = self.0.iter().map(mean).fold(0.0, f64::max).sqrt();
-        let rank = |guess: &&Guess| (mean(guess) >= fair, guess.votes, guess.wealth.to_bits());
-        self.0.iter().max_by_key(rank).expect("there is always one attempt")
+        let rank = |guess: &&Ballot| (mean(guess) >= fair, guess.votes, guess.wealth.to_bits());
+        self.0.iter().max_by_key(rank)
     }
 
     pub(super) fn is_sure(&self) -> bool {
-        let leader = self.leader();
+        let Some(leader) = self.leader() else { return false };
         let others = self.0.iter().filter(|guess| guess.attempt != leader.attempt);
         leader.votes >= SURE_LEAD + others.map(|guess| guess.votes).max().unwrap_or(0)
     }

@@ -78,12 +78,15 @@ impl Cells {
 }
 
 /// Splits the lines of a table of numbers, which has no header to tell its separator.
-pub(crate) struct BareCells([Cells; 5]);
+pub(crate) struct BareCells([Cells; 5], Cells);
 
 impl BareCells {
     pub(crate) fn new() -> Self {
         let [a, b, c, d] = SEPARATORS;
-        Self([a, b, c, d, b' '].map(|separator| Cells::new(separator, false)))
+        Self(
+            [a, b, c, d, b' '].map(|separator| Cells::new(separator, false)),
+            Cells::new(b',', true),
+        )
     }
 
     /// The cells of a line, without the empty ones at its ends.
@@ -94,8 +97,18 @@ impl BareCells {
             b' ' => true,
             mark => line.as_bytes().contains(&mark),
         };
-        let cells = self.0.iter_mut().find(fits).expect("spaces fit any line");
+        let mut cells = self.0.iter_mut().find(fits).expect("spaces fit any line");
         cells.take(line);
+        // Quotes may hold decimal commas, or else a whole row that a spreadsheet took for one cell.
+        if cells.separator == b',' && line.contains('"') {
+            self.1.take(line);
+            self.1.close();
+            cells = if self.1.iter().filter(|cell| !cell.is_empty()).count() > 2 {
+                &mut self.1
+            } else {
+                cells
+            };
+        }
         let is_padding = |cell: &&str| cells.separator == b' ' && cell.is_empty();
         let filled = cells.iter().skip_while(|cell| cell.is_empty());
         let mut cells: Vec<_> = filled.filter(|cell| !is_padding(cell)).collect();

@@ -18,7 +18,7 @@ pub(crate) enum Unreadable {
 }
 
 /// The file as UTF-8, unless it is in a legacy code page.
-pub(super) fn decoded<'a>(mut file: impl Read + 'a) -> Result<Box<dyn BufRead + 'a>, Unreadable> {
+pub(crate) fn decoded<'a>(mut file: impl Read + 'a) -> Result<Box<dyn BufRead + 'a>, Unreadable> {
     let mut start = Vec::new();
     file.by_ref().take(8).read_to_end(&mut start)?;
     if let Some(cause) = unreadable_format(&start) {

@@ -176,10 +176,13 @@ impl Simulation {
         }
     }
 
-    fn start_attack(&self, run: u64) -> Option<Box<dyn Attack>> {
-        let Self { params, kernel, .. } = *self;
+    pub(crate) fn attack_setup(&self, run: u64) -> AttackSetup {
         let rng = self.streams.rng(run, Purpose::Attacker);
-        let setup = attack_setup(params, self.attackers(), kernel, rng, self.rule_function());
+        attack_setup(self.params, self.attackers(), self.kernel, rng, self.rule_function())
+    }
+
+    fn start_attack(&self, run: u64) -> Option<Box<dyn Attack>> {
+        let setup = self.attack_setup(run);
         match &self.adversary {
             Adversary::BuiltIn(kind) => CatalogueEntry::of(*kind).start.map(|start| start(setup)),
             Adversary::Custom { start, .. } => Some(start(setup)),
