@@ -48,7 +48,8 @@ impl Fit {
     }
 
     /// What ranks it where none convinces. A short trace leaves few predictions, but attempts that end
-    /// with the same weights have probably been led there. One unit, or a narrow start, would lead any.
+    /// with the same weights have probably been led there. One unit, short units or a narrow start would
+    /// lead any.
     pub(super) fn promise(&self) -> f64 {
         let (params, guesses) =
             (self.hypothesis.params, self.following(Target::A).take(3).collect::<Vec<_>>());
@@ -56,7 +57,7 @@ impl Fit {
         let twins = (0..guesses.len())
             .flat_map(|a| (0..a).map(move |b| (a, b)))
             .filter(|&(a, b)| are_alike(guesses[a], guesses[b]));
-        let is_telling = params.k() > 1 && params.n() > 3 && params.start() == Start::default();
+        let is_telling = params.k() > 1 && params.n() > 7 && params.start() == Start::default();
         self.evidence() + if is_telling { 2.5 * twins.count() as f64 } else { 0.0 }
     }
 

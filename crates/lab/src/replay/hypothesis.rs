@@ -267,6 +267,7 @@ impl<'a> Space<'a> {
         if !self.has_own_rule {
             let l = params.l();
             let further = FIRST_DEPTHS.into_iter().filter(|_| reach).chain([l + l / 4, l - l / 5]);
+            let further = further.chain(Some(largest_input(reading)).filter(|&l| l > 1));
             models.extend([l + 1, l - 1].into_iter().chain(further).map(|l| params.with_depth(l)));
             models.extend(RULES.map(|(rule, _)| Ok(params.with_rule(rule))));
             models.extend(reach.then(|| swapped(&params)));

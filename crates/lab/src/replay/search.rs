@@ -24,6 +24,8 @@ const LEAD: f64 = -2.0;
 const SOME_WEALTH: f64 = 1.0;
 /// The difference in rank that three small attempts may give by chance.
 const CLOSE_RACE: f64 = 8.0;
+/// On a machine of so few weights, a small attempt often loses its way, and a large one is cheap.
+const TINY: usize = 24;
 /// How many hypotheses get further attempts if the first ones convince of none.
 const SECOND_LOOKS: usize = 24;
 /// So many right predictions in a row leave no need for more attempts.
@@ -101,14 +103,14 @@ impl<'a> Search<'a> {
         let (mut attempts, mut owners) = (Vec::new(), Vec::new());
         for &place in places {
             let hypothesis = self.fits[place].hypothesis;
-            for number in self.fits[place].following(target).count()..count {
-                let size = SIZES[number];
+            let made = self.fits[place].following(target).count();
+            for (number, size) in SIZES.into_iter().enumerate().take(count).skip(made) {
                 if number < COMPARING
                     || self.replay.can_afford(&hypothesis.params, size, self.steps(&hypothesis))
                 {
                     let simulation =
                         self.replay.simulation(&hypothesis.params, AttackKind::Unitwise, size);
-                    let run = 1000 * (1 + u64::from(target == Target::B)) + number as u64;
+                    let run = 1000 * (1 + target as u64) + number as u64;
                     attempts.push(Attempt { hypothesis, simulation, target, run });
                     owners.push(place);
                 }
@@ -139,7 +141,8 @@ impl<'a> Search<'a> {
         let mut visited = Vec::new();
         while !visited.contains(&best) && !self.is_late {
             visited.push(best);
-            self.attempt(&[best], Target::A, COMPARING)?;
+            let is_tiny = self.fits[best].hypothesis.params.weight_count() <= TINY;
+            self.attempt(&[best], Target::A, if is_tiny { COMPARING + 2 } else { COMPARING })?;
             let (own, record) = (self.fits[best].hypothesis, self.fits[best].record());
             let mut neighbours = self.space.neighbours(
                 &own,
@@ -153,8 +156,14 @@ impl<'a> Search<'a> {
             let mut places: Vec<_> =
                 neighbours.into_iter().map(|other| self.place(other)).collect();
             places.retain(|&place| (self.fits[place].prior == 0.0) == depart);
-            self.attempt(&places, Target::A, 1)?;
-            // One that predicts nothing at all is not worth more.
+            self.attempt(&places, Target::A, if is_tiny { COMPARING + 2 } else { 1 })?;
+            let is_in_doubt = record.right_in_a_row < SETTLED && !depart;
+            let is_likelier =
+                |&place: &usize| is_in_doubt && self.fits[place].prior > self.fits[best].prior;
+            let likelier: Vec<_> = places.iter().copied().filter(is_likelier).collect();
+            self.attempt(&likelier, Target::A, SIZES.len())?;
+            self.attempt(&likelier, Target::Either, 2)?;
+            // Any other that predicts nothing at all is not worth more.
             places
                 .retain(|&place| self.fits[place].wealth() >= (record.wealth / 4.0).min(4.0) - 4.0);
             self.attempt(&places, Target::A, COMPARING)?;
@@ -252,11 +261,19 @@ impl<'a> Search<'a> {
                     .take(if self.space.has_given_size() { looks.min(2) } else { looks })
                     .collect();
                 self.attempt(&leaders, Target::A, count)?;
+                // With very short units, following A can cost a beam all its good candidates.
+                let is_short = |&place: &usize| self.fits[place].hypothesis.params.n() < 8;
+                self.attempt(
+                    &Vec::from_iter(leaders.into_iter().filter(is_short)),
+                    Target::Either,
+                    2,
+                )?;
             }
         }
         let Some(&leader) = self.leaders().first() else { return Ok(None) };
         let best = self.climb(leader, false)?;
-        Ok(Some(best))
+        // Without evidence, the last steps rank by luck.
+        Ok(if self.is_convinced() { Some(best) } else { self.leaders().first().copied() })
     }
 
     /// Makes larger attempts while none has long been right.
@@ -277,9 +294,11 @@ impl<'a> Search<'a> {
         let mut rival = self.climb(best, true)?;
         if rival == best && !self.is_convinced() {
             // The best may only be the luckiest, and the likeliest nearer the truth.
-            let by_prior = |&a: &usize, &b: &usize| self.fits[a].prior.total_cmp(&self.fits[b].prior);
+            let by_prior =
+                |&a: &usize, &b: &usize| self.fits[a].prior.total_cmp(&self.fits[b].prior);
             let likeliest = (0..self.fits.len()).max_by(by_prior).unwrap_or(best);
-            rival = Some(self.climb(likeliest, true)?).filter(|&end| end != likeliest).unwrap_or(best);
+            rival =
+                Some(self.climb(likeliest, true)?).filter(|&end| end != likeliest).unwrap_or(best);
         }
         self.is_refuted =
             self.fits[rival].record().recent > self.fits[best].record().recent + CLOSE_RACE;
