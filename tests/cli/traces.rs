@@ -87,7 +87,8 @@ fn every_saved_form_gives_the_weights() {
 #[test]
 fn every_layout_gives_the_model_and_the_weights_without_flags() {
     let (rows, weights) = record();
-    let each = |line: &dyn Fn(usize, &[i32], &[i32]) -> String| -> String {
+    type Line<'a> = &'a dyn Fn(usize, &[i32], &[i32]) -> String;
+    let each = |line: Line<'_>| -> String {
         rows.iter().enumerate().map(|(step, row)| line(step, &row[..2], &row[2..]) + "\n").collect()
     };
     let bare = |values: &[i32]| format!("{values:?}").replace(['[', ']', ' '], "");

@@ -105,7 +105,7 @@ def attack(
         seconds: The time limit. By default it is 60, or none if the size and `l` are known.
         progress: Whether to show a bar. By default, it shows on a terminal and in a notebook.
     """
-    keywords = {"k": k, "n": n, "l": l, "ties": ties, "start": start, "package": package}
+    keywords: Row = {"k": k, "n": n, "l": l, "ties": ties, "start": start, "package": package}
     keywords |= {"query_field": query_field, "rule": rule}
     given = {name: value for name, value in keywords.items() if value is not None}
     source, sizes = _source(inputs, tau_a, tau_b)

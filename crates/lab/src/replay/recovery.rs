@@ -153,6 +153,7 @@ pub fn recover_weights(
             .advised(|front| format!("raise {}", front.setting("seconds")))
     })?;
     search.cross_examine(best)?;
+    let is_examined = !search.is_late;
     let voted = search.vote(best)?;
     let fit = &search.fits[best];
     let of_a = fit.best(Target::A).expect("it was chosen by its attempts");
@@ -162,7 +163,7 @@ pub fn recover_weights(
     };
     let guess =
         voted.map(|place| &fit.guesses[place]).filter(|&voted| !is_refuted(voted)).unwrap_or(of_a);
-    let case = Case { search: &search, fit, guess, front: *front };
+    let case = Case { search: &search, fit, guess, is_examined, front: *front };
     let (doubt, chance, right_in_a_row) = (case.doubt(), search.chance(), case.right_in_a_row());
     let (found, confirmed) = (doubt.is_none(), doubt.is_none() && case.votes() > 1);
     let verdict = doubt.unwrap_or_else(|| {

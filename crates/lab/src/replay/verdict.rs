@@ -41,6 +41,8 @@ pub(super) struct Case<'a> {
     pub(super) search: &'a Search<'a>,
     pub(super) fit: &'a Fit,
     pub(super) guess: &'a Guess,
+    /// Whether there was time to try its model's neighbours, and to follow B.
+    pub(super) is_examined: bool,
     pub(super) front: Front,
 }
 
@@ -75,6 +77,9 @@ impl Case<'_> {
         let doubt = self
             .better_model()
             .or_else(|| is_luck.then(|| self.no_fit()))
+            .or_else(|| {
+                (!self.is_examined).then(|| "a model fits, but a similar one may fit better".into())
+            })
             .or_else(|| self.unsynchronised())
             .or_else(|| self.still_missing())
             .or_else(|| self.ambiguity())?;
