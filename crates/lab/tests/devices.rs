@@ -143,7 +143,7 @@ fn the_safe_stop_is_that_of_the_same_runs_without_a_stop() {
 fn no_stop_is_promised_from_few_runs_or_to_partners_that_lock() {
     let few = audit(model(3, 16, 2, Hebbian), Naive, 200);
     assert!(few.safe_stop_after.is_none() && few.answers(Front::Command)[2].contains("200 runs"));
-    let locking = audit(model(3, 2, 2, RandomWalk), Naive, 3000);
+    let locking = audit(model(3, 1, 2, AntiHebbian), Naive, 3000);
     assert!(locking.results[0].locked > Some(3), "{locking:?}");
     assert!(locking.answers(Front::Command)[2].contains("none is safe"), "{locking:?}");
 }
