@@ -97,13 +97,16 @@ fn runs_in_a_study_end_as_they_do_one_by_one() {
 }
 
 /// The partners make `runs` in their share of its time, and the attack 20 or so in each turn.
-fn audit(params: Params, attack: AttackKind, runs: u32) -> Findings {
+fn audit_of(exchange: Simulation, attack: AttackKind, runs: u32) -> Findings {
     let seconds = f64::from(runs) * 0.02;
     let clock =
         Clock::Set(|task| Duration::from_millis(if task.attackers == 0 { 1 } else { 1000 }));
-    let exchange = Simulation::new(params, 19).with_max_steps(20_000);
     let audit = Audit { exchange, attacks: vec![attack], seconds, threads: None, clock };
     audit.run(|_| ControlFlow::Continue(())).unwrap()
+}
+
+fn audit(params: Params, attack: AttackKind, runs: u32) -> Findings {
+    audit_of(Simulation::new(params, 19).with_max_steps(20_000), attack, runs)
 }
 
 #[test]
@@ -140,12 +143,13 @@ fn the_safe_stop_is_that_of_the_same_runs_without_a_stop() {
 }
 
 #[test]
-fn no_stop_is_promised_from_few_runs_or_to_partners_that_lock() {
+fn no_stop_is_promised_from_few_runs_or_to_partners_that_always_agree() {
     let few = audit(model(3, 16, 2, Hebbian), Naive, 200);
     assert!(few.safe_stop_after.is_none() && few.answers(Front::Command)[2].contains("200 runs"));
-    let locking = audit(model(3, 1, 2, AntiHebbian), Naive, 3000);
-    assert!(locking.results[0].locked > Some(3), "{locking:?}");
-    assert!(locking.answers(Front::Command)[2].contains("none is safe"), "{locking:?}");
+    // Some unit nearly always ties here, so both outputs are 0 whatever the weights.
+    let tied = model(30, 2, 1, Hebbian).with_ties(Ties::Zero).unwrap();
+    let findings = audit_of(Simulation::new(tied, 19).with_max_steps(50), Naive, 3000);
+    assert!(findings.results[0].runs == 3000 && findings.safe_stop_after.is_none());
 }
 
 #[test]

@@ -174,7 +174,7 @@ def test_a_file_name_is_quoted_as_it_is_and_a_setting_as_a_keyword(tmp_path):
     with pytest.raises(OSError, match="a--seed--results.csv is empty; .* with results=$"):
         neurokey.read_results(path)
     with pytest.raises(ValueError, match="use ties='zero'$"):
-        neurokey.attack([[[1, -1]]], [0], [-1], l=1)
+        neurokey.attack([[[1, -1]]], [0], [-1], l=1, ties="minus")
 
 
 def test_the_command_reads_what_pandas_and_json_save_of_mixed_rows(command_rows, tmp_path):
@@ -205,5 +205,5 @@ def test_the_theory_as_published_is_the_commands(counts, command_rows):
 
 @pytest.mark.parametrize("name", sorted(set(neurokey.__all__) - {"__version__"}))
 def test_help_does_not_spell_out_type_unions(name):
-    text = pydoc.render_doc(getattr(neurokey, name), ties="minus")
+    text = pydoc.render_doc(getattr(neurokey, name))
     assert "numpy._typing" not in text and "typing.Union" not in text
