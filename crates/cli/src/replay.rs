@@ -6,9 +6,8 @@ use neurokey_attacks::AttackKind;
 use neurokey_channel::{MAX_TRANSCRIPT_BYTES, Transcript, TranscriptError};
 use neurokey_core::{Kernel, Machine, ModelValues, Params, Value};
 use neurokey_lab::{
-    audit::Fields,
     error::StudyError,
-    front::Front,
+    front::{Fields, Front},
     replay::{
         Log, MAX_TRACE_BYTES, Question, Recovery, Replay, Stage, Stolen, TRACE_TOO_LONG,
         recover_key, recover_weights,

@@ -1,6 +1,11 @@
-//! How a message spells a setting, which depends on who shows it.
+//! What the fronts are handed: rows of fields, and messages that spell a setting their way.
 
 use std::fmt::Display;
+
+use indexmap::IndexMap;
+
+/// A row of output, with its fields in order.
+pub type Fields = IndexMap<String, serde_json::Value>;
 
 /// Where a user gives the settings.
 #[derive(Clone, Copy, Debug, PartialEq)]

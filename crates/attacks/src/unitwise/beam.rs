@@ -121,6 +121,23 @@ impl Beam {
         }
     }
 
+    /// The chance that the unit's field is 0, given the candidates' `fields`.
+    #[inline(always)]
+    pub(super) fn chance_of_zero(&self, fields: impl Iterator<Item = i32>) -> f32 {
+        let zeros = self.masses.iter().zip(fields).filter(|&(_, field)| field == 0);
+        zeros.map(|(mass, _)| mass).sum::<f32>() / sum(&self.masses)
+    }
+
+    /// Multiplies the mass of each candidate whose field is 0 by `odds`.
+    #[inline(always)]
+    pub(super) fn weigh_zeros(&mut self, fields: impl Iterator<Item = i32>, odds: f32) {
+        for (mass, field) in self.masses.iter_mut().zip(fields) {
+            *mass *= if field == 0 { odds } else { 1.0 };
+        }
+        let total = sum(&self.masses);
+        self.masses.iter_mut().for_each(|mass| *mass /= total);
+    }
+
     /// Passes a lesson of which the parity says nothing.
     #[inline(always)]
     pub(super) fn rest(&mut self, model: DoubtModel) {

@@ -34,6 +34,10 @@ pub(super) use combination::GUESSES;
 
 /// Equal candidates are merged after this many lessons, time and again.
 const MERGING_LESSONS: usize = 16;
+/// A candidate may be only near A. Then it has a field of 0 where A has none, or misses A's, at about
+/// these odds.
+const FALSE_ZERO: f32 = 0.2;
+const UNSEEN_ZERO: f32 = 0.06;
 
 pub(super) struct Unitwise {
     params: Params,
@@ -174,6 +178,9 @@ impl Search {
         self.lessons.clear();
         for step in round {
             store.take_inputs(step.inputs);
+            if self.follows_a && self.tie == 0 {
+                self.hear_zeros(store, step);
+            }
             let Some(tau) = agreement(step) else {
                 if self.follows_a {
                     self.listen(store, step);
@@ -218,6 +225,25 @@ impl Search {
                 .iter_mut()
                 .zip(&self.messages)
                 .for_each(|(beam, &message)| beam.hear(message));
+        }
+    }
+
+    /// With zero ties, A's output also says whether any field is 0. In short units, that tells much.
+    #[inline(always)]
+    fn hear_zeros(&mut self, store: &mut Ensemble, step: &PublicStep<'_>) {
+        let (fields, k) = (store.evaluate(step.inputs, None).0, self.beams.len());
+        let of = |unit: usize| fields.chunks_exact(k).map(move |network| network[unit]);
+        let is_zero = step.outputs()[0] == 0;
+        if is_zero {
+            for (unit, (beam, lean)) in self.beams.iter().zip(&mut self.leans).enumerate() {
+                *lean = 1.0 - beam.chance_of_zero(of(unit));
+            }
+            parity::products_of_others(1.0, &self.leans, &mut self.messages);
+        }
+        for (unit, (beam, none_else)) in self.beams.iter_mut().zip(&self.messages).enumerate() {
+            let odds =
+                if is_zero { 1.0 / (1.0 - none_else * (1.0 - UNSEEN_ZERO)) } else { FALSE_ZERO };
+            beam.weigh_zeros(of(unit), odds);
         }
     }
 

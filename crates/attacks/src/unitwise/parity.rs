@@ -29,16 +29,23 @@ impl Loudest {
 /// Gives each unit τ times the product of the other units' leans: the σ that the parity asks of it.
 #[inline(always)]
 pub(super) fn send_messages(tau: i8, leans: &[f32], messages: &mut [f32]) {
+    products_of_others(tau.into(), leans, messages);
+    messages.iter_mut().for_each(|message| *message = damped(*message));
+}
+
+/// For each of the `factors`, `first` times all the others.
+#[inline(always)]
+pub(super) fn products_of_others(first: f32, factors: &[f32], products: &mut [f32]) {
     let audible = |product: f32| if product.abs() < FAINTEST { 0.0 } else { product };
-    let mut before = f32::from(tau);
-    for (message, lean) in messages.iter_mut().zip(leans) {
-        *message = before;
-        before = audible(before * lean);
+    let mut before = first;
+    for (product, factor) in products.iter_mut().zip(factors) {
+        *product = before;
+        before = audible(before * factor);
     }
     let mut after = 1.0;
-    for (message, lean) in messages.iter_mut().zip(leans).rev() {
-        *message = damped(audible(*message * after));
-        after = audible(after * lean);
+    for (product, factor) in products.iter_mut().zip(factors).rev() {
+        *product = audible(*product * after);
+        after = audible(after * factor);
     }
 }
 

@@ -1,14 +1,12 @@
 //! What an audit found.
 
-use indexmap::IndexMap;
 use neurokey_core::Params;
-use serde_json::Value;
 
 use super::verdict::verdict;
-use crate::{front::Front, task::Summary};
-
-/// The fields of a result, in the order of their columns.
-pub type Fields = IndexMap<String, Value>;
+use crate::{
+    front::{Fields, Front},
+    task::Summary,
+};
 
 /// What an audit found.
 #[derive(Clone, Debug)]

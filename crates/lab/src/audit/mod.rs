@@ -8,7 +8,7 @@ mod safe_stop;
 mod verdict;
 
 pub use clock::Clock;
-pub use findings::{Fields, Findings};
+pub use findings::Findings;
 
 use std::{ops::ControlFlow, time::Duration};
 

@@ -53,10 +53,9 @@ impl Fit {
     pub(super) fn promise(&self) -> f64 {
         let (params, guesses) =
             (self.hypothesis.params, self.following(Target::A).take(3).collect::<Vec<_>>());
-        let are_alike = |a: &Guess, b: &Guess| 10 * a.differences(b) <= a.weights.len();
         let twins = (0..guesses.len())
             .flat_map(|a| (0..a).map(move |b| (a, b)))
-            .filter(|&(a, b)| are_alike(guesses[a], guesses[b]));
+            .filter(|&(a, b)| !guesses[a].is_far_from(guesses[b]));
         let is_telling = params.k() > 1 && params.n() > 7 && params.start() == Start::default();
         self.evidence() + if is_telling { 2.5 * twins.count() as f64 } else { 0.0 }
     }

@@ -53,6 +53,17 @@ impl Guess {
     pub(super) fn differences(&self, other: &Self) -> usize {
         self.weights.iter().zip(&other.weights).filter(|(a, b)| a != b).count()
     }
+
+    /// Whether those are over a tenth.
+    pub(super) fn is_far_from(&self, other: &Self) -> bool {
+        10 * self.differences(other) > self.weights.len()
+    }
+
+    /// Whether they are no more than the outputs may leave open.
+    pub(super) fn is_close_to(&self, other: &Self) -> bool {
+        let all = self.weights.len();
+        self.differences(other) <= (all / 50).max(usize::from(all >= 10))
+    }
 }
 
 enum Listener {

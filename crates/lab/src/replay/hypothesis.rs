@@ -11,6 +11,8 @@ use crate::error::StudyError;
 const FIRST_DEPTHS: [usize; 10] = [1, 2, 3, 4, 5, 6, 8, 10, 16, 32];
 /// Models that are less likely than this share of the likeliest are tried only as neighbours.
 const LEAST_ODDS: f64 = 1e-3;
+/// The odds of a depth that the trace is far too short for.
+const CUT_SHORT: f64 = 0.02;
 const RULES: [(Rule, f64); 3] =
     [(Rule::Hebbian, 0.5), (Rule::AntiHebbian, 0.25), (Rule::RandomWalk, 0.25)];
 const STARTS: [(&str, f64); 3] = [("-L..L", 0.88), ("1..L", 0.06), ("0..L-1", 0.06)];
@@ -147,9 +149,12 @@ impl<'a> Space<'a> {
         }
         let (reading, params) = (&self.readings[hypothesis.reading], &hypothesis.params);
         let largest = largest_input(reading);
-        // Programs often draw their inputs from −L..L.
+        let lessons = reading.outputs.iter().filter(|[a, b]| a == b).count() as f64;
         let depth = |l: usize| {
-            (l, (l.max(3) as f64).powi(-2) + if l == largest && l > 1 { 0.8 } else { 0.0 })
+            // Programs often draw their inputs from −L..L.
+            let usual = (l.max(3) as f64).powi(-2) + if l == largest && l > 1 { 0.8 } else { 0.0 };
+            let is_reached = (lessons / fewest_lessons(params, l)).min(1.0).powi(4);
+            (l, usual * is_reached.max(CUT_SHORT))
         };
         let free = |name, share: f64| if self.given(name).is_some() { 1.0 } else { share };
         let has_order = params.k() > 1 && params.n() > 1;
@@ -280,6 +285,15 @@ impl<'a> Space<'a> {
         }
         found.split_off(1)
     }
+}
+
+/// About the fewest agreeing steps in which partners of depth `l` synchronise: the bounds must have
+/// erased each first weight. The bets are fair whatever the outputs are, so a prior may depend on those.
+fn fewest_lessons(params: &Params, l: usize) -> f64 {
+    let (values, x) = ((2 * l + 1) as f64, params.input_max() as f64);
+    let is_quick = params.k() == 1 || params.start() != Start::default();
+    let pace = (x * (x + 1.0) / 3.0).max(1.0) * if is_quick { 2.0 } else { 1.0 };
+    0.4 * values * values * (params.weight_count() as f64).ln().max(1.0) / pace
 }
 
 /// The model with K and N the other way round.

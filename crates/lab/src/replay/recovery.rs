@@ -11,12 +11,11 @@ use super::{
     log::Log,
     search::Search,
     trace::Trace,
-    verdict::{Case, are_close, has_stopped_missing},
+    verdict::{Case, has_stopped_missing},
 };
 use crate::{
-    audit::Fields,
     error::StudyError,
-    front::Front,
+    front::{Fields, Front},
     resources::{limits::check_seconds, threads::thread_count},
 };
 
@@ -159,7 +158,7 @@ pub fn recover_weights(
     let of_a = fit.best(Target::A).expect("it was chosen by its attempts");
     // The vote is surer of the last weight or two, but cannot tell A from B.
     let is_refuted = |voted| {
-        !replay.has_chosen_attacks() && has_stopped_missing(of_a) && !are_close(of_a, voted)
+        !replay.has_chosen_attacks() && has_stopped_missing(of_a) && !of_a.is_close_to(voted)
     };
     let guess =
         voted.map(|place| &fit.guesses[place]).filter(|&voted| !is_refuted(voted)).unwrap_or(of_a);

@@ -79,7 +79,7 @@ impl<'a> Search<'a> {
         self.limit.map(|limit| self.start + limit)
     }
 
-    fn steps(&self, hypothesis: &Hypothesis) -> u64 {
+    pub(super) fn steps(&self, hypothesis: &Hypothesis) -> u64 {
         self.space.readings[hypothesis.reading].outputs.len() as u64
     }
 
@@ -141,59 +141,58 @@ impl<'a> Search<'a> {
         let mut visited = Vec::new();
         while !visited.contains(&best) && !self.is_late {
             visited.push(best);
-            let is_tiny = self.fits[best].hypothesis.params.weight_count() <= TINY;
-            self.attempt(&[best], Target::A, if is_tiny { COMPARING + 2 } else { COMPARING })?;
-            let (own, record) = (self.fits[best].hypothesis, self.fits[best].record());
-            let mut neighbours = self.space.neighbours(
-                &own,
-                self.fits[best].wealth() < 2.0 * CONVINCING && self.space.has_given_size(),
-            );
-            if record.right_in_a_row >= BEYOND_DOUBT {
-                neighbours.retain(|other| {
-                    (other.params.l(), other.params.rule()) == (own.params.l(), own.params.rule())
-                });
-            }
-            let mut places: Vec<_> =
-                neighbours.into_iter().map(|other| self.place(other)).collect();
-            places.retain(|&place| (self.fits[place].prior == 0.0) == depart);
-            self.attempt(&places, Target::A, if is_tiny { COMPARING + 2 } else { 1 })?;
-            let is_in_doubt = record.right_in_a_row < SETTLED && !depart;
-            let is_likelier =
-                |&place: &usize| is_in_doubt && self.fits[place].prior > self.fits[best].prior;
+            let mut runners = self.try_neighbours(best, depart)?;
+            runners.push(best);
+            best = self.race(&runners, if depart { Fit::rank } else { Fit::standing })?;
+        }
+        Ok(best)
+    }
+
+    /// Gives a fit and its neighbours attempts, and returns those of them that predict anything.
+    fn try_neighbours(&mut self, centre: usize, depart: bool) -> Result<Vec<usize>, StudyError> {
+        let own = self.fits[centre].hypothesis;
+        let is_tiny = own.params.weight_count() <= TINY;
+        self.attempt(&[centre], Target::A, if is_tiny { COMPARING + 2 } else { COMPARING })?;
+        let (record, prior) = (self.fits[centre].record(), self.fits[centre].prior);
+        let reach = self.fits[centre].wealth() < 2.0 * CONVINCING && self.space.has_given_size();
+        let mut neighbours = self.space.neighbours(&own, reach);
+        if record.right_in_a_row >= BEYOND_DOUBT {
+            neighbours.retain(|other| {
+                (other.params.l(), other.params.rule()) == (own.params.l(), own.params.rule())
+            });
+        }
+        let mut places: Vec<_> = neighbours.into_iter().map(|other| self.place(other)).collect();
+        places.retain(|&place| (self.fits[place].prior == 0.0) == depart);
+        self.attempt(&places, Target::A, if is_tiny { COMPARING + 2 } else { 1 })?;
+        if record.right_in_a_row < SETTLED && !depart {
+            let is_likelier = |&place: &usize| self.fits[place].prior > prior;
             let likelier: Vec<_> = places.iter().copied().filter(is_likelier).collect();
             self.attempt(&likelier, Target::A, SIZES.len())?;
             self.attempt(&likelier, Target::Either, 2)?;
-            // Any other that predicts nothing at all is not worth more.
-            places
-                .retain(|&place| self.fits[place].wealth() >= (record.wealth / 4.0).min(4.0) - 4.0);
-            self.attempt(&places, Target::A, COMPARING)?;
-            places.retain(|&place| self.fits[place].wealth() >= SOME_WEALTH);
-            places.push(best);
-            let rank = |fits: &[Fit], place: usize| {
-                if depart { fits[place].rank() } else { fits[place].standing() }
-            };
-            let leader = |fits: &[Fit], places: &[usize]| {
-                places
-                    .iter()
-                    .copied()
-                    .max_by(|&a, &b| rank(fits, a).total_cmp(&rank(fits, b)))
-                    .unwrap_or(best)
-            };
-            // A close race between other weights is run again, with larger attempts.
-            let first = leader(&self.fits, &places);
-            let ending =
-                |place: usize| self.fits[place].best(Target::A).map(|guess| &guess.weights);
-            let is_close =
-                |&place: &usize| rank(&self.fits, place) + CLOSE_RACE >= rank(&self.fits, first);
-            let close: Vec<_> = places.iter().copied().filter(is_close).collect();
-            if close.iter().any(|&place| ending(place) != ending(first))
-                && self.fits[first].record().right_in_a_row < 2 * SETTLED
-            {
-                self.attempt(&close, Target::A, COMPARING + 3)?;
-            }
-            best = leader(&self.fits, &close);
         }
-        Ok(best)
+        // Any other that predicts nothing at all is not worth more.
+        places.retain(|&place| self.fits[place].wealth() >= (record.wealth / 4.0).min(4.0) - 4.0);
+        self.attempt(&places, Target::A, COMPARING)?;
+        places.retain(|&place| self.fits[place].wealth() >= SOME_WEALTH);
+        Ok(places)
+    }
+
+    /// The best of some `runners`. A close race between other weights is run again, with larger attempts.
+    fn race(&mut self, runners: &[usize], rank: fn(&Fit) -> f64) -> Result<usize, StudyError> {
+        let leader = |fits: &[Fit], places: &[usize]| {
+            let by_rank = |&a: &usize, &b: &usize| rank(&fits[a]).total_cmp(&rank(&fits[b]));
+            places.iter().copied().max_by(by_rank).unwrap_or(runners[0])
+        };
+        let first = &self.fits[leader(&self.fits, runners)];
+        let is_close = |&place: &usize| rank(&self.fits[place]) + CLOSE_RACE >= rank(first);
+        let close: Vec<_> = runners.iter().copied().filter(is_close).collect();
+        let ending = |fit: &Fit| fit.best(Target::A).map(|guess| guess.weights.clone());
+        if close.iter().any(|&place| ending(&self.fits[place]) != ending(first))
+            && first.record().right_in_a_row < 2 * SETTLED
+        {
+            self.attempt(&close, Target::A, COMPARING + 3)?;
+        }
+        Ok(leader(&self.fits, &close))
     }
 
     /// The fits that agree with what was given and have had an attempt, the most promising first.
@@ -214,7 +213,7 @@ impl<'a> Search<'a> {
         1.0 / self.fits.iter().map(|fit| fit.evidence().exp2()).sum::<f64>().max(1.0)
     }
 
-    fn is_convinced(&self) -> bool {
+    pub(super) fn is_convinced(&self) -> bool {
         self.chance() < (-CONVINCING).exp2()
     }
 

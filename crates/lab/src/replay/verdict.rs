@@ -17,18 +17,12 @@ const STOPPED_MISSING_UNAIDED: usize = 40;
 const LEAST_RECENT: f64 = 8.0;
 /// A trace of up to so many steps has no room for that. There, half the predictions will do if three
 /// attempts end with the very same weights.
-const SHORT_TRACE: usize = 100;
+const SHORT_TRACE: u64 = 100;
 /// The lead in recent winnings, in bits, at which a neighbour fits better; and within which, as well.
 const CLEAR_LEAD: f64 = 3.0;
 const NO_LEAD: f64 = 1.5;
 /// How many of the last steps tell whether the partners still disagree.
 const LAST_STEPS: usize = 30;
-
-/// Whether two guesses differ in no more weights than the outputs may leave open.
-pub(super) fn are_close(a: &Guess, b: &Guess) -> bool {
-    let all = a.weights.len();
-    a.differences(b) <= (all / 50).max(usize::from(all >= 10))
-}
 
 pub(super) fn has_stopped_missing(guess: &Guess) -> bool {
     let needed =
@@ -52,7 +46,7 @@ impl Case<'_> {
         self.fit
             .guesses
             .iter()
-            .filter(|other| other.target != Target::B && are_close(other, self.guess))
+            .filter(|other| other.target != Target::B && other.is_close_to(self.guess))
     }
 
     pub(super) fn right_in_a_row(&self) -> usize {
@@ -65,7 +59,7 @@ impl Case<'_> {
     }
 
     fn is_trusted(&self) -> bool {
-        let is_short = self.disagreements(usize::MAX).1 <= SHORT_TRACE;
+        let is_short = self.search.steps(&self.fit.hypothesis) <= SHORT_TRACE;
         let is_unanimous =
             is_short && self.votes() >= 3 && self.right_in_a_row() >= STOPPED_MISSING / 2;
         is_unanimous || self.witnesses().any(has_stopped_missing)
@@ -73,10 +67,9 @@ impl Case<'_> {
 
     /// Why the guess is not called the key; `None` if it is.
     pub(super) fn doubt(&self) -> Option<String> {
-        let is_luck = self.search.chance() >= (-CONVINCING).exp2();
         let doubt = self
             .better_model()
-            .or_else(|| is_luck.then(|| self.no_fit()))
+            .or_else(|| (!self.search.is_convinced()).then(|| self.no_fit()))
             .or_else(|| {
                 (!self.is_examined).then(|| "a model fits, but a similar one may fit better".into())
             })
@@ -176,8 +169,11 @@ impl Case<'_> {
         let is_good = |guess: &&Guess| {
             best_of_b.is_some_and(|best| guess.record.recent + CLEAR_LEAD >= best.record.recent)
         };
-        let shares_weights =
-            self.fit.following(Target::B).filter(is_good).any(|guess| are_close(guess, self.guess));
+        let shares_weights = self
+            .fit
+            .following(Target::B)
+            .filter(is_good)
+            .any(|guess| guess.is_close_to(self.guess));
         let (differing, steps) = self.disagreements(LAST_STEPS);
         match best_of_b.filter(|guess| has_stopped_missing(guess)) {
             _ if self.disagreements(1).0 > 0 => {
@@ -223,7 +219,6 @@ impl Case<'_> {
 
     fn ambiguity(&self) -> Option<String> {
         let is_equal = |rival: &&Fit| {
-            let differs = |guess: &Guess| 10 * guess.differences(self.guess) > guess.weights.len();
             // Of two that were searched for, the more usual one has a start.
             let odds = if rival.prior > 0.0 {
                 (rival.prior / self.fit.prior).log2().min(0.0)
@@ -233,7 +228,10 @@ impl Case<'_> {
             let is_near = rival.record().recent + NO_LEAD + odds >= self.fit.record().recent
                 && rival.wealth() >= self.fit.wealth() / 2.0;
             let is_right = |guess: &Guess| guess.record.right_in_a_row >= STOPPED_MISSING / 2;
-            is_near && rival.best(Target::A).is_some_and(|guess| is_right(guess) && differs(guess))
+            is_near
+                && rival
+                    .best(Target::A)
+                    .is_some_and(|guess| is_right(guess) && guess.is_far_from(self.guess))
         };
         let [theirs, ours] = self.contrast(self.rivals().find(is_equal)?);
         Some(format!(

@@ -27,13 +27,18 @@ pub struct Log {
 impl Log {
     /// Reads a file of any form. `inputs` is K · N, if that is known.
     pub fn read(file: impl Read, inputs: Option<usize>) -> Result<Self, StudyError> {
-        let table = formats::read(file, inputs.unwrap_or(0))?;
+        let mut table = formats::read(file, inputs.unwrap_or(0))?;
         if table.rows() == 0 {
             return Err(refusal(
                 "it has no steps, and is not a transcript; record a row of numbers for each step",
             ));
         }
         let layouts = layouts(&table, inputs)?;
+        // It may have held an input or an output, whose loss no attack could name.
+        let empty = (0..table.width).find(|&column| table.is_empty(column));
+        table.notes.extend(empty.map(|column| {
+            format!("column {} is empty; if it held an input or an output, restore it", column + 1)
+        }));
         if layouts.is_empty() {
             let hint = [&["no column near either end can be an output, of -1, 0 or 1, beside inputs; log both outputs with the inputs of each step".into()], &table.notes[..]];
             return Err(refusal(hint.concat().join("; ")));

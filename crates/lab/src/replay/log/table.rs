@@ -29,6 +29,7 @@ pub(super) struct Course {
     /// How many of its values are no whole numbers within ±127, and what to say of the first.
     pub(super) unfit: usize,
     pub(super) complaint: String,
+    is_filled: bool,
 }
 
 #[derive(Clone, Default)]
@@ -146,8 +147,13 @@ impl Table {
                 (course.falls, course.restart) = (course.falls + 1, row);
             }
             course.last = value;
+            course.is_filled |= !matches!(cell, Cell::Text(""));
         }
         Ok(())
+    }
+
+    pub(super) fn is_empty(&self, column: usize) -> bool {
+        self.course(column).is_some_and(|course| !course.is_filled)
     }
 
     /// Whether the column counts steps or time, perhaps in several exchanges.

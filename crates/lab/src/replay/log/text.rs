@@ -72,8 +72,16 @@ fn is_printed(line: &str) -> bool {
     memchr::memchr3_iter(b'[', b'(', b'=', bytes).any(|at| {
         let follows_name =
             at > 0 && (bytes[at - 1].is_ascii_alphanumeric() || b"]_".contains(&bytes[at - 1]));
-        bytes[at] == b'=' || !follows_name || line[..at].ends_with("int64")
+        let is_list = !follows_name && in_brackets(&line[at..]).is_none();
+        bytes[at] == b'=' || is_list || line[..at].ends_with("int64")
     })
+}
+
+/// The digits of a negative number as accountants write it, such as `(3)`, if the text begins with one.
+fn in_brackets(text: &str) -> Option<&str> {
+    let rest = text.strip_prefix('(')?;
+    let length = rest.find(|c: char| !c.is_ascii_digit() && c != '.')?;
+    (length > 0 && rest[length..].starts_with(')')).then(|| &rest[..length])
 }
 
 fn depth_of(line: &str) -> i64 {
@@ -111,6 +119,7 @@ fn number(cell: &str) -> Option<f64> {
         "1" | "True" | "true" | "TRUE" => Some(1.0),
         "-1" => Some(-1.0),
         "0" | "False" | "false" | "FALSE" => Some(0.0),
+        _ if cell.ends_with(')') => in_brackets(cell)?.parse().ok().map(|size: f64| -size),
         _ => numbers::number(cell, DecimalMark::guess(cell, false)),
     }
 }
