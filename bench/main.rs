@@ -5,6 +5,7 @@
 
 mod channel;
 mod device;
+mod estimate;
 mod measure;
 mod memory;
 mod release;
@@ -17,6 +18,9 @@ mod wide_inputs;
 const SECTIONS: &[(&str, fn())] = &[
     ("simulator", simulator::run),
     ("release", release::run),
+    ("reproduce", release::reproduce),
+    ("install", release::install),
+    ("estimate", estimate::run),
     ("wide-inputs", wide_inputs::run),
     ("unitwise", unitwise::run),
     ("replay", replay::run),

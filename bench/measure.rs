@@ -5,6 +5,8 @@ use std::{
     process::{Command, Stdio},
 };
 
+use serde_json::Value;
+
 const ROUNDS: usize = 15;
 
 /// What a ratio or a value should be.
@@ -34,13 +36,19 @@ pub fn header(unit: &str) {
 }
 
 /// Measures `first` and `second` in turn, and prints the medians of each and of their ratio.
-pub fn compare(
+pub fn compare(case: &str, goal: Goal, first: impl FnMut() -> f64, second: impl FnMut() -> f64) {
+    compare_in(ROUNDS, case, goal, first, second);
+}
+
+/// The same in so many `rounds`, for long jobs.
+pub fn compare_in(
+    rounds: usize,
     case: &str,
     goal: Goal,
     mut first: impl FnMut() -> f64,
     mut second: impl FnMut() -> f64,
 ) {
-    let rounds: Vec<_> = (0..ROUNDS).map(|_| (first(), second())).collect();
+    let rounds: Vec<_> = (0..rounds).map(|_| (first(), second())).collect();
     let [_, first, _] = quartiles(rounds.iter().map(|round| round.0));
     let [_, second, _] = quartiles(rounds.iter().map(|round| round.1));
     let [low, ratio, high] = quartiles(rounds.iter().map(|(first, second)| first / second));
@@ -96,15 +104,38 @@ pub fn simulate(flags: &str) -> impl FnMut() -> f64 + use<> {
 
 /// The same for another build of the command.
 pub fn simulate_with(program: &Path, flags: &str) -> impl FnMut() -> f64 + use<> {
+    let (program, job) = (program.to_owned(), format!("simulate {flags}"));
+    move || {
+        let row = result_of(&program, &job);
+        1e9 * number(&row, "seconds") / number(&row, "steps")
+    }
+}
+
+/// The one result of a `job` with the seed 1, on one thread unless it says otherwise.
+pub fn result_of(program: &Path, job: &str) -> Value {
     let mut command = Command::new(program);
-    command.args(["simulate", "--seed", "1", "--format", "jsonl"]).args(flags.split(' '));
-    if !flags.contains("--threads") {
+    command.args(job.split(' ')).args(["--seed", "1", "--format", "jsonl"]);
+    if !job.contains("--threads") {
         command.args(["--threads", "1"]);
     }
-    move || {
-        let row: serde_json::Value = serde_json::from_str(&output(&mut command)).expect("one row");
-        1e9 * row["seconds"].as_f64().expect("seconds") / row["steps"].as_f64().expect("steps")
-    }
+    serde_json::from_str(&output(&mut command)).expect("one row")
+}
+
+pub fn number(row: &Value, field: &str) -> f64 {
+    row[field].as_f64().unwrap_or_else(|| panic!("no {field} in {row}"))
+}
+
+/// What GNU time reports of `command` in this `format`.
+pub fn timed(format: &str, folder: &Path, command: &[&str]) -> String {
+    let report = scratch().join(format!("time-{:?}", std::thread::current().id()));
+    output(
+        Command::new("time")
+            .args(["-f", format, "-o"])
+            .arg(&report)
+            .args(command)
+            .current_dir(folder),
+    );
+    std::fs::read_to_string(report).expect("a report")
 }
 
 /// The nanoseconds per step of a C program in this folder, compiled for these sizes and this CPU.

@@ -1,24 +1,11 @@
 //! Peak resident memory, as GNU time reports it.
 
-use std::process::Command;
-
-use crate::measure::{Goal, NEUROKEY, output, scratch};
+use crate::measure::{Goal, NEUROKEY, scratch, timed};
 
 /// The peak memory of `neurokey ARGUMENTS`, in MB.
 pub fn peak(arguments: &str) -> f64 {
-    let report =
-        scratch().join(format!("peak-{}", arguments.split(' ').next().unwrap_or_default()));
-    let mut command = Command::new("time");
-    output(
-        command
-            .args(["-f", "%M", "-o"])
-            .arg(&report)
-            .arg(NEUROKEY)
-            .args(arguments.split(' '))
-            .current_dir(scratch()),
-    );
-    let kibibytes: f64 =
-        std::fs::read_to_string(report).expect("a report").trim().parse().expect("a number");
+    let command: Vec<_> = [NEUROKEY].into_iter().chain(arguments.split(' ')).collect();
+    let kibibytes: f64 = timed("%M", scratch(), &command).trim().parse().expect("a number");
     kibibytes * 1024.0 / 1e6
 }
 

@@ -9,7 +9,10 @@ use std::{
 
 use neurokey::{Kernel, Pair, Params, PublicInputs, Rule};
 
-use crate::measure::{Goal, NEUROKEY, compare, header, output, scratch};
+use crate::{
+    measure::{Goal, NEUROKEY, compare_in, header, output, scratch},
+    memory::peak,
+};
 
 /// A file of an exchange, up to its end or to so many `steps`, and its model as flags.
 fn record([k, n, l]: [usize; 3], rule: Rule, steps: u64) -> (PathBuf, String) {
@@ -42,16 +45,26 @@ pub fn run() {
         ([3, 100, 3], Rule::AntiHebbian),
         ([4, 75, 5], Rule::Hebbian),
         ([8, 16, 2], Rule::RandomWalk),
+        ([16, 16, 2], Rule::RandomWalk),
     ] {
         let (path, model) = record(size, rule, 0);
         let case = format!("no flags, `{model}`");
-        compare(&case, Goal::AtMost(20.0), milliseconds(&path, ""), milliseconds(&path, &model));
+        compare_in(
+            5,
+            &case,
+            Goal::AtMost(20.0),
+            milliseconds(&path, ""),
+            milliseconds(&path, &model),
+        );
     }
     let [long, short] = [20_000, 2000].map(|steps| record([3, 100, 3], Rule::Hebbian, steps).0);
-    compare(
-        "20,000 steps, 2,000",
-        Goal::AtMost(12.0),
-        milliseconds(&long, ""),
-        milliseconds(&short, ""),
-    );
+    let goal = Goal::AtMost(12.0);
+    compare_in(5, "20,000 steps, 2,000", goal, milliseconds(&long, ""), milliseconds(&short, ""));
+    println!();
+    header("MB");
+    let [long, short] = [long, short].map(|path| {
+        let name = path.file_name().expect("a name").to_string_lossy().into_owned();
+        move || peak(&format!("replay --seed 1 {name}"))
+    });
+    compare_in(1, "20,000 steps, 2,000", goal, long, short);
 }

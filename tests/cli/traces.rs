@@ -202,6 +202,16 @@ fn noise_exits_with_1_and_the_guess_is_written_all_the_same() {
 }
 
 #[test]
+fn an_emptied_column_is_named() {
+    let (mut rows, _) = record();
+    rows.iter_mut().for_each(|row| row[5] = 99);
+    let folder = Folder::new().with("t.csv", table(&rows, ",", i32::to_string).replace("99", ""));
+    let output = folder.neurokey("replay t.csv -K 23 -L 3 --seed 1").output().unwrap();
+    assert_eq!(output.status.code(), Some(1));
+    assert!(crate::common::text(&output.stderr).contains("column 6 is empty"));
+}
+
+#[test]
 fn mistakes_name_their_cause() {
     let (rows, _) = record();
     let changed = |change: &dyn Fn(usize, &mut Vec<i32>)| {
@@ -235,7 +245,6 @@ fn mistakes_name_their_cause() {
         (in_line(1, "one"), MODEL, 1, "line 1: \"one\""),
         (in_line(9, "#DIV/0!"), "", 1, "line 9: \"#DIV/0!\""),
         (in_line(9, "0.5"), MODEL, 1, "not a whole number"),
-        (changed(&|_, row| row[5] = 99).replace("99", ""), "-K 23 -L 3", 1, "column 6 is empty"),
         (plain.clone(), "-K 4 -N 10 -L 3", 2, "N would be 6"),
         (plain.clone(), "-K 5", 2, "a step has 24 inputs"),
         (plain.clone(), "--ties minus", 2, "--ties zero"),

@@ -3,18 +3,21 @@
 use std::{convert::Infallible, fmt, io};
 
 use chacha20::ChaCha20Rng;
+use fearless_simd::Simd;
 use rand::{SeedableRng, TryRng};
 use zeroize::Zeroize;
 
 use crate::{
     error::ModelError,
+    exchange::lesson::flip_weakest,
     fast::kernel::{
+        block::identical,
         instruction_set::{dispatch, unrolled},
         step,
     },
     inputs::Inputs,
     machine::Machine,
-    parameters::params::{Params, check_papers_machine},
+    parameters::params::{PAPER_MAX_K, Params, check_papers_machine},
     sign::{Sign, Signs},
 };
 
@@ -83,8 +86,9 @@ impl Generator {
     /// Whether both will give the same stream because they are in the same state. This is for
     /// studies: the time that it takes depends on the weights.
     pub fn same_state(&self, other: &Self) -> bool {
-        self.machine.params() == other.machine.params()
-            && self.inputs.bits == other.inputs.bits
+        self.inputs.bits.len() == other.inputs.bits.len()
+            && identical(&self.inputs.bits, &other.inputs.bits, &mut 0)
+            && self.machine.params() == other.machine.params()
             && self.machine.0.blocks == other.machine.0.blocks
     }
 
@@ -101,46 +105,51 @@ impl Generator {
     }
 
     fn generate(&mut self, bytes: &mut [u8], bits_per_byte: usize) {
-        let (weights, inputs) = (&mut self.machine.0, &mut self.inputs);
-        let (shape, rule, blocks) = (&weights.shape, weights.params.rule(), &mut weights.blocks);
-        let mut fields = [0; Params::MAX_K];
-        dispatch!(weights.kernel, shape.planes, |simd, P| {
-            unrolled!(
-                simd,
-                P,
-                shape,
-                blocks = 2,
-                for byte in bytes {
-                    *byte = 0;
-                    for _ in 0..bits_per_byte {
-                        let mut hidden = [Signs::default()];
-                        step::evaluate::<_, P>(
-                            simd,
-                            shape,
-                            blocks,
-                            &inputs.bits,
-                            Sign::Minus,
-                            &mut fields,
-                            &mut hidden,
-                        );
-                        let tau = hidden[0].product();
-                        let direction = rule.direction(tau);
-                        step::learn::<_, P>(
-                            simd,
-                            shape,
-                            blocks,
-                            &inputs.bits,
-                            &hidden,
-                            tau,
-                            direction,
-                        );
-                        step::shift(simd, shape, &mut inputs.bits, &hidden);
-                        *byte = *byte << 1 | u8::from(tau.is_plus());
-                    }
-                }
-            )
+        let (kernel, planes) = (self.machine.0.kernel, self.machine.0.shape.planes);
+        let mut fields = [0; PAPER_MAX_K];
+        dispatch!(kernel, planes, |simd, P| {
+            self.generate_on::<_, P>(simd, &mut fields, bytes, bits_per_byte)
         });
-        fields[..shape.k].iter_mut().zeroize();
+        fields[..self.machine.0.shape.k].iter_mut().zeroize();
+    }
+
+    #[inline(always)]
+    fn generate_on<S: Simd, const P: usize>(
+        &mut self,
+        simd: S,
+        fields: &mut [i32],
+        bytes: &mut [u8],
+        bits_per_byte: usize,
+    ) {
+        let (Self { machine: Machine(weights), inputs }, mut hidden) =
+            (&mut *self, [Signs::default()]);
+        let (shape, rule) = (&weights.shape, weights.params.rule());
+        unrolled!(
+            simd,
+            shape,
+            [{ k: 3, blocks: 1 } if P <= 5, { k: 3, blocks: 2 } if P <= 5],
+            gather(bytes, bits_per_byte, #[inline(always)] || {
+                let (w, x) = (&mut weights.blocks, &mut inputs.bits);
+                step::evaluate::<S, P>(simd, shape, w, x, Sign::Minus, fields, &mut hidden);
+                let tau = hidden[0].product_of(shape.k);
+                step::learn::<S, P>(simd, shape, w, x, &hidden, tau, rule.direction(tau));
+                step::shift(simd, shape, x, &hidden);
+                tau
+            }),
+            else self.generate_any_size(fields, bytes, bits_per_byte)
+        );
+    }
+
+    #[inline(never)]
+    fn generate_any_size(&mut self, fields: &mut [i32], bytes: &mut [u8], bits_per_byte: usize) {
+        let (Self { machine: Machine(weights), inputs }, mut hidden) = (self, [Signs::default()]);
+        gather(bytes, bits_per_byte, || {
+            weights.evaluate(inputs, Sign::Minus, fields, &mut hidden);
+            let tau = hidden[0].product_of(weights.shape.k);
+            weights.learn(inputs, &hidden, tau);
+            inputs.shift_each(&hidden);
+            tau
+        });
     }
 
     fn next_bytes<const COUNT: usize>(&mut self) -> [u8; COUNT] {
@@ -148,6 +157,31 @@ impl Generator {
         self.fill(&mut bytes);
         bytes
     }
+}
+
+/// Puts so many of the `next` bits in each byte, the first one highest.
+#[inline(always)]
+fn gather(bytes: &mut [u8], bits_per_byte: usize, mut next: impl FnMut() -> Sign) {
+    for byte in bytes {
+        *byte = 0;
+        for _ in 0..bits_per_byte {
+            *byte = *byte << 1 | u8::from(next().is_plus());
+        }
+    }
+}
+
+/// One step of a machine that knows the generator's bit `tau`. It learns with the geometric correction,
+/// and feeds back its own σ.
+///
+/// # Panics
+/// Unless it is a machine that a generator may have, with its own `inputs`.
+pub fn imitate_generator(student: &mut Machine, inputs: &mut Inputs, tau: Sign) {
+    let (weights, mut hidden) = (&mut student.0, [Signs::default()]);
+    let fields = &mut [0; PAPER_MAX_K][..weights.shape.k];
+    weights.evaluate(inputs.fitting(&weights.shape), Sign::Minus, fields, &mut hidden);
+    flip_weakest(tau, fields, &mut hidden);
+    weights.learn(inputs, &hidden, tau);
+    inputs.shift_each(&hidden);
 }
 
 impl TryRng for Generator {

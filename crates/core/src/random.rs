@@ -141,7 +141,7 @@ impl TryRng for SimulationRng {
 }
 
 /// The public randomness of one simulated run.
-#[derive(Clone)]
+#[derive(Clone, Default)]
 pub struct SimulationSource {
     pub(crate) generators: sfc::State,
     pub(crate) bit_counter: u64,
@@ -164,9 +164,7 @@ impl InputSource for SimulationSource {
         let state = &mut self.generators;
         match &shape.bytes {
             None => dispatch!(kernel, |simd| sfc::draw_inputs(simd, shape, state, bits)),
-            Some(layout) => {
-                dispatch!(kernel, |simd| uniform::draw(simd, layout, *range, state, bits))
-            }
+            Some(layout) => uniform::draw_on(*kernel, layout, *range, state, bits),
         }
     }
 

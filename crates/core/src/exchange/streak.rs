@@ -12,17 +12,23 @@ pub struct Streak {
 }
 
 impl Streak {
+    /// The most that `now` has been at the start of a round, this one included.
+    #[inline(always)]
+    pub(crate) fn longest(self) -> u64 {
+        self.longest_before.max(self.now)
+    }
+
     /// Counts a round of one step.
     #[inline(always)]
     pub(crate) fn count_step(&mut self, agreed: bool) {
-        self.longest_before = self.longest_before.max(self.now);
+        self.longest_before = self.longest();
         self.now = if agreed { self.now + 1 } else { 0 };
     }
 
     /// Counts a package of steps.
     #[inline]
     pub(crate) fn count_round(&mut self, agreements: impl Iterator<Item = bool>) {
-        self.longest_before = self.longest_before.max(self.now);
+        self.longest_before = self.longest();
         self.now = agreements.fold(self.now, |now, agreed| if agreed { now + 1 } else { 0 });
     }
 

@@ -2,6 +2,7 @@
 
 use std::borrow::Cow;
 
+use fearless_simd::Simd;
 use zeroize::{Zeroize, Zeroizing};
 
 use crate::{
@@ -50,7 +51,14 @@ impl Weights {
 
     /// Makes the weights uniformly random within the start's range.
     pub(crate) fn draw(&mut self, state: &mut sfc::State) {
-        let Self { shape, params, kernel, blocks } = self;
+        let mut blocks = std::mem::take(&mut self.blocks);
+        self.draw_into(state, &mut blocks);
+        self.blocks = blocks;
+    }
+
+    /// The same for other `blocks` of this form.
+    pub(crate) fn draw_into(&self, state: &mut sfc::State, blocks: &mut [Block]) {
+        let Self { shape, params, kernel, .. } = self;
         let (low, high) = params.first_weights().into_inner();
         match &shape.bytes {
             None if params.has_full_start() => dispatch!(kernel, shape.planes, |simd, P| {
@@ -64,7 +72,7 @@ impl Weights {
             }
             Some(layout) => {
                 let range = ValueRange::between(low, high, true);
-                dispatch!(kernel, |simd| uniform::draw(simd, layout, range, state, blocks))
+                uniform::draw_on(*kernel, layout, range, state, blocks)
             }
         }
     }
@@ -131,6 +139,7 @@ impl Weights {
     }
 
     /// Computes the fields, and σ with `tie` where a field is 0.
+    #[inline]
     pub(crate) fn evaluate(
         &self,
         inputs: &Inputs,
@@ -138,70 +147,49 @@ impl Weights {
         fields: &mut [i32],
         hidden: &mut [Signs],
     ) {
+        self.evaluate_on(&self.blocks, &inputs.bits, tie, fields, hidden);
+    }
+
+    /// The same for other `blocks` of this form.
+    pub(crate) fn evaluate_on(
+        &self,
+        blocks: &[Block],
+        inputs: &[Block],
+        tie: Sign,
+        fields: &mut [i32],
+        hidden: &mut [Signs],
+    ) {
         if let Some(layout) = &self.shape.bytes {
-            return dispatch!(self.kernel, |simd| {
-                networks::evaluate(simd, layout, &self.blocks, &inputs.bits, tie, fields, hidden)
-            });
+            return networks::evaluate_on(self.kernel, layout, blocks, inputs, tie, fields, hidden);
         }
         dispatch!(self.kernel, self.shape.planes, |simd, P| {
-            let shape = &self.shape;
-            unrolled!(
-                simd,
-                P,
-                shape,
-                blocks = 1 | 2,
-                shape.with_short_rows(
-                    #[inline(always)]
-                    |shape| step::evaluate::<_, P>(
-                        simd,
-                        shape,
-                        &self.blocks,
-                        &inputs.bits,
-                        tie,
-                        fields,
-                        hidden
-                    )
-                )
-            )
+            evaluate_planes::<_, P>(simd, &self.shape, blocks, inputs, tie, fields, hidden)
         });
     }
 
+    #[inline]
     pub(crate) fn learn(&mut self, inputs: &Inputs, hidden: &[Signs], tau: Sign) {
-        let Self { shape, params, kernel, blocks } = self;
-        let direction = params.rule().direction(tau);
-        if let Some(layout) = &shape.bytes {
-            return dispatch!(kernel, |simd| {
-                networks::learn(
-                    simd,
-                    layout,
-                    shape.l as i8,
-                    blocks,
-                    &inputs.bits,
-                    hidden,
-                    [tau, direction],
-                )
-            });
-        }
-        dispatch!(kernel, shape.planes, |simd, P| {
-            unrolled!(
-                simd,
-                P,
-                shape,
-                blocks = 1 | 2,
-                shape.with_short_rows(
-                    #[inline(always)]
-                    |shape| step::learn::<_, P>(
-                        simd,
-                        shape,
-                        blocks,
-                        &inputs.bits,
-                        hidden,
-                        tau,
-                        direction
-                    )
-                )
-            )
-        });
+        let lesson = [tau, self.params.rule().direction(tau)];
+        learn(&self.shape, self.kernel, &mut self.blocks, &inputs.bits, hidden, lesson);
+    }
+
+    /// The same for other `blocks` of this form.
+    #[inline]
+    pub(crate) fn learn_on(
+        &self,
+        blocks: &mut [Block],
+        inputs: &[Block],
+        hidden: &[Signs],
+        tau: Sign,
+    ) {
+        learn(
+            &self.shape,
+            self.kernel,
+            blocks,
+            inputs,
+            hidden,
+            [tau, self.params.rule().direction(tau)],
+        );
     }
 
     /// The first network in the storage of `other`, if the two have the same K, N and L.
@@ -231,9 +219,9 @@ impl Weights {
         self.params.weight_count() - differences
     }
 
-    /// ρ of one unit, between this single network and the network `v` (equation 6).
-    fn unit_overlap(&self, unit: usize, v: &[Block]) -> f64 {
-        let (shape, length, u) = (&self.shape, self.shape.unit_blocks(), &self.blocks[..]);
+    /// ρ of one unit, between two networks of this form (equation 6).
+    pub(crate) fn unit_overlap(&self, unit: usize, u: &[Block], v: &[Block]) -> f64 {
+        let (shape, length) = (&self.shape, self.shape.unit_blocks());
         let products = match &shape.bytes {
             None => {
                 let (u, v) = (&u[unit * length..][..length], &v[unit * length..][..length]);
@@ -255,7 +243,13 @@ impl Weights {
 
     /// ρ between this single network and the network `v`, averaged over the units.
     pub(crate) fn overlap(&self, v: &[Block]) -> f64 {
-        (0..self.shape.k).map(|unit| self.unit_overlap(unit, v)).sum::<f64>() / self.shape.k as f64
+        self.overlap_between(&self.blocks, v)
+    }
+
+    /// The same between two networks of this form.
+    pub(crate) fn overlap_between(&self, u: &[Block], v: &[Block]) -> f64 {
+        (0..self.shape.k).map(|unit| self.unit_overlap(unit, u, v)).sum::<f64>()
+            / self.shape.k as f64
     }
 
     /// Whether [`overlap`](Self::overlap) is at least `least`. One unit mostly rules that out, so
@@ -265,7 +259,7 @@ impl Weights {
         // The margin leaves any close call to the sum in its usual order.
         let mut slack = (1.0 - least + 1e-9) * k as f64;
         let is_possible = (first..k).chain(0..first).all(|unit| {
-            let overlap = self.unit_overlap(unit, v);
+            let overlap = self.unit_overlap(unit, &self.blocks, v);
             if overlap < worst {
                 (worst, *laggard) = (overlap, unit);
             }
@@ -288,6 +282,60 @@ impl Weights {
         }
         counts
     }
+}
+
+#[inline(always)]
+fn evaluate_planes<S: Simd, const P: usize>(
+    simd: S,
+    shape: &Shape,
+    blocks: &[Block],
+    inputs: &[Block],
+    tie: Sign,
+    fields: &mut [i32],
+    hidden: &mut [Signs],
+) {
+    unrolled!(
+        simd,
+        shape,
+        [{ k: 3, blocks: 1 } if P <= 5, { k: 3, blocks: 2 } if P <= 5, { blocks: 1 } if true],
+        step::evaluate::<S, P>(simd, shape, blocks, inputs, tie, fields, hidden)
+    );
+}
+
+/// `lesson` has τ and the direction.
+fn learn(
+    shape: &Shape,
+    kernel: Kernel,
+    blocks: &mut [Block],
+    inputs: &[Block],
+    hidden: &[Signs],
+    lesson: [Sign; 2],
+) {
+    match &shape.bytes {
+        Some(layout) => {
+            networks::learn_on(kernel, layout, shape.l as i8, blocks, inputs, hidden, lesson)
+        }
+        None => dispatch!(kernel, shape.planes, |simd, P| {
+            learn_planes::<_, P>(simd, shape, blocks, inputs, hidden, lesson)
+        }),
+    }
+}
+
+#[inline(always)]
+fn learn_planes<S: Simd, const P: usize>(
+    simd: S,
+    shape: &Shape,
+    blocks: &mut [Block],
+    inputs: &[Block],
+    hidden: &[Signs],
+    [tau, direction]: [Sign; 2],
+) {
+    unrolled!(
+        simd,
+        shape,
+        [{ k: 3, blocks: 1 } if P <= 5, { k: 3, blocks: 2 } if P <= 5, { blocks: 1 } if true],
+        step::learn::<S, P>(simd, shape, blocks, inputs, hidden, tau, direction)
+    );
 }
 
 impl Drop for Weights {

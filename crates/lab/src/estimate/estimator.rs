@@ -12,7 +12,10 @@ use super::{
     sampling::Sample,
     sums::{FEWEST_REPEATS, Sums},
 };
-use crate::task::{FEWEST_WINS, Summary, Task, empty_summary};
+use crate::{
+    task::{FEWEST_WINS, Summary, Task, empty_summary},
+    trial::Criterion,
+};
 
 /// The pilot's plain runs choose the method. They are far from those that count, and do not count
 /// themselves, so that the choice adds no bias.
@@ -22,12 +25,22 @@ const FIRST_PILOT_ROUND: u64 = 32;
 const ENOUGH_PILOT_WINS: f64 = 10.0;
 const HOPELESS_RUNS: u64 = 128;
 
-/// Plain runs take less time than a splitting if the attack wins one in this many, as measured at
-/// ±20%. It is no timing, so that a seed gives the same method on every machine.
+/// Plain runs are made if the attack wins one in this many, and are then no slower than a splitting
+/// or nearly so. A seed must keep its method, so this cannot follow the speed of either.
 fn break_even_odds(task: &Task) -> u64 {
     let Task::Simulation(task) = task else { return 128 };
-    // Walkers step one at a time, while plain runs may go side by side.
-    let speed = task.side_by_side().map_or(1, |runs| if runs.is_in_lanes() { 8 } else { 2 });
+    let params = &task.params;
+    let is_plain = task.side_by_side().is_some()
+        && task.criterion == Criterion::Weights
+        && params.package() == 1;
+    let is_short = params.n() <= 320 && !params.has_wide_inputs();
+    let speed = if !is_plain {
+        1
+    } else if is_short {
+        8
+    } else {
+        2
+    };
     // The simple attack's overlap jumps, so it takes more repeats and more resamplings.
     128 * speed * if task.attack_name() == AttackKind::Simple.name() { 4 } else { 1 }
 }

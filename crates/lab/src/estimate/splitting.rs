@@ -99,15 +99,19 @@ pub(super) fn repeat<W: Walker>(
     let (mut interval, mut until) = ((depth * depth) as f64, 0);
     loop {
         until += interval.round() as u64;
+        let made =
+            |walkers: &[Weighted<W>]| walkers.iter().map(|one| one.walker.steps()).sum::<u64>();
+        let before = made(&walkers);
+        W::walk(walkers.iter_mut().map(|one| &mut one.walker), until, stop);
+        *steps += made(&walkers).saturating_sub(before);
+        if stop.load(Ordering::Relaxed) {
+            return None;
+        }
         walkers.retain_mut(|Weighted { walker, weight, place }| {
-            let (first, mut goes_on) = (walker.steps(), true);
-            while goes_on && walker.steps() < until {
-                goes_on = !stop.load(Ordering::Relaxed) && walker.walk();
-            }
-            *steps += walker.steps() - first;
+            let goes_on = walker.steps() >= until;
             if goes_on {
                 *place = Place::of(walker);
-            } else if !stop.load(Ordering::Relaxed) {
+            } else {
                 let Outcome { won, synced, .. } = walker.end();
                 ends.won += f64::from(won) * *weight * roulette.stake;
                 ends.unsynced += f64::from(!synced) * *weight * roulette.stake;
@@ -115,9 +119,7 @@ pub(super) fn repeat<W: Walker>(
             goes_on
         });
         let left: f64 = walkers.iter().map(|walker| walker.weight).sum();
-        if stop.load(Ordering::Relaxed) {
-            return None;
-        } else if walkers.is_empty() || !roulette.survives(left, ends.won, &mut rng) {
+        if walkers.is_empty() || !roulette.survives(left, ends.won, &mut rng) {
             return Some(ends);
         }
         let lightest = (LIGHTEST * ends.won / roulette.stake).max(DEEPEST * left);
@@ -187,7 +189,7 @@ mod tests {
     use neurokey_core::{Purpose, Streams};
 
     use super::*;
-    use crate::statistics::Estimate;
+    use crate::{statistics::Estimate, trial::one_by_one};
 
     /// A gambler who starts with 1, wins a third of the games, and stops at 0 or at [`GOAL`].
     struct Gambler {
@@ -201,13 +203,15 @@ mod tests {
     const GOAL: i32 = 20;
 
     impl Walker for Gambler {
-        fn walk(&mut self) -> bool {
-            let goes_on = (1..GOAL).contains(&self.money) && self.steps < self.max_steps;
-            if goes_on {
-                self.steps += 1;
-                self.money += if self.rng.random_ratio(1, 3) { 1 } else { -1 };
-            }
-            goes_on
+        fn walk<'a>(walkers: impl Iterator<Item = &'a mut Self>, until: u64, stop: &AtomicBool) {
+            one_by_one(walkers, until, stop, |one| {
+                let goes_on = (1..GOAL).contains(&one.money) && one.steps < one.max_steps;
+                if goes_on {
+                    one.steps += 1;
+                    one.money += if one.rng.random_ratio(1, 3) { 1 } else { -1 };
+                }
+                goes_on
+            });
         }
 
         fn steps(&self) -> u64 {

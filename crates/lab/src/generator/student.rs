@@ -2,7 +2,7 @@
 
 use neurokey_core::paper_params;
 use neurokey_core::{
-    Generator, Inputs, Machine, Params, Purpose, Sign, SimulationRng, Streams, flip_weakest,
+    Generator, Inputs, Machine, Params, Purpose, SimulationRng, Streams, imitate_generator,
 };
 use rand::Rng;
 use serde::{Deserialize, Serialize};
@@ -81,14 +81,6 @@ impl Student {
         Self { machine, inputs: teacher.inputs().clone() }
     }
 
-    fn learn(&mut self, tau: Sign) {
-        let fields = self.machine.fields(&self.inputs).expect(SAME_SIZE);
-        let mut hidden = [fields.iter().map(|&field| Sign::of(field)).collect()];
-        flip_weakest(tau, &fields, &mut hidden);
-        self.machine.learn(&self.inputs, hidden[0], tau).expect(SAME_SIZE);
-        self.inputs.shift(hidden[0]);
-    }
-
     /// Whether it is in the generator's state, which it then never leaves.
     fn has_caught(&self, teacher: &Generator) -> bool {
         let machine = teacher.machine();
@@ -151,7 +143,10 @@ impl StudentStudy {
             for (&time, sums) in times.iter().zip(sums.chunks_mut(3)) {
                 while !student.has_caught(&teacher) && step < time && !workers.are_stopped() {
                     let next = time.min(step + LOOK_EVERY);
-                    (step..next).for_each(|_| student.learn(teacher.next_bit()));
+                    for _ in step..next {
+                        let tau = teacher.next_bit();
+                        imitate_generator(&mut student.machine, &mut student.inputs, tau);
+                    }
                     step = next;
                 }
                 if student.has_caught(&teacher) {

@@ -3,6 +3,7 @@
 //! A run uses only IEEE arithmetic in a fixed order and the `libm` crate's logarithm, so that its
 //! outcome is the same on every machine.
 
+mod matrix;
 mod pairs;
 mod run;
 mod settings;

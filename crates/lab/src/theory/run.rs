@@ -1,10 +1,12 @@
 //! One run of the iterative equations: draw the fields, find the outputs, move the distributions.
 
+use std::sync::atomic::AtomicBool;
+
 use neurokey_core::{PAPER_MAX_K, Purpose, Sign, Signs, SimulationRng};
 use rand::Rng;
 
 use super::{settings::Theory, unit::Unit};
-use crate::trial::{Criterion, OVERLAP_THRESHOLD, Outcome, Walker};
+use crate::trial::{Criterion, OVERLAP_THRESHOLD, Outcome, Walker, one_by_one};
 
 /// Standard normal numbers by Marsaglia's polar method. Libraries use the system's logarithm,
 /// whose last digit differs between machines.
@@ -65,7 +67,7 @@ impl<U: Unit> Run<U> {
         let normals = |purpose| Normals { rng: streams.rng(run, purpose), spare: None };
         Self {
             theory: theory.clone(),
-            units: (0..k).map(|_| U::new(l, theory.is_attacked())).collect(),
+            units: vec![U::new(l, theory.is_attacked()); k],
             partner_noise: normals(Purpose::Public),
             attacker_noise: theory.is_attacked().then(|| normals(Purpose::Attacker)),
             steps: 0,
@@ -177,10 +179,15 @@ impl<U: Unit> Run<U> {
     }
 }
 
-impl<U: Unit + Clone> Walker for Run<U> {
-    fn walk(&mut self) -> bool {
-        self.dismiss_a_winner();
-        self.advance()
+impl<U: Unit> Walker for Run<U> {
+    fn walk<'a>(walkers: impl Iterator<Item = &'a mut Self>, until: u64, stop: &AtomicBool)
+    where
+        Self: 'a,
+    {
+        one_by_one(walkers, until, stop, |run| {
+            run.dismiss_a_winner();
+            run.advance()
+        });
     }
 
     fn steps(&self) -> u64 {

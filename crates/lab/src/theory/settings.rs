@@ -3,7 +3,7 @@
 use neurokey_attacks::AttackKind;
 use neurokey_core::{DEFAULT_MAX_STEPS, Params, Streams, paper_params};
 
-use super::pairs;
+use super::matrix;
 use crate::{
     error::StudyError,
     resources::limits::{MAX_STEPS, check_count},
@@ -114,8 +114,8 @@ impl Theory {
 
     /// The memory that one run takes.
     pub(crate) fn bytes(&self) -> u64 {
-        let matrices = if self.is_attacked() { 5 } else { 3 };
-        (self.params.k() * matrices * pairs::cell_count(self.params.l()) * size_of::<f64>()) as u64
+        let matrices = if self.is_attacked() { 4 } else { 2 };
+        (self.params.k() * matrices * matrix::cell_count(self.params.l()) * size_of::<f64>()) as u64
     }
 
     /// A rough cost of one run, good only for comparing tasks in a progress bar.

@@ -4,6 +4,7 @@ use neurokey_core::Sign;
 
 use super::unit::{PAIRS, Unit};
 
+#[derive(Clone)]
 pub(super) struct Tensor {
     l: isize,
     /// f(a, b, e), with e changing fastest.

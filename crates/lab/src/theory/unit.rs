@@ -6,7 +6,7 @@ use neurokey_core::Sign;
 pub(super) const PAIRS: [[usize; 2]; 3] = [[0, 1], [0, 2], [1, 2]];
 
 /// What the theory knows of one hidden unit in all the networks.
-pub(super) trait Unit {
+pub(super) trait Unit: Clone {
     /// Independent uniform weights from −`l` to `l`, and equal inputs.
     fn new(l: usize, attacked: bool) -> Self;
     /// ρ of each of the [`PAIRS`].

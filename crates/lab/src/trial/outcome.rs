@@ -1,6 +1,8 @@
 //! How one run ended.
 
-use neurokey_core::{Machine, Streak, have_locked};
+use neurokey_core::{FinishedRun, Machine, Streak, have_locked};
+
+use super::criterion::{Criterion, OVERLAP_THRESHOLD, SAME_SIZE, judge_by_weights};
 
 /// How one run ended.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -47,6 +49,39 @@ impl Outcome {
             longest_false_streak: if is_endless { u64::MAX } else { streak.longest_before },
             ..Self::unbeaten(steps, stopped && !false_stop, a.histogram())
         }
+    }
+
+    /// The end of a run that was made side by side.
+    pub(crate) fn of_run(end: &FinishedRun<'_>, criterion: Criterion) -> Self {
+        let (partners, steps) = ([end.a, end.b], [end.steps, end.agreeing_steps]);
+        let mut outcome = Self::of_partners(partners, steps, end.streak, end.stopped);
+        if let Some(attacker) = end.attacker.filter(|_| outcome.synced) {
+            let is_near =
+                |partner| attacker.overlap(partner).expect(SAME_SIZE) >= OVERLAP_THRESHOLD;
+            let matches = attacker.matches(end.a).expect(SAME_SIZE);
+            outcome.judge(criterion, matches, end.a, end.overtaken, || {
+                partners.into_iter().any(is_near)
+            });
+        }
+        outcome
+    }
+
+    /// Says whether an attack has won, whose best guess has so many `matches` with `a`.
+    pub(super) fn judge(
+        &mut self,
+        criterion: Criterion,
+        matches: usize,
+        a: &Machine,
+        overtaken: bool,
+        has_overlap: impl FnOnce() -> bool,
+    ) {
+        let (holds_enough, holds_all) = judge_by_weights(matches, a);
+        self.won = match criterion {
+            Criterion::Weights => holds_enough,
+            Criterion::Overlap => overtaken,
+            Criterion::FinalOverlap => has_overlap(),
+        };
+        self.exact = self.won && holds_all;
     }
 
     pub(crate) fn unbeaten(steps: u64, synced: bool, weight_counts: Vec<u32>) -> Self {

@@ -12,11 +12,11 @@ use std::{
 use neurokey_attacks::{Attack, AttackKind, AttackSetup, CatalogueEntry, attack_setup};
 use neurokey_core::{
     DEFAULT_MAX_STEPS, Ensemble, Inputs, Kernel, OwnRule, Pair, Params, Purpose, SideBySide,
-    Streams,
+    Stepper, Streams,
 };
 
 use super::{
-    criterion::{Criterion, SAME_SIZE, judge_by_weights},
+    criterion::{Criterion, OVERLAP_THRESHOLD},
     fingerprint::Fingerprint,
     named_rule::NamedRule,
     outcome::Outcome,
@@ -267,30 +267,30 @@ impl Simulation {
         };
         let Self { params, seed, kernel, max_steps, .. } = *self;
         let attackers = self.attackers();
-        Some(SideBySide { params, seed, kernel, attackers, geometric, max_steps })
-            .filter(|_| self.criterion == Criterion::Weights && self.own_rule.is_none())
-            .filter(SideBySide::is_possible)
+        let least_overlap = (self.criterion != Criterion::Weights).then_some(OVERLAP_THRESHOLD);
+        let is_race = self.criterion == Criterion::Overlap;
+        let plan = SideBySide {
+            params,
+            seed,
+            kernel,
+            attackers,
+            geometric,
+            max_steps,
+            least_overlap,
+            is_race,
+        };
+        (self.own_rule.is_none() && plan.is_possible()).then_some(plan)
     }
 
     /// The outcomes of `runs` in order; only the first of them if `stop` is set meanwhile.
     pub(crate) fn make_runs(&self, runs: Range<u64>, stop: &AtomicBool) -> Vec<Outcome> {
         // With fewer runs, most slots would idle.
-        let Some(together) = self.side_by_side().filter(|_| runs.end - runs.start >= 8) else {
+        let Some(plan) = self.side_by_side().filter(|_| runs.end - runs.start >= 8) else {
             return runs.map_while(|run| self.make_run(run, stop)).collect();
         };
         let mut outcomes: Vec<_> = runs.clone().map(|_| None).collect();
-        together.run(runs.clone(), stop, &mut |end| {
-            let mut outcome = Outcome::of_partners(
-                [end.a, end.b],
-                [end.steps, end.agreeing_steps],
-                end.streak,
-                end.stopped,
-            );
-            if let Some(attacker) = end.attacker.filter(|_| outcome.synced) {
-                let matches = attacker.matches(end.a).expect(SAME_SIZE);
-                (outcome.won, outcome.exact) = judge_by_weights(matches, end.a);
-            }
-            outcomes[(end.run - runs.start) as usize] = Some(outcome);
+        Stepper::new(plan).run(runs.clone(), stop, &mut |end| {
+            outcomes[(end.run - runs.start) as usize] = Some(Outcome::of_run(&end, self.criterion));
         });
         outcomes.into_iter().map_while(|outcome| outcome).collect()
     }

@@ -1,14 +1,14 @@
 //! One run: two partners, their eavesdropper, and the verdict.
 
-use std::fmt;
+use std::{fmt, sync::atomic::AtomicBool};
 
 use neurokey_attacks::Attack;
 use neurokey_core::{Ensemble, Pair, SimulationRng};
 
 use super::{
-    criterion::{Criterion, OVERLAP_THRESHOLD, SAME_SIZE, judge_by_weights},
+    criterion::{Criterion, OVERLAP_THRESHOLD, SAME_SIZE},
     outcome::Outcome,
-    walker::Walker,
+    walker::{Walker, one_by_one},
 };
 
 /// One run of a [`Simulation`](super::Simulation), stepped by hand.
@@ -95,16 +95,10 @@ impl Trial {
     fn compare_overlaps(&mut self) {
         self.stopped = self.pair.overlap_reaches(OVERLAP_THRESHOLD, &mut self.laggards[0]);
         if self.criterion == Criterion::Overlap && !self.stopped && !self.overtaken {
-            self.overtaken = self.attacker_reaches_threshold();
+            self.overtaken = self.attack.as_mut().is_some_and(|attack| {
+                reaches_threshold(attack.guesses(), &self.pair, &mut self.laggards[1])
+            });
         }
-    }
-
-    fn attacker_reaches_threshold(&mut self) -> bool {
-        let Some(attack) = &mut self.attack else { return false };
-        let (guesses, laggard) = (attack.guesses(), &mut self.laggards[1]);
-        [self.pair.a(), self.pair.b()].iter().any(|partner| {
-            guesses.overlap_reaches(partner, OVERLAP_THRESHOLD, laggard).expect(SAME_SIZE)
-        })
     }
 
     /// The partners.
@@ -146,22 +140,25 @@ impl Trial {
             if !std::mem::replace(&mut self.finished, true) {
                 attack.finish();
             }
-            let matches = attack.guesses().best_match(a).expect(SAME_SIZE);
-            let (holds_enough, holds_all) = judge_by_weights(matches, a);
-            outcome.won = match self.criterion {
-                Criterion::Weights => holds_enough,
-                Criterion::Overlap => self.overtaken,
-                Criterion::FinalOverlap => self.attacker_reaches_threshold(),
-            };
-            outcome.exact = outcome.won && holds_all;
+            let guesses = attack.guesses();
+            let matches = guesses.best_match(a).expect(SAME_SIZE);
+            outcome.judge(self.criterion, matches, a, self.overtaken, || {
+                reaches_threshold(guesses, &self.pair, &mut self.laggards[1])
+            });
         }
         outcome
     }
 }
 
+/// Whether a guess has the overlap that counts, with either partner.
+fn reaches_threshold(guesses: &Ensemble, pair: &Pair, laggard: &mut usize) -> bool {
+    let reaches = |partner| guesses.overlap_reaches(partner, OVERLAP_THRESHOLD, laggard);
+    [pair.a(), pair.b()].into_iter().map(reaches).any(|does| does.expect(SAME_SIZE))
+}
+
 impl Walker for Trial {
-    fn walk(&mut self) -> bool {
-        self.advance()
+    fn walk<'a>(walkers: impl Iterator<Item = &'a mut Self>, until: u64, stop: &AtomicBool) {
+        one_by_one(walkers, until, stop, Self::advance);
     }
 
     fn steps(&self) -> u64 {

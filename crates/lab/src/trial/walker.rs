@@ -1,13 +1,18 @@
 //! What a splitting needs of a run.
 
+use std::sync::atomic::{AtomicBool, Ordering};
+
 use neurokey_core::SimulationRng;
 
 use super::outcome::Outcome;
 
 /// A run that can be copied.
 pub(crate) trait Walker: Sized {
-    /// Makes one step or package. Returns `false`, and makes none, once the run is over.
-    fn walk(&mut self) -> bool;
+    /// Steps each until it has made `until` steps; one that has fewer then is over. If `stop` is set
+    /// meanwhile, they are of no further use.
+    fn walk<'a>(walkers: impl Iterator<Item = &'a mut Self>, until: u64, stop: &AtomicBool)
+    where
+        Self: 'a;
 
     fn steps(&self) -> u64;
 
@@ -22,4 +27,16 @@ pub(crate) trait Walker: Sized {
 
     /// How the run ended.
     fn end(&mut self) -> Outcome;
+}
+
+/// [`Walker::walk`] by a `step` that returns `false`, and makes none, once its run is over.
+pub(crate) fn one_by_one<'a, W: Walker + 'a>(
+    walkers: impl Iterator<Item = &'a mut W>,
+    until: u64,
+    stop: &AtomicBool,
+    step: impl Fn(&mut W) -> bool,
+) {
+    for walker in walkers {
+        while walker.steps() < until && !stop.load(Ordering::Relaxed) && step(walker) {}
+    }
 }

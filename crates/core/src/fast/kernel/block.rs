@@ -35,18 +35,16 @@ impl Block {
     }
 }
 
-#[inline(always)]
-pub(crate) fn lane_count<S: Simd>(_: S) -> usize {
-    Vector::<S>::LEN
-}
-
 /// Compares from block `witness` on, and leaves that at the first difference.
-#[inline]
+#[inline(always)]
 pub(crate) fn identical(first: &[Block], second: &[Block], witness: &mut usize) -> bool {
-    let differs = |&at: &usize| {
-        first[at].0.iter().zip(&second[at].0).fold(0, |bits, (u, v)| bits | (u ^ v)) != 0
-    };
-    let found = (*witness..first.len()).chain(0..*witness).find(differs);
-    *witness = found.unwrap_or(0);
-    found.is_none()
+    let mut at = *witness;
+    for _ in 0..first.len() {
+        if first[at].0.iter().zip(&second[at].0).fold(0, |bits, (u, v)| bits | (u ^ v)) != 0 {
+            *witness = at;
+            return false;
+        }
+        at = if at + 1 == first.len() { 0 } else { at + 1 };
+    }
+    true
 }

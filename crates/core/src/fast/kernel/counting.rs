@@ -75,7 +75,9 @@ pub(crate) fn add_four<S: Simd>(
 pub(crate) fn sum_in_lanes<S: Simd>(simd: S, planes: &[Vector<S>]) -> Vector<S> {
     let mut total = Vector::<S>::splat(simd, 0);
     #[cfg(target_arch = "x86_64")]
-    if let Some(token) = avx2::token(simd) {
+    if const { Vector::<S>::LEN == 4 }
+        && let Some(token) = simd.level().as_avx2()
+    {
         for (chunk, planes) in planes.chunks(avx2::PLANES_IN_A_BYTE).enumerate() {
             total +=
                 avx2::sum_in_lanes(simd, token, planes) << (chunk * avx2::PLANES_IN_A_BYTE) as u32;
@@ -88,6 +90,38 @@ pub(crate) fn sum_in_lanes<S: Simd>(simd: S, planes: &[Vector<S>]) -> Vector<S> 
     total
 }
 
+/// Σ 2^p `counts[p]`, where a multiplication and an addition are one instruction.
+#[inline(always)]
+pub(crate) fn weighted_sum<S: Simd>(simd: S, counts: &[Vector<S>]) -> Option<Vector<S>> {
+    #[cfg(target_arch = "x86_64")]
+    if const { Vector::<S>::LEN == 8 }
+        && let Some(token) = simd.level().as_avx512()
+    {
+        use std::arch::x86_64::*;
+
+        use fearless_simd::u64x8;
+        fearless_simd::kernel!(
+            #[inline(always)]
+            fn add_multiple(
+                simd: Avx512,
+                sum: __m512i,
+                count: __m512i,
+                factor: i64,
+            ) -> u64x8<fearless_simd::Avx512> {
+                _mm512_madd52lo_epu64(sum, count, _mm512_set1_epi64(factor)).simd_into(simd)
+            }
+        );
+        let mut sum = u64x8::from_slice(token, counts[0].as_slice());
+        for (p, count) in counts.iter().enumerate().skip(1) {
+            let count = u64x8::from_slice(token, count.as_slice());
+            sum = add_multiple(token, sum.into(), count.into(), 1 << p);
+        }
+        return Some(Vector::<S>::from_slice(simd, sum.as_slice()));
+    }
+    let _ = (simd, counts);
+    None
+}
+
 /// In each lane, the sums of uv, u², v², u and v.
 #[inline(always)]
 pub(crate) fn moments<S: Simd, const P: usize>(
@@ -95,7 +129,9 @@ pub(crate) fn moments<S: Simd, const P: usize>(
     both: [[Vector<S>; P]; 2],
 ) -> [Vector<S>; 5] {
     #[cfg(target_arch = "x86_64")]
-    if let (Some(token), ..=4) = (avx2::token(simd), P) {
+    if const { Vector::<S>::LEN == 4 && P <= 4 }
+        && let Some(token) = simd.level().as_avx2()
+    {
         return avx2::moments(simd, token, both);
     }
     let mut sums = [Vector::<S>::splat(simd, 0); 5];

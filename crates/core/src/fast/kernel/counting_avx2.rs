@@ -33,12 +33,6 @@ kernel!(
     }
 );
 
-/// The proof of AVX2, if that is the widest that `S` has.
-#[inline(always)]
-pub(super) fn token<S: Simd>(simd: S) -> Option<Avx2> {
-    if Vector::<S>::LEN == 4 { simd.level().as_avx2() } else { None }
-}
-
 /// The low and the high half of each byte.
 #[inline(always)]
 fn halves(words: u64x4<Avx2>) -> [u8x32<Avx2>; 2] {

@@ -95,7 +95,8 @@ macro_rules! dispatch {
     ($kernel:expr, |$simd:ident| $body:expr) => {
         match $kernel.0 {
             $crate::fast::kernel::instruction_set::Token::Portable => {
-                dispatch!(@on fearless_simd::Fallback::new(), $simd, $body)
+                let $simd = fearless_simd::Fallback::new();
+                $crate::fast::kernel::instruction_set::out_of_line(#[inline(always)] || $body)
             }
             #[cfg(target_arch = "x86_64")]
             $crate::fast::kernel::instruction_set::Token::Avx2(token) => dispatch!(@on token, $simd, $body),
@@ -124,12 +125,34 @@ macro_rules! dispatch {
 }
 pub(crate) use dispatch;
 
+/// Keeps the portable kernel's large stack frame out of the calls to the others.
+#[inline(never)]
+pub(crate) fn out_of_line<T>(work: impl FnOnce() -> T) -> T {
+    work()
+}
+
 /// Runs `work` compiled for the kernel's instruction set, for loops that the compiler can vectorise
 /// by itself. It and all that it calls must be `#[inline(always)]`.
 #[inline(always)]
 pub fn vectorised<T>(kernel: Kernel, work: impl FnOnce() -> T) -> T {
     dispatch!(kernel, |_simd| work())
 }
+
+/// Evaluates `$body` in a function of its own, which the compiler optimises once and then inlines where
+/// that pays. What is `#[inline(always)]` is instead optimised anew at each of its uses.
+macro_rules! compiled_once {
+    ($simd:expr, unless $must_inline:expr, $body:expr) => {
+        if const { $must_inline } { $body } else { compiled_once!($simd, $body) }
+    };
+    ($simd:expr, $body:expr) => {
+        fearless_simd::Simd::vectorize(
+            $simd,
+            #[inline(always)]
+            || $body,
+        )
+    };
+}
+pub(crate) use compiled_once;
 
 /// Work that is written for the vectors of any instruction set.
 pub trait OnVectors {
@@ -143,33 +166,41 @@ pub fn on_vectors(kernel: Kernel, work: impl OnVectors) {
     dispatch!(kernel, |simd| work.run(simd));
 }
 
-/// Evaluates `$body` under `$simd`, with `$shape` as a reference. A small step is mostly loop control
-/// unless its sizes are constants, so K = 3 with each given row length gets a copy of its own. The
-/// limits on the planes and the width only keep the build short.
+/// Evaluates `$body` under `$simd` of the type `S`, with `$shape` as a reference. A small step is mostly loop control
+/// unless its sizes are constants, so each given set of sizes gets a copy of its own. The limits on the
+/// planes and the width only keep the build short. Other sizes take `$other`, or else a general copy.
 macro_rules! unrolled {
-    ($simd:ident, $P:ident, $shape:ident, $row:ident = $($length:literal)|+, $body:expr) => {{
-        $(if const { $P <= 5 }
-            && $crate::fast::kernel::block::lane_count($simd) > 2
-            && ($shape.k, $shape.$row) == (3, $length)
+    ($simd:ident, $shape:ident, [$($sizes:tt)*], $body:expr) => {
+        unrolled!($simd, $shape, [$($sizes)*], $body, else fearless_simd::Simd::vectorize(
+            $simd,
+            #[inline(always)]
+            || {
+                let $shape = &$shape.clone();
+                $body
+            },
+        ))
+    };
+    (
+        $simd:ident,
+        $shape:ident,
+        [$({ $($size:ident: $value:literal),+ } if $is_built:expr),+],
+        $body:expr,
+        else $other:expr
+    ) => {{
+        $(if const { $is_built && <S::u64s as fearless_simd::SimdBase<S>>::LEN > 2 }
+            $(&& $shape.$size == $value)+
         {
             fearless_simd::Simd::vectorize(
                 $simd,
                 #[inline(always)]
                 || {
                     let $shape =
-                        &$crate::fast::kernel::shape::Shape { k: 3, $row: $length, ..$shape.clone() };
+                        &$crate::fast::kernel::shape::Shape { $($size: $value,)+ ..$shape.clone() };
                     $body
                 },
             )
         } else)+ {
-            fearless_simd::Simd::vectorize(
-                $simd,
-                #[inline(always)]
-                || {
-                    let $shape = &$shape.clone();
-                    $body
-                },
-            )
+            $other
         }
     }};
 }

@@ -12,6 +12,7 @@ pub(crate) mod counting;
 #[cfg(target_arch = "x86_64")]
 mod counting_avx2;
 pub(crate) mod instruction_set;
+pub(crate) mod magnitudes;
 pub(crate) mod measure;
 pub(crate) mod planes;
 pub(crate) mod sfc;

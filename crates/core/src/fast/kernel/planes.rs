@@ -4,7 +4,8 @@ use fearless_simd::prelude::*;
 
 use super::{
     block::{Block, Vector},
-    counting::{Twins, add_four, add_two, sum_in_lanes},
+    counting::{Twins, add_four, add_two, sum_in_lanes, weighted_sum},
+    instruction_set::compiled_once,
     shape::Shape,
 };
 
@@ -115,41 +116,26 @@ impl<S: Simd, const P: usize> FieldSum<S, P, S::u16s> {
 }
 
 impl<S: Simd, const P: usize> FieldSum<S, P> {
-    /// The blocks that [`add_blocks`](Self::add_blocks) takes best: four vectors, or one block.
+    /// The blocks that are best added together: four vectors, or one block.
     pub(crate) const STRIDE: usize = if Vector::<S>::LEN == 4 { 2 } else { 1 };
 
-    /// Adds one block, or [`STRIDE`](Self::STRIDE) of them.
+    /// Whether the compiler would not inline a sum by itself, though that saves a tenth of the step.
+    const IS_TOO_LONG: bool = Vector::<S>::LEN == 4 && P > 4;
+
+    /// Adds the first [`STRIDE`](Self::STRIDE) blocks.
     #[inline(always)]
-    pub(crate) fn add_blocks(&mut self, planes: &[[Block; P]], inputs: &[Block]) {
-        let (simd, parts) = (self.simd, Block::parts::<S>().len());
-        if parts == 1 {
-            return self.add(&load(simd, &planes[0], 0), inputs[0].load(simd, 0));
-        }
-        // Narrower instruction sets have no popcount of words. There it is cheaper to add two or four
-        // vectors up as bit-sliced numbers first, and to count the fewer planes of their sum.
-        let vectors = parts * inputs.len();
-        let mut x = [splat(simd, 0); 4];
-        for (i, x) in x[..vectors].iter_mut().enumerate() {
-            *x = inputs[i / parts].load(simd, i % parts);
-        }
-        if vectors == 2 {
-            self.ones += sum_in_lanes(
-                simd,
-                &add_two(
-                    simd,
-                    1,
-                    #[inline(always)]
-                    |_| Twins::new(x[0], x[1]),
-                )[..2],
-            );
-            let sum = add_two(
-                simd,
-                P,
-                #[inline(always)]
-                |p| mismatches(simd, planes, &x, p, 0),
-            );
-            self.mismatches[0] += sum_in_lanes(simd, &sum[..P + 1]);
-        } else {
+    pub(crate) fn add_stride(&mut self, planes: &[[Block; P]], inputs: &[Block]) {
+        compiled_once!(self.simd, unless Self::IS_TOO_LONG, {
+            let (simd, parts) = (self.simd, Block::parts::<S>().len());
+            if const { Vector::<S>::LEN == 8 } {
+                return self.add(&load(simd, &planes[0], 0), inputs[0].load(simd, 0));
+            }
+            // Narrower instruction sets have no popcount of words. There it is cheaper to add vectors up as
+            // bit-sliced numbers first, and to count the fewer planes of their sum.
+            let (planes, mut x) = (&planes[..Self::STRIDE], [splat(simd, 0); 4]);
+            for (i, x) in x.iter_mut().enumerate() {
+                *x = inputs[i / parts].load(simd, i % parts);
+            }
             let three = Twins::<S>::new(x[0], x[1]).add(x[2]);
             self.ones += sum_in_lanes(simd, &three) + sum_in_lanes(simd, &x[3..]);
             let sum = add_four(
@@ -159,14 +145,37 @@ impl<S: Simd, const P: usize> FieldSum<S, P> {
                 |p| [mismatches(simd, planes, &x, p, 0), mismatches(simd, planes, &x, p, 2)],
             );
             self.mismatches[0] += sum_in_lanes(simd, &sum[..P + 2]);
-        }
+        })
+    }
+
+    /// Adds the one block that strides of two leave over.
+    #[inline(always)]
+    pub(crate) fn add_odd_block(&mut self, planes: &[Block; P], inputs: &Block) {
+        compiled_once!(self.simd, unless Self::IS_TOO_LONG, {
+            let (simd, planes) = (self.simd, std::slice::from_ref(planes));
+            let x = [inputs.load(simd, 0), inputs.load(simd, 1), splat(simd, 0), splat(simd, 0)];
+            self.ones += sum_in_lanes(simd, &[x[0] ^ x[1], x[0] & x[1]]);
+            let sum = add_two(
+                simd,
+                P,
+                #[inline(always)]
+                |p| mismatches(simd, planes, &x, p, 0),
+            );
+            self.mismatches[0] += sum_in_lanes(simd, &sum[..P + 1]);
+        })
     }
 
     /// Each lane's share of the field, less L·N, in two's complement.
     #[inline(always)]
     pub(crate) fn total(self, shape: &Shape) -> Vector<S> {
-        // The narrow types change nothing, but let the compiler use a 32-bit multiplication.
-        self.less_mismatches((self.ones & 0xffff_ffff) * u64::from(Self::slope(shape)))
+        compiled_once!(self.simd, {
+            // The narrow types change nothing, but let the compiler use a 32-bit multiplication.
+            let ones = (self.ones & 0xffff_ffff) * u64::from(Self::slope(shape));
+            match weighted_sum(self.simd, &self.mismatches) {
+                Some(mismatches) => ones - mismatches,
+                None => self.less_mismatches(ones),
+            }
+        })
     }
 }
 
@@ -193,23 +202,25 @@ impl<S: Simd, const P: usize> Top<S, P> {
         up: Vector<S>,
         moving: Vector<S>,
     ) -> Planes<S, P> {
-        // An increment ripples through ones, and a decrement through zeros. One that ripples through
-        // all planes is a decrement of 0.
-        let (down, mut reached) = (!up, u);
-        reached[0] = moving & (u[0] ^ down);
-        for p in 1..P {
-            reached[p] = reached[p - 1] & (u[p] ^ down);
-        }
-        for p in 1..P {
-            u[p] ^= reached[p - 1] & !reached[P - 1];
-        }
-        // A value that has all the bits of 2L is now 2L or 2L + 1, since 2L is even.
-        let mut at_top = u[P - 1];
-        for (&plane, &top) in u[1..P - 1].iter().zip(&self.0[1..]) {
-            at_top &= plane | !top;
-        }
-        u[0] = (u[0] ^ moving ^ reached[P - 1]) & !at_top;
-        u
+        compiled_once!(up.token(), {
+            // An increment ripples through ones, and a decrement through zeros. One that ripples through
+            // all planes is a decrement of 0.
+            let (down, mut reached) = (!up, u);
+            reached[0] = moving & (u[0] ^ down);
+            for p in 1..P {
+                reached[p] = reached[p - 1] & (u[p] ^ down);
+            }
+            for p in 1..P {
+                u[p] ^= reached[p - 1] & !reached[P - 1];
+            }
+            // A value that has all the bits of 2L is now 2L or 2L + 1, since 2L is even.
+            let mut at_top = u[P - 1];
+            for (&plane, &top) in u[1..P - 1].iter().zip(&self.0[1..]) {
+                at_top &= plane | !top;
+            }
+            u[0] = (u[0] ^ moving ^ reached[P - 1]) & !at_top;
+            u
+        })
     }
 
     /// The positions where `u` is more than 2L.

@@ -49,12 +49,6 @@ impl Shape {
         (self.l * self.n) as i32
     }
 
-    /// Runs `work` on these sizes, in a copy of its own if a row is one block. Its loops then vanish.
-    #[inline(always)]
-    pub(crate) fn with_short_rows(&self, work: impl FnOnce(&Self)) {
-        if self.blocks == 1 { work(&Self { blocks: 1, ..*self }) } else { work(self) }
-    }
-
     /// The bits below N in one of a row's words.
     #[inline(always)]
     pub(crate) fn valid(&self, word: usize) -> u64 {

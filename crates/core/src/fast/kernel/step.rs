@@ -4,6 +4,7 @@ use fearless_simd::prelude::*;
 
 use super::{
     block::{Block, Vector},
+    instruction_set::compiled_once,
     planes::{self, FieldSum, Top, all_if, splat},
     shape::Shape,
 };
@@ -23,12 +24,12 @@ pub(crate) fn field_in_lanes<S: Simd, const P: usize>(
     let mut sum = FieldSum::<S, P>::new(simd);
     let stride = FieldSum::<S, P>::STRIDE;
     for (u, x) in weights.chunks_exact(stride).zip(inputs.chunks_exact(stride)) {
-        sum.add_blocks(u, x);
+        sum.add_stride(u, x);
     }
-    if let ([u], [x]) =
-        (weights.chunks_exact(stride).remainder(), inputs.chunks_exact(stride).remainder())
+    if const { FieldSum::<S, P>::STRIDE == 2 }
+        && let ([u], [x]) = (weights.as_chunks::<2>().1, inputs.as_chunks::<2>().1)
     {
-        sum.add_blocks(std::slice::from_ref(u), std::slice::from_ref(x));
+        sum.add_odd_block(u, x);
     }
     sum.total(shape)
 }
@@ -164,11 +165,13 @@ fn walk_block<S: Simd, const P: usize>(
     invert: Vector<S>,
     valid: &Block,
 ) {
-    for part in Block::parts::<S>() {
-        let up = x.load(simd, part) ^ invert;
-        let moved = top.walk(planes::load(simd, u, part), up, valid.load(simd, part));
-        planes::store::<S, P>(u, part, moved);
-    }
+    compiled_once!(simd, {
+        for part in Block::parts::<S>() {
+            let up = x.load(simd, part) ^ invert;
+            let moved = top.walk(planes::load(simd, u, part), up, valid.load(simd, part));
+            planes::store::<S, P>(u, part, moved);
+        }
+    })
 }
 
 /// Feedback: moves every input up by one place, and puts each network's `incoming` signs first.
@@ -200,15 +203,17 @@ pub(crate) fn shift_row<S: Simd>(simd: S, shape: &Shape, row: &mut [Block], mut 
 
 #[inline(always)]
 fn shift_block<S: Simd>(simd: S, block: &mut Block, below: &mut Vector<S>, valid: &Block) {
-    for part in Block::parts::<S>() {
-        let words = block.load(simd, part);
-        // Each lane's lower neighbour; the first lane's is the last of the vector below.
-        let neighbours = match Vector::<S>::LEN {
-            2 => below.slide::<1>(words),
-            4 => below.slide::<3>(words),
-            _ => below.slide::<7>(words),
-        };
-        block.store::<S>(part, ((words << 1) | (neighbours >> 63)) & valid.load(simd, part));
-        *below = words;
-    }
+    compiled_once!(simd, {
+        for part in Block::parts::<S>() {
+            let words = block.load(simd, part);
+            // Each lane's lower neighbour; the first lane's is the last of the vector below.
+            let neighbours = match Vector::<S>::LEN {
+                2 => below.slide::<1>(words),
+                4 => below.slide::<3>(words),
+                _ => below.slide::<7>(words),
+            };
+            block.store::<S>(part, ((words << 1) | (neighbours >> 63)) & valid.load(simd, part));
+            *below = words;
+        }
+    })
 }

@@ -6,18 +6,14 @@
 
 use fearless_simd::prelude::*;
 
-use super::slots::Slots;
+use super::{plan::SideBySide, run::Run, slots::Slots};
 use crate::{
-    exchange::{pair::Pair, streak::Streak},
-    fast::{
-        kernel::{
-            block::{BLOCK_WORDS, Vector},
-            instruction_set::unrolled,
-            planes::{FieldSum, Planes, Top, all_if, choose, splat},
-            sfc,
-            shape::Shape,
-        },
-        weights::Weights,
+    fast::kernel::{
+        block::{BLOCK_WORDS, Block, Vector},
+        instruction_set::unrolled,
+        planes::{FieldSum, Planes, Top, all_if, choose, splat},
+        sfc,
+        shape::Shape,
     },
     parameters::params::{PAPER_MAX_K, Params},
     random::{GOLDEN_GAMMA, splitmix},
@@ -25,7 +21,7 @@ use crate::{
 };
 
 /// Up to this N, a run in each lane is faster than runs that take turns. A row must fit one block.
-pub(crate) const MAX_N: usize = 320;
+pub(super) const MAX_N: usize = 320;
 
 /// One network of every run.
 #[derive(Clone)]
@@ -38,7 +34,7 @@ struct Network<S: Simd, const P: usize> {
     lowered_fields: [Vector<S>; PAPER_MAX_K],
 }
 
-pub(crate) struct Lanes<S: Simd, const P: usize> {
+pub(super) struct Lanes<S: Simd, const P: usize> {
     simd: S,
     shape: Shape,
     params: Params,
@@ -52,7 +48,7 @@ pub(crate) struct Lanes<S: Simd, const P: usize> {
     bit_counter: Vector<S>,
     disagreements: Vector<S>,
     agreeing_steps: Vector<S>,
-    /// The two fields of a [`Streak`].
+    /// The two fields of a [`Streak`](crate::Streak).
     streak: Vector<S>,
     longest_streak: Vector<S>,
 }
@@ -146,7 +142,8 @@ struct Lesson<S: Simd, const P: usize> {
 }
 
 impl<S: Simd, const P: usize> Lanes<S, P> {
-    pub(crate) fn new(simd: S, params: &Params, attackers: usize, geometric: bool) -> Self {
+    pub(super) fn boxed(simd: S, plan: &SideBySide) -> Box<dyn Slots> {
+        let SideBySide { ref params, attackers, geometric, .. } = *plan;
         let (shape, zero) = (Shape::new(params), splat(simd, 0));
         let common = vec![zero; shape.k * shape.words];
         let network = Network {
@@ -154,7 +151,7 @@ impl<S: Simd, const P: usize> Lanes<S, P> {
             registers: if params.r() > 0 { common.clone() } else { Vec::new() },
             lowered_fields: [zero; _],
         };
-        Self {
+        Box::new(Self {
             simd,
             shape,
             params: *params,
@@ -167,7 +164,40 @@ impl<S: Simd, const P: usize> Lanes<S, P> {
             agreeing_steps: zero,
             streak: zero,
             longest_streak: zero,
+        })
+    }
+
+    /// Shows `visit` each word of a run's weights, inputs and generators, with the vector that it goes in.
+    #[inline(always)]
+    fn pair_up(&mut self, run: &mut Run, visit: impl Fn(&mut Vector<S>, &mut u64)) {
+        let Shape { k, words, .. } = self.shape;
+        let visit_rows = |vectors: &mut [Vector<S>], rows: &mut [Block]| {
+            for (row, block) in vectors.chunks_exact_mut(words).zip(rows) {
+                row.iter_mut().zip(&mut block.0).for_each(|(vector, word)| visit(vector, word));
+            }
+        };
+        if self.params.r() == 0 {
+            visit_rows(&mut self.common, &mut run.inputs);
         }
+        for (network, rows) in self.networks.iter_mut().zip(run.inputs.chunks_exact_mut(k)) {
+            visit_rows(&mut network.registers, rows);
+        }
+        let mut units = run.weights.as_chunks_mut::<P>().0.iter_mut();
+        for network in &mut self.networks {
+            for (unit, blocks) in network.weights.chunks_exact_mut(words).zip(&mut units) {
+                for (planes, word) in unit.iter_mut().zip(0..BLOCK_WORDS) {
+                    (0..P).for_each(|p| visit(&mut planes[p], &mut blocks[p].0[word]));
+                }
+            }
+        }
+        for (word, state) in self.generators.iter_mut().enumerate().take(words) {
+            (0..4).for_each(|i| visit(&mut state[i], &mut run.source.generators[i].0[word]));
+        }
+        visit(&mut self.bit_counter, &mut run.source.bit_counter);
+        visit(&mut self.disagreements, &mut run.disagreements);
+        visit(&mut self.agreeing_steps, &mut run.agreeing_steps);
+        visit(&mut self.streak, &mut run.streak.now);
+        visit(&mut self.longest_streak, &mut run.streak.longest_before);
     }
 
     /// The lanes among `active` in which A and B have the same weights and inputs.
@@ -273,63 +303,18 @@ impl<S: Simd, const P: usize> Slots for Lanes<S, P> {
         Vector::<S>::LEN
     }
 
-    fn load(&mut self, lane: usize, pair: &Pair, attacker: &Weights) {
-        let set = |vector: &mut Vector<S>, word: u64| vector.as_mut_slice()[lane] = word;
-        let (words, first, source) =
-            (self.shape.words, &pair.schedule.fresh[0], &pair.schedule.source);
-        let set_inputs = |inputs: &mut [Vector<S>]| {
-            for (row, block) in inputs.chunks_exact_mut(words).zip(&first.bits) {
-                row.iter_mut().zip(block.0).for_each(|(vector, word)| set(vector, word));
-            }
-        };
-        set_inputs(&mut self.common);
-        for (network, weights) in self.networks.iter_mut().zip([&pair.a().0, &pair.b().0, attacker])
-        {
-            set_inputs(&mut network.registers);
-            for (unit, blocks) in
-                network.weights.chunks_exact_mut(words).zip(weights.blocks.chunks_exact(P))
-            {
-                for (word, planes) in unit.iter_mut().enumerate() {
-                    planes
-                        .iter_mut()
-                        .zip(blocks)
-                        .for_each(|(vector, block)| set(vector, block.0[word]));
-                }
-            }
-        }
-        for (word, generator) in self.generators[..words].iter_mut().enumerate() {
-            generator
-                .iter_mut()
-                .zip(&source.generators)
-                .for_each(|(vector, block)| set(vector, block.0[word]));
-        }
-        set(&mut self.bit_counter, source.bit_counter);
-        set(&mut self.disagreements, 0);
-        set(&mut self.agreeing_steps, 0);
-        set(&mut self.streak, 0);
-        set(&mut self.longest_streak, 0);
+    fn load(&mut self, lane: usize, run: &mut Run) {
+        let lane = lane % Vector::<S>::LEN;
+        self.pair_up(run, |vector, word| vector.as_mut_slice()[lane] = *word);
     }
 
-    fn read(&self, lane: usize, networks: [&mut Weights; 3]) -> (u64, Streak) {
-        for (network, weights) in self.networks.iter().zip(networks) {
-            let units = network.weights.chunks_exact(self.shape.words);
-            for (unit, blocks) in units.zip(weights.blocks.chunks_exact_mut(P)) {
-                for (word, planes) in unit.iter().enumerate() {
-                    planes
-                        .iter()
-                        .zip(&mut *blocks)
-                        .for_each(|(vector, block)| block.0[word] = vector.as_slice()[lane]);
-                }
-            }
-        }
-        let [agreeing_steps, now, longest_before] =
-            [&self.agreeing_steps, &self.streak, &self.longest_streak]
-                .map(|all| all.as_slice()[lane]);
-        (agreeing_steps, Streak { now, longest_before })
+    fn store(&mut self, lane: usize, run: &mut Run) {
+        let lane = lane % Vector::<S>::LEN;
+        self.pair_up(run, |vector, word| *word = vector.as_slice()[lane]);
     }
 
     fn advance(&mut self, active: u64, max_steps: u64) -> (u64, u64) {
         let (simd, shape) = (self.simd, self.shape);
-        unrolled!(simd, P, shape, words = 2, self.step_until(shape, active, max_steps))
+        unrolled!(simd, shape, [{ k: 3, words: 2 } if P <= 5], self.step_until(shape, active, max_steps))
     }
 }

@@ -2,7 +2,7 @@
 
 use fearless_simd::{i8x64, i16x32, i32x16, prelude::*, u16x32, u64x8};
 
-use crate::fast::kernel::block::Block;
+use crate::fast::kernel::block::{Block, Vector};
 
 #[inline(always)]
 pub(crate) fn load<S: Simd>(simd: S, block: &Block) -> i8x64<S> {
@@ -14,6 +14,12 @@ pub(crate) fn store<S: Simd>(block: &mut Block, bytes: i8x64<S>) {
     bytes.bitcast::<u64x8<S>>().store_array(&mut block.0);
 }
 
+/// Whether [`add_products`] takes each w for w + 128, so that the sums of weights of 0 must be taken off.
+#[inline(always)]
+pub(crate) const fn are_products_raised<S: Simd>() -> bool {
+    cfg!(target_arch = "x86_64") && Vector::<S>::LEN == 8
+}
+
 /// Adds the four products w·x of each lane to its sum. No byte may be −128.
 #[inline(always)]
 pub(crate) fn add_products<S: Simd>(
@@ -23,7 +29,9 @@ pub(crate) fn add_products<S: Simd>(
     x: i8x64<S>,
 ) -> i32x16<S> {
     #[cfg(target_arch = "x86_64")]
-    if let Some(sums) = x86::add_products(simd.level(), sums.into(), w.into(), x.into()) {
+    if const { Vector::<S>::LEN > 2 }
+        && let Some(sums) = x86::add_products(simd.level(), sums.into(), w.into(), x.into())
+    {
         return sums.simd_into(simd);
     }
     let _ = simd;
@@ -36,7 +44,9 @@ pub(crate) fn add_products<S: Simd>(
 #[inline(always)]
 pub(crate) fn high_products<S: Simd>(simd: S, words: u16x32<S>, factors: u16x32<S>) -> u16x32<S> {
     #[cfg(target_arch = "x86_64")]
-    if let Some(high) = x86::high_products(simd.level(), words.into(), factors.into()) {
+    if const { Vector::<S>::LEN > 2 }
+        && let Some(high) = x86::high_products(simd.level(), words.into(), factors.into())
+    {
         return high.simd_into(simd);
     }
     u16x32::from_fn(
@@ -62,13 +72,12 @@ mod x86 {
         w: [i8; 64],
         x: [i8; 64],
     ) -> Option<[i32; 16]> {
-        // Both multiply an unsigned byte by a signed one, so x hands its sign to w.
+        // Both multiply an unsigned byte by a signed one. Raised weights would overflow the pairs of
+        // AVX2, so there x hands its sign to w.
         kernel!(
             #[inline(always)]
             fn whole(_simd: Avx512, sums: __m512i, w: __m512i, x: __m512i) -> __m512i {
-                let signed =
-                    _mm512_mask_sub_epi8(w, _mm512_movepi8_mask(x), _mm512_setzero_si512(), w);
-                _mm512_dpbusd_epi32(sums, _mm512_abs_epi8(x), signed)
+                _mm512_dpbusd_epi32(sums, _mm512_xor_si512(w, _mm512_set1_epi8(i8::MIN)), x)
             }
         );
         kernel!(

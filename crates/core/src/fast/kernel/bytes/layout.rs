@@ -18,10 +18,10 @@ pub(crate) struct Layout {
     pub(crate) groups: usize,
     /// The blocks of a group.
     pub(crate) depth: usize,
-    /// A bit for each byte of a group's last block that lies below N.
-    pub(crate) below_n: u64,
-    /// A bit for each byte of the last group's blocks whose unit lies below K.
-    pub(crate) below_k: u64,
+    /// The bytes of a group's last block that lie below N.
+    pub(crate) below_n: Block,
+    /// The bytes of the last group's blocks whose unit lies below K.
+    pub(crate) below_k: Block,
     /// A bit for each lane of a group's first unit.
     pub(crate) first_unit: u64,
 }
@@ -40,11 +40,13 @@ impl Layout {
             .unwrap_or(1);
         let (groups, depth) = (k.div_ceil(units), depth(units));
         let (last_n, last_k) = (n - (depth - 1) * 4 * LANES / units, k - (groups - 1) * units);
-        let (mut below_n, mut below_k, mut first_unit) = (0, 0, 0);
+        let ([mut below_n, mut below_k], mut first_unit) = ([Block::default(); 2], 0);
         for lane in 0..LANES {
             let (slice, unit) = (lane >> units.ilog2(), lane & (units - 1));
-            below_n |= ((1 << last_n.saturating_sub(4 * slice).min(4)) - 1) << (4 * lane);
-            below_k |= if unit < last_k { 15 << (4 * lane) } else { 0 };
+            let first_bytes =
+                |count: usize| ((1u64 << (8 * count.min(4))) - 1) << (32 * (lane % 2));
+            below_n.0[lane / 2] |= first_bytes(last_n.saturating_sub(4 * slice));
+            below_k.0[lane / 2] |= first_bytes(if unit < last_k { 4 } else { 0 });
             first_unit |= u64::from(unit == 0) << lane;
         }
         Self { k, n, units, groups, depth, below_n, below_k, first_unit }

@@ -4,11 +4,14 @@ use fearless_simd::mask8x64;
 use fearless_simd::{i8x64, i32x16, mask32x16, prelude::*};
 
 use super::{
-    arithmetic::{add_products, load, store},
+    arithmetic::{add_products, are_products_raised, load, store},
     layout::{LANES, Layout},
 };
 use crate::{
-    fast::kernel::block::Block,
+    fast::kernel::{
+        block::{Block, Vector},
+        instruction_set::{Kernel, dispatch},
+    },
     sign::{Sign, Signs},
 };
 
@@ -21,6 +24,7 @@ pub(super) fn lane_sums<S: Simd, const COUNT: usize>(
 ) -> [i32x16<S>; COUNT] {
     // A single sum would spend most of its time waiting for itself.
     let [mut even, mut odd] = [[i32x16::splat(simd, 0); COUNT]; 2];
+    let (zeros, mut excess) = (i8x64::splat(simd, 0), [i32x16::splat(simd, 0); 2]);
     let (pairs, last) = inputs.as_chunks::<2>();
     let mut rows = [&[][..]; COUNT];
     for i in 0..COUNT {
@@ -31,6 +35,15 @@ pub(super) fn lane_sums<S: Simd, const COUNT: usize>(
             even[i] = add_products(simd, even[i], load(simd, &rows[i][at][0]), load(simd, x));
             odd[i] = add_products(simd, odd[i], load(simd, &rows[i][at][1]), load(simd, y));
         }
+        if const { are_products_raised::<S>() } {
+            excess[0] = add_products(simd, excess[0], zeros, load(simd, x));
+            excess[1] = add_products(simd, excess[1], zeros, load(simd, y));
+        }
+    }
+    if const { are_products_raised::<S>() }
+        && let [x] = last
+    {
+        excess[0] = add_products(simd, excess[0], zeros, load(simd, x));
     }
     for i in 0..COUNT {
         if let [x] = last {
@@ -41,7 +54,7 @@ pub(super) fn lane_sums<S: Simd, const COUNT: usize>(
                 load(simd, x),
             );
         }
-        even[i] += odd[i];
+        even[i] += odd[i] - (excess[0] + excess[1]);
     }
     even
 }
@@ -71,8 +84,21 @@ fn unit_sums<S: Simd>(simd: S, layout: &Layout, mut sums: i32x16<S>) -> i32x16<S
 }
 
 /// Computes every unit's local field and every network's σ. `fields` needs 2 [`LANES`] spare places.
+#[inline(never)]
+pub(crate) fn evaluate_on(
+    kernel: Kernel,
+    layout: &Layout,
+    weights: &[Block],
+    inputs: &[Block],
+    tie: Sign,
+    fields: &mut [i32],
+    hidden: &mut [Signs],
+) {
+    dispatch!(kernel, |simd| evaluate(simd, layout, weights, inputs, tie, fields, hidden));
+}
+
 #[inline(always)]
-pub(crate) fn evaluate<S: Simd>(
+fn evaluate<S: Simd>(
     simd: S,
     layout: &Layout,
     weights: &[Block],
@@ -92,7 +118,7 @@ pub(crate) fn evaluate<S: Simd>(
             weights,
             inputs,
             tie,
-            &mut fields[network * layout.k..],
+            Some(&mut fields[network * layout.k..]),
             hidden,
         );
         network += 2;
@@ -106,20 +132,21 @@ pub(crate) fn evaluate<S: Simd>(
             weights,
             inputs,
             tie,
-            &mut fields[network * layout.k..],
+            Some(&mut fields[network * layout.k..]),
             hidden,
         );
     }
 }
 
+/// The same for a few networks, whose fields may be left out.
 #[inline(always)]
-fn evaluate_together<S: Simd, const COUNT: usize>(
+pub(crate) fn evaluate_together<S: Simd, const COUNT: usize>(
     simd: S,
     layout: &Layout,
     weights: &[Block],
     inputs: &[Block],
     tie: Sign,
-    fields: &mut [i32],
+    mut fields: Option<&mut [i32]>,
     hidden: &mut [Signs; COUNT],
 ) {
     let Layout { k, units, groups, depth, .. } = *layout;
@@ -137,15 +164,31 @@ fn evaluate_together<S: Simd, const COUNT: usize>(
             // A whole vector is stored, so a second network waits among the spare places until the
             // first one's last group has passed.
             let start = if groups == 1 { i * k } else { i * (k + LANES) };
-            sums.store_slice(&mut fields[start + first..][..LANES]);
+            if let Some(fields) = &mut fields {
+                sums.store_slice(&mut fields[start + first..][..LANES]);
+            }
             let minus = sums.simd_lt(tie.least_plus_field()).to_bitmask() & real_units;
             words[i] = if first % 64 == 0 { minus } else { words[i] | minus << (first % 64) };
             hidden[i].minus[first / 64 % 4] = words[i];
         }
     }
-    if COUNT == 2 && groups > 1 {
+    if let Some(fields) = fields.filter(|_| COUNT == 2 && groups > 1) {
         fields.copy_within(k + LANES..2 * k + LANES, k);
     }
+}
+
+/// [`learn`] on any kernel.
+#[inline(never)]
+pub(crate) fn learn_on(
+    kernel: Kernel,
+    layout: &Layout,
+    l: i8,
+    weights: &mut [Block],
+    inputs: &[Block],
+    hidden: &[Signs],
+    lesson: [Sign; 2],
+) {
+    dispatch!(kernel, |simd| learn(simd, layout, l, weights, inputs, hidden, lesson));
 }
 
 /// Moves the units whose σ equals `tau` by `direction` · x, within −`l`..`l`.
@@ -172,10 +215,29 @@ pub(crate) fn learn<S: Simd>(
             let lanes = mask32x16::from_bitmask(simd, moving * layout.first_unit);
             let moving: i8x64<S> = lanes.to_vector().bitcast();
             let weights = &mut weights[(network * layout.groups + group) * depth..][..depth];
-            for (w, x) in weights.iter_mut().zip(&inputs[group * depth..]) {
-                let x = load(simd, x) & moving;
-                let step = negate.select(-x, x);
-                store(w, load(simd, w).saturating_add(step).max(-l).min(l));
+            let rows = weights.iter_mut().zip(&inputs[group * depth..]);
+            // A long unit by itself needs no mask, and is worth a branch on the direction.
+            match (units == 1 && depth > 4).then_some(direction) {
+                Some(Sign::Plus) if const { Vector::<S>::LEN > 2 } => {
+                    for (w, x) in rows {
+                        store(w, load(simd, w).saturating_add(load(simd, x)).max(-l).min(l));
+                    }
+                }
+                Some(Sign::Minus) if const { Vector::<S>::LEN > 2 } => {
+                    for (w, x) in rows {
+                        store(w, load(simd, w).saturating_sub(load(simd, x)).max(-l).min(l));
+                    }
+                }
+                _ => {
+                    for (w, x) in rows {
+                        // Without vectors, this spares the compiler ten seconds of comparing bytes.
+                        if const { Vector::<S>::LEN == 2 } {
+                            std::hint::black_box(());
+                        }
+                        let x = load(simd, x) & moving;
+                        store(w, load(simd, w).saturating_add(negate.select(-x, x)).max(-l).min(l));
+                    }
+                }
             }
         }
     }

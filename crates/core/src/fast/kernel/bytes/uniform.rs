@@ -2,7 +2,7 @@
 
 use std::{fmt, hint::black_box};
 
-use fearless_simd::{i8x64, mask8x64, prelude::*, u16x32, u64x8};
+use fearless_simd::{i8x64, prelude::*, u16x32, u64x8};
 use rand::Rng;
 
 use super::{
@@ -11,6 +11,7 @@ use super::{
 };
 use crate::fast::kernel::{
     block::Block,
+    instruction_set::{Kernel, dispatch},
     sfc::{self, State},
 };
 
@@ -95,24 +96,47 @@ impl<S: Simd> Dice<S> {
 
     #[inline(always)]
     fn fill<const HAS_ZERO: bool>(&mut self, simd: S, layout: &Layout, mut blocks: &mut [Block]) {
-        let below_n = mask8x64::from_bitmask(simd, layout.below_n).to_vector();
-        let below_k = mask8x64::from_bitmask(simd, layout.below_k).to_vector();
         let (count, mut groups_left) = (self.range.count, 0);
         let factors = [u16x32::splat(simd, count), u16x32::splat(simd, count << 8)];
-        while let Some([full @ .., last]) = blocks.split_off_mut(..layout.depth) {
+        while let Some(group) = blocks.split_off_mut(..layout.depth) {
             groups_left = if groups_left == 0 { layout.groups - 1 } else { groups_left - 1 };
-            let units = if groups_left == 0 { below_k } else { i8x64::splat(simd, -1) };
             // If the compiler knows that the factors never change, it widens them ahead of the loop
             // and then misses the instruction for a high product. That takes three times as long.
             let factors = black_box(&factors);
-            for block in full {
+            for block in &mut *group {
                 black_box(());
-                store(block, self.throw::<HAS_ZERO>(simd, factors) & units);
+                store(block, self.throw::<HAS_ZERO>(simd, factors));
             }
-            black_box(());
-            store(last, self.throw::<HAS_ZERO>(simd, factors) & units & below_n);
+            if let Some(last) = group.last_mut() {
+                keep(simd, last, &layout.below_n);
+            }
+            if groups_left == 0 && layout.groups * layout.units > layout.k {
+                for block in group {
+                    keep(simd, block, &layout.below_k);
+                }
+            }
         }
     }
+}
+
+/// Clears the bytes that `mask` does not have.
+#[inline(always)]
+fn keep<S: Simd>(simd: S, block: &mut Block, mask: &Block) {
+    let [words, mask] =
+        [u64x8::load_array_ref(simd, &block.0), u64x8::load_array_ref(simd, &mask.0)];
+    (words & mask).store_array(&mut block.0);
+}
+
+/// [`draw`] on any kernel.
+#[inline(never)]
+pub(crate) fn draw_on(
+    kernel: Kernel,
+    layout: &Layout,
+    range: ValueRange,
+    state: &mut State,
+    blocks: &mut [Block],
+) {
+    dispatch!(kernel, |simd| draw(simd, layout, range, state, blocks));
 }
 
 /// Fills the weights of any number of networks, or one network's inputs.
