@@ -121,34 +121,20 @@ impl Generator {
         bytes: &mut [u8],
         bits_per_byte: usize,
     ) {
-        let (Self { machine: Machine(weights), inputs }, mut hidden) =
-            (&mut *self, [Signs::default()]);
-        let (shape, rule) = (&weights.shape, weights.params.rule());
-        unrolled!(
-            simd,
-            shape,
-            [{ k: 3, blocks: 1 } if P <= 5, { k: 3, blocks: 2 } if P <= 5],
-            gather(bytes, bits_per_byte, #[inline(always)] || {
-                let (w, x) = (&mut weights.blocks, &mut inputs.bits);
-                step::evaluate::<S, P>(simd, shape, w, x, Sign::Minus, fields, &mut hidden);
-                let tau = hidden[0].product_of(shape.k);
-                step::learn::<S, P>(simd, shape, w, x, &hidden, tau, rule.direction(tau));
-                step::shift(simd, shape, x, &hidden);
-                tau
-            }),
-            else self.generate_any_size(fields, bytes, bits_per_byte)
-        );
-    }
-
-    #[inline(never)]
-    fn generate_any_size(&mut self, fields: &mut [i32], bytes: &mut [u8], bits_per_byte: usize) {
         let (Self { machine: Machine(weights), inputs }, mut hidden) = (self, [Signs::default()]);
-        gather(bytes, bits_per_byte, || {
-            weights.evaluate(inputs, Sign::Minus, fields, &mut hidden);
-            let tau = hidden[0].product_of(weights.shape.k);
-            weights.learn(inputs, &hidden, tau);
-            inputs.shift_each(&hidden);
-            tau
+        let (shape, rule) = (&weights.shape, weights.params.rule());
+        let (w, x) = (&mut weights.blocks, &mut inputs.bits);
+        unrolled!(simd, shape, [{ k: 3, blocks: 1 } if P <= 5, { k: 3, blocks: 2 } if P <= 5], {
+            for byte in bytes {
+                *byte = 0;
+                for _ in 0..bits_per_byte {
+                    step::evaluate::<S, P>(simd, shape, w, x, Sign::Minus, fields, &mut hidden);
+                    let tau = hidden[0].product_of(shape.k);
+                    step::learn::<S, P>(simd, shape, w, x, &hidden, tau, rule.direction(tau));
+                    step::shift(simd, shape, x, &hidden);
+                    *byte = *byte << 1 | u8::from(tau.is_plus());
+                }
+            }
         });
     }
 
@@ -156,17 +142,6 @@ impl Generator {
         let mut bytes = [0; COUNT];
         self.fill(&mut bytes);
         bytes
-    }
-}
-
-/// Puts so many of the `next` bits in each byte, the first one highest.
-#[inline(always)]
-fn gather(bytes: &mut [u8], bits_per_byte: usize, mut next: impl FnMut() -> Sign) {
-    for byte in bytes {
-        *byte = 0;
-        for _ in 0..bits_per_byte {
-            *byte = *byte << 1 | u8::from(next().is_plus());
-        }
     }
 }
 

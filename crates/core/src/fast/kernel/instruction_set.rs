@@ -168,24 +168,13 @@ pub fn on_vectors(kernel: Kernel, work: impl OnVectors) {
 
 /// Evaluates `$body` under `$simd` of the type `S`, with `$shape` as a reference. A small step is mostly loop control
 /// unless its sizes are constants, so each given set of sizes gets a copy of its own. The limits on the
-/// planes and the width only keep the build short. Other sizes take `$other`, or else a general copy.
+/// planes and the width only keep the build short.
 macro_rules! unrolled {
-    ($simd:ident, $shape:ident, [$($sizes:tt)*], $body:expr) => {
-        unrolled!($simd, $shape, [$($sizes)*], $body, else fearless_simd::Simd::vectorize(
-            $simd,
-            #[inline(always)]
-            || {
-                let $shape = &$shape.clone();
-                $body
-            },
-        ))
-    };
     (
         $simd:ident,
         $shape:ident,
         [$({ $($size:ident: $value:literal),+ } if $is_built:expr),+],
-        $body:expr,
-        else $other:expr
+        $body:expr
     ) => {{
         $(if const { $is_built && <S::u64s as fearless_simd::SimdBase<S>>::LEN > 2 }
             $(&& $shape.$size == $value)+
@@ -200,7 +189,14 @@ macro_rules! unrolled {
                 },
             )
         } else)+ {
-            $other
+            fearless_simd::Simd::vectorize(
+                $simd,
+                #[inline(always)]
+                || {
+                    let $shape = &$shape.clone();
+                    $body
+                },
+            )
         }
     }};
 }
