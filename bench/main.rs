@@ -8,6 +8,7 @@ mod device;
 mod estimate;
 mod measure;
 mod memory;
+mod reconcile;
 mod release;
 mod replay;
 mod simulator;
@@ -24,6 +25,7 @@ const SECTIONS: &[(&str, fn())] = &[
     ("wide-inputs", wide_inputs::run),
     ("unitwise", unitwise::run),
     ("replay", replay::run),
+    ("reconcile", reconcile::run),
     ("memory", memory::run),
     ("theory", theory::run),
     ("device", device::run),

@@ -9,6 +9,7 @@ mod estimate;
 mod file_systems;
 mod machines;
 mod manual;
+mod reconcile;
 mod released;
 mod replay;
 mod research;

@@ -2,6 +2,8 @@
 
 use neurokey_core::{Ensemble, Kernel, OwnRule, Params, PublicStep, SimulationRng};
 
+use crate::foreknowledge::Foreknowledge;
+
 /// One eavesdropper on one exchange.
 ///
 /// It sees the parameters, the public inputs and both outputs. A simulation and a recorded
@@ -37,6 +39,8 @@ pub struct AttackSetup {
     pub rng: SimulationRng,
     /// The partners' rule, if it is a function of the user's.
     own_rule: Option<OwnRule>,
+    /// What she knows of A's start, if it is not just its range.
+    pub(crate) foreknowledge: Option<Foreknowledge>,
 }
 
 impl AttackSetup {
@@ -46,7 +50,14 @@ impl AttackSetup {
     }
 
     pub(crate) fn random_networks(&mut self, count: usize) -> Ensemble {
-        let networks = Ensemble::random(&self.params, count, self.kernel, &mut self.rng);
+        let mut networks = Ensemble::random(&self.params, count, self.kernel, &mut self.rng);
+        if let Some(known) = &self.foreknowledge {
+            for network in 0..count {
+                let start =
+                    if network == 0 { known.guess.clone() } else { known.draw(&mut self.rng) };
+                networks.set_weights(network, &start).expect("she knows the partners' size");
+            }
+        }
         networks.with_own_rule(self.own_rule.clone())
     }
 }
@@ -59,5 +70,10 @@ pub fn attack_setup(
     rng: SimulationRng,
     own_rule: Option<OwnRule>,
 ) -> AttackSetup {
-    AttackSetup { params, attackers, kernel, rng, own_rule }
+    AttackSetup { params, attackers, kernel, rng, own_rule, foreknowledge: None }
+}
+
+/// The same setup, whose first network starts from her guess, and any others from what A's could be.
+pub fn with_foreknowledge(setup: AttackSetup, known: Foreknowledge) -> AttackSetup {
+    AttackSetup { foreknowledge: Some(known), ..setup }
 }

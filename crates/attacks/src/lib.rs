@@ -5,6 +5,7 @@
 
 mod catalogue;
 mod eavesdropper;
+mod foreknowledge;
 mod genetic;
 mod independent;
 mod majority;
@@ -14,5 +15,7 @@ mod probabilistic;
 mod unitwise;
 
 pub use catalogue::{AttackKind, CatalogueEntry, favourite};
-pub use eavesdropper::{Attack, AttackSetup, attack_setup};
+pub use eavesdropper::{Attack, AttackSetup, attack_setup, with_foreknowledge};
+pub use foreknowledge::Foreknowledge;
+pub use probabilistic::{Surprise, ToldBelief};
 pub use unitwise::Follower;

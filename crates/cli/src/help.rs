@@ -5,7 +5,7 @@ use clap::Command;
 /// Any command that is not named here stands in a last group.
 const GROUPS: [(&str, &[&str]); 4] = [
     ("Simulate", &["simulate", "theory", "estimate", "demo"]),
-    ("Attack", &["audit", "replay"]),
+    ("Attack", &["audit", "replay", "reconcile"]),
     ("Study", &["combine", "plot", "reproduce", "generator"]),
     ("Keys and files", &["exchange", "keygen", "encrypt", "decrypt", "send", "receive"]),
 ];

@@ -15,6 +15,7 @@ mod manual;
 mod output_file;
 mod paths;
 mod progress;
+mod reconcile;
 mod replay;
 mod research;
 mod signals;
@@ -65,6 +66,7 @@ enum Command {
     #[command(flatten)]
     Channel(channel::Command),
     Replay(replay::Args),
+    Reconcile(reconcile::Args),
     #[command(flatten)]
     Manual(manual::Command),
 }
@@ -81,6 +83,7 @@ fn run(arguments: impl IntoIterator<Item = OsString>) -> Result<(), Failure> {
         Command::Generator(command) => command.run(),
         Command::Channel(command) => command.run(),
         Command::Replay(args) => replay::run(args),
+        Command::Reconcile(args) => reconcile::run(args),
         Command::Manual(command) => command.run(Cli::command()),
     }
 }

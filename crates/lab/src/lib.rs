@@ -8,6 +8,7 @@ pub mod error;
 pub mod estimate;
 pub mod front;
 pub mod generator;
+pub mod reconcile;
 pub mod replay;
 pub mod resources;
 pub mod result_file;

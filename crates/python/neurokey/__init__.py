@@ -7,7 +7,8 @@ can be broken, and `simulate` shows how easily::
     table = pandas.DataFrame(rows)
 
 `estimate` measures rare wins, `audit` finds the strongest attack, and `attack` and `replay` break a
-recorded exchange. `read_results`, `fit` and `plot_results` take a study from there.
+recorded exchange. `reconcile` judges the correction of raw keys. `read_results`, `fit` and
+`plot_results` take a study from there.
 """
 
 import importlib
@@ -43,6 +44,7 @@ __all__ = [
     "plot_trajectory",
     "random_code",
     "read_results",
+    "reconcile",
     "replay",
     "simulate",
     "theory",
@@ -59,6 +61,7 @@ if TYPE_CHECKING:
     from ._lineup import named
     from ._machine import FeedbackInputs, Generator, Machine
     from ._plot import plot_results, plot_trajectory
+    from ._reconcile import reconcile
     from ._replay import Recovery, attack, replay
     from ._results import fit, read_results
     from ._study import simulate, theory, theory_trajectory, trajectory
@@ -73,6 +76,7 @@ else:
         "_lineup",
         "_machine",
         "_plot",
+        "_reconcile",
         "_replay",
         "_results",
         "_study",

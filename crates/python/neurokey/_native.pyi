@@ -27,6 +27,7 @@ __all__ = [
     "attack_trace",
     "attack_transcript",
     "audit",
+    "reconcile",
     "chart",
     "fit",
     "generator_period",
@@ -168,6 +169,7 @@ def attack_transcript(
     transcript: bytes, settings: _Settings, progress: _Progress
 ) -> tuple[Key | None, str | None]: ...
 def audit(model: Model, settings: _Settings, progress: _Progress) -> _Report: ...
+def reconcile(settings: _Settings, progress: _Progress) -> _Report: ...
 def chart(
     rows: str, x: str, y: str, group: list[str], law: str | None
 ) -> tuple[str, str, bool, _Report]: ...

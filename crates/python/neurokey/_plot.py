@@ -35,10 +35,11 @@ def plot_results(
     P_E gets a log axis, on which a point without a win is an arrow down from its upper limit.
 
     Args:
-        rows: From `simulate`, `theory`, `estimate`, `read_results` or a generator study.
+        rows: From `simulate`, `theory`, `estimate`, `reconcile`, `read_results` or a generator
+            study.
         ax: By default, pyplot's current axes.
         x: The field along the x axis.
-        y: The field along the y axis.
+        y: The field along the y axis. "secret_bits" draws both bounds of `reconcile`, and Cascade.
         group: Fields that get a curve for each value. Unlike tasks never share one anyway.
         fit: A law as for `fit`, drawn dashed, with its coefficient in the legend.
 

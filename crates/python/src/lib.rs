@@ -11,6 +11,7 @@ mod machine;
 mod model;
 mod python_attack;
 mod python_rule;
+mod reconcile;
 mod replay;
 mod results;
 mod signed_bytes;
@@ -38,6 +39,7 @@ mod _native {
         generator_studies::{generator_period, generator_student, generator_test},
         machine::{FeedbackInputs, Generator, Machine},
         model::{Model, parameter_kinds},
+        reconcile::reconcile,
         replay::{attack_trace, attack_transcript},
         results::{chart, fit, read_results},
         run_command,

@@ -26,6 +26,7 @@ CALLS = {
     "theory": lambda **more: neurokey.theory(runs=10**11, **more),
     "trajectory": lambda **more: neurokey.trajectory(n=100_000, l=127, max_steps=10**11, **more),
     "estimate": lambda **more: neurokey.estimate(l=20, **more),
+    "reconcile": lambda **more: neurokey.reconcile(qber=0.1, runs=10**11, **more),
     "audit": lambda **more: neurokey.audit(l=20, seconds=600, **more),
     "attack": lambda **more: neurokey.attack(
         NOISE[0], *NOISE[1:, :, 0, 0], l=3, attackers=20_000, **more
@@ -63,6 +64,12 @@ def test_an_interrupted_estimate_keeps_its_rows(capsys):
         lambda **more: neurokey.estimate(l=[1, 20, 21], **more), capsys
     )
     assert [row["ended_by"] for row in interrupt.rows] == ["precision", "interrupt"]
+
+
+def test_an_interrupted_reconciliation_keeps_its_rows(capsys):
+    settings = {"qber": [0, 0.5], "k": 16, "runs": 2, "max_steps": 10**11}
+    interrupt = interrupt_at_the_bar(lambda **more: neurokey.reconcile(**settings, **more), capsys)
+    assert [row["qber"] for row in interrupt.rows] == [0]
 
 
 def test_a_script_is_shown_no_bar(capsys):

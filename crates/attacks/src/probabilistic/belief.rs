@@ -7,14 +7,16 @@
 use std::array::from_fn;
 
 use neurokey_core::{
-    Inputs, Kernel, Machine, Params, PublicInputs, PublicStep, Sign, Ties, lessons_wait,
-    on_vectors, vectorised,
+    Inputs, Kernel, Machine, Params, PublicInputs, PublicStep, Ties, lessons_wait, on_vectors,
+    vectorised,
 };
 
 use super::{
-    field::{Branch, Field, Tilt},
-    update::{LANES, Lanes, Moments, Pass, Update},
+    field::{Branch, Field, Tilt, posteriors},
+    update::{FLOOR, LANES, Lanes, Moments, Pass, Update},
 };
+
+use crate::foreknowledge::Foreknowledge;
 
 /// A branch or an update below this size is not worth a pass over the distributions.
 const NEGLIGIBLE: f32 = 1e-5;
@@ -64,6 +66,35 @@ impl Belief {
         }
     }
 
+    /// Replaces the uniform distributions.
+    pub(super) fn start_from(&mut self, known: &Foreknowledge) {
+        let (n, l) = (self.params.n(), self.params.l());
+        for (place, chances) in known.distributions().enumerate() {
+            let (unit, group, lane) =
+                (&mut self.units[place / n], place % n / LANES, place % n % LANES);
+            let mut powers = [0.0; 3];
+            for (value, (masses, &chance)) in
+                unit.masses[group * chances.len()..].iter_mut().zip(chances).enumerate()
+            {
+                let (mass, w) = ((chance as f32).max(FLOOR), value as f32 - l as f32);
+                masses[lane] = mass;
+                powers = [powers[0] + mass, powers[1] + mass * w, powers[2] + mass * w * w];
+            }
+            let (Moments { scale, mean, variance }, [total, first, second]) =
+                (&mut unit.moments[group], powers);
+            (scale[lane], mean[lane]) = (1.0 / total, first / total);
+            variance[lane] = (second / total - mean[lane] * mean[lane]).max(0.0);
+        }
+    }
+
+    /// Its chance that weight number `place` of the K · N is `value`.
+    pub(super) fn chance_of(&self, place: usize, value: i8) -> f64 {
+        let (n, l) = (self.params.n(), self.params.l());
+        let masses = &self.units[place / n].masses[place % n / LANES * (2 * l + 1)..][..2 * l + 1];
+        let mass = |lanes: &Lanes| f64::from(lanes[place % n % LANES]);
+        mass(&masses[l.wrapping_add_signed(value.into())]) / masses.iter().map(mass).sum::<f64>()
+    }
+
     pub(super) fn bytes(params: &Params) -> u64 {
         let floats = params.k() * params.n().next_multiple_of(LANES) * (2 * params.l() + 6);
         (floats * size_of::<f32>()) as u64
@@ -75,7 +106,8 @@ impl Belief {
         let mut waiting = Vec::new();
         for step in round {
             self.take_inputs(step.inputs);
-            for (unit, branches) in self.branches(step.tau_a, own_query).into_iter().enumerate() {
+            let priors = self.priors(own_query);
+            for (unit, branches) in posteriors(&priors, step.tau_a).into_iter().enumerate() {
                 let [minus, plus] = branches;
                 let (agreeing, other) =
                     if step.tau_a.is_plus() { (plus, minus) } else { (minus, plus) };
@@ -119,7 +151,7 @@ impl Belief {
         Machine::from_weights(&self.params, &weights).expect("K · N weights within ±L")
     }
 
-    fn take_inputs(&mut self, public: PublicInputs<'_>) {
+    pub(super) fn take_inputs(&mut self, public: PublicInputs<'_>) {
         if let PublicInputs::Fresh(inputs) = public {
             return self.read_inputs(inputs, 0..self.units.len());
         }
@@ -151,8 +183,8 @@ impl Belief {
         }
     }
 
-    /// For each unit, the branches σ = −1 and σ = +1, given that the product of all is `tau`.
-    fn branches(&self, tau: Sign, own_query: Option<f32>) -> Vec<[Tilt; 2]> {
+    /// For each unit, the branches σ = −1 and σ = +1, before the output is known.
+    pub(super) fn priors(&self, own_query: Option<f32>) -> Vec<[Branch; 2]> {
         let fields = self.units.iter().map(|unit| {
             vectorised(
                 self.kernel,
@@ -162,23 +194,10 @@ impl Belief {
         });
         let plus_ties = self.params.ties() == Ties::Plus && own_query.is_none();
         let fields = fields.map(|field| if plus_ties { field.with_plus_ties() } else { field });
-        let priors: Vec<[Branch; 2]> = fields.map(|field| field.branches(own_query)).collect();
-        let posterior = |unit: usize| {
-            // The chances that the other units' product is −1 and +1, kept apart so that neither
-            // is rounded away when the output is a surprise.
-            let others = priors.iter().enumerate().filter(|&(other, _)| other != unit);
-            let [odd, even] = others.fold([0.0, 1.0], |[odd, even], (_, [minus, plus])| {
-                [odd * plus.chance + even * minus.chance, even * plus.chance + odd * minus.chance]
-            });
-            let [if_minus, if_plus] = if tau.is_plus() { [odd, even] } else { [even, odd] };
-            let [minus, plus] = priors[unit];
-            let total = minus.chance * if_minus + plus.chance * if_plus;
-            [minus.tilt(minus.chance * if_minus / total), plus.tilt(plus.chance * if_plus / total)]
-        };
-        (0..priors.len()).map(posterior).collect()
+        fields.map(|field| field.branches(own_query)).collect()
     }
 
-    fn apply(&mut self, unit: usize, update: Update) {
+    pub(super) fn apply(&mut self, unit: usize, update: Update) {
         if update.walk.is_none()
             && update.stay.slope.abs() + update.stay.curvature.abs() < NEGLIGIBLE
         {

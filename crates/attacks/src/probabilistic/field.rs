@@ -5,6 +5,8 @@ use std::{
     ops::Add,
 };
 
+use neurokey_core::Sign;
+
 /// Beyond this many standard deviations, a surprise says more about the approximation than about A.
 const MAX_SURPRISE: f64 = 6.0;
 
@@ -72,6 +74,26 @@ impl Field {
         let chance = 1.0 / (1.0 + libm::exp(odds_against.min(0.5 * MAX_SURPRISE * MAX_SURPRISE)));
         Branch { chance, slope: z / variance.sqrt(), curvature: 0.5 * (z * z - 1.0) / variance }
     }
+}
+
+/// The chances that the product of these units' σ is −1 and +1. They are kept apart, so that neither is
+/// rounded away when the output is a surprise.
+pub(super) fn parity<'a>(units: impl Iterator<Item = &'a [Branch; 2]>) -> [f64; 2] {
+    units.fold([0.0, 1.0], |[odd, even], [minus, plus]| {
+        [odd * plus.chance + even * minus.chance, even * plus.chance + odd * minus.chance]
+    })
+}
+
+/// Each unit's branches, given that the product of all σ is `tau`.
+pub(super) fn posteriors(priors: &[[Branch; 2]], tau: Sign) -> Vec<[Tilt; 2]> {
+    let posterior = |unit: usize| {
+        let [odd, even] = parity(priors[..unit].iter().chain(&priors[unit + 1..]));
+        let [if_minus, if_plus] = if tau.is_plus() { [odd, even] } else { [even, odd] };
+        let [minus, plus] = priors[unit];
+        let total = minus.chance * if_minus + plus.chance * if_plus;
+        [minus.tilt(minus.chance * if_minus / total), plus.tilt(plus.chance * if_plus / total)]
+    };
+    (0..priors.len()).map(posterior).collect()
 }
 
 impl Branch {

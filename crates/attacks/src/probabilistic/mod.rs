@@ -9,6 +9,7 @@ mod belief;
 mod branches;
 mod chances;
 mod field;
+mod told;
 mod update;
 
 use neurokey_core::{Ensemble, Params, PublicStep, Ties};
@@ -19,6 +20,8 @@ use crate::{
 };
 use beam::Beam;
 use belief::Belief;
+
+pub use told::{Surprise, ToldBelief};
 
 /// The belief's best guess joins the beam after this many steps, time and again.
 const SEEDING_STEPS: u64 = 32;
@@ -37,9 +40,13 @@ impl Probabilistic {
     pub(super) fn new(mut setup: AttackSetup) -> Self {
         let params = setup.params;
         let scale = params.l() as f64 * (params.n() as f64).sqrt();
+        let mut belief = Belief::new(&params, setup.kernel);
+        if let Some(known) = &setup.foreknowledge {
+            belief.start_from(known);
+        }
         Self {
             beam: Beam::new(setup.random_ensemble()),
-            belief: Some(Belief::new(&params, setup.kernel)),
+            belief: Some(belief),
             query_size: params.query_field().map(|field| (field * scale) as f32),
             steps: 0,
             next_seeding: SEEDING_STEPS,

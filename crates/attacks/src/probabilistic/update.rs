@@ -10,7 +10,7 @@ pub(super) const LANES: usize = 16;
 pub(super) type Lanes = [f32; LANES];
 
 /// No value is ever ruled out: a wrong turn can then be undone, and no number becomes subnormal.
-const FLOOR: f32 = 1e-10;
+pub(super) const FLOOR: f32 = 1e-10;
 
 /// The factor that normalises a distribution, its mean and its variance.
 #[derive(Clone, Copy)]

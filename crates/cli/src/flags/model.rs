@@ -8,7 +8,7 @@ use neurokey_core::{
     Group, Kind, ModelError, PARAMETERS, Parameter, Params, Value, check_papers_machine,
     paper_params, params_with,
 };
-use neurokey_lab::task::ModelLists;
+use neurokey_lab::{reconcile::ReconcileGrid, task::ModelLists};
 
 use super::values::{real, reals, whole, wholes};
 use crate::failure::Failure;
@@ -26,6 +26,11 @@ pub trait Scope {
 
     fn takes(_: &Parameter) -> bool {
         true
+    }
+
+    /// Whether the help lists a parameter. One that it does not is taken only to be refused by name.
+    fn shows(parameter: &Parameter) -> bool {
+        !Self::PAPERS_MACHINE || parameter.is_papers
     }
 
     /// The default as the help shows it.
@@ -94,6 +99,21 @@ impl Scope for Traced {
             "k" | "n" | "l" | "rule" | "ties" | "start" => "searched for".into(),
             _ => parameter.default().to_string(),
         }
+    }
+}
+
+/// The machines that start from raw keys, in lists.
+pub struct FromRawKeys;
+
+impl Scope for FromRawKeys {
+    const LISTS: bool = true;
+
+    fn shows(parameter: &Parameter) -> bool {
+        ReconcileGrid::serves(parameter)
+    }
+
+    fn shown_default(parameter: &Parameter) -> String {
+        ReconcileGrid::default_of(parameter).unwrap_or(parameter.default()).to_string()
     }
 }
 
@@ -178,7 +198,7 @@ fn flag<S: Scope>(parameter: &'static Parameter) -> Arg {
     let flag = Arg::new(parameter.flag)
         .short(parameter.letter)
         .long(parameter.flag)
-        .hide(is_refused::<S>(parameter))
+        .hide(!S::shows(parameter))
         .allow_hyphen_values(matches!(parameter.kind, Kind::Start))
         .help_heading("Model")
         .value_parser(move |text: &str| {

@@ -30,7 +30,7 @@ pub struct Args {
     /// The field along the x axis, such as l, r or t_sync_mean
     #[arg(short, value_name = "FIELD", default_value = "l")]
     x: String,
-    /// The field along the y axis, such as p_e or t_sync_mean
+    /// The field along the y axis, such as p_e or t_sync_mean; secret_bits draws both of reconcile's bounds and Cascade
     #[arg(short, value_name = "FIELD")]
     y: String,
     /// One curve for each value of these fields, such as r or attack,r

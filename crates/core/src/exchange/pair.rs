@@ -70,6 +70,15 @@ impl Pair {
         pair
     }
 
+    /// Replaces the first weights of both, which must have the pair's parameters and no queries.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn starting_from(mut self, machines: [Machine; 2]) -> Self {
+        self.partners = machines.map(Partner::new);
+        self.prepare_round();
+        self
+    }
+
     /// Lets both learn by a user's rule, if there is one.
     #[doc(hidden)]
     #[must_use]

@@ -10,7 +10,7 @@ mod stepping;
 mod walker;
 
 pub use criterion::Criterion;
-pub(crate) use criterion::OVERLAP_THRESHOLD;
+pub(crate) use criterion::{OVERLAP_THRESHOLD, judge_by_weights};
 pub use fingerprint::Fingerprint;
 pub(crate) use fingerprint::OwnCode;
 pub(crate) use named_rule::own_rule_name;

@@ -79,8 +79,13 @@ pub fn curves(records: Vec<Record>, x: &str, group: &[String]) -> Vec<Curve> {
         .iter()
         .filter(|p| matches!(p.kind, Kind::Real) || (!p.is_papers && matches!(p.kind, Kind::Whole)))
         .map(|p| p.name);
-    let leading =
-        || ["l", "r", "n", "attackers"].into_iter().chain(numbers).chain(["a_w"]).find(can_lead);
+    let leading = || {
+        ["l", "r", "n", "attackers"]
+            .into_iter()
+            .chain(numbers)
+            .chain(["a_w", "qber"])
+            .find(can_lead)
+    };
     let along = Some(x).filter(is_setting).or_else(leading).unwrap_or("l");
     let mut split_by = |candidates: &[&'static str], besides: &[&str]| {
         for &field in candidates.iter().filter(|&&field| field != along) {

@@ -9,14 +9,15 @@ pub(crate) static MODEL_FIELDS: LazyLock<Vec<&str>> = LazyLock::new(|| {
     let names = |group| Parameter::in_group(group).map(|parameter| parameter.name);
     let attack = ["as_published", "criterion", "attack", "attackers"];
     let rest = names(Group::Protocol).chain(["lambda"]).chain(names(Group::Axis));
-    names(Group::Machine).chain(attack).chain(rest).chain(["a_w", "step"]).collect()
+    let studies = ["a_w", "step", "mapping", "eve", "qber", "bits_of"];
+    names(Group::Machine).chain(attack).chain(rest).chain(studies).collect()
 });
 
 /// The fields that tell apart measurements of one model.
 pub(super) const SAMPLE_FIELDS: [&str; 3] = ["max_steps", "stream", "seed"];
 
 /// The fields that are no parameters, and how a figure names them.
-const SYMBOLS: [(&str, &str); 20] = [
+const SYMBOLS: [(&str, &str); 31] = [
     ("attackers", "M"),
     ("lambda", "Λ"),
     ("as_published", "as published"),
@@ -37,6 +38,24 @@ const SYMBOLS: [(&str, &str); 20] = [
     ("overlap_unsynced", "mean overlap, unsynchronised runs"),
     ("wins_exact", "exact wins"),
     ("max_steps", "step limit"),
+    ("qber", "error rate (QBER)"),
+    ("bits_of", ""),
+    ("secret_bits", "secret bits"),
+    ("secret_bits_low", "secret bits, at least"),
+    ("secret_bits_high", "secret bits, at most"),
+    ("cascade_secret_bits", "secret bits after Cascade"),
+    ("cascade_efficiency", "Cascade's efficiency"),
+    ("cascade_round_trips", "Cascade's round trips"),
+    ("cascade_frame_errors", "Cascade's frame errors"),
+    ("start_bits", "secret bits at the start"),
+    ("unmerged_bits", "bits that no bound has merged"),
+];
+
+/// The fields that `secret_bits` stands for, each with the name of its curve.
+pub(super) const SECRET_BITS: [(&str, &str); 3] = [
+    ("cascade_secret_bits", "Cascade"),
+    ("secret_bits_high", "neural, at most"),
+    ("secret_bits_low", "neural, at least"),
 ];
 
 /// How a figure names a field.

@@ -10,6 +10,7 @@ use neurokey_attacks::AttackKind;
 use neurokey_core::{Kind, PARAMETERS, Parameter, Start};
 use neurokey_lab::{
     error::StudyError,
+    reconcile::{Leak, Mapping},
     resources::limits::{MAX_COMBINATIONS, is_name},
     result_file::{MergedRows, is_result_file},
     statistics::wilson_interval,
@@ -23,8 +24,18 @@ use super::{
     record::Record,
 };
 
-const TEXT_FIELDS: [&str; 8] =
-    ["attack", "criterion", "kernel", "seed", "curve", "law", "method", "ended_by"];
+const TEXT_FIELDS: [&str; 10] = [
+    "attack",
+    "criterion",
+    "kernel",
+    "seed",
+    "curve",
+    "law",
+    "method",
+    "ended_by",
+    "mapping",
+    "eve",
+];
 const WHOLE_FIELDS: [&str; 7] = ["k", "n", "l", "r", "runs", "synced", "wins"];
 /// An estimate has none of these, so in a table with plain runs its cells are empty.
 const COUNTS: [&str; 3] = ["runs", "synced", "wins"];
@@ -89,7 +100,10 @@ impl Results {
             .summaries()
             .iter()
             .try_for_each(|summary| self.printed.add(Record::of(summary)))?;
-        let Tasks { records, clashes, .. } = self.printed;
+        let Tasks { mut records, clashes, .. } = self.printed;
+        if wanted.contains(&"secret_bits") && records.iter().any(|r| r.0.contains_key("raw_bits")) {
+            records = records.into_iter().flat_map(Record::by_secret_bits).collect();
+        }
         let Some(first) = records.first() else {
             return Err(StudyError::Data("the files hold no results; make some runs first".into()));
         };
@@ -157,6 +171,7 @@ fn read_summaries(sheet: &Sheet, wanted: &[&str], tasks: &mut Tasks) -> Result<(
     let matters = |name: &str| {
         [wanted, &MODEL_FIELDS, &WHOLE_FIELDS].iter().any(|fields| fields.contains(&name))
             || intervals.iter().any(|field| field == name)
+            || (wanted.contains(&"secret_bits") && name.contains("secret_bits"))
     };
     let mark = sheet.decimal_mark()?;
     sheet.for_each_line(|line| {
@@ -252,6 +267,8 @@ fn is_known_name(field: &str, cell: &str) -> bool {
     match field {
         "criterion" => cell.parse::<Criterion>().is_ok_and(|known| known.name() == cell),
         "attack" => is_name(cell) && !AttackKind::ALL.iter().any(recased),
+        "eve" => cell.parse::<Leak>().is_ok_and(|known| known.name() == cell),
+        "mapping" => cell.parse::<Mapping>().is_ok_and(|known| known.to_string() == cell),
         "rule" if is_own_rule_name(cell) => true,
         _ => Parameter::named(field).is_none_or(
             |parameter| !matches!(parameter.kind, Kind::Name(known) if known(cell) != Ok(cell)),

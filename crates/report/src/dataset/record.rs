@@ -4,7 +4,10 @@ use neurokey_lab::statistics::Z_95;
 use serde::Serialize;
 use serde_json::{Map, Value};
 
-use super::{fields::interval_fields, point::Point};
+use super::{
+    fields::{SECRET_BITS, interval_fields},
+    point::Point,
+};
 
 /// Flat records as CSV.
 pub fn csv_text(records: impl IntoIterator<Item = impl Serialize>, header: bool) -> String {
@@ -51,6 +54,19 @@ impl Record {
         let [low, high, se] = interval_fields(y).map(|field| self.number(&field));
         let by_error = se.map(|se| (point.y - Z_95 * se, point.y + Z_95 * se));
         Some(Point { interval: low.zip(high).or(by_error), ..point })
+    }
+
+    /// A record for each of a reconciliation's [`SECRET_BITS`], with that as its `secret_bits`.
+    pub(super) fn by_secret_bits(self) -> impl Iterator<Item = Self> {
+        SECRET_BITS.into_iter().filter_map(move |(field, name)| {
+            let mut fields = self.0.clone();
+            fields.insert("secret_bits".into(), self.0.get(field)?.clone());
+            fields.insert("secret_bits_se".into(), self.number(&format!("{field}_se")).into());
+            fields.insert("bits_of".into(), name.into());
+            // The bounds are no interval of a mean.
+            fields.retain(|field, _| SECRET_BITS.iter().all(|(own, _)| own != field));
+            Some(Self(fields))
+        })
     }
 
     /// The mean t_sync at `x`, with one standard deviation to each side in place of an interval.

@@ -40,6 +40,7 @@ use store::{Store, resize_exactly};
 const SPARE_FIELDS: usize = GROUP;
 
 #[derive(Clone)]
+#[expect(clippy::large_enum_variant, reason = "an ensemble has one, and reads it at every step")]
 enum Storage {
     Rows(Rows),
     Columns(Columns),
