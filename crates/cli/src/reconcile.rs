@@ -38,7 +38,7 @@ use crate::{
 /// on the same raw keys. It judges the method, and puts out no keys. The flags take lists, as in simulate.
 #[derive(clap::Args)]
 #[command(
-    after_help = "Example:\n  neurokey reconcile --qber 0.01,0.03,0.05,0.11\n  neurokey reconcile -L 2 --qber 0.03 --mapping=-2,-2,-1,0,0,1,2,2 --eve individual"
+    after_help = "Example:\n  neurokey reconcile --qber 0.01,0.03,0.05,0.11\n  neurokey reconcile -L 2 --qber 0.03 --mapping=-2,-2,-1,0,0,1,2,2"
 )]
 pub struct Args {
     /// The share of B's raw bits that differ from A's, from 0 to 0.5
@@ -197,7 +197,7 @@ impl Table {
             Cell::new("Cascade", self.bits_width, 0, decimals(row.cascade_secret_bits, 0)),
             Cell::new("trips", 0, 4, decimals(row.cascade_round_trips, 0)),
             Cell::new(
-                "failed",
+                "frame err.",
                 0,
                 0,
                 or_dash(row.cascade_frame_errors.map(|share| format!("{:.1}%", 100.0 * share))),

@@ -11,7 +11,9 @@ use std::{
 use neurokey_attacks::{
     AttackKind, CatalogueEntry, Foreknowledge, attack_setup, with_foreknowledge,
 };
-use neurokey_core::{Machine, ModelValues, Pair, Params, Purpose, SimulationRng, Streams, Ties};
+use neurokey_core::{
+    Machine, ModelValues, Pair, Params, Purpose, SimulationRng, Streams, Ties, have_locked,
+};
 use rand::RngExt;
 
 use super::{
@@ -28,6 +30,9 @@ use crate::{
 
 /// The parameters that a reconciliation may set.
 pub(super) const SERVED: [&str; 5] = ["k", "n", "l", "rule", "ties"];
+
+/// Partners that have locked are given up, here or at a later doubling of the steps.
+const FIRST_LOOK_FOR_A_LOCK: u64 = 2048;
 
 /// Partners who start from two copies of a raw key, and an eavesdropper with a third.
 pub(super) struct Reconciliation {
@@ -162,6 +167,10 @@ impl Reconciliation {
         while !pair.is_synchronised() && pair.steps() < *max_steps {
             if is_stopped() {
                 return None;
+            }
+            let is_long = pair.steps() >= FIRST_LOOK_FOR_A_LOCK && pair.steps().is_power_of_two();
+            if is_long && have_locked(pair.a(), pair.b()) {
+                break;
             }
             pair.round(|round| {
                 books.observe(&round[0]);

@@ -59,7 +59,7 @@ pub fn reconcile_warnings(rows: &[Reconciled], front: Front) -> Vec<String> {
     let unsynced: u64 = rows.iter().map(|row| row.runs - row.synced).sum();
     let frame_errors = rows.iter().filter_map(|row| row.cascade_frame_errors).fold(0.0, f64::max);
     let no_key = (unsynced > 0).then(|| format!(
-        "{unsynced} of {} runs did not synchronise within {}; they leave no key, and count as 0 bits in both bounds",
+        "{unsynced} of {} runs did not synchronise within {}, or locked; they leave no key, and count as 0 bits in both bounds",
         rows.iter().map(|row| row.runs).sum::<u64>(),
         front.set_to("max_steps", rows[0].max_steps)
     ));

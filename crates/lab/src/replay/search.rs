@@ -3,11 +3,12 @@
 use std::time::{Duration, Instant};
 
 use neurokey_attacks::AttackKind;
+use neurokey_core::Ties;
 
 use super::{
     attempts::{Replay, Stage, work},
     fit::Fit,
-    hearing::{Attempt, Target, make_all},
+    hearing::{Attempt, Guess, Target, make_all},
     hypothesis::{Hypothesis, Space},
     vote::Vote,
 };
@@ -327,6 +328,16 @@ impl<'a> Search<'a> {
         } else {
             self.replay.attempts(&hypothesis.params, self.steps(&hypothesis))?
         };
+        // Those that followed A have heard where its fields were 0, which shows weights that no other can see.
+        if hypothesis.params.ties() == Ties::Zero && !self.replay.has_chosen_attacks() {
+            let is_settled = |(_, guess): &(usize, &Guess)| {
+                guess.target == Target::A && guess.record.right_in_a_row >= SETTLED / 2
+            };
+            let guesses = self.fits[place].guesses.iter().enumerate().rev();
+            for (number, guess) in guesses.filter(is_settled).take(2) {
+                vote.cast(guess.weights.clone(), number, guess.record.wealth.exp2());
+            }
+        }
         for (simulation, run) in simulations.into_iter().zip(0..) {
             let attempt = Attempt { hypothesis, simulation, target: Target::Either, run };
             let goes_on = |share| {

@@ -15,9 +15,10 @@ const STOPPED_MISSING: usize = 10;
 const STOPPED_MISSING_UNAIDED: usize = 40;
 /// And it takes these recent points, which a guess that misses one output in seven seldom has.
 const LEAST_RECENT: f64 = 8.0;
-/// A trace of up to so many steps has no room for that. There, half the predictions will do if three
+/// A trace of up to so many steps has no room for that. There, fewer predictions will do if three
 /// attempts end with the very same weights.
 const SHORT_TRACE: u64 = 100;
+const STOPPED_MISSING_IF_SHORT: usize = 7;
 /// The lead in recent winnings, in bits, at which a neighbour fits better; and within which, as well.
 const CLEAR_LEAD: f64 = 3.0;
 const NO_LEAD: f64 = 1.5;
@@ -61,7 +62,7 @@ impl Case<'_> {
     fn is_trusted(&self) -> bool {
         let is_short = self.search.steps(&self.fit.hypothesis) <= SHORT_TRACE;
         let is_unanimous =
-            is_short && self.votes() >= 3 && self.right_in_a_row() >= STOPPED_MISSING / 2;
+            is_short && self.votes() >= 3 && self.right_in_a_row() >= STOPPED_MISSING_IF_SHORT;
         is_unanimous || self.witnesses().any(has_stopped_missing)
     }
 
