@@ -25,8 +25,8 @@ const FIRST_PILOT_ROUND: u64 = 32;
 const ENOUGH_PILOT_WINS: f64 = 10.0;
 const HOPELESS_RUNS: u64 = 128;
 
-/// Plain runs are made if the attack wins one in this many, and are then no slower than a splitting
-/// or nearly so. A seed must keep its method, so this cannot follow the speed of either.
+/// Plain runs are made if the attack wins one in this many, which is about where a splitting
+/// overtakes them. A seed must keep its method, so this cannot follow the speed of either.
 fn break_even_odds(task: &Task) -> u64 {
     let Task::Simulation(task) = task else { return 128 };
     let params = &task.params;
