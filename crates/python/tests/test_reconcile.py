@@ -1,7 +1,6 @@
+import neurokey
 import numpy as np
 import pytest
-
-import neurokey
 
 
 def timeless(rows):
