@@ -67,7 +67,7 @@ def test_an_interrupted_estimate_keeps_its_rows(capsys):
 
 
 def test_an_interrupted_reconciliation_keeps_its_rows(capsys):
-    settings = {"qber": [0, 0.5], "k": 16, "runs": 2, "max_steps": 10**11}
+    settings = {"qber": [0, 0.5], "l": 100, "rule": "anti-hebbian", "runs": 2, "max_steps": 10**11}
     interrupt = interrupt_at_the_bar(lambda **more: neurokey.reconcile(**settings, **more), capsys)
     assert [row["qber"] for row in interrupt.rows] == [0]
 
