@@ -23,6 +23,23 @@ pub fn neurokey(arguments: &str) -> Command {
     command
 }
 
+/// Ctrl-C on Windows reaches all who share a console, so the command gets one of its own.
+pub fn interruptible(mut command: Command) -> Command {
+    #[cfg(windows)]
+    {
+        const CREATE_NO_WINDOW: u32 = 0x0800_0000;
+        std::os::windows::process::CommandExt::creation_flags(&mut command, CREATE_NO_WINDOW);
+    }
+    command.stderr(Stdio::piped());
+    command
+}
+
+/// The program that `scripts/windows/console.c` makes.
+#[cfg(windows)]
+pub fn console_tool() -> PathBuf {
+    std::env::var_os("NEUROKEY_CONSOLE").expect("scripts/test-windows sets NEUROKEY_CONSOLE").into()
+}
+
 /// `nohup` and background jobs ignore these, and so would the command. A handler that does nothing
 /// keeps them from the tests too, but is not inherited.
 #[cfg(unix)]
@@ -107,16 +124,20 @@ pub fn signal(child: &Child, name: &str) {
     succeeds(Command::new("sh").args(["-c", &format!("kill -{name} {}", child.id())]));
 }
 
-/// Sends Ctrl-C.
-#[cfg(unix)]
+/// Sends Ctrl-C to a command that is [`interruptible`].
 pub fn interrupt(child: &Child) {
+    #[cfg(unix)]
     signal(child, "INT");
+    #[cfg(windows)]
+    succeeds(Command::new(console_tool()).args(["ctrl-c", &child.id().to_string()]));
 }
 
 /// The command said that it was interrupted, and was ended by the signal with this number.
-#[cfg(unix)]
 #[track_caller]
 pub fn ended_by(output: &Output, number: i32) {
+    #[cfg(windows)]
+    let found = output.status.code().map(|status| status - 128);
+    #[cfg(unix)]
     let found = std::os::unix::process::ExitStatusExt::signal(&output.status);
     assert!(found == Some(number) && text(&output.stderr).contains("interrupted"), "{output:?}");
 }

@@ -17,3 +17,5 @@ mod research;
 mod signals;
 mod simulate;
 mod traces;
+#[cfg(windows)]
+mod windows;

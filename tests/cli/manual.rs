@@ -1,6 +1,8 @@
 //! The help, the man pages, and the commands that the documents show.
 
-use std::{fs, net::TcpListener, path::Path, process::Command};
+use std::{fs, path::Path};
+#[cfg(unix)]
+use std::{net::TcpListener, process::Command};
 
 use crate::common::{fails, neurokey, succeeds, text};
 
@@ -53,6 +55,7 @@ fn every_command_has_an_example_a_man_page_and_completions() {
 }
 
 /// Stands in for `neurokey` in the documents' examples, and cuts each job down to a small size.
+#[cfg(unix)]
 const SMALL_NEUROKEY: &str = r#"
 neurokey() {
     local words=() runs= previous=
@@ -80,6 +83,7 @@ neurokey() {
 "#;
 
 /// The page's `sh` examples as one script, with free ports.
+#[cfg(unix)]
 fn script_of(page: &str) -> String {
     let fences = page.split("```sh\n").skip(1).map(|rest| rest.split("```").next().unwrap());
     let mut script = String::new();

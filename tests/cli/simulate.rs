@@ -117,13 +117,13 @@ fn parameters_that_never_synchronise_stop_and_say_so() {
     );
 }
 
-#[cfg(unix)]
 #[test]
 fn ctrl_c_prints_what_is_finished() {
     // The first combination ends at its wins, and the second could never reach them.
     let flags = "-L 1,9 --attack simple --max-wins 20 --runs 1e11 --seed 1 --format jsonl";
     let folder = crate::common::Folder::new();
-    let child = folder.neurokey(&format!("simulate {flags} --results r")).spawn().unwrap();
+    let command = folder.neurokey(&format!("simulate {flags} --results r"));
+    let child = crate::common::interruptible(command).spawn().unwrap();
     folder.await_runs("r", 9);
     crate::common::interrupt(&child);
     let output = crate::common::last_output(child);

@@ -10,6 +10,7 @@ use neurokey_lab::{
     study::seed_or_drawn,
     task::Summary,
     trial::Simulation,
+    typed::{List, names, real},
 };
 
 use crate::{
@@ -18,7 +19,6 @@ use crate::{
         attack::attack_help,
         engine::EngineArgs,
         model::{ModelArgs, OneModel},
-        values::{List, names, real},
     },
     interrupt,
     progress::Progress,

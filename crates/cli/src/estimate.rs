@@ -12,6 +12,7 @@ use neurokey_lab::{
     study::seed_or_drawn,
     task::{EstimateGrid, Grid, empty_summary},
     trial::Criterion,
+    typed::{List, names, real, reals, wholes},
 };
 
 use crate::{
@@ -20,7 +21,6 @@ use crate::{
         attack::{AS_PUBLISHED_HELP, CRITERION_HELP},
         engine::EngineArgs,
         model::{ModelArgs, SweepToInfinity},
-        values::{List, names, real, reals, wholes},
     },
     interrupt,
     progress::Progress,

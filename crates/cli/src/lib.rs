@@ -27,6 +27,9 @@ mod study_runner;
 mod summary_table;
 mod table;
 mod terminal;
+mod wildcards;
+#[cfg(windows)]
+mod windows;
 
 use std::ffi::OsString;
 

@@ -6,15 +6,18 @@ use std::{
     path::{Path, PathBuf},
 };
 
+use neurokey_lab::resources::devices::is_device_or_pipe;
 use tempfile::TempPath;
 
+#[cfg(windows)]
+use crate::windows;
 use crate::{
     failure::Failure,
     interrupt,
     paths::{descriptor_of, folder_of},
 };
 
-/// Who may read a new file.
+/// Who may read a new file. On Windows, its folder decides.
 #[derive(Clone, Copy)]
 pub enum Access {
     /// As the umask allows.
@@ -38,20 +41,25 @@ impl OutputFile {
     /// Refuses at once a path that cannot be written, or that exists when `force` is not set.
     pub fn create(path: &Path, force: bool, access: Access) -> Result<Self, Failure> {
         let failed = |error| cannot_write(path, &error);
+        let direct = |is_file| {
+            let file = open_directly(path, is_file).map_err(failed)?;
+            Ok(Self { file, temporary: None, path: path.to_owned(), force, access })
+        };
         let target = match fs::metadata(path) {
+            _ if is_device_or_pipe(path) => return direct(false),
             Ok(found) if found.is_dir() => {
                 return Err(Failure::Usage(format!("{} is a folder; name a file", path.display())));
             }
-            Ok(found) if !found.is_file() || descriptor_of(path).is_some() => {
-                let file = open_directly(path, found.is_file()).map_err(failed)?;
-                return Ok(Self { file, temporary: None, path: path.to_owned(), force, access });
-            }
+            Ok(_) if descriptor_of(path).is_some() => return direct(true),
             // Such as a name that is too long, which would otherwise show only at the end.
             Err(error) if error.kind() != io::ErrorKind::NotFound => return Err(failed(error)),
             _ if !force && path.symlink_metadata().is_ok() => return Err(exists(path)),
             // Replace the file that a link points to, and not the link.
-            _ => path.canonicalize().unwrap_or_else(|_| path.to_owned()),
+            _ if path.is_symlink() => path.canonicalize().unwrap_or_else(|_| path.to_owned()),
+            _ => path.to_owned(),
         };
+        #[cfg(windows)]
+        windows::check_replaceable(&target).map_err(failed)?;
         if path.as_os_str().to_string_lossy().ends_with(std::path::is_separator) {
             return Err(cannot_write(path, &"there is no such folder"));
         }
@@ -65,8 +73,11 @@ impl OutputFile {
     /// is written after a long wait.
     pub fn check(path: &Path, force: bool) -> Result<(), Failure> {
         // Opening and closing a named pipe would end its reader's input.
-        let is_special = fs::metadata(path).is_ok_and(|found| !found.is_file() && !found.is_dir());
-        if is_special { Ok(()) } else { Self::create(path, force, Access::Private).map(drop) }
+        if is_device_or_pipe(path) {
+            Ok(())
+        } else {
+            Self::create(path, force, Access::Private).map(drop)
+        }
     }
 
     pub fn is_terminal(&self) -> bool {
@@ -86,6 +97,10 @@ impl OutputFile {
             io::ErrorKind::AlreadyExists => exists(&path),
             _ => cannot_write(&path, &error),
         })?;
+        #[cfg(windows)]
+        if matches!(access, Access::Private) {
+            windows::warn_unless_private(&path);
+        }
         // The name must survive a power cut too. Not every system can sync a folder.
         File::open(folder_of(&path)).and_then(|folder| folder.sync_all()).ok();
         Ok(())
@@ -163,6 +178,9 @@ fn open_up(_: &File, _: &Path, _: Access) {}
 
 fn rename(temporary: TempPath, path: &Path, force: bool) -> io::Result<()> {
     if force {
+        #[cfg(windows)]
+        return windows::replace(&temporary, path);
+        #[cfg(not(windows))]
         return Ok(temporary.persist(path)?);
     }
     temporary.persist_noclobber(path).or_else(|failure| claim_and_rename(failure.path, path))

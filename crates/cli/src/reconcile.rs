@@ -13,6 +13,7 @@ use neurokey_lab::{
     study::seed_or_drawn,
     task::Grid,
     trial::Criterion,
+    typed::{List, names, reals, whole, wholes},
 };
 
 use crate::{
@@ -21,7 +22,6 @@ use crate::{
         attack::{attack_help, attackers_help, check_attacked},
         engine::EngineArgs,
         model::{FromRawKeys, ModelArgs},
-        values::{List, names, reals, whole, wholes},
     },
     interrupt,
     progress::Progress,

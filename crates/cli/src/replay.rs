@@ -4,17 +4,17 @@ use std::{fmt::Display, fs::File, io::Read, path::PathBuf};
 
 use neurokey_attacks::AttackKind;
 use neurokey_channel::{MAX_TRANSCRIPT_BYTES, Transcript, TranscriptError};
-use neurokey_core::{Kernel, Machine, ModelValues, Params, Value};
+use neurokey_core::{Kernel, Machine};
 use neurokey_lab::{
     error::StudyError,
-    front::{Fields, Front},
+    front::{Fields, Front, csv_text},
     replay::{
         Log, MAX_TRACE_BYTES, Question, Recovery, Replay, Stage, Stolen, TRACE_TOO_LONG,
         recover_key, recover_weights,
     },
     study::seed_or_drawn,
+    typed::{List, names, real, whole},
 };
-use neurokey_report::dataset::csv_text;
 use zeroize::Zeroizing;
 
 use crate::{
@@ -24,7 +24,6 @@ use crate::{
         attack::{attack_help, attackers_help},
         engine::KERNEL_HELP,
         model::{ModelArgs, Traced},
-        values::{List, names, real, whole},
     },
     output_file::{Access, cannot_read},
     paths::{leads_to_stdout, refuse_as_stdout, same_file},
@@ -32,6 +31,7 @@ use crate::{
     stdout::{Format, print, print_fields},
     table::{self, Cell},
     terminal,
+    wildcards::one_file,
 };
 
 /// Attack a recorded exchange, and recover its weights or its key
@@ -49,7 +49,7 @@ use crate::{
 )]
 pub struct Args {
     /// The trace or the transcript, of up to 1 GiB
-    #[arg(value_name = "FILE")]
+    #[arg(value_name = "FILE", value_parser = one_file())]
     record: PathBuf,
     #[arg(long, value_parser = names::<AttackKind>, help = format!("{} [default: those that suit the model, until one succeeds]", attack_help(&AttackKind::ALL[1..])))]
     attack: Option<List<AttackKind>>,
@@ -111,10 +111,13 @@ pub fn run(args: Args) -> Result<(), Failure> {
     // The first bytes tell what it is, however long it is.
     file.by_ref().take(64).read_to_end(&mut start).map_err(unreadable)?;
     let length = file.metadata().map_or(0, |file| file.len());
-    let is_transcript =
-        !matches!(Transcript::parse(start.clone()), Err(TranscriptError::NotTranscript));
-    let attack = if is_transcript { Args::attack_transcript } else { Args::attack_trace };
-    attack(&args, (&replay, seed), &mut start.chain(file), length)
+    let is_transcript = Transcript::begins(&start);
+    let file = &mut start.chain(file);
+    if is_transcript {
+        args.attack_transcript((&replay, seed), file, length)
+    } else {
+        args.attack_trace(&replay, file, length)
+    }
 }
 
 /// Shows the progress, and if it `names_attempts`, each as it begins.
@@ -200,7 +203,7 @@ impl Args {
 
     fn attack_trace(
         &self,
-        (replay, seed): (&Replay, u64),
+        replay: &Replay,
         file: &mut dyn Read,
         length: u64,
     ) -> Result<(), Failure> {
@@ -228,12 +231,8 @@ impl Args {
             recover_weights(replay, &log, &question, &mut show(&progress, false))
                 .map_err(refused)?;
         drop(progress);
-        let Recovery { machine, found, chance, verdict, .. } = &recovery;
-        reading.iter().for_each(|line| terminal::note(line));
-        let model =
-            if *chance < 1e-3 { "model" } else { "likeliest model, which may well be wrong" };
-        terminal::note(&format!("{model}: {}", as_flags(machine.params())));
-        terminal::note(&format!("attacker's seed = {seed}"));
+        let Recovery { machine, found, verdict, .. } = &recovery;
+        reading.iter().chain(&recovery.notes()).for_each(|line| terminal::note(line));
         self.write_weights(machine, Access::Usual)?;
         self.format.map_or(Ok(()), |format| print_row(&recovery, format))?;
         if !found {
@@ -244,24 +243,6 @@ impl Args {
         terminal::note(&format!("{verdict}{keep}"));
         Ok(())
     }
-}
-
-/// The model as `simulate` and `audit` take it.
-fn as_flags(params: &Params) -> String {
-    let flags = ModelValues::of(params).iter().filter_map(|(parameter, value)| {
-        match (parameter.letter, value) {
-            _ if value == parameter.default()
-                && !["k", "n", "l", "rule", "ties"].contains(&parameter.name) =>
-            {
-                None
-            }
-            (Some(letter), _) => Some(format!("-{letter} {value}")),
-            (_, Value::Switch(_)) => Some(format!("--{}", parameter.flag)),
-            (_, Value::Start(_)) => Some(format!("--{}={value}", parameter.flag)),
-            _ => Some(format!("--{} {value}", parameter.flag)),
-        }
-    });
-    flags.collect::<Vec<_>>().join(" ")
 }
 
 fn print_row(recovery: &Recovery, format: Format) -> Result<(), Failure> {

@@ -1,14 +1,17 @@
 //! `neurokey simulate`
 
 use neurokey_attacks::AttackKind;
-use neurokey_lab::{task::Grid, trial::Criterion};
+use neurokey_lab::{
+    task::Grid,
+    trial::Criterion,
+    typed::{List, names, wholes},
+};
 
 use crate::{
     failure::Failure,
     flags::{
         attack::{CRITERION_HELP, attack_help, attackers_help, check_attacked},
         model::{ModelArgs, Sweep},
-        values::{List, names, wholes},
     },
     study_runner::RunArgs,
 };

@@ -4,8 +4,7 @@ use std::io::{self, Write};
 
 use clap::ValueEnum;
 use console::{Term, measure_text_width};
-use neurokey_lab::front::Fields;
-use neurokey_report::dataset::csv_text;
+use neurokey_lab::front::{Fields, csv_text};
 use serde::Serialize;
 
 use crate::{

@@ -7,11 +7,12 @@ use neurokey_lab::{
     resources::limits::DEFAULT_RUNS,
     study::{Event, Study, stored_runs_note, study_seed},
     task::{Summary, Task, empty_summary, few_wins_warning, unsynchronised_warnings},
+    typed::whole,
 };
 
 use crate::{
     failure::Failure,
-    flags::{engine::EngineArgs, values::whole},
+    flags::engine::EngineArgs,
     interrupt,
     paths::refuse_as_stdout,
     progress::Progress,

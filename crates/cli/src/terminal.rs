@@ -26,11 +26,17 @@ pub fn is_quiet() -> bool {
     QUIET.load(Ordering::Relaxed)
 }
 
-/// Whether to colour what goes to `stream`.
-pub fn has_colour(stream: &impl IsTerminal) -> bool {
-    stream.is_terminal()
-        && std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty())
+/// Whether `stream` is a terminal that obeys control codes.
+pub fn takes_codes(stream: &Term) -> bool {
+    stream.is_term()
         && std::env::var_os("TERM").is_none_or(|name| name != "dumb")
+        // A console on Windows prints them, unless this question has switched them on.
+        && (!cfg!(windows) || stream.features().colors_supported())
+}
+
+/// Whether to colour what goes to `stream`.
+pub fn has_colour(stream: &Term) -> bool {
+    takes_codes(stream) && std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty())
 }
 
 /// `text` with its control codes spelt out, so that a name or a value stays text on a terminal.
@@ -65,7 +71,7 @@ fn say(label: &str, colour: u8, message: &str) {
     if let Some(width) = width_of(&Term::stderr()) {
         line = wrapped(&line, width, "  ");
     }
-    if !label.is_empty() && has_colour(&io::stderr()) {
+    if !label.is_empty() && has_colour(&Term::stderr()) {
         line = line.replacen(&format!("{label}:"), &format!("\x1b[1;{colour}m{label}:\x1b[0m"), 1);
     }
     line.push('\n');
@@ -84,7 +90,7 @@ pub fn last_word(message: &'static str) {
     let speak = move || {
         // Holding the lock keeps a bar from drawing again.
         let mut stderr = io::stderr().lock();
-        if stderr.is_terminal() && std::env::var_os("TERM").is_none_or(|name| name != "dumb") {
+        if takes_codes(&Term::stderr()) {
             stderr.write_all(b"\r\x1b[K").ok();
         }
         error(message);

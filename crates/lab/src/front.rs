@@ -3,9 +3,18 @@
 use std::fmt::Display;
 
 use indexmap::IndexMap;
+use serde::Serialize;
 
 /// A row of output, with its fields in order.
 pub type Fields = IndexMap<String, serde_json::Value>;
+
+/// Flat records as CSV.
+pub fn csv_text(records: impl IntoIterator<Item = impl Serialize>, header: bool) -> String {
+    let mut writer = csv::WriterBuilder::new().has_headers(header).from_writer(Vec::new());
+    records.into_iter().for_each(|record| writer.serialize(record).expect("records are flat"));
+    String::from_utf8(writer.into_inner().expect("memory takes every write"))
+        .expect("records are text")
+}
 
 /// Where a user gives the settings.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -14,14 +23,17 @@ pub enum Front {
     Command,
     /// As keywords.
     Python,
+    /// In the fields of a form.
+    Page,
 }
 
 impl Front {
-    /// The setting with this result field: `--max-steps`, or `max_steps=`.
+    /// The setting with this result field: `--max-steps`, `max_steps=` or “max steps”.
     pub fn setting(self, name: &str) -> String {
         match self {
             Self::Command => format!("--{}", name.replace('_', "-")),
             Self::Python => format!("{name}="),
+            Self::Page => format!("“{}”", name.replace('_', " ")),
         }
     }
 
@@ -32,6 +44,7 @@ impl Front {
             Self::Command => format!("{setting} {value}"),
             Self::Python if value.parse::<f64>().is_ok() => setting + &value,
             Self::Python => format!("{setting}'{value}'"),
+            Self::Page => format!("{setting} = {value}"),
         }
     }
 }

@@ -18,6 +18,7 @@ pub mod table;
 pub mod task;
 pub mod theory;
 pub mod trial;
+pub mod typed;
 
 /// Points read off the plots of Ruttor's thesis, as CSV; see `data/README.md`.
 pub const PUBLISHED_POINTS: &str = include_str!("../data/published.csv");

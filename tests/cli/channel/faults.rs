@@ -243,11 +243,10 @@ fn of_many_guesses_at_once_only_one_is_answered() {
     assert!(folder.names().is_empty());
 }
 
-#[cfg(unix)]
 #[test]
 fn ctrl_c_while_listening_leaves_nothing() {
     let folder = Folder::new();
-    let mut listener = folder.listen(A);
+    let mut listener = folder.listen_interruptibly(A);
     crate::common::interrupt(listener.child());
     crate::common::ended_by(&listener.finish(), 2);
     assert!(folder.names().is_empty());

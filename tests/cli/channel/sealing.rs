@@ -106,33 +106,36 @@ fn mistakes_are_refused_and_lose_nothing() {
     assert_eq!(folder.read("k"), KEY.as_bytes());
 }
 
-#[cfg(unix)]
 #[test]
 fn a_private_file_can_be_sealed_and_opened_in_place() {
+    #[cfg(unix)]
     use std::os::unix::fs::PermissionsExt;
     let folder = sealed_folder();
+    #[cfg(unix)]
     std::fs::set_permissions(folder.path("plain"), PermissionsExt::from_mode(0o600)).unwrap();
     for (verb, is_plain) in [("encrypt", false), ("decrypt", true)] {
         succeeds(&mut folder.neurokey(&format!("{verb} --key k --force -o plain plain")));
         assert_eq!(folder.read("plain") == binary(LENGTH), is_plain);
     }
+    #[cfg(unix)]
     assert_eq!(folder.path("plain").metadata().unwrap().permissions().mode() & 0o777, 0o600);
 }
 
-#[cfg(unix)]
 #[test]
 fn a_full_disk_or_ctrl_c_leaves_no_output_and_harms_none() {
     use std::{io::Write, process::Stdio};
     let folder = sealed_folder().with("old", "kept");
     for (verb, input) in [("encrypt", "plain"), ("decrypt", "sealed")] {
         let arguments = format!("{verb} --key k --force -o old");
+        #[cfg(unix)]
         fails(
             &mut folder.neurokey_on_a_full_disk(&format!("{arguments} {input}")),
             1,
             "cannot write old",
         );
 
-        let mut child = folder.neurokey(&arguments).stdin(Stdio::piped()).spawn().unwrap();
+        let mut command = crate::common::interruptible(folder.neurokey(&arguments));
+        let mut child = command.stdin(Stdio::piped()).spawn().unwrap();
         let mut still_open = child.stdin.take().unwrap();
         still_open.write_all(&folder.read(input)[..100_000]).unwrap();
         folder.await_partial_file();

@@ -6,7 +6,7 @@ use std::{
     process::{Child, ChildStderr, Command, Output},
 };
 
-use crate::common::{comes_true, text};
+use crate::common::{comes_true, interruptible, text};
 
 pub const KEY: &str = "AAECAwQFBgcICQoLDA0ODxAREhMUFRYXGBkaGxwdHh8=\n";
 
@@ -23,6 +23,10 @@ impl Folder {
 
     pub fn listen(&self, arguments: &str) -> Listener {
         Listener::start(&mut self.neurokey(arguments))
+    }
+
+    pub fn listen_interruptibly(&self, arguments: &str) -> Listener {
+        Listener::start(&mut interruptible(self.neurokey(arguments)))
     }
 
     pub fn connect(&self, arguments: &str, address: SocketAddr) -> Command {

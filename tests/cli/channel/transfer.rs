@@ -122,11 +122,10 @@ fn a_killed_sender_leaves_no_file() {
     assert!(folder.names().is_empty());
 }
 
-#[cfg(unix)]
 #[test]
 fn ctrl_c_at_the_receiver_leaves_no_file_and_ends_an_idle_sender() {
     let folder = Folder::new();
-    let mut receiver = folder.listen(&format!("{RECEIVE} -o data"));
+    let mut receiver = folder.listen_interruptibly(&format!("{RECEIVE} -o data"));
     let mut sender = piping(&folder, "", &receiver, b"the start");
     let _still_open = sender.stdin.take();
     folder.await_partial_file();
@@ -185,6 +184,25 @@ fn the_senders_name_stays_in_the_folder_and_stays_text() {
         assert!(!text(&output.stderr).contains(|c: char| c.is_control() && c != '\n'));
     }
     assert_eq!(folder.names(), ["inbox"]);
+}
+
+#[cfg(windows)]
+#[test]
+fn the_senders_name_is_no_device_drive_or_stream() {
+    let folder = Folder::new();
+    let names = [
+        ("CON", "_CON"),
+        ("nul.txt", "_nul.txt"),
+        ("a:b", "a_b"),
+        (r"..\x", "x"),
+        ("y.", "y_"),
+        ("z?*", "z__"),
+    ];
+    for (offered, name) in names {
+        offer(&folder, "", offered.as_bytes());
+        assert_eq!(folder.read(name), b"new");
+    }
+    assert_eq!(folder.names(), names.map(|(_, name)| name));
 }
 
 #[cfg(unix)]

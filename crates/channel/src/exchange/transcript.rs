@@ -104,6 +104,12 @@ pub struct Transcript {
 }
 
 impl Transcript {
+    /// Whether a file with these first bytes is meant as a transcript.
+    #[doc(hidden)]
+    pub fn begins(start: &[u8]) -> bool {
+        start.starts_with(MAGIC)
+    }
+
     /// Checks a whole file. This takes time in proportion to its length and builds no machine.
     pub fn parse(file: Vec<u8>) -> Result<Self, TranscriptError> {
         use TranscriptError::Damaged;

@@ -10,7 +10,7 @@ use crate::secrets::RandomnessError;
 pub enum SealError {
     /// The input does not start as a sealed file does.
     #[error(
-        "it is not a sealed file; give the output of encrypt, copied as binary and not as text"
+        "it is not a sealed file; give the output of encrypt, copied as binary and not as text, which Windows PowerShell's > makes of it"
     )]
     NotSealed,
     /// The file has this format version, which this release does not know.

@@ -32,7 +32,7 @@ pub fn check(path: &Path, force: bool) -> Result<(), Failure> {
     if is_standard_stream(path) { Ok(()) } else { OutputFile::check(path, force) }
 }
 
-/// Writes a file that only its owner can read, whole or not at all. `-` is standard output.
+/// Writes a private file, whole or not at all. `-` is standard output.
 pub fn write(path: &Path, key: &Key, force: bool) -> Result<(), Failure> {
     let mut sink = Sink::open(Some(path), force, Access::Private)?;
     sink.put(&key.encode_on_heap())?;

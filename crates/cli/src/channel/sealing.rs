@@ -15,6 +15,7 @@ use crate::{
     output_file::{Access, cannot_read},
     paths::{leads_to_stdout, refuse_as_stdout, same_file},
     progress, terminal,
+    wildcards::one_file,
 };
 
 const TPM_WARNING: &str = "the tpm cipher's key stream can be told from random; it is for study, so use chacha20-poly1305 for real secrets";
@@ -22,10 +23,10 @@ const TPM_WARNING: &str = "the tpm cipher's key stream can be told from random; 
 #[derive(clap::Args)]
 struct Files {
     /// The file to read [default: standard input]
-    #[arg(value_name = "IN")]
+    #[arg(value_name = "IN", value_parser = one_file())]
     input: Option<PathBuf>,
     /// A key file, as exchange or keygen writes it: 32 bytes in base64
-    #[arg(long, value_name = "FILE")]
+    #[arg(long, value_name = "FILE", value_parser = one_file())]
     key: PathBuf,
     /// The file to write, which appears only if all went well [default: standard output]
     #[arg(short, long, value_name = "OUT")]

@@ -30,8 +30,13 @@ impl Source {
     pub fn open(path: Option<&Path>, pipe: &str) -> Result<Self, Failure> {
         let Some(path) = path.filter(|path| !is_standard_stream(path)) else {
             if io::stdin().is_terminal() {
-                terminal::note("reading what you type; end it with Ctrl-D, or name a file");
+                let end = if cfg!(windows) { "Ctrl-Z and Enter" } else { "Ctrl-D" };
+                terminal::note(&format!(
+                    "reading what you type; end it with {end}, or name a file"
+                ));
             }
+            #[cfg(windows)]
+            crate::windows::warn_of_powershell(winapi_util::HandleRef::stdin);
             let (reader, label) = (Box::new(io::stdin()), "standard input".into());
             return Ok(Self { reader, label, size: None });
         };
@@ -104,6 +109,10 @@ impl Write for Sink {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
         let text = self.text.as_mut().map(|text| text.pass(bytes)).transpose()?;
         let passed = text.as_deref().unwrap_or(bytes);
+        #[cfg(windows)]
+        if self.file.is_none() && !passed.is_ascii() {
+            crate::windows::warn_of_powershell(winapi_util::HandleRef::stdout);
+        }
         match &mut self.file {
             Some((file, _)) => file.write_all(passed)?,
             None => io::stdout().write_all(passed).and_then(|()| io::stdout().flush())?,

@@ -1,8 +1,7 @@
 //! The flags that say how simulated runs are made.
 
 use neurokey_core::{DEFAULT_MAX_STEPS, Kernel};
-
-use super::values::whole;
+use neurokey_lab::typed::whole;
 
 #[derive(clap::Args)]
 pub struct EngineArgs {

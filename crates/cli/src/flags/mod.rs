@@ -3,4 +3,3 @@
 pub mod attack;
 pub mod engine;
 pub mod model;
-pub mod values;

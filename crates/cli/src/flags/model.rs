@@ -8,9 +8,12 @@ use neurokey_core::{
     Group, Kind, ModelError, PARAMETERS, Parameter, Params, Value, check_papers_machine,
     paper_params, params_with,
 };
-use neurokey_lab::{reconcile::ReconcileGrid, task::ModelLists};
+use neurokey_lab::{
+    reconcile::ReconcileGrid,
+    task::ModelLists,
+    typed::{as_flag, values_of},
+};
 
-use super::values::{real, reals, whole, wholes};
 use crate::failure::Failure;
 
 /// Which of the parameters a command takes, and how.
@@ -159,33 +162,15 @@ fn check_papers(parameter: &'static Parameter, value: Value) -> Result<(), Model
 /// The flags that were given.
 pub struct ModelArgs<S>(pub ModelLists, PhantomData<fn() -> S>);
 
-fn parse(kind: Kind, lists: bool, text: &str) -> Result<Vec<Value>, String> {
-    let name = |known: fn(&str) -> Result<&'static str, ModelError>, name: &str| {
-        known(name).map(Value::Name).map_err(|error| error.to_string())
-    };
-    let start = |text: &str| text.parse().map(Value::Start).map_err(|error| error.to_string());
-    Ok(match (kind, lists) {
-        (Kind::Whole, true) => wholes(text)?.0.into_iter().map(Value::Whole).collect(),
-        (Kind::Whole, false) => vec![Value::Whole(whole(text)?)],
-        (Kind::Real, true) => reals(text)?.0.into_iter().map(Value::Real).collect(),
-        (Kind::Real, false) => vec![Value::Real(real(text)?)],
-        (Kind::Name(known), true) => {
-            text.split(',').map(|item| name(known, item.trim())).collect::<Result<_, _>>()?
-        }
-        (Kind::Name(known), false) => vec![name(known, text)?],
-        (Kind::Start, true) => text.split(',').map(start).collect::<Result<_, _>>()?,
-        (Kind::Start, false) if text.contains(',') => return Err("give one start here".into()),
-        (Kind::Start, false) => vec![start(text)?],
-        (Kind::Switch, _) => vec![Value::Switch(text == "true")],
-    })
-}
-
 fn parse_sizes(text: &str) -> Result<Vec<Value>, String> {
     let is_infinite =
         |item: &&str| ["inf", "infinity", "∞"].contains(&&*item.trim().to_lowercase());
     let (infinite, finite): (Vec<_>, Vec<_>) = text.split(',').partition(is_infinite);
-    let mut sizes =
-        if finite.is_empty() { Vec::new() } else { parse(Kind::Whole, true, &finite.join(","))? };
+    let mut sizes = if finite.is_empty() {
+        Vec::new()
+    } else {
+        values_of(Kind::Whole, true, &finite.join(","))?
+    };
     sizes.extend(infinite.first().map(|_| Value::Infinite));
     Ok(sizes)
 }
@@ -202,7 +187,7 @@ fn flag<S: Scope>(parameter: &'static Parameter) -> Arg {
         .allow_hyphen_values(matches!(parameter.kind, Kind::Start))
         .help_heading("Model")
         .value_parser(move |text: &str| {
-            if may_be_infinite { parse_sizes(text) } else { parse(parameter.kind, lists, text) }
+            if may_be_infinite { parse_sizes(text) } else { values_of(parameter.kind, lists, text) }
         });
     match parameter.kind {
         Kind::Switch => flag.num_args(0).default_missing_value("true").help(help),
@@ -262,10 +247,7 @@ impl<S> ModelArgs<S> {
     /// The first flag that was given and that `params` do not agree with, as it would be typed.
     pub fn contradiction(&self, params: &Params) -> Option<String> {
         let (parameter, value) = self.given().find(|(p, value)| (p.get)(params) != *value)?;
-        Some(match parameter.letter {
-            Some(letter) => format!("-{letter} {value}"),
-            None => format!("--{} {value}", parameter.flag),
-        })
+        Some(as_flag(parameter, value))
     }
 }
 

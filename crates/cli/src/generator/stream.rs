@@ -3,16 +3,15 @@
 use std::path::PathBuf;
 
 use neurokey_core::Generator;
+use neurokey_lab::typed::whole;
 
 use crate::{
     channel::{key_file, source_and_sink::Sink},
     failure::Failure,
-    flags::{
-        model::{GeneratorSize, ModelArgs},
-        values::whole,
-    },
+    flags::model::{GeneratorSize, ModelArgs},
     output_file::Access,
     paths::refuse_as_stdout,
+    wildcards::one_file,
 };
 
 #[derive(clap::Subcommand)]
@@ -34,7 +33,7 @@ pub struct Args {
     #[arg(long, value_name = "S", group = "origin", value_parser = whole::<u64>)]
     seed: Option<u64>,
     /// Start from a key file
-    #[arg(long, value_name = "FILE", group = "origin")]
+    #[arg(long, value_name = "FILE", group = "origin", value_parser = one_file())]
     key: Option<PathBuf>,
     /// Stop after this many bytes [default: when the reader does]
     #[arg(long, value_name = "COUNT", value_parser = whole::<u64>)]

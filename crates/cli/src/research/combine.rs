@@ -19,6 +19,7 @@ use crate::{
     study_runner::warn_of_unsynchronised_runs,
     summary_table::{or_dash, summary_rows},
     terminal,
+    wildcards::all_files,
 };
 
 /// Add up result files, such as the shards of one study
@@ -50,18 +51,19 @@ pub struct Args {
 }
 
 pub fn run(args: Args) -> Result<(), Failure> {
+    let files = all_files(&args.files)?;
     // A study that went on appending to a replaced file would lose those rows.
     let (_lock, unlocked) =
         args.output.as_deref().filter(|_| args.force).map(lock_if_present).transpose()?.unzip();
     let warnings = [unlocked.flatten(), args.output.as_deref().and_then(misnamed)];
     warnings.iter().flatten().for_each(|warning| terminal::warn(warning));
-    args.files.iter().try_for_each(|path| refuse_as_stdout(path))?;
+    files.iter().try_for_each(|path| refuse_as_stdout(path))?;
     let output =
         args.output.as_ref().map(|path| OutputFile::create(path, args.force, Access::Usual));
     let output = output.transpose()?;
     if let Some(law) = args.fit.filter(|_| output.is_none()) {
         let wanted = ["l", law.field()];
-        let mut results = Results::read(&args.files, &wanted)?;
+        let mut results = Results::read(&files, &wanted)?;
         results.merged.pools_seeds = args.pool_seeds;
         let summaries = results.merged.summaries();
         results.merged.notes().iter().for_each(|note| terminal::note(note));
@@ -70,7 +72,7 @@ pub fn run(args: Args) -> Result<(), Failure> {
         warn_of_unsynchronised_runs(&summaries);
         return print_fits(records, law, args.format);
     }
-    let mut store = MergedRows::read(&args.files, |_| {})?;
+    let mut store = MergedRows::read(&files, |_| {})?;
     store.pools_seeds = args.pool_seeds;
     store.warnings().iter().for_each(|warning| terminal::warn(warning));
     store.notes().iter().for_each(|note| terminal::note(note));

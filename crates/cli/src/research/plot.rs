@@ -2,6 +2,7 @@
 
 use std::path::PathBuf;
 
+use neurokey_lab::typed::real;
 use neurokey_report::{
     dataset::{Condition, Results, curves, field, keep_points, unfitted_warning},
     law::Law,
@@ -10,9 +11,9 @@ use neurokey_report::{
 
 use crate::{
     failure::Failure,
-    flags::values::real,
     output_file::{Access, OutputFile},
     terminal,
+    wildcards::all_files,
 };
 
 /// Draw results as SVG, PNG or PDF
@@ -144,7 +145,7 @@ pub fn run(args: Args) -> Result<(), Failure> {
     let wanted: Vec<_> = columns.iter().chain(&group).chain([&y]).map(String::as_str).collect();
     let needed: Vec<_> =
         wanted.iter().copied().chain(args.conditions.iter().map(Condition::field)).collect();
-    let mut results = Results::read(&args.files, &needed)?;
+    let mut results = Results::read(&all_files(&args.files)?, &needed)?;
     results.merged.pools_seeds = args.pool_seeds;
     let (mut records, warnings) = results.records(&needed)?;
     warnings.iter().for_each(|warning| terminal::warn(warning));

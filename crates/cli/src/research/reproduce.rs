@@ -10,13 +10,13 @@ use indicatif::HumanDuration;
 use neurokey_lab::{
     resources::threads::{Workers, thread_count},
     study::seed_or_drawn,
+    typed::whole,
 };
 use neurokey_report::reproduction::{PAGE, PAPER_RUNS, QUICK_RUNS, Reproduction};
 use serde::{Deserialize, Serialize};
 
 use crate::{
     failure::Failure,
-    flags::values::whole,
     output_file::{Access, OutputFile, create_folder},
     progress::Progress,
     stdout::print_prose,

@@ -1,14 +1,16 @@
 //! `neurokey theory`
 
 use neurokey_attacks::AttackKind;
-use neurokey_lab::task::TheoryGrid;
+use neurokey_lab::{
+    task::TheoryGrid,
+    typed::{List, names, reals},
+};
 
 use crate::{
     failure::Failure,
     flags::{
         attack::AS_PUBLISHED_HELP,
         model::{ModelArgs, TheorySweep},
-        values::{List, names, reals},
     },
     study_runner::RunArgs,
 };

@@ -110,7 +110,8 @@ impl Replay {
     }
 
     fn work(&self, params: &Params, attackers: usize, steps: u64) -> f64 {
-        let in_numpy = (attackers * params.weight_count() * OWN_RULE_COST) as f64 * steps as f64;
+        let sizes = [attackers, params.weight_count(), OWN_RULE_COST].map(|size| size as f64);
+        let in_numpy = sizes.iter().product::<f64>() * steps as f64;
         work(params, attackers, steps).max(if self.rule.is_some() { in_numpy } else { 0.0 })
     }
 

@@ -3,11 +3,11 @@
 use std::{
     sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed},
     thread,
-    time::Instant,
 };
 
 use neurokey_attacks::{Attack, AttackKind, Follower};
 use neurokey_core::{Inputs, PublicInputs, PublicStep};
+use web_time::Instant;
 
 use super::{
     bets::{Bets, EARLY_STEPS, JUDGED_STEPS, Record},

@@ -17,6 +17,7 @@ use crate::{
     error::StudyError,
     front::{Fields, Front},
     resources::{limits::check_seconds, threads::thread_count},
+    typed::as_flags,
 };
 
 /// The time limit of a search for K or L, unless another is set.
@@ -108,6 +109,17 @@ impl Question {
 }
 
 impl Recovery {
+    /// What a front says before the verdict.
+    #[doc(hidden)]
+    pub fn notes(&self) -> [String; 2] {
+        let model =
+            if self.chance < 1e-3 { "model" } else { "likeliest model, which may well be wrong" };
+        [
+            format!("{model}: {}", as_flags(self.machine.params())),
+            format!("attacker's seed = {}", self.seed),
+        ]
+    }
+
     /// The row of `replay --format`.
     #[doc(hidden)]
     pub fn fields(&self) -> Fields {

@@ -1,9 +1,10 @@
 //! The search for a log's model: what is likely and cheap first, and then uphill from what fits.
 
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use neurokey_attacks::AttackKind;
 use neurokey_core::Ties;
+use web_time::Instant;
 
 use super::{
     attempts::{Replay, Stage, work},

@@ -242,7 +242,7 @@ impl Case<'_> {
 
     fn own_rule_hint(&self) -> &str {
         match self.front {
-            Front::Command => {
+            Front::Command | Front::Page => {
                 "if your machine learns in another way or at other steps, give neurokey.attack in Python a rule function or learned="
             }
             Front::Python => {

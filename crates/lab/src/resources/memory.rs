@@ -10,6 +10,9 @@ use crate::error::StudyError;
 /// Jobs below this size are not worth a question to the system.
 const ALWAYS_FITS: u64 = 16 << 20;
 
+/// A browser does not say what it has, and ends a page that takes too much.
+const IN_A_BROWSER: u64 = 256_000_000;
+
 /// How many of `threads` runs of `bytes` each fit at once. It is an error if not even one does.
 pub(crate) fn threads_that_fit(bytes: u64, threads: usize) -> Result<usize, StudyError> {
     let wanted = bytes.saturating_mul(threads as u64);
@@ -25,6 +28,9 @@ pub(crate) fn threads_that_fit(bytes: u64, threads: usize) -> Result<usize, Stud
 
 /// The memory that this process can have, up to `wanted`.
 fn available(wanted: u64) -> u64 {
+    if cfg!(target_arch = "wasm32") {
+        return wanted.min(IN_A_BROWSER);
+    }
     let memory = RefreshKind::nothing().with_memory(MemoryRefreshKind::nothing().with_ram());
     let system = System::new_with_specifics(memory);
     // A system that cannot be asked reports zero.

@@ -1,6 +1,7 @@
 //! What a job may take of the computer.
 
 mod cgroups;
+pub mod devices;
 pub mod limits;
 pub(crate) mod memory;
 pub mod threads;

@@ -2,21 +2,21 @@
 
 use std::{
     collections::BTreeSet,
-    fs::{File, TryLockError},
+    fs::File,
     io::{self, Read, Seek, Write},
     ops::ControlFlow,
     path::{Path, PathBuf},
     time::{Duration, Instant},
 };
 
-use tempfile::NamedTempFile;
-
 use super::{
     columns::{earlier_headers, header},
+    lock::{open_locked, sole_writer, try_lock},
     merged_rows::MergedRows,
 };
 use crate::{
     error::{StudyError, file_error},
+    resources::devices::is_device_or_pipe,
     table::sheet::Sheet,
 };
 
@@ -72,36 +72,13 @@ fn read_own(
 }
 
 fn check_regular(path: &Path) -> Result<(), StudyError> {
-    if path.metadata().is_ok_and(|found| !found.is_file()) {
+    if path.is_dir() || is_device_or_pipe(path) {
         let name = path.display();
         return Err(StudyError::File(format!(
             "{name} is not a regular file; name one for the results"
         )));
     }
     Ok(())
-}
-
-/// Takes the outcome of an attempt to lock. A file system without locks gets a warning.
-fn locked(attempt: Result<(), TryLockError>, path: &Path) -> Result<Option<String>, StudyError> {
-    let name = path.display();
-    match attempt {
-        Ok(()) => Ok(None),
-        Err(TryLockError::WouldBlock) => Err(StudyError::File(format!(
-            "another process is writing {name}; wait for it, or use a file for each and combine them"
-        ))),
-        Err(TryLockError::Error(error)) => Ok(Some(format!(
-            "cannot lock {name}: {error}; going on without a lock, so let no other process write it"
-        ))),
-    }
-}
-
-/// Keeps studies from writing to a file, if it exists, for as long as the result lives. It may come
-/// with a warning.
-pub fn lock_if_present(path: &Path) -> Result<(Option<File>, Option<String>), StudyError> {
-    let file = path.is_file().then(|| File::open(path).ok()).flatten();
-    // A shared lock keeps writers out too, and NFS gives no other on a file that is open for reading.
-    let warning = file.as_ref().map_or(Ok(None), |file| locked(file.try_lock_shared(), path))?;
-    Ok((file, warning))
 }
 
 /// Says so if a result file's name promises another format.
@@ -124,15 +101,8 @@ impl Appender {
     ) -> Result<Self, StudyError> {
         check_regular(path)?;
         let failed = |error: io::Error| file_error("write", path, &error);
-        let mut options = File::options();
-        let mut file = options
-            .read(true)
-            .write(true)
-            .create(true)
-            .truncate(false)
-            .open(path)
-            .map_err(failed)?;
-        let warnings = locked(file.try_lock(), path)?.into_iter().chain(misnamed(path)).collect();
+        let (mut file, unlocked) = open_locked(path)?;
+        let warnings = unlocked.into_iter().chain(misnamed(path)).collect();
         let mut bytes = Vec::new();
         file.read_to_end(&mut bytes).map_err(|error| file_error("read", path, &error))?;
         let (length, old_header_end) = (bytes.len(), old_header_end(&bytes));
@@ -162,7 +132,11 @@ impl Appender {
     /// Puts a copy with today's header in the place of a file of an earlier version. Its rows stay as they are.
     fn upgrade(&mut self, header_end: u64) -> io::Result<()> {
         let (path, metadata) = (self.path.canonicalize()?, self.file.metadata()?);
-        let mut copy = NamedTempFile::new_in(path.parent().unwrap_or(&path))?;
+        let mut options = sole_writer();
+        #[cfg(unix)]
+        std::os::unix::fs::OpenOptionsExt::mode(&mut options, 0o600);
+        let create = |name: &Path| options.create_new(true).open(name);
+        let mut copy = tempfile::Builder::new().make_in(path.parent().unwrap_or(&path), create)?;
         // Only root can keep another user as the owner, but any member can keep the group.
         #[cfg(unix)]
         {
@@ -173,12 +147,19 @@ impl Appender {
         }
         copy.as_file().set_permissions(metadata.permissions()).ok();
         // Nobody else has the copy yet, so this fails only where there are no locks.
-        copy.as_file().try_lock().ok();
+        try_lock(copy.as_file(), File::try_lock).ok();
         copy.write_all(header().as_bytes())?;
         self.file.seek(io::SeekFrom::Start(header_end))?;
         io::copy(&mut self.file, &mut copy)?;
         copy.as_file().sync_data()?;
-        self.replaced = Some(std::mem::replace(&mut self.file, copy.persist(&path)?));
+        let (copy, name) = copy.into_parts();
+        // Windows replaces no file that is open.
+        self.replaced = Some(std::mem::replace(&mut self.file, copy)).filter(|_| !cfg!(windows));
+        if let Err(failure) = name.persist(&path) {
+            let reopened = || sole_writer().open(&path);
+            self.file = self.replaced.take().map_or_else(reopened, Ok)?;
+            return Err(failure.error);
+        }
         self.old_header_end = None;
         Ok(())
     }

@@ -28,6 +28,14 @@ pub fn exact_interval(hits: u64, trials: u64) -> (f64, f64) {
     (least(hits), 1.0 - least(trials - hits))
 }
 
+/// Student's 95% interval for the `mean` of `count` ≥ 2 samples.
+pub fn student_interval(mean: Estimate, count: u64) -> (f64, f64) {
+    let degrees = (count - 1) as f64;
+    let tails = |t: f64| beta_reg(degrees / 2.0, 0.5, degrees / (degrees + t * t));
+    let half = mean.se * root(Z_95, 13.0, |t| tails(t) - 0.05);
+    (mean.value - half, mean.value + half)
+}
+
 /// Where a falling function crosses zero between `low` and `high`, or the nearer end.
 pub(super) fn root(mut low: f64, mut high: f64, function: impl Fn(f64) -> f64) -> f64 {
     for _ in 0..64 {
@@ -130,6 +138,14 @@ mod tests {
         let (low, high) = wilson_interval(0, 20);
         assert!(low == 0.0 && (high - 0.1611).abs() < 1e-4);
         assert_eq!(wilson_interval(20, 20).1, 1.0);
+    }
+
+    #[test]
+    fn students_ends_are_those_of_the_tables() {
+        for (count, t) in [(2, 12.7062), (11, 2.2281), (121, 1.9799), (1_000_000, 1.9600)] {
+            let (low, high) = student_interval(Estimate { value: 0.0, se: 1.0 }, count);
+            assert!(low == -high && (high - t).abs() < 1e-4, "{count}: {high}");
+        }
     }
 
     #[test]

@@ -6,5 +6,5 @@ pub mod regression;
 pub(crate) use measures::upper_bound;
 pub use measures::{
     Estimate, Z_95, chi_square_tail, entropy, exact_interval, normal_tails, probability,
-    wilson_interval,
+    student_interval, wilson_interval,
 };

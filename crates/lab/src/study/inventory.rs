@@ -5,8 +5,9 @@ use std::{
     ops::{ControlFlow, Range},
     path::Path,
     sync::atomic::AtomicBool,
-    time::Instant,
 };
+
+use web_time::Instant;
 
 use super::{
     plan::Study,

@@ -2,6 +2,7 @@
 
 mod criterion;
 mod fingerprint;
+mod message;
 mod named_rule;
 mod outcome;
 mod runner;
@@ -13,6 +14,7 @@ pub use criterion::Criterion;
 pub(crate) use criterion::{OVERLAP_THRESHOLD, judge_by_weights};
 pub use fingerprint::Fingerprint;
 pub(crate) use fingerprint::OwnCode;
+pub use message::Message;
 pub(crate) use named_rule::own_rule_name;
 pub use named_rule::{NamedRule, is_own_rule_name};
 pub use outcome::Outcome;

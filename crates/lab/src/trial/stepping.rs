@@ -3,7 +3,7 @@
 use std::{fmt, sync::atomic::AtomicBool};
 
 use neurokey_attacks::Attack;
-use neurokey_core::{Ensemble, Pair, SimulationRng};
+use neurokey_core::{Ensemble, Machine, Pair, PublicStep, SimulationRng};
 
 use super::{
     criterion::{Criterion, OVERLAP_THRESHOLD, SAME_SIZE},
@@ -66,6 +66,13 @@ impl Trial {
     /// have synchronised, stopped or reached the step limit.
     #[inline]
     pub fn advance(&mut self) -> bool {
+        self.advance_heard(|_| {})
+    }
+
+    /// The same, and `hear` is shown what is public.
+    #[doc(hidden)]
+    #[inline]
+    pub fn advance_heard(&mut self, hear: impl FnOnce(&[PublicStep<'_>])) -> bool {
         let package = self.pair.a().params().package() as u64;
         if self.stopped || self.pair.steps() + package > self.max_steps {
             return false;
@@ -76,6 +83,7 @@ impl Trial {
             if let Some(attack) = &mut self.attack {
                 attack.observe(round);
             }
+            hear(round);
         });
         self.apply_criterion(learned);
         true
@@ -109,6 +117,17 @@ impl Trial {
     /// The attack's current guesses at A's weights, if there is an attack.
     pub fn guesses(&mut self) -> Option<&Ensemble> {
         Some(self.attack.as_mut()?.guesses())
+    }
+
+    /// The guess that has the most of A's weights, and how many those are. E could find it by trying
+    /// them all on a message.
+    #[doc(hidden)]
+    pub fn best_guess(&mut self) -> Option<(Machine, usize)> {
+        let with_matches = |guess: Machine| {
+            let matches = guess.matches(self.pair.a()).expect(SAME_SIZE);
+            (guess, matches)
+        };
+        self.attack.as_mut()?.guesses().machines().map(with_matches).max_by_key(|best| best.1)
     }
 
     /// The overlap of A with B.

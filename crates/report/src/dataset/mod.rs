@@ -14,4 +14,4 @@ pub(crate) use fields::MODEL_FIELDS;
 pub use fields::{field, symbol};
 pub use point::Point;
 pub use read::Results;
-pub use record::{Record, csv_text};
+pub use record::Record;

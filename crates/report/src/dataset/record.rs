@@ -9,14 +9,6 @@ use super::{
     point::Point,
 };
 
-/// Flat records as CSV.
-pub fn csv_text(records: impl IntoIterator<Item = impl Serialize>, header: bool) -> String {
-    let mut writer = csv::WriterBuilder::new().has_headers(header).from_writer(Vec::new());
-    records.into_iter().for_each(|record| writer.serialize(record).expect("records are flat"));
-    String::from_utf8(writer.into_inner().expect("memory takes every write"))
-        .expect("records are text")
-}
-
 /// One result.
 #[derive(Clone, Debug)]
 pub struct Record(pub(super) Map<String, Value>);

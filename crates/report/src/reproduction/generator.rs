@@ -5,6 +5,7 @@ use std::io::Read;
 use neurokey_core::{Generator, Params};
 use neurokey_lab::{
     error::StudyError,
+    front::csv_text,
     generator::{
         FAILING_P, PeriodRow, PeriodStudy, StudentRow, StudentStudy, TestRow, chacha20_stream,
         growth, test_stream,
@@ -19,7 +20,7 @@ use super::{
     section::{Exhibit, Finding},
 };
 use crate::{
-    dataset::{Record, csv_text, curves},
+    dataset::{Record, curves},
     plot::{Axis, Chart, Mark, Series},
 };
 

@@ -18,13 +18,13 @@ use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
 use neurokey_lab::{
     error::StudyError,
+    front::csv_text,
     resources::{
         limits::MAX_RUNS,
         threads::{Workers, thread_count},
     },
 };
 
-use crate::dataset::csv_text;
 use figures::FIGURES;
 use measurements::Measurements;
 use section::{Exhibit, Figure};

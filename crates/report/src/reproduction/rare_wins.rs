@@ -7,6 +7,7 @@ use neurokey_core::Params;
 use neurokey_lab::{
     error::StudyError,
     estimate::{Estimation, EstimationEvent},
+    front::csv_text,
     statistics::Z_95,
     task::{Summary, Task, empty_summary},
     theory::Theory,
@@ -21,7 +22,7 @@ use super::{
     settings::PAPER_RUNS,
 };
 use crate::{
-    dataset::{Curve, Record, csv_text},
+    dataset::{Curve, Record},
     law::Law,
     plot::{Axis, Chart, Mark, Series},
 };

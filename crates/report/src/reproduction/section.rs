@@ -1,10 +1,10 @@
 //! One section of the report, and what it finds.
 
-use neurokey_lab::error::StudyError;
+use neurokey_lab::{error::StudyError, front::csv_text};
 use serde::Serialize;
 
 use super::{claim::Claim, measurements::Measurements};
-use crate::{dataset::csv_text, plot::Chart};
+use crate::plot::Chart;
 
 /// One section of the report.
 pub(super) struct Figure {

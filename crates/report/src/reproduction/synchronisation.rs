@@ -5,6 +5,7 @@ use std::f64::consts::PI;
 use neurokey_core::{Inputs, Machine, Params, Purpose, Rule, Streams};
 use neurokey_lab::{
     error::StudyError,
+    front::csv_text,
     resources::threads::{from_fixed, to_fixed},
     statistics::{
         Estimate, chi_square_tail,
@@ -25,7 +26,7 @@ use super::{
     settings::PAPER_RUNS,
 };
 use crate::{
-    dataset::{Point, csv_text},
+    dataset::Point,
     law::Law,
     plot::{Axis, Chart, Mark, Series},
 };

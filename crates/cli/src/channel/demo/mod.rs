@@ -6,10 +6,11 @@ mod learning;
 
 use neurokey_attacks::AttackKind;
 use neurokey_channel::key_of_weights;
-use neurokey_core::{DEFAULT_MAX_STEPS, Generator, Inputs, Machine, Purpose, Streams};
+use neurokey_core::DEFAULT_MAX_STEPS;
 use neurokey_lab::{
     study::seed_or_drawn,
-    trial::{Simulation, Trial},
+    trial::{Message, Simulation, Trial},
+    typed::whole,
 };
 
 use crate::{
@@ -17,7 +18,6 @@ use crate::{
     flags::{
         attack::check_attacked,
         model::{ModelArgs, OnTheWire},
-        values::whole,
     },
     stdout::print_prose,
     terminal::printable,
@@ -73,7 +73,7 @@ pub fn run(args: Args) -> Result<(), Failure> {
         "{params}; seed {seed}\n\n1. A and B start with secret weights, and learn from each other's outputs.\n   {listener}\n\n"
     );
     // The ending has about the same length whatever happens, so the untrained machines can draft it.
-    let layout = Layout::new(&opening, || ending(&mut trial, message.as_bytes(), seed))?;
+    let layout = Layout::new(&opening, || ending(&mut trial, &message, seed));
     print_prose(&layout.fitted(&opening), 3)?;
     if !learning::show(&mut trial, layout.chart.as_ref())? {
         return Err(Failure::Failed(format!(
@@ -81,73 +81,40 @@ pub fn run(args: Args) -> Result<(), Failure> {
             trial.pair().steps()
         )));
     }
-    print_prose(&layout.fitted(&ending(&mut trial, message.as_bytes(), seed)?), INDENT)
+    print_prose(&layout.fitted(&ending(&mut trial, &message, seed)), INDENT)
 }
 
 /// The story from the key on.
-fn ending(trial: &mut Trial, message: &[u8], seed: u64) -> Result<String, Failure> {
-    let (a, b, steps) = (trial.pair().a().clone(), trial.pair().b().clone(), trial.pair().steps());
-    // The generator's first inputs are public, so only the weights stand between E and the message.
-    let inputs = Inputs::random(
-        a.params(),
-        &mut Streams::labelled(seed, "demo", &[]).rng(0, Purpose::Public),
-    );
-    let add_stream = |machine: &Machine, bytes: &[u8]| -> Result<Vec<u8>, Failure> {
-        let mut stream = vec![0; bytes.len()];
-        Generator::new(machine.clone(), inputs.clone())?.fill(&mut stream);
-        Ok(stream.iter().zip(bytes).map(|(mask, byte)| mask ^ byte).collect())
-    };
+fn ending(trial: &mut Trial, text: &str, seed: u64) -> String {
+    let guess = trial.best_guess();
+    let (a, b, steps) = (trial.pair().a(), trial.pair().b(), trial.pair().steps());
+    let message = Message::encrypt(text.as_bytes(), a, seed);
     let key = |machine| {
         String::from_utf8_lossy(key_of_weights(machine).encode().trim_ascii()).into_owned()
     };
-    let sent = add_stream(&a, message)?;
-    let hex: String = sent.iter().map(|byte| format!("{byte:02x}")).collect();
-
-    // E is given the benefit of the doubt: its best network, which it could find by trying them all.
-    let guess = trial.guesses().and_then(|guesses| {
-        guesses
-            .machines()
-            .map(|guess| (guess.matches(&a).unwrap_or(0), guess))
-            .max_by_key(|found| found.0)
-    });
     let mut lines = vec![
         format!(
             "\n2. After {steps} steps A and B have the same weights, and hash them into a key."
         ),
-        format!("   A's key   {}", key(&a)),
-        format!("   B's key   {}", key(&b)),
+        format!("   A's key   {}", key(a)),
+        format!("   B's key   {}", key(b)),
     ];
-    lines.extend(guess.iter().map(|(_, guess)| format!("   E's key   {}", key(guess))));
+    lines.extend(guess.iter().map(|(guess, _)| format!("   E's key   {}", key(guess))));
     lines.extend([
         "\n3. The same machines now generate a bit stream, which encrypts a message.".into(),
-        format!("   A writes  {}", shown(message)),
-        format!("   A sends   {hex}"),
-        format!("   B reads   {}", shown(&add_stream(&b, &sent)?)),
+        format!("   A writes  {}", printable(text)),
+        format!("   A sends   {}", message.hex()),
+        format!("   B reads   {}", printable(&message.read_by(b))),
     ]);
-    if let Some((matches, guess)) = &guess {
-        let read = add_stream(guess, &sent)?;
-        let right = read.iter().zip(message).filter(|(read, written)| read == written).count();
-        let verdict = match message.len() {
-            all if right == all => "The eavesdropper read the message.".into(),
-            all if 4 * right >= all => {
-                format!("The eavesdropper read part of the message: {right} of {all} bytes.")
-            }
-            _ => "The eavesdropper could not read the message, this time.".to_owned(),
-        };
+    if let Some((guess, matches)) = &guess {
         lines.extend([
-            format!("   E reads   {}", shown(&read)),
-            format!("\n4. {verdict}"),
+            format!("   E reads   {}", printable(&message.read_by(guess))),
+            format!("\n4. {}", message.verdict(guess).1),
             format!("   E found {matches} of A's {} weights.", a.params().weight_count()),
         ]);
     }
     lines.push(
         "\nThe neural scheme alone can be broken; `neurokey simulate` shows how often.\n".into(),
     );
-    Ok(lines.join("\n"))
-}
-
-/// Text as it is, and anything else with a `?` for each byte that is not printable ASCII.
-fn shown(bytes: &[u8]) -> String {
-    let ascii = |&byte: &u8| if (b' '..=b'~').contains(&byte) { char::from(byte) } else { '?' };
-    str::from_utf8(bytes).map_or_else(|_| bytes.iter().map(ascii).collect(), printable)
+    lines.join("\n")
 }

@@ -15,15 +15,16 @@ use std::{
 use console::Term;
 use neurokey_channel::{Code, ExchangeError, ExchangeOptions, Purpose};
 use neurokey_core::{DEFAULT_MAX_STEPS, Params};
-use neurokey_lab::{front::Front, task::forecast};
+use neurokey_lab::{
+    front::Front,
+    task::forecast,
+    typed::{real, whole},
+};
 use zeroize::Zeroizing;
 
 use crate::{
     failure::Failure,
-    flags::{
-        model::{ModelArgs, OnTheWire},
-        values::{real, whole},
-    },
+    flags::model::{ModelArgs, OnTheWire},
     terminal,
 };
 use address::{address, bind};
@@ -184,7 +185,7 @@ impl Plan {
     fn announce(&self, bound: SocketAddr, their_command: &str) {
         let address = match bound.ip().is_unspecified() {
             true => format!("THIS-HOST:{}", bound.port()),
-            false if bound.is_ipv6() => format!("'{bound}'"),
+            false if bound.is_ipv6() => format!("\"{bound}\""),
             false => bound.to_string(),
         };
         let steps = match self.args.max_steps {
@@ -195,7 +196,8 @@ impl Plan {
         let rest = Zeroizing::new(format!("--connect {address} {}", *self.their_flag));
         let is_too_long = terminal::width_of(&Term::stderr())
             .is_some_and(|width| first.len() + 1 + rest.len() > width);
-        let gap = if is_too_long { " \\\n    " } else { " " };
+        // No shell on Windows goes on after a backslash.
+        let gap = if is_too_long && !cfg!(windows) { " \\\n    " } else { " " };
         let lines = Zeroizing::new(format!(
             "listening on {bound}\non the other side, run:\n{first}{gap}{}\n",
             *rest

@@ -25,6 +25,10 @@ fn harmless_on(windows: bool, offered: &str) -> String {
         }
         name.push(if is_harmful { '_' } else { c });
     }
+    // Windows drops these at the end, and so would write to another name than the one that we show.
+    if windows && name.ends_with(['.', ' ']) {
+        name.replace_range(name.len() - 1.., "_");
+    }
     if last_part.trim_matches(['.', ' ']).is_empty() {
         NAMELESS.into()
     } else if windows && is_windows_device(&name) {
@@ -72,9 +76,14 @@ mod tests {
 
     #[test]
     fn windows_gets_no_drive_stream_or_device() {
-        for (offered, name) in
-            [("C:up", "C_up"), ("nul.txt", "_nul.txt"), ("COM1", "_COM1"), ("comet", "comet")]
-        {
+        for (offered, name) in [
+            ("C:up", "C_up"),
+            ("nul.txt", "_nul.txt"),
+            ("COM1", "_COM1"),
+            ("LPT¹", "_LPT¹"),
+            ("comet", "comet"),
+            ("run.bat. ", "run.bat._"),
+        ] {
             assert_eq!(harmless_on(true, offered), name);
         }
     }

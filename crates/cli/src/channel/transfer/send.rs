@@ -23,6 +23,7 @@ use crate::{
     failure::Failure,
     output_file::cannot_read,
     progress, terminal,
+    wildcards::one_file,
 };
 
 const FOLDER_PIPE: &str = "tar cf - FOLDER | neurokey send - ..., and on the other side: neurokey receive -o - ... | tar xf -";
@@ -36,6 +37,7 @@ const FOLDER_PIPE: &str = "tar cf - FOLDER | neurokey send - ..., and on the oth
 #[command(after_help = "Example:\n  neurokey send results.csv --listen 0.0.0.0:7400")]
 pub struct Args {
     /// The file to send; - is standard input
+    #[arg(value_parser = one_file())]
     file: PathBuf,
     #[command(flatten)]
     peer: PeerArgs,

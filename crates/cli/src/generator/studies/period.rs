@@ -3,12 +3,12 @@
 use neurokey_lab::{
     front::Front,
     generator::{PeriodRow, PeriodStudy},
+    typed::{List, whole, wholes},
 };
 
 use super::shared::{SharedArgs, mean};
 use crate::{
     failure::Failure,
-    flags::values::{List, whole, wholes},
     stdout::{Format, print, print_all},
     terminal,
 };

@@ -11,18 +11,17 @@ use neurokey_lab::{
     generator::{TestRow, chacha20_stream, test_stream},
     statistics::probability,
     study::seed_or_drawn,
+    typed::whole,
 };
 
 use crate::{
     failure::Failure,
-    flags::{
-        model::{GeneratorSize, ModelArgs},
-        values::whole,
-    },
+    flags::model::{GeneratorSize, ModelArgs},
     progress::Progress,
     stdout::{Format, print_all},
     summary_table::or_dash,
     terminal,
+    wildcards::one_file,
 };
 
 const USUAL_BYTES: u64 = 10_000_000;
@@ -36,7 +35,7 @@ const USUAL_BYTES: u64 = 10_000_000;
 #[command(after_help = "Example:\n  neurokey generator test -N 100 --bytes 2e7")]
 pub struct Args {
     /// Raw bytes to test in place of the generator's; - is standard input
-    #[arg(value_name = "FILE", conflicts_with_all = ["seed", "chacha20", "hidden", "depth"])]
+    #[arg(value_name = "FILE", conflicts_with_all = ["seed", "chacha20", "hidden", "depth"], value_parser = one_file())]
     file: Option<PathBuf>,
     /// Test ChaCha20 in place of the generator, as a control
     #[arg(long, conflicts_with_all = ["hidden", "depth"])]
@@ -63,6 +62,8 @@ fn open(path: &Path) -> Result<(String, Box<dyn Read>), Failure> {
     } else if io::stdin().is_terminal() {
         Err(Failure::Usage("standard input is a terminal; pipe a stream into it".into()))
     } else {
+        #[cfg(windows)]
+        crate::windows::warn_of_powershell(winapi_util::HandleRef::stdin);
         Ok(("standard input".into(), Box::new(io::stdin().lock())))
     }
 }
@@ -73,8 +74,8 @@ fn input_is_piped() -> bool {
     return std::fs::metadata("/dev/stdin").is_ok_and(|input| {
         input.is_file() || std::os::unix::fs::FileTypeExt::is_fifo(&input.file_type())
     });
-    #[cfg(not(unix))]
-    false
+    #[cfg(windows)]
+    crate::windows::input_is_redirected()
 }
 
 pub fn run(args: Args) -> Result<(), Failure> {

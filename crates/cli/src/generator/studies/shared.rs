@@ -2,14 +2,12 @@
 
 use neurokey_lab::{
     error::StudyError, resources::threads::Workers, statistics::Estimate, study::seed_or_drawn,
+    typed::whole,
 };
 
 use crate::{
     failure::Failure,
-    flags::{
-        model::{GeneratorStudy, ModelArgs},
-        values::whole,
-    },
+    flags::model::{GeneratorStudy, ModelArgs},
     progress::Progress,
     stdout::Format,
     summary_table::or_dash,

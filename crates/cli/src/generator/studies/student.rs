@@ -3,15 +3,11 @@
 use neurokey_lab::{
     generator::{StudentRow, StudentStudy},
     statistics::probability,
+    typed::{List, reals, whole},
 };
 
 use super::shared::{SharedArgs, mean};
-use crate::{
-    failure::Failure,
-    flags::values::{List, reals, whole},
-    stdout::print_all,
-    summary_table::interval,
-};
+use crate::{failure::Failure, stdout::print_all, summary_table::interval};
 
 /// Measure whether a second machine can learn the generator from its bits
 ///

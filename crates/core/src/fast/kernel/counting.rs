@@ -84,10 +84,26 @@ pub(crate) fn sum_in_lanes<S: Simd>(simd: S, planes: &[Vector<S>]) -> Vector<S> 
         }
         return total;
     }
+    #[cfg(all(target_arch = "wasm32", target_feature = "simd128"))]
+    if let Some(token) = simd.level().as_wasm_simd128() {
+        return super::wasm::sum_in_lanes(simd, token, planes);
+    }
     for (p, plane) in planes.iter().enumerate() {
         total += plane.count_ones() << p as u32;
     }
     total
+}
+
+/// Whether [`sum_in_lanes`] leaves a part of the sum in each half of a lane. In WebAssembly, joining
+/// them costs as much as a plane, so that is left to the end.
+#[inline(always)]
+pub(crate) fn sums_in_halves<S: Simd>(simd: S) -> bool {
+    #[cfg(all(target_arch = "wasm32", target_feature = "simd128"))]
+    if simd.level().as_wasm_simd128().is_some() {
+        return true;
+    }
+    let _ = simd;
+    false
 }
 
 /// Σ 2^p `counts[p]`, where a multiplication and an addition are one instruction.

@@ -22,12 +22,17 @@ pub(crate) enum Token {
     Avx512(fearless_simd::Avx512),
     #[cfg(target_arch = "aarch64")]
     Neon(fearless_simd::Neon),
+    #[cfg(all(target_arch = "wasm32", target_feature = "simd128"))]
+    Simd128(fearless_simd::WasmSimd128),
 }
 
 impl Kernel {
     /// The kernels that this CPU can run, slowest first.
     pub fn available() -> impl Iterator<Item = Self> {
-        #[cfg_attr(not(any(target_arch = "x86_64", target_arch = "aarch64")), expect(unused))]
+        #[cfg_attr(
+            not(any(target_arch = "x86_64", target_arch = "aarch64", target_feature = "simd128")),
+            expect(unused)
+        )]
         let level = Level::new();
         let tokens = [
             Some(Token::Portable),
@@ -37,6 +42,8 @@ impl Kernel {
             level.as_avx512().map(Token::Avx512),
             #[cfg(target_arch = "aarch64")]
             level.as_neon().map(Token::Neon),
+            #[cfg(all(target_arch = "wasm32", target_feature = "simd128"))]
+            level.as_wasm_simd128().map(Token::Simd128),
         ];
         tokens.into_iter().flatten().map(Self)
     }
@@ -51,6 +58,8 @@ impl Kernel {
             Token::Avx512(_) => "avx512",
             #[cfg(target_arch = "aarch64")]
             Token::Neon(_) => "neon",
+            #[cfg(all(target_arch = "wasm32", target_feature = "simd128"))]
+            Token::Simd128(_) => "simd128",
         }
     }
 }
@@ -65,7 +74,15 @@ impl Default for Kernel {
 impl FromStr for Kernel {
     type Err = ModelError;
     fn from_str(name: &str) -> Result<Self, ModelError> {
-        let names = ["auto", "portable", "avx2", "avx512", "neon"];
+        let names = [
+            "auto",
+            "portable",
+            "avx2",
+            "avx512",
+            "neon",
+            #[cfg(target_arch = "wasm32")]
+            "simd128",
+        ];
         let name = choose_by_name("kernel", name, &names, |name| name)?;
         if name == "auto" {
             return Ok(Self::default());
@@ -104,6 +121,8 @@ macro_rules! dispatch {
             $crate::fast::kernel::instruction_set::Token::Avx512(token) => dispatch!(@on token, $simd, $body),
             #[cfg(target_arch = "aarch64")]
             $crate::fast::kernel::instruction_set::Token::Neon(token) => dispatch!(@on token, $simd, $body),
+            #[cfg(all(target_arch = "wasm32", target_feature = "simd128"))]
+            $crate::fast::kernel::instruction_set::Token::Simd128(token) => dispatch!(@on token, $simd, $body),
         }
     };
     ($kernel:expr, $planes:expr, |$simd:ident, $P:ident| $body:expr) => {

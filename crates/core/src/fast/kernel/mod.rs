@@ -19,3 +19,5 @@ pub(crate) mod sfc;
 pub(crate) mod shape;
 pub(crate) mod short_units;
 pub(crate) mod step;
+#[cfg(all(target_arch = "wasm32", target_feature = "simd128"))]
+mod wasm;

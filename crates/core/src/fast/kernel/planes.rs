@@ -4,7 +4,7 @@ use fearless_simd::prelude::*;
 
 use super::{
     block::{Block, Vector},
-    counting::{Twins, add_four, add_two, sum_in_lanes, weighted_sum},
+    counting::{Twins, add_four, add_two, sum_in_lanes, sums_in_halves, weighted_sum},
     instruction_set::compiled_once,
     shape::Shape,
 };
@@ -122,6 +122,16 @@ impl<S: Simd, const P: usize> FieldSum<S, P> {
     /// Whether the compiler would not inline a sum by itself, though that saves a tenth of the step.
     const IS_TOO_LONG: bool = Vector::<S>::LEN == 4 && P > 4;
 
+    /// Adds one word to each lane.
+    #[inline(always)]
+    pub(crate) fn add_word(&mut self, planes: &Planes<S, P>, inputs: Vector<S>) {
+        if !sums_in_halves(self.simd) {
+            return self.add(planes, inputs);
+        }
+        self.ones += sum_in_lanes(self.simd, &[inputs]);
+        self.mismatches[0] += sum_in_lanes(self.simd, &planes.map(|plane| plane ^ inputs));
+    }
+
     /// Adds the first [`STRIDE`](Self::STRIDE) blocks.
     #[inline(always)]
     pub(crate) fn add_stride(&mut self, planes: &[[Block; P]], inputs: &[Block]) {
@@ -169,6 +179,11 @@ impl<S: Simd, const P: usize> FieldSum<S, P> {
     #[inline(always)]
     pub(crate) fn total(self, shape: &Shape) -> Vector<S> {
         compiled_once!(self.simd, {
+            if sums_in_halves(self.simd) {
+                let ones = self.ones.bitcast::<S::u32s>() * u32::from(Self::slope(shape));
+                let joined = |halves: Vector<S>| (halves + (halves >> 32)) & 0xffff_ffff;
+                return joined(ones.bitcast()) - joined(self.mismatches[0]);
+            }
             // The narrow types change nothing, but let the compiler use a 32-bit multiplication.
             let ones = (self.ones & 0xffff_ffff) * u64::from(Self::slope(shape));
             match weighted_sum(self.simd, &self.mismatches) {

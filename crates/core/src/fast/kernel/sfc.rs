@@ -16,7 +16,13 @@ pub(crate) type State = [Block; 4];
 pub(crate) fn next<S: Simd, V: SimdInt<S, Element = u64>>(state: &mut [V; 4]) -> V {
     let [a, b, c, counter] = *state;
     let output = a + b + counter;
-    *state = [b ^ (b >> 11), c + (c << 3), ((c << 24) | (c >> 40)) + output, counter + 1];
+    let shifted = c << 3;
+    #[cfg(all(target_arch = "wasm32", target_feature = "simd128"))]
+    let shifted = match c.token().level().as_wasm_simd128() {
+        Some(token) => super::wasm::opaque::<S, V>(token, shifted),
+        None => shifted,
+    };
+    *state = [b ^ (b >> 11), c + shifted, ((c << 24) | (c >> 40)) + output, counter + 1];
     output
 }
 

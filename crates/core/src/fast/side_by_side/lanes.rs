@@ -81,7 +81,7 @@ impl<S: Simd, const P: usize> Network<S, P> {
         for (unit, field) in self.lowered_fields[..k].iter_mut().enumerate() {
             let mut sum = FieldSum::<S, P>::new(simd);
             for word in unit * words..(unit + 1) * words {
-                sum.add(&weights[word], inputs[word]);
+                sum.add_word(&weights[word], inputs[word]);
             }
             *field = sum.total(shape) + (shape.field_offset() - least_plus) as u64;
             parity ^= *field;

@@ -12,9 +12,13 @@ use super::{
 use crate::{error::StudyError, table::lines::decoded};
 
 /// The longest trace file, before and after unpacking.
-pub const MAX_TRACE_BYTES: u64 = 1 << 30;
+pub const MAX_TRACE_BYTES: u64 = MAX_VALUES as u64;
 /// What to say of a longer one.
-pub const TRACE_TOO_LONG: &str = "it is past the limit of 1 GiB; write the numbers without decimals, or record a smaller machine";
+pub const TRACE_TOO_LONG: &str = if cfg!(target_arch = "wasm32") {
+    "it is past the page's limit of 128 MiB; use the command neurokey replay, which takes 1 GiB"
+} else {
+    "it is past the limit of 1 GiB; write the numbers without decimals, or record a smaller machine"
+};
 /// The longest row of text, besides what a known K and N need.
 const LONGEST_ROW: usize = 1 << 22;
 const GZIP: &[u8] = b"\x1f\x8b";

@@ -45,12 +45,13 @@ pub(super) fn read_array(mut file: impl Read, room: &mut usize) -> Result<Table,
         return Err(too_many_values());
     }
     let array = NpyFile::new(BufReader::new(Cursor::new(start).chain(file))).map_err(damaged)?;
-    *room = room.checked_sub(array.len() as usize).ok_or_else(too_many_values)?;
-    let shape: Vec<_> = array.shape().iter().map(|&size| size as usize).collect();
+    let at_most = |size: u64| usize::try_from(size).unwrap_or(usize::MAX);
+    *room = room.checked_sub(at_most(array.len())).ok_or_else(too_many_values)?;
+    let shape: Vec<_> = array.shape().iter().copied().map(at_most).collect();
     let (Some((&rows, step)), order) = (shape.split_first(), array.order()) else {
         return Ok(Table::default());
     };
-    let width = step.iter().product();
+    let width = step.iter().copied().fold(1, usize::saturating_mul);
     if width > MAX_WIDTH {
         return Err(refusal(format!(
             "a step is past the limit of {MAX_WIDTH} values; make the steps the first axis"

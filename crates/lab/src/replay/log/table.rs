@@ -3,7 +3,7 @@
 use crate::error::StudyError;
 
 /// The most values in a log.
-pub(super) const MAX_VALUES: usize = 1 << 30;
+pub(super) const MAX_VALUES: usize = if cfg!(target_arch = "wasm32") { 1 << 27 } else { 1 << 30 };
 /// The most in one step, unless K and N are known to make more.
 pub(super) const MAX_WIDTH: usize = 1 << 22;
 /// Whatever is no input must stand within this many columns of either end.

@@ -1,13 +1,15 @@
-//! Numbers, lists and ranges, as flags take them.
+//! Settings as a user types them: numbers, lists and ranges, and the flags of a model.
 
 use std::{fmt::Display, str::FromStr};
 
-use neurokey_lab::resources::limits::MAX_COMBINATIONS;
+use neurokey_core::{Kind, ModelError, ModelValues, Parameter, Params, Value};
+
+use crate::resources::limits::MAX_COMBINATIONS;
 
 /// A whole number, also written as `1_000_000` or `1e6`.
 pub fn whole<T: TryFrom<u64>>(text: &str) -> Result<T, String> {
     let digits = text.trim().replace('_', "");
-    let too_large = || format!("{text} is too large; see --help for the limits");
+    let too_large = || format!("{text} is too large; choose a smaller number");
     let value = match (digits.parse::<u64>(), digits.parse::<f64>()) {
         (Ok(value), _) => value,
         (_, Ok(value)) if value < 0.0 => {
@@ -118,6 +120,47 @@ pub fn names<T: FromStr<Err: Display>>(text: &str) -> Result<List<T>, String> {
     let parsed =
         text.split(',').map(|name| name.trim().parse().map_err(|error: T::Err| error.to_string()));
     parsed.collect::<Result<_, _>>().map(List)
+}
+
+/// The value of one of the model's parameters, or with `lists` any number of them.
+pub fn values_of(kind: Kind, lists: bool, text: &str) -> Result<Vec<Value>, String> {
+    let name = |known: fn(&str) -> Result<&'static str, ModelError>, name: &str| {
+        known(name).map(Value::Name).map_err(|error| error.to_string())
+    };
+    let start = |text: &str| text.parse().map(Value::Start).map_err(|error| error.to_string());
+    Ok(match (kind, lists) {
+        (Kind::Whole, true) => wholes(text)?.0.into_iter().map(Value::Whole).collect(),
+        (Kind::Whole, false) => vec![Value::Whole(whole(text)?)],
+        (Kind::Real, true) => reals(text)?.0.into_iter().map(Value::Real).collect(),
+        (Kind::Real, false) => vec![Value::Real(real(text)?)],
+        (Kind::Name(known), true) => {
+            text.split(',').map(|item| name(known, item.trim())).collect::<Result<_, _>>()?
+        }
+        (Kind::Name(known), false) => vec![name(known, text)?],
+        (Kind::Start, true) => text.split(',').map(start).collect::<Result<_, _>>()?,
+        (Kind::Start, false) if text.contains(',') => return Err("give one start here".into()),
+        (Kind::Start, false) => vec![start(text)?],
+        (Kind::Switch, _) => vec![Value::Switch(text == "true")],
+    })
+}
+
+/// The flag that gives a parameter this value, or these values.
+pub fn as_flag(parameter: &Parameter, value: impl Display) -> String {
+    match (parameter.letter, parameter.kind) {
+        (Some(letter), _) => format!("-{letter} {value}"),
+        (_, Kind::Switch) => format!("--{}", parameter.flag),
+        (_, Kind::Start) => format!("--{}={value}", parameter.flag),
+        _ => format!("--{} {value}", parameter.flag),
+    }
+}
+
+/// The model as `simulate` and `audit` take it.
+pub(crate) fn as_flags(params: &Params) -> String {
+    let is_stated = |(parameter, value): &(&Parameter, Value)| {
+        *value != parameter.default() || ["k", "n", "l", "rule", "ties"].contains(&parameter.name)
+    };
+    let stated = ModelValues::of(params).iter().filter(is_stated);
+    stated.map(|(parameter, value)| as_flag(parameter, value)).collect::<Vec<_>>().join(" ")
 }
 
 #[cfg(test)]
