@@ -1,8 +1,16 @@
 //! What Windows does in its own way: wildcards, open files, devices, the console and PowerShell.
 
-use std::{fs::File, os::windows::fs::OpenOptionsExt, process::Command};
+use std::{
+    fs::File,
+    io::{BufRead, BufReader},
+    os::windows::fs::OpenOptionsExt,
+    process::Command,
+};
 
-use crate::common::{Folder, console_tool, counts, fails, interruptible, rows, succeeds, text};
+use crate::common::{
+    Folder, console_tool, counts, ended_by, fails, interrupt, interruptible, json_lines,
+    last_output, neurokey, rows, succeeds, text,
+};
 
 const STUDY: &str = "simulate -N 20 -L 1,2 --runs 10 --seed 1";
 
@@ -31,7 +39,7 @@ fn wildcards_name_files() {
         let combined = counts(&mut folder.neurokey(&format!("combine {pattern}")));
         assert_eq!(combined, counts(&mut folder.neurokey(STUDY)), "{pattern}");
     }
-    folder.run(r"plot *\r*.csv --x l --y t_sync_mean -o plot.svg");
+    folder.run(r"plot *\r*.csv -x l -y t_sync_mean -o plot.svg");
     fails(&mut folder.neurokey("combine s*.csv"), 1, "no file matches s*.csv");
     folder.run("keygen -o my.key");
     folder.run(r"encrypt --key *.key *\*.txt -o sealed");
@@ -72,10 +80,11 @@ fn a_file_that_excel_has_open_is_named_and_kept() {
 }
 
 #[test]
-fn nul_is_no_file() {
+fn devices_and_streams_are_no_files() {
     let folder = Folder::new().with("plain", "text");
     folder.run("keygen -o k");
     folder.run("encrypt --key k plain -o NUL");
+    fails(&mut folder.neurokey("keygen -o plain:hidden"), 1, "and none of");
     fails(&mut folder.neurokey("simulate --results NUL"), 1, "not a regular file");
     assert_eq!(folder.names(), ["k", "plain"]);
 }
@@ -102,7 +111,7 @@ fn text_that_powershell_has_redirected_is_read() {
     assert_eq!(folder.run("decrypt --key k sealed").0, "text");
     for format in ["csv", "jsonl"] {
         folder.write(format, redirected(&folder.run(&format!("{STUDY} --format {format}")).0));
-        folder.run(&format!("plot {format} --x l --y t_sync_mean -o {format}.svg"));
+        folder.run(&format!("plot {format} -x l -y t_sync_mean -o {format}.svg"));
     }
     assert_eq!(folder.read("csv.svg"), folder.read("jsonl.svg"));
     folder.write("spoilt", redirected(&text(&folder.read("sealed"))));
@@ -132,4 +141,15 @@ fn a_key_outside_the_users_folder_gets_a_warning() {
         let said = text(&succeeds(keygen.env("USERPROFILE", folder.path("home"))).stderr);
         assert_eq!(said.contains("other users may be able to read it"), is_exposed, "{said}");
     }
+}
+
+#[test]
+fn ctrl_c_ends_an_estimate_after_its_finished_rows() {
+    let estimate = neurokey("estimate -L 1,16 --rule random-walk --format jsonl");
+    let mut child = interruptible(estimate).spawn().unwrap();
+    let (mut stdout, mut first) = (BufReader::new(child.stdout.take().unwrap()), String::new());
+    stdout.read_line(&mut first).unwrap();
+    interrupt(&child);
+    ended_by(&last_output(child), 2);
+    assert_eq!(json_lines(first.as_bytes())[0]["l"], 1);
 }

@@ -59,7 +59,7 @@ impl OutputFile {
             _ => path.to_owned(),
         };
         #[cfg(windows)]
-        windows::check_replaceable(&target).map_err(failed)?;
+        windows::check_writable(&target).map_err(failed)?;
         if path.as_os_str().to_string_lossy().ends_with(std::path::is_separator) {
             return Err(cannot_write(path, &"there is no such folder"));
         }

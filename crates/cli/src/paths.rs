@@ -6,6 +6,8 @@ use same_file::Handle;
 
 use crate::failure::Failure;
 
+pub const NOT_IN_WINDOWS_NAMES: &str = r#"<>:"|?*"#;
+
 pub fn folder_of(path: &Path) -> &Path {
     path.parent().filter(|folder| *folder != "").unwrap_or(".".as_ref())
 }

@@ -8,11 +8,17 @@ use neurokey_lab::result_file::is_in_use;
 use sysinfo::{Pid, ProcessRefreshKind, ProcessesToUpdate, System};
 use winapi_util::{HandleRef, file};
 
-use crate::terminal;
+use crate::{paths::NOT_IN_WINDOWS_NAMES, terminal};
 
-/// Refuses a file that another program has open in a way that forbids replacing it.
-pub fn check_replaceable(path: &Path) -> io::Result<()> {
+/// Refuses what would otherwise show only when the finished file is renamed: a name that no file can
+/// have, and a file that another program has open in a way that forbids replacing it.
+pub fn check_writable(path: &Path) -> io::Result<()> {
     const DELETE: u32 = 1 << 16;
+    let name = path.file_name().unwrap_or_default().to_string_lossy();
+    if name.encode_utf16().count() > 255 || name.contains(|c| NOT_IN_WINDOWS_NAMES.contains(c)) {
+        let rule = format!("a name has up to 255 characters, and none of {NOT_IN_WINDOWS_NAMES}");
+        return Err(io::Error::other(rule));
+    }
     match fs::File::options().access_mode(DELETE).open(path) {
         Err(error) if is_in_use(&error) => Err(in_use()),
         _ => Ok(()),

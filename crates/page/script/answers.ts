@@ -63,6 +63,13 @@ export interface Report {
   csv: string;
 }
 
+/** How far a replay has come. */
+export interface Stage {
+  /** Empty while models are compared. */
+  attempt: string;
+  share: number;
+}
+
 export interface Verdict {
   found: boolean;
   verdict: string;

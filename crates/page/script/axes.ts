@@ -81,12 +81,14 @@ export function drawFrame(
       shape("text", { x: MARGIN.left - 8, y: at + 4, "text-anchor": "end" }, label),
     );
   }
-  let taken = Number.NEGATIVE_INFINITY;
+  // Without a name, the axis has room for a second row of labels.
+  const taken = (xName ? [0] : [0, 0]).fill(Number.NEGATIVE_INFINITY);
   for (const { value, label } of x.ticks) {
     const [[at], half] = [place(value, 1), (label.length * CHARACTER) / 2];
-    if (at - half < taken) continue;
-    taken = at + half + CHARACTER;
-    svg.append(centred(at, bottom + 17, label));
+    const row = taken.findIndex((end) => end <= at - half);
+    if (row < 0) continue;
+    taken[row] = at + half + CHARACTER;
+    svg.append(centred(at, bottom + 17 * (row + 1), label));
   }
   return place;
 }

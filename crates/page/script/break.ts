@@ -1,7 +1,7 @@
 // Break: what `replay` says of a file.
 
-import { proxy } from "comlink";
-import type { Verdict } from "./answers";
+import { transfer } from "comlink";
+import type { Stage, Verdict } from "./answers";
 import { Crew } from "./crew";
 import { download, element, onPress, onRestyle, setEnabled, setItems, setText } from "./dom";
 import { settingsOf } from "./form";
@@ -18,6 +18,13 @@ async function previewOf(file: Blob): Promise<string> {
     .catch(() => "");
   const lines = start.split(/\r?\n/, PREVIEW.lines).map((line) => line.slice(0, PREVIEW.columns));
   return lines.some((line) => /[^\P{C}\t]|\ufffd/u.test(line)) ? "" : lines.join("\n").trimEnd();
+}
+
+/** WebKit lets no worker of a page on a disk read a file. */
+function contentsOf(file: Blob): Promise<ArrayBuffer> {
+  return file.arrayBuffer().catch(() => {
+    throw new Error("it is a folder, or has changed since it was chosen; choose the file again");
+  });
 }
 
 export class Break extends Part {
@@ -78,9 +85,9 @@ export class Break extends Part {
   }
 
   async #attack(crew: Crew, chosen: File | undefined): Promise<void> {
+    const settings = settingsOf(this.form);
     const progress = this.find("progress", HTMLProgressElement);
-    const hear = (attempt: string, share: number): void => {
-      if (crew.isDismissed) return;
+    const hear = ({ attempt, share }: Stage): void => {
       setText(this.get(".counter"), attempt ? `trying ${attempt}` : "comparing models");
       progress.value = share;
     };
@@ -90,10 +97,12 @@ export class Break extends Part {
     setEnabled(this.get(".stop"), true);
     progress.value = 0;
     this.#say("", "", "");
-    const worker = await crew.hire();
+    const worker = await crew.hire(hear);
     const file = chosen ?? new Blob([await crew.answer(worker.exampleLog())]);
     setText(this.get(".preview"), await crew.answer(previewOf(file)));
-    const verdict = await crew.answer(worker.replay(settingsOf(this.form), file, proxy(hear)));
+    await crew.answer(worker.checkReplay(settings, file.size));
+    const bytes = await crew.answer(contentsOf(file));
+    const verdict = await crew.answer(worker.replay(settings, transfer(bytes, [bytes])));
     this.halt();
     progress.value = 1;
     this.#show(verdict);

@@ -1,6 +1,7 @@
 // The workers of one job.
 
 import { type Remote, wrap } from "comlink";
+import type { Stage } from "./answers";
 import { find } from "./dom";
 import type { Calls } from "./worker";
 
@@ -30,13 +31,14 @@ export class Crew {
     return this.#isDismissed;
   }
 
-  async hire(): Promise<Remote<Calls>> {
+  async hire(hear?: (stage: Stage) => void): Promise<Remote<Calls>> {
     try {
       compiled ??= compile();
       const module = await compiled;
       if (this.#isDismissed) return NEVER;
       const worker = new Worker(workerAddress);
       this.#workers.push(worker);
+      worker.onmessage = ({ data }) => data.stage && !this.#isDismissed && hear?.(data.stage);
       const calls = wrap<Calls>(worker);
       await new Promise((resolve, reject) => {
         worker.onerror = reject;

@@ -28,7 +28,6 @@ function show(chosen: Part, query = ""): void {
 function followAddress(): void {
   const [, id, query] = /^#([^?]*)\??(.*)/.exec(location.hash) ?? [];
   show(parts.find((part) => part.section.id === id) ?? watch, query);
-  scrollTo(0, 0);
 }
 
 addEventListener("hashchange", followAddress);

@@ -78,14 +78,16 @@ export class Measure extends Part {
   async #run(crew: Crew, makers: Crew): Promise<void> {
     const settings = settingsOf(this.form);
     const name = this.#swept.selectedOptions[0]?.text.split(",")[0] ?? "";
-    const ledger = await crew.answer((await crew.hire()).sweep(settings));
+    const ledger = await crew.hire();
+    await crew.answer(ledger.beginSweep(settings));
     const { points, runs } = await crew.answer(ledger.report());
     this.showProblem("");
     const schedule = new Schedule(points.length, runs);
     const make = async (): Promise<void> => {
-      const sweep = await makers.answer((await makers.hire()).sweep(settings));
+      const maker = await makers.hire();
+      await makers.answer(maker.beginSweep(settings));
       for (let batch = schedule.take(); batch; batch = schedule.take()) {
-        const rows = await makers.answer(sweep.make(batch.point, batch.first, batch.end));
+        const rows = await makers.answer(maker.make(batch.point, batch.first, batch.end));
         await makers.answer(ledger.add(schedule.finish(batch, rows)));
       }
     };
@@ -113,7 +115,8 @@ export class Measure extends Part {
     setText(this.get(".swept"), name);
     this.get("tbody").replaceChildren(...report.points.map(row));
     setItems(this.get(".warnings"), report.warnings);
-    setText(this.get("pre"), report.commands.join("\n") || "No run has ended yet.");
+    const words = (report.commands.join("\n") || "No run has ended yet.").split(/(\s)/);
+    this.get("pre").replaceChildren(...words.map((w, at) => (at % 2 ? w : element("span", "", w))));
     this.#enableExports();
     this.#draw();
   }

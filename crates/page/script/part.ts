@@ -16,6 +16,11 @@ export abstract class Part {
     this.form.addEventListener("submit", (event) => {
       event.preventDefault();
       this.start();
+      // On a narrow screen, the form is below the stage.
+      const stage = this.get(".stage");
+      if (stage.getBoundingClientRect().bottom <= this.form.getBoundingClientRect().top) {
+        stage.scrollIntoView();
+      }
     });
   }
 

@@ -36,7 +36,8 @@ export function drawSeries(svg: SVGSVGElement, series: Series): void {
   const ends = points.flatMap(({ low, high }) => [low, high]).filter((end) => end > 0);
   const most = ends.length ? Math.max(...ends) : 1;
   const y = series.isLogarithmic ? logarithmic(Math.min(most, ...ends), most) : linear(0, most);
-  const place = drawFrame(svg, axis, points.length ? y : { ...y, ticks: [] }, series.name);
+  const name = areNumbers ? series.name : "";
+  const place = drawFrame(svg, axis, points.length ? y : { ...y, ticks: [] }, name);
   if (points.length === 0) {
     svg.append(shape("text", { x: "50%", y: "45%", "text-anchor": "middle" }, series.whenEmpty));
   }

@@ -86,7 +86,8 @@ export class Watch extends Part {
 
   async #play(crew: Crew): Promise<void> {
     const settings = settingsOf(this.form);
-    const exchange = await crew.answer((await crew.hire()).exchange(settings));
+    const exchange = await crew.hire();
+    await crew.answer(exchange.beginExchange(settings));
     let frame = await crew.answer(exchange.advance(0));
     this.showProblem("");
     setText(this.get(".written"), settings.message ?? "");
@@ -141,7 +142,7 @@ export class Watch extends Part {
     verdict.replaceChildren(
       ...(story
         ? [element("b", "", story.headline), story.detail]
-        : ["She will encrypt it with her weights, once B has the same."]),
+        : ["The weights will encrypt it, once A and B have the same."]),
     );
     const hasLost = ending?.partners === "synchronised" && ending.e?.readsAll === false;
     stronger.hidden = !hasLost || ending.e?.strongest === this.#attack.value;

@@ -1,6 +1,6 @@
 // The only script that calls the module. A worker serves one job, and is ended with it.
 
-import { expose, proxy } from "comlink";
+import { expose } from "comlink";
 import initialise, {
   checkReplay,
   Exchange,
@@ -8,40 +8,35 @@ import initialise, {
   replay,
   Sweep,
 } from "../generated/module.js";
-import type { Frame, Report, Settings, Verdict } from "./answers";
+import type { Frame, Report, Settings, Stage, Verdict } from "./answers";
+
+let exchange: Exchange;
+let sweep: Sweep;
 
 const calls = {
   async load(module: WebAssembly.Module): Promise<void> {
     await initialise({ module_or_path: module });
   },
 
-  exchange(settings: Settings) {
-    const exchange = new Exchange(JSON.stringify(settings));
-    return proxy({ advance: (rounds: number): Frame => JSON.parse(exchange.advance(rounds)) });
+  beginExchange(settings: Settings): void {
+    exchange = new Exchange(JSON.stringify(settings));
   },
+  advance: (rounds: number): Frame => JSON.parse(exchange.advance(rounds)),
 
-  sweep(settings: Settings) {
-    const sweep = new Sweep(JSON.stringify(settings));
-    return proxy({
-      make: (point: number, first: number, end: number): string => sweep.make(point, first, end),
-      add: (rows: string): void => sweep.add(rows),
-      report: (): Report => JSON.parse(sweep.report()),
-    });
+  beginSweep(settings: Settings): void {
+    sweep = new Sweep(JSON.stringify(settings));
   },
+  make: (point: number, first: number, end: number): string => sweep.make(point, first, end),
+  add: (rows: string): void => sweep.add(rows),
+  report: (): Report => JSON.parse(sweep.report()),
 
   exampleLog,
-
-  async replay(
-    settings: Settings,
-    file: Blob,
-    hear: (attempt: string, share: number) => void,
-  ): Promise<Verdict> {
-    checkReplay(JSON.stringify(settings), file.size);
-    const bytes = await file.arrayBuffer().catch(() => {
-      throw new Error("it is a folder, or has changed since it was chosen; choose the file again");
-    });
-    const listener = { hear: (attempt: string, share: number) => void hear(attempt, share) };
-    return JSON.parse(replay(JSON.stringify(settings), new Uint8Array(bytes), listener));
+  checkReplay: (settings: Settings, bytes: number): void =>
+    checkReplay(JSON.stringify(settings), bytes),
+  replay(settings: Settings, bytes: ArrayBuffer): Verdict {
+    const hear = (attempt: string, share: number): void =>
+      postMessage({ stage: { attempt, share } satisfies Stage });
+    return JSON.parse(replay(JSON.stringify(settings), new Uint8Array(bytes), { hear }));
   },
 };
 

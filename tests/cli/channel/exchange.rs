@@ -77,11 +77,15 @@ fn the_connecting_side_waits_for_its_listener() {
     all_succeeded(&[early.wait_with_output().unwrap(), listener.finish()]);
 }
 
-#[cfg(unix)]
 #[test]
 fn a_code_in_the_environment_that_is_no_text_is_refused() {
-    let line = r"NEUROKEY_CODE=$(printf 'caf\351') neurokey exchange --listen 127.0.0.1:0 --key-out k --timeout 1";
-    fails(&mut Folder::new().shell(line), 2, "not UTF-8");
+    #[cfg(unix)]
+    let code: std::ffi::OsString = std::os::unix::ffi::OsStringExt::from_vec(b"caf\xe9".into());
+    #[cfg(windows)]
+    let code: std::ffi::OsString = std::os::windows::ffi::OsStringExt::from_wide(&[0x63, 0xd800]);
+    let folder = Folder::new();
+    let mut command = folder.neurokey("exchange --listen 127.0.0.1:0 --key-out k --timeout 1");
+    fails(command.env("NEUROKEY_CODE", code), 2, "not UTF-8");
 }
 
 /// The listener holds its key while it waits to open a pipe for it.

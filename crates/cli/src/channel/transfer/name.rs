@@ -1,6 +1,6 @@
 //! The file name that a sender offers.
 
-use crate::terminal::printable;
+use crate::{paths::NOT_IN_WINDOWS_NAMES, terminal::printable};
 
 /// The usual limit of file systems.
 const MAX_BYTES: usize = 255;
@@ -18,7 +18,7 @@ fn harmless_on(windows: bool, offered: &str) -> String {
         // A hidden file could be a shell's start-up script, and a leading dash reads as a flag.
         let is_harmful = (name.is_empty() && matches!(c, '.' | '-'))
             || printable(&c.to_string()) != c.to_string()
-            || (windows && r#"<>:"|?*"#.contains(c));
+            || (windows && NOT_IN_WINDOWS_NAMES.contains(c));
         // One byte is kept for the mark on a device's name.
         if name.len() + c.len_utf8() >= MAX_BYTES + usize::from(!windows) {
             break;
