@@ -9,7 +9,7 @@ const MAX_BYTES = 3_000_000;
 
 /** @type {(entry: string, define?: Record<string, string>) => string} */
 function bundle(entry, define = {}) {
-  const options = { bundle: true, minify: true, target: ["chrome111", "firefox113", "safari16.4"] };
+  const options = { bundle: true, minify: true, target: ["chrome111", "firefox121", "safari16.4"] };
   return buildSync({ ...options, entryPoints: [entry], define, write: false })
     .outputFiles.map((file) => file.text)
     .join("");

@@ -16,7 +16,7 @@ pageTest("it opens running, and ends as the command's demo does", async (visit) 
   assert.notEqual(await picture(page, "a"), await picture(page, "b"));
   const verdict = await ending(page);
   assert.equal(await picture(page, "a"), await picture(page, "b"));
-  const { stdout } = neurokey("demo -N 100 -L 3 -R 0 --seed 14 --message", "Meet me at noon.");
+  const { stdout } = neurokey("demo -N 100 -L 3 -R 0 --seed 11 --message", "Meet me at noon.");
   for (const line of [
     `After ${await step(page)} steps`,
     `A sends   ${await text(page, ".sent")}`,
@@ -69,7 +69,7 @@ pageTest("it pauses, makes single steps and restarts", async (visit) => {
   await press(page, "Restart");
   await until(async () => (await step(page)) === 0);
   await press(page, "New seed");
-  assert.notEqual(await field(page, "seed").inputValue(), "14");
+  assert.notEqual(await field(page, "seed").inputValue(), "11");
 });
 
 pageTest("it says so when the partners have no key", async (visit) => {

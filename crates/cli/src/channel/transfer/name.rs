@@ -29,6 +29,11 @@ fn harmless_on(windows: bool, offered: &str) -> String {
     if windows && name.ends_with(['.', ' ']) {
         name.replace_range(name.len() - 1.., "_");
     }
+    // There `GITCON~1` can be a second name of `.gitconfig`.
+    if windows && name.split('~').skip(1).any(|rest| rest.starts_with(|c: char| c.is_ascii_digit()))
+    {
+        name = name.replace('~', "_");
+    }
     if last_part.trim_matches(['.', ' ']).is_empty() {
         NAMELESS.into()
     } else if windows && is_windows_device(&name) {
@@ -82,6 +87,8 @@ mod tests {
             ("COM1", "_COM1"),
             ("LPT¹", "_LPT¹"),
             ("comet", "comet"),
+            ("GITCON~1", "GITCON_1"),
+            ("notes~", "notes~"),
             ("run.bat. ", "run.bat._"),
         ] {
             assert_eq!(harmless_on(true, offered), name);
