@@ -37,8 +37,12 @@ impl Failure {
 
     /// A failed write to standard output.
     pub fn of_stdout(error: io::Error) -> Self {
+        const PIPE_NOT_CONNECTED: i32 = 233;
         match error.kind() {
             io::ErrorKind::BrokenPipe => Self::ClosedPipe,
+            _ if cfg!(windows) && error.raw_os_error() == Some(PIPE_NOT_CONNECTED) => {
+                Self::ClosedPipe
+            }
             _ => Self::Failed(format!("cannot write to standard output: {error}")),
         }
     }

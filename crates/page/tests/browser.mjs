@@ -2,7 +2,7 @@
 
 import assert from "node:assert/strict";
 import { spawnSync } from "node:child_process";
-import { existsSync } from "node:fs";
+import { existsSync, readFileSync } from "node:fs";
 import { delimiter, join, resolve } from "node:path";
 import { fileURLToPath, pathToFileURL } from "node:url";
 import { chromium } from "playwright-core";
@@ -50,7 +50,7 @@ export async function downloaded(page, label) {
     page.waitForEvent("download"),
     page.getByRole("button", { name: label }).click(),
   ]);
-  return Buffer.concat(await (await download.createReadStream()).toArray()).toString();
+  return readFileSync(await download.path(), "utf8");
 }
 
 export function rowsOf(csv) {
