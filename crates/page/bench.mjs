@@ -12,7 +12,7 @@ const CASES = {
   "N = 1000, L = 3": "values=3&attack=none&runs=2000",
   "N = 1000, L = 3, R = 100": "values=3&r=100&attack=none&runs=400",
   "N = 100, L = 3": "values=3&n=100&attack=none&runs=8000",
-  "K = 100, N = 10, L = 10, X = 10":
+  "K = 100, N = 10, L = 10, wide":
     "values=10&k=100&n=10&rule=hebbian&input_max=10&input_zero=true&ties=zero&attack=none&runs=400",
 };
 
