@@ -4,6 +4,8 @@ use serde_json::Value;
 
 use crate::common::{Folder, json_lines};
 
+const TRACE: &str = include_str!("../released/trace.csv");
+
 /// Each recorded command, with the lines below it.
 fn recorded(text: &str) -> Vec<(&str, Vec<&str>)> {
     let blocks: Vec<_> = text
@@ -57,7 +59,7 @@ fn every_released_flag_remains() {
 
 #[test]
 fn a_seed_gives_the_released_fields_in_order_with_the_released_values() {
-    let folder = Folder::new();
+    let folder = Folder::new().with("trace.csv", TRACE);
     for (command, released) in recorded(include_str!("../released/outputs.txt")) {
         let [csv, jsonl] =
             ["csv", "jsonl"].map(|format| folder.run(&format!("{command} --format {format}")).0);
@@ -82,5 +84,18 @@ fn a_seed_gives_the_released_fields_in_order_with_the_released_values() {
                 );
             }
         }
+    }
+}
+
+#[test]
+fn the_released_trace_gives_its_true_weights() {
+    let outputs = recorded(include_str!("../released/outputs.txt"));
+    let replays: Vec<_> = outputs.iter().filter(|(line, _)| line.starts_with("replay ")).collect();
+    assert!(!replays.is_empty());
+    for (command, _) in replays {
+        let folder = Folder::new().with("trace.csv", TRACE);
+        folder.run(&format!("{command} --weights-out weights.csv"));
+        let weights = folder.read_text("weights.csv");
+        assert_eq!(weights, include_str!("../released/weights.csv"), "{command}");
     }
 }

@@ -7,7 +7,7 @@ use std::{
     fmt::{Debug, Display},
     hash::Hash,
     io::{self, BufRead, Read, Write},
-    ops::{ControlFlow, Mul, Neg},
+    ops::{ControlFlow, Mul, Neg, RangeInclusive},
     panic::{RefUnwindSafe, UnwindSafe},
     str::FromStr,
 };
@@ -642,5 +642,47 @@ fn errors_keep_their_released_kinds() -> Result<(), Box<dyn Error>> {
     trace.push(&[1, -1], 0, -1)?;
     let replay = Replay::new(7).run(&trace, &Params::new(1, 2, 1)?);
     assert!(matches!(replay, Err(StudyError::Setting(_))));
+    Ok(())
+}
+
+// Release 7dcdb62: starts, stops, the theory as published, and a replay's verdict.
+
+implements!(Start: Plain + Copy + Debug + Default + Eq + Hash + Display + FromStr<Err = ModelError>);
+const _: () = {
+    let _: fn(Params, Start) -> Result<Params, ModelError> = Params::with_start;
+    let _: fn(Params, usize) -> Result<Params, ModelError> = Params::with_stop_after;
+    let _: fn(&Params) -> Start = Params::start;
+    let _: fn(&Params) -> RangeInclusive<i8> = Params::first_weights;
+    let _: fn(&Params) -> Option<usize> = Params::stop_after;
+    let _: fn(&Pair) -> bool = Pair::has_stopped;
+    let _: fn(Theory, bool) -> Theory = Theory::with_as_published;
+    let _ = Criterion::FinalOverlap;
+    let _ = |value: ModelError| {
+        if let ModelError::Start(inner) = value {
+            is::<String>(inner);
+        }
+    };
+    let _ = |value: Outcome| is::<bool>(value.false_stop);
+    let _ = |value: Summary| {
+        let _: bool = value.as_published;
+        let _: String = value.start;
+        let _: Option<usize> = value.stop_after;
+        let _: u64 = value.false_stops;
+        let _: Option<u64> = value.t_sync_p99;
+    };
+    let _ = |value: Recovery| {
+        let _: usize = value.right_in_a_row;
+        let _: String = value.verdict;
+    };
+};
+
+#[test]
+fn a_start_keeps_its_spelling_its_range_and_its_error() -> Result<(), ModelError> {
+    let params = Params::new(3, 16, 3)?;
+    for (text, range) in [("-L..L", -3..=3), ("1..L", 1..=3), ("-L+1..L-1", -2..=2)] {
+        let started = params.with_start(text.parse()?)?;
+        assert_eq!((started.start().to_string(), started.first_weights()), (text.into(), range));
+    }
+    assert!(matches!(params.with_start("0..4".parse()?), Err(ModelError::Start(_))));
     Ok(())
 }
