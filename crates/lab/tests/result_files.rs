@@ -155,19 +155,40 @@ fn a_file_of_version_2_opens_and_holds_todays_runs() {
     assert!(text.contains(",shard,shards\n") && text.contains(",1,3\n"));
 }
 
-#[test]
-fn a_file_of_version_3_opens_and_holds_todays_runs() {
+/// A simulation with a start and a stop, and the theory as published.
+fn tasks_of_version_3() -> [Task; 2] {
     let params = Params::new(3, 16, 3).unwrap().with_start("-L..L-1".parse().unwrap()).unwrap();
     let params = params.with_rule(Rule::Hebbian).with_stop_after(20).unwrap();
     let simulation = Simulation::new(params, 1).with_attack(AttackKind::Geometric);
-    let mut expected = run(&Study::new([simulation], 30).with_shard(1, 3));
     let [_, Task::Theory(theory)] = tasks_of_version_1() else { panic!() };
-    expected.extend(run(&Study::new([theory.with_as_published(true)], 20)));
+    [simulation.into(), theory.with_as_published(true).into()]
+}
+
+#[test]
+fn a_file_of_version_3_opens_and_holds_todays_runs() {
+    let [simulation, theory] = tasks_of_version_3();
+    let mut expected = run(&Study::new([simulation], 30).with_shard(1, 3));
+    expected.extend(run(&Study::new([theory], 20)));
     let mut found = stored(&fixture(3));
     // The Python package made the runs under this rule.
     let own = found.iter().position(|summary| summary.rule.as_deref() == Some("py-every_unit"));
     assert_eq!(found.remove(own.unwrap()).runs, 10);
     assert!(expected[0].false_stops > 0 && found == expected, "{found:?}");
+}
+
+#[test]
+fn a_file_of_version_3_resumes_and_makes_only_the_runs_that_it_lacks() {
+    let folder = tempfile::tempdir().unwrap();
+    let (path, old) = (folder.path().join("runs.csv"), fs::read_to_string(fixture(3)).unwrap());
+    fs::write(&path, &old).unwrap();
+    let plain = Study::new(tasks_of_version_3(), 30);
+    let (expected, study) = (run(&plain), plain.with_results(&path));
+    let missing = Inventory::open(&study).unwrap().missing();
+    assert_eq!(missing, [(0, 0..10), (0, 20..30), (1, 20..30)]);
+    assert_eq!(run(&study), expected);
+    assert!(fs::read_to_string(&path).unwrap().contains(old.split_once('\n').unwrap().1));
+    let found = stored(&path);
+    assert!(found.len() == 3 && expected.iter().all(|task| found.contains(task)), "{found:?}");
 }
 
 #[test]
