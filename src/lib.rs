@@ -34,11 +34,11 @@ pub use neurokey_core::{
 pub use neurokey_lab::{
     error::StudyError,
     estimate::{Ending, Estimation, EstimationEvent, Method, SuccessEstimate},
-    replay::{Recovery, Replay, Trace},
     study::{Event, Study},
     task::{Summary, Task},
     theory::{Overlaps, Theory, Trajectory},
     trial::{Criterion, Outcome, Simulation, Trial},
 };
+pub use neurokey_replay::{Recovery, Replay, Trace};
 /// The version of `rand` whose traits appear in this crate's functions.
 pub use rand;

@@ -2,7 +2,7 @@
 #![no_main]
 
 use libfuzzer_sys::fuzz_target;
-use neurokey_lab::replay::{Log, Trace};
+use neurokey_replay::{Log, Trace};
 
 fuzz_target!(|data: &[u8]| {
     let [k, n, file @ ..] = data else { return };

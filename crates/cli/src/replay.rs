@@ -8,12 +8,12 @@ use neurokey_core::{Kernel, Machine};
 use neurokey_lab::{
     error::StudyError,
     front::{Fields, Front, csv_text},
-    replay::{
-        Log, MAX_TRACE_BYTES, Question, Recovery, Replay, Stage, Stolen, TRACE_TOO_LONG,
-        recover_key, recover_weights,
-    },
     study::seed_or_drawn,
     typed::{List, names, real, whole},
+};
+use neurokey_replay::{
+    Log, MAX_TRACE_BYTES, Question, Recovery, Replay, Stage, Stolen, TRACE_TOO_LONG, recover_key,
+    recover_weights,
 };
 use zeroize::Zeroizing;
 

@@ -9,7 +9,6 @@ pub mod estimate;
 pub mod front;
 pub mod generator;
 pub mod reconcile;
-pub mod replay;
 pub mod resources;
 pub mod result_file;
 pub mod statistics;

@@ -155,7 +155,7 @@ pub fn as_flag(parameter: &Parameter, value: impl Display) -> String {
 }
 
 /// The model as `simulate` and `audit` take it.
-pub(crate) fn as_flags(params: &Params) -> String {
+pub fn as_flags(params: &Params) -> String {
     let is_stated = |(parameter, value): &(&Parameter, Value)| {
         *value != parameter.default() || ["k", "n", "l", "rule", "ties"].contains(&parameter.name)
     };

@@ -6,10 +6,10 @@ use neurokey_channel::Transcript;
 use neurokey_core::{Kernel, Machine, Pair, Params, PublicInputs, Rule};
 use neurokey_lab::{
     front::{Front, csv_text},
-    replay::{
-        Log, MAX_TRACE_BYTES, Question, Replay, Stage, TRACE_TOO_LONG, recover_key, recover_weights,
-    },
     typed::{real, whole},
+};
+use neurokey_replay::{
+    Log, MAX_TRACE_BYTES, Question, Replay, Stage, TRACE_TOO_LONG, recover_key, recover_weights,
 };
 use serde_json::{Value, json};
 use wasm_bindgen::prelude::wasm_bindgen;

@@ -3,12 +3,9 @@
 use std::{fmt::Display, fs::File, path::PathBuf};
 
 use neurokey_channel::Transcript;
-use neurokey_lab::{
-    error::StudyError,
-    front::Front,
-    replay::{
-        Log, MAX_TRACE_BYTES, Question, Replay, TRACE_TOO_LONG, recover_key, recover_weights,
-    },
+use neurokey_lab::{error::StudyError, front::Front};
+use neurokey_replay::{
+    Log, MAX_TRACE_BYTES, Question, Replay, TRACE_TOO_LONG, recover_key, recover_weights,
 };
 use pyo3::{prelude::*, pybacked::PyBackedBytes, types::PyDict};
 

@@ -44,7 +44,7 @@ pub fn is_name(name: &str) -> bool {
 }
 
 /// Refuses a time budget that is not above 0, or is longer than eleven days.
-pub(crate) fn check_seconds(seconds: f64) -> Result<(), StudyError> {
+pub fn check_seconds(seconds: f64) -> Result<(), StudyError> {
     if seconds > 0.0 && seconds <= 1e6 {
         return Ok(());
     }

@@ -14,7 +14,7 @@ const ALWAYS_FITS: u64 = 16 << 20;
 const IN_A_BROWSER: u64 = 256_000_000;
 
 /// How many of `threads` runs of `bytes` each fit at once. It is an error if not even one does.
-pub(crate) fn threads_that_fit(bytes: u64, threads: usize) -> Result<usize, StudyError> {
+pub fn threads_that_fit(bytes: u64, threads: usize) -> Result<usize, StudyError> {
     let wanted = bytes.saturating_mul(threads as u64);
     if wanted <= ALWAYS_FITS {
         return Ok(threads);

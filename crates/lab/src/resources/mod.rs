@@ -3,5 +3,5 @@
 mod cgroups;
 pub mod devices;
 pub mod limits;
-pub(crate) mod memory;
+pub mod memory;
 pub mod threads;

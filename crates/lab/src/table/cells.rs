@@ -6,7 +6,7 @@ use csv_core::{ReadRecordResult, Reader, ReaderBuilder, Terminator};
 pub(super) const SEPARATORS: [u8; 4] = *b";\t|,";
 
 /// Splits rows at one separator, and holds the cells of the last one.
-pub(crate) struct Cells {
+pub struct Cells {
     reader: Reader,
     separator: u8,
     bytes: Vec<u8>,
@@ -78,10 +78,12 @@ impl Cells {
 }
 
 /// Splits the lines of a table of numbers, which has no header to tell its separator.
-pub(crate) struct BareCells([Cells; 5], Cells);
+pub struct BareCells([Cells; 5], Cells);
 
 impl BareCells {
-    pub(crate) fn new() -> Self {
+    /// Before the first line.
+    #[expect(clippy::new_without_default)]
+    pub fn new() -> Self {
         let [a, b, c, d] = SEPARATORS;
         Self(
             [a, b, c, d, b' '].map(|separator| Cells::new(separator, false)),
@@ -90,7 +92,7 @@ impl BareCells {
     }
 
     /// The cells of a line, without the empty ones at its ends.
-    pub(crate) fn of(&mut self, line: &str) -> Vec<&str> {
+    pub fn of(&mut self, line: &str) -> Vec<&str> {
         let is_spaced = || line.split(',').any(|cell| cell.len() > 2 && cell.trim().contains(' '));
         let fits = |cells: &&mut Cells| match cells.separator {
             b',' => !is_spaced(),

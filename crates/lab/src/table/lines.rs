@@ -7,18 +7,20 @@ use encoding_rs_io::DecodeReaderBytesBuilder;
 
 /// Why there is no next line.
 #[derive(Debug, thiserror::Error)]
-pub(crate) enum Unreadable {
+pub enum Unreadable {
+    /// The system could not read it.
     #[error(transparent)]
     Failed(#[from] io::Error),
     /// What the file is instead of text, and the fix. It follows the file's name.
     #[error("{0}")]
     Format(&'static str),
+    /// It is past the limit.
     #[error("the line is far too long")]
     TooLong,
 }
 
 /// The file as UTF-8, unless it is in a legacy code page.
-pub(crate) fn decoded<'a>(mut file: impl Read + 'a) -> Result<Box<dyn BufRead + 'a>, Unreadable> {
+pub fn decoded<'a>(mut file: impl Read + 'a) -> Result<Box<dyn BufRead + 'a>, Unreadable> {
     let mut start = Vec::new();
     file.by_ref().take(8).read_to_end(&mut start)?;
     if let Some(cause) = unreadable_format(&start) {
@@ -29,29 +31,29 @@ pub(crate) fn decoded<'a>(mut file: impl Read + 'a) -> Result<Box<dyn BufRead + 
 }
 
 /// Reads a file line by line.
-pub(crate) struct Lines<'a> {
+pub struct Lines<'a> {
     text: Box<dyn BufRead + 'a>,
     longest: usize,
     bytes: Vec<u8>,
     /// The current line, without its end.
-    pub(crate) line: String,
+    pub line: String,
     /// Counted from 1, as an editor does.
-    pub(crate) number: usize,
+    pub number: usize,
     /// The CR or LF that ends it; `None` if the file ends within it.
-    pub(crate) end: Option<u8>,
+    pub end: Option<u8>,
     /// The bytes of text so far.
-    pub(crate) position: usize,
+    pub position: usize,
 }
 
 impl<'a> Lines<'a> {
     /// Lines of at most `longest` bytes, before the first of them.
-    pub(crate) fn new(file: impl Read + 'a, longest: usize) -> Result<Self, Unreadable> {
+    pub fn new(file: impl Read + 'a, longest: usize) -> Result<Self, Unreadable> {
         let (text, bytes, line) = (decoded(file)?, Vec::new(), String::new());
         Ok(Self { text, longest, bytes, line, number: 0, end: None, position: 0 })
     }
 
     /// Goes to the next line, and returns whether there is one.
-    pub(crate) fn advance(&mut self) -> Result<bool, Unreadable> {
+    pub fn advance(&mut self) -> Result<bool, Unreadable> {
         if self.end.take() == Some(b'\r') && self.text.fill_buf()?.starts_with(b"\n") {
             self.text.consume(1);
         }

@@ -4,8 +4,8 @@
 //! [`numbers`]. Traces take it from there. Result files and datasets have named columns, and are
 //! [`sheet`]s.
 
-pub(crate) mod cells;
+pub mod cells;
 mod json;
-pub(crate) mod lines;
+pub mod lines;
 pub mod numbers;
 pub mod sheet;

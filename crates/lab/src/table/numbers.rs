@@ -12,7 +12,7 @@ pub enum DecimalMark {
 impl DecimalMark {
     /// The likelier one for a cell by itself: its last mark, unless that can separate the thousands
     /// of a number that `is_large_whole`.
-    pub(crate) fn guess(cell: &str, is_large_whole: bool) -> Self {
+    pub fn guess(cell: &str, is_large_whole: bool) -> Self {
         let Some(last) = cell.rfind([',', '.']) else { return Self::Point };
         let has_both = cell.contains(',') && cell.contains('.');
         let is_grouping = is_large_whole && !has_both && cell.len() - last == 4;
@@ -30,7 +30,7 @@ impl DecimalMark {
 }
 
 /// The cell as Rust writes a number, with all its digits; `None` if its thousands are irregular.
-pub(crate) fn plain_digits(cell: &str, mark: DecimalMark) -> Option<String> {
+pub fn plain_digits(cell: &str, mark: DecimalMark) -> Option<String> {
     let (decimal, thousands) = if mark == DecimalMark::Comma { (',', '.') } else { ('.', ',') };
     let (whole, fraction) = cell.split_once(decimal).unwrap_or((cell, ""));
     let groups: Vec<_> = whole.split([thousands, ' ', '\'', '’', '\u{a0}', '\u{202f}']).collect();

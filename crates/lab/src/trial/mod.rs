@@ -20,6 +20,6 @@ pub use named_rule::{NamedRule, is_own_rule_name};
 pub use outcome::Outcome;
 pub(crate) use runner::Runner;
 pub use simulation::Simulation;
-pub(crate) use simulation::{NO_ATTACK, eavesdropper};
+pub use simulation::{NO_ATTACK, eavesdropper};
 pub use stepping::Trial;
 pub(crate) use walker::{Walker, one_by_one};

@@ -168,7 +168,8 @@ impl Simulation {
         self.own_rule.as_ref().map(|own| own.rule.clone())
     }
 
-    pub(crate) fn attackers(&self) -> usize {
+    #[doc(hidden)]
+    pub fn attackers(&self) -> usize {
         match self.adversary {
             Adversary::BuiltIn(AttackKind::None) => 0,
             Adversary::BuiltIn(kind) => self.attackers.unwrap_or(kind.default_attackers()),
@@ -176,7 +177,8 @@ impl Simulation {
         }
     }
 
-    pub(crate) fn attack_setup(&self, run: u64) -> AttackSetup {
+    #[doc(hidden)]
+    pub fn attack_setup(&self, run: u64) -> AttackSetup {
         let rng = self.streams.rng(run, Purpose::Attacker);
         attack_setup(self.params, self.attackers(), self.kernel, rng, self.rule_function())
     }
@@ -189,7 +191,8 @@ impl Simulation {
         }
     }
 
-    pub(crate) fn check(&self) -> Result<(), StudyError> {
+    #[doc(hidden)]
+    pub fn check(&self) -> Result<(), StudyError> {
         check_count("max-steps", self.max_steps, MAX_STEPS)?;
         if self.params.stop_after().is_some() && self.criterion != Criterion::Weights {
             let problem = format!("the criterion {} ends a run by itself", self.criterion);
@@ -226,7 +229,8 @@ impl Simulation {
         (entry.refusal)(&self.params).map(String::from)
     }
 
-    pub(crate) fn attack_name(&self) -> &str {
+    #[doc(hidden)]
+    pub fn attack_name(&self) -> &str {
         match &self.adversary {
             Adversary::BuiltIn(kind) => kind.name(),
             Adversary::Custom { name, .. } => name,
@@ -234,7 +238,8 @@ impl Simulation {
     }
 
     /// The memory that one run takes.
-    pub(crate) fn bytes(&self) -> u64 {
+    #[doc(hidden)]
+    pub fn bytes(&self) -> u64 {
         let kind = match self.adversary {
             Adversary::BuiltIn(kind) => kind,
             Adversary::Custom { .. } => AttackKind::Simple,
@@ -308,14 +313,12 @@ impl Simulation {
 }
 
 /// The attacker of one of a simulation's runs, to be set on a recorded exchange.
-pub(crate) fn eavesdropper(
-    simulation: &Simulation,
-    run: u64,
-) -> Result<Box<dyn Attack>, StudyError> {
+pub fn eavesdropper(simulation: &Simulation, run: u64) -> Result<Box<dyn Attack>, StudyError> {
     simulation.start_attack(run).ok_or_else(|| StudyError::Setting(NO_ATTACK.into()))
 }
 
-pub(crate) const NO_ATTACK: &str =
+/// What to say where an attack is needed, and `none` was chosen.
+pub const NO_ATTACK: &str =
     "none is no attack; choose one, such as unitwise, or leave the choice to neurokey";
 
 impl fmt::Debug for Simulation {

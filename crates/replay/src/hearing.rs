@@ -9,12 +9,12 @@ use neurokey_attacks::{Attack, AttackKind, Follower};
 use neurokey_core::{Inputs, PublicInputs, PublicStep};
 use web_time::Instant;
 
-use super::{
+use crate::{
     bets::{Bets, EARLY_STEPS, JUDGED_STEPS, Record},
     hypothesis::Hypothesis,
     log::Reading,
 };
-use crate::{
+use neurokey_lab::{
     error::StudyError,
     resources::memory::threads_that_fit,
     trial::{Simulation, eavesdropper},
@@ -22,7 +22,7 @@ use crate::{
 
 /// Whom an attack is to follow.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum Target {
+pub(crate) enum Target {
     /// Whichever it likes, by the simulation's own attack.
     Either,
     A,
@@ -30,37 +30,37 @@ pub(super) enum Target {
 }
 
 /// One attack on one hypothesis.
-pub(super) struct Attempt {
-    pub(super) hypothesis: Hypothesis,
-    pub(super) simulation: Simulation,
-    pub(super) target: Target,
+pub(crate) struct Attempt {
+    pub(crate) hypothesis: Hypothesis,
+    pub(crate) simulation: Simulation,
+    pub(crate) target: Target,
     /// The attacker is that of this run.
-    pub(super) run: u64,
+    pub(crate) run: u64,
 }
 
 /// How an attempt ended.
 #[derive(Clone, Debug)]
-pub(super) struct Guess {
-    pub(super) weights: Vec<i8>,
-    pub(super) record: Record,
-    pub(super) target: Target,
-    pub(super) attack: String,
-    pub(super) attackers: usize,
+pub(crate) struct Guess {
+    pub(crate) weights: Vec<i8>,
+    pub(crate) record: Record,
+    pub(crate) target: Target,
+    pub(crate) attack: String,
+    pub(crate) attackers: usize,
 }
 
 impl Guess {
     /// The weights in which it differs from another of its size.
-    pub(super) fn differences(&self, other: &Self) -> usize {
+    pub(crate) fn differences(&self, other: &Self) -> usize {
         self.weights.iter().zip(&other.weights).filter(|(a, b)| a != b).count()
     }
 
     /// Whether those are over a tenth.
-    pub(super) fn is_far_from(&self, other: &Self) -> bool {
+    pub(crate) fn is_far_from(&self, other: &Self) -> bool {
         10 * self.differences(other) > self.weights.len()
     }
 
     /// Whether they are no more than the outputs may leave open.
-    pub(super) fn is_close_to(&self, other: &Self) -> bool {
+    pub(crate) fn is_close_to(&self, other: &Self) -> bool {
         let all = self.weights.len();
         self.differences(other) <= (all / 50).max(usize::from(all >= 10))
     }
@@ -87,7 +87,7 @@ impl Listener {
 
 impl Attempt {
     /// `None` if `goes_on`, which hears the share of the steps, ends it.
-    pub(super) fn make(
+    pub(crate) fn make(
         &self,
         reading: &Reading<'_>,
         mut goes_on: impl FnMut(f64) -> bool,
@@ -165,7 +165,7 @@ impl Drop for EndOnPanic<'_> {
 
 /// The guess of each attempt that ends before the `deadline`. This thread is one of the `threads`, and
 /// the only one that calls `watch`.
-pub(super) fn make_all(
+pub(crate) fn make_all(
     attempts: &[Attempt],
     readings: &[Reading<'_>],
     threads: usize,

@@ -10,7 +10,7 @@ use super::{
     layout::Layout,
     table::{EDGE, Table},
 };
-use crate::error::StudyError;
+use neurokey_lab::error::StudyError;
 
 /// Chance gives a pattern over so many rows less than once in ten million times.
 const TELLING_ROWS: usize = 24;

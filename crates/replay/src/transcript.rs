@@ -5,8 +5,8 @@ use std::ops::ControlFlow;
 use neurokey_channel::{Key, Transcript};
 use neurokey_core::Machine;
 
-use super::attempts::{Replay, Stage};
-use crate::{error::StudyError, trial::eavesdropper};
+use crate::attempts::{Replay, Stage};
+use neurokey_lab::{error::StudyError, trial::eavesdropper};
 
 /// What an attack on a transcript found.
 #[derive(Debug)]

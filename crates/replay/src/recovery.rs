@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use neurokey_core::{Machine, ModelValues, Parameter, Params, Value, params_with};
 
-use super::{
+use crate::{
     attempts::{Replay, Stage},
     hearing::Target,
     hypothesis::Space,
@@ -13,7 +13,7 @@ use super::{
     trace::Trace,
     verdict::{Case, has_stopped_missing},
 };
-use crate::{
+use neurokey_lab::{
     error::StudyError,
     front::{Fields, Front},
     resources::{limits::check_seconds, threads::thread_count},
@@ -54,7 +54,7 @@ impl Replay {
     ///
     /// ```
     /// # use neurokey_core::{Kernel, Pair, Params, PublicInputs, Rule};
-    /// # use neurokey_lab::replay::{Replay, Trace};
+    /// # use neurokey_replay::{Replay, Trace};
     /// let params = Params::new(8, 16, 2)?.with_rule(Rule::Hebbian);
     /// let (mut pair, mut trace) = (Pair::new(&params, 1, 0, Kernel::default()), Trace::new(8, 16)?);
     /// while !pair.is_synchronised() {

@@ -5,7 +5,7 @@ use std::fmt;
 use neurokey_attacks::{AttackKind, CatalogueEntry, favourite};
 use neurokey_core::{Kernel, Params};
 
-use crate::{
+use neurokey_lab::{
     error::StudyError,
     resources::memory::threads_that_fit,
     trial::{NO_ATTACK, NamedRule, Simulation},
@@ -24,7 +24,7 @@ const OWN_RULE_COST: usize = 200;
 /// Unless an attack is set, it tries those that suit the model, with growing M, until it is sure.
 #[derive(Clone)]
 pub struct Replay {
-    pub(super) seed: u64,
+    pub(crate) seed: u64,
     attacks: Vec<AttackKind>,
     attackers: Option<usize>,
     kernel: Kernel,
@@ -90,15 +90,15 @@ impl Replay {
         ladder
     }
 
-    pub(super) fn has_chosen_attacks(&self) -> bool {
+    pub(crate) fn has_chosen_attacks(&self) -> bool {
         !self.attacks.is_empty()
     }
 
-    pub(super) fn has_own_rule(&self) -> bool {
+    pub(crate) fn has_own_rule(&self) -> bool {
         self.rule.is_some()
     }
 
-    pub(super) fn simulation(
+    pub(crate) fn simulation(
         &self,
         params: &Params,
         attack: AttackKind,
@@ -116,14 +116,14 @@ impl Replay {
     }
 
     /// Whether a further unit-wise attempt of this size takes no more than a second or so, and fits.
-    pub(super) fn can_afford(&self, params: &Params, attackers: usize, steps: u64) -> bool {
+    pub(crate) fn can_afford(&self, params: &Params, attackers: usize, steps: u64) -> bool {
         let bytes = self.simulation(params, AttackKind::Unitwise, attackers).bytes();
         self.work(params, attackers, steps) <= MOST_WORK / 10.0
             && threads_that_fit(bytes, 1).is_ok()
     }
 
     /// The attempts on `steps` steps of a model. Attempt number i is the attacker of its run i.
-    pub(super) fn attempts(
+    pub(crate) fn attempts(
         &self,
         params: &Params,
         steps: u64,
@@ -154,7 +154,7 @@ impl Replay {
 }
 
 /// The weights that an attempt visits, as a measure of its time.
-pub(super) fn work(params: &Params, attackers: usize, steps: u64) -> f64 {
+pub(crate) fn work(params: &Params, attackers: usize, steps: u64) -> f64 {
     attackers as f64 * (params.k() * params.n().max(SHORTEST_UNIT)) as f64 * steps as f64
 }
 
@@ -178,7 +178,7 @@ pub struct Stage<'a> {
 }
 
 impl<'a> Stage<'a> {
-    pub(super) fn of(attempt: &'a Simulation, share: f64) -> Self {
+    pub(crate) fn of(attempt: &'a Simulation, share: f64) -> Self {
         Self { attempt: Some((attempt.attack_name(), attempt.attackers())), share }
     }
 }

@@ -8,7 +8,7 @@ use super::{
     layout::Layout,
     table::{Table, refusal},
 };
-use crate::error::StudyError;
+use neurokey_lab::error::StudyError;
 
 /// Chance gives so many values without a negative one less than once in a million times.
 const TELLING_VALUES: usize = 20;
@@ -144,11 +144,22 @@ fn seam(outputs: &[[i8; 2]]) -> Option<usize> {
     (SEAM..outputs.len().saturating_sub(SEAM)).rfind(is_seam)
 }
 
+/// A place at which steps are missing from a reading.
+#[derive(Clone, Debug)]
+pub(crate) struct Gap {
+    /// The first of the reading's steps after it, counted from 0. At the end, it is their number.
+    pub(crate) step: usize,
+    /// How many are missing, as far as the log shows.
+    pub(crate) missing: usize,
+    /// How it shows, such as "line 9 is garbled".
+    pub(crate) cause: String,
+}
+
 /// The steps of a log under one layout.
 #[derive(Clone)]
 pub(crate) struct Reading<'a> {
     log: &'a Log,
-    pub(crate) layout: Layout,
+    layout: Layout,
     /// A's, and one that is equal to it just where A learns.
     pub(crate) outputs: Vec<[i8; 2]>,
     /// The least and the greatest input.
@@ -156,6 +167,10 @@ pub(crate) struct Reading<'a> {
     pub(crate) has_zero_input: bool,
     /// Whether some inputs are likelier than their opposites.
     pub(crate) is_lopsided: bool,
+    /// In the order of their steps.
+    pub(crate) gaps: Vec<Gap>,
+    /// The rows and columns of a step's inputs, if the log shows them as a matrix.
+    pub(crate) shape: Option<[usize; 2]>,
     has_coded_outputs: bool,
     /// The row at which another exchange may begin.
     seam: Option<usize>,
@@ -184,6 +199,8 @@ impl<'a> Reading<'a> {
             range: [0; 2],
             has_zero_input: false,
             is_lopsided: false,
+            gaps: Vec::new(),
+            shape: None,
             has_coded_outputs,
             seam: None,
         };
@@ -206,6 +223,16 @@ impl<'a> Reading<'a> {
         let chi_square =
             count * sums.iter().map(|&sum| (sum as f64).powi(2)).sum::<f64>() / squares;
         self.is_lopsided = overall.abs() > 3.0 || chi_square > count + 3.0 * (2.0 * count).sqrt();
+    }
+
+    /// K · N.
+    pub(crate) fn input_count(&self) -> usize {
+        self.layout.input_count()
+    }
+
+    /// How likely it is before any attack, in proportion to the log's other readings.
+    pub(crate) fn prior(&self) -> f64 {
+        self.layout.prior
     }
 
     /// The inputs of a step, in the order of the columns.

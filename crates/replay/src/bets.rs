@@ -6,12 +6,12 @@
 
 use neurokey_core::{Ensemble, Inputs, PublicInputs};
 
-use crate::statistics::entropy;
+use neurokey_lab::statistics::entropy;
 
 /// Only this many of the last steps are judged.
-pub(super) const JUDGED_STEPS: usize = 512;
+pub(crate) const JUDGED_STEPS: usize = 512;
 /// And this many of the first, which tell of the start.
-pub(super) const EARLY_STEPS: usize = 64;
+pub(crate) const EARLY_STEPS: usize = 64;
 /// A guess that is only near A is wrong where a field is small. So its stake lies in several purses,
 /// each of which takes the fields for blurred by one of these shares of their size, over K.
 const BLURS: [f64; 4] = [1.5, 0.75, 0.3, 0.0];
@@ -29,15 +29,15 @@ const FADING: f64 = 0.95;
 
 /// The predictions of one guess.
 #[derive(Clone, Copy, Debug, Default)]
-pub(super) struct Record {
+pub(crate) struct Record {
     /// What its bets have made of 1, in bits. Fair bets reach b with a chance of at most 2⁻ᵇ.
-    pub(super) wealth: f64,
+    pub(crate) wealth: f64,
     /// The points of the last twenty steps or so, ties included. They tell a model from its neighbours.
-    pub(super) recent: f64,
-    pub(super) right_in_a_row: usize,
+    pub(crate) recent: f64,
+    pub(crate) right_in_a_row: usize,
     /// The right predictions less the wrong ones, where a good guess had a field of 0.
-    pub(super) at_ties: f64,
-    pub(super) early: f64,
+    pub(crate) at_ties: f64,
+    pub(crate) early: f64,
 }
 
 #[derive(Clone, Default)]
@@ -88,7 +88,7 @@ impl Player {
 }
 
 /// The bets of each of an attack's guesses.
-pub(super) struct Bets {
+pub(crate) struct Bets {
     players: Vec<Player>,
     /// An attack that cannot tell A from B bets only where they agree.
     follows_a: bool,
@@ -97,12 +97,12 @@ pub(super) struct Bets {
 }
 
 impl Bets {
-    pub(super) fn new(follows_a: bool) -> Self {
+    pub(crate) fn new(follows_a: bool) -> Self {
         Self { players: Vec::new(), follows_a, outputs: Vec::new() }
     }
 
     /// Lets each guess predict one of the steps. The attack may have `expected` a mean output.
-    pub(super) fn place(
+    pub(crate) fn place(
         &mut self,
         guesses: &Ensemble,
         expected: Option<f64>,
@@ -161,7 +161,7 @@ impl Bets {
     /// Of the first `guesses`, the one that has won most, and its record. That has the mean wealth of
     /// all, since the best of many is bound to look good. Where the inputs `are_lopsided`, so are a guess's
     /// predictions, and it must also beat one that only knows the outputs' habits.
-    pub(super) fn best(&self, guesses: usize, are_lopsided: bool) -> (usize, Record) {
+    pub(crate) fn best(&self, guesses: usize, are_lopsided: bool) -> (usize, Record) {
         let players = self.players.iter().take(guesses).enumerate();
         let richest = players.rev().max_by(|a, b| a.1.wealth().total_cmp(&b.1.wealth()));
         let mean = self.players.iter().map(Player::wealth).sum::<f64>() / self.players.len() as f64;

@@ -1,6 +1,6 @@
 //! The numbers of a log, a byte each, before it is known what its columns are.
 
-use crate::error::StudyError;
+use neurokey_lab::error::StudyError;
 
 /// The most values in a log.
 pub(super) const MAX_VALUES: usize = if cfg!(target_arch = "wasm32") { 1 << 27 } else { 1 << 30 };

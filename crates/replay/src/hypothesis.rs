@@ -4,8 +4,8 @@ use neurokey_core::{
     ModelError, ModelValues, Parameter, Params, Rule, Start, Ties, Value, params_with,
 };
 
-use super::log::Reading;
-use crate::error::StudyError;
+use crate::log::Reading;
+use neurokey_lab::error::StudyError;
 
 /// The depths that are tried at first. The search goes on from one that nearly fits.
 const FIRST_DEPTHS: [usize; 10] = [1, 2, 3, 4, 5, 6, 8, 10, 16, 32];
@@ -19,23 +19,23 @@ const STARTS: [(&str, f64); 3] = [("-L..L", 0.88), ("1..L", 0.06), ("0..L-1", 0.
 
 /// A model, with the way to read the log for it.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) struct Hypothesis {
-    pub(super) reading: usize,
+pub(crate) struct Hypothesis {
+    pub(crate) reading: usize,
     /// Whether each unit's inputs stand together. MATLAB flattens them the other way.
-    pub(super) by_unit: bool,
-    pub(super) params: Params,
+    pub(crate) by_unit: bool,
+    pub(crate) params: Params,
 }
 
 /// All hypotheses on one log.
-pub(super) struct Space<'a> {
-    pub(super) readings: Vec<Reading<'a>>,
+pub(crate) struct Space<'a> {
+    pub(crate) readings: Vec<Reading<'a>>,
     given: Vec<(&'static Parameter, Value)>,
     /// A user's function settles the rule, and clips at the L that they gave.
     has_own_rule: bool,
 }
 
-pub(super) fn wrong_size(reading: &Reading<'_>, [k, n]: [Option<usize>; 2]) -> StudyError {
-    let count = reading.layout.input_count();
+pub(crate) fn wrong_size(reading: &Reading<'_>, [k, n]: [Option<usize>; 2]) -> StudyError {
+    let count = reading.input_count();
     let other = |size: Option<usize>| {
         size.filter(|&size| count.is_multiple_of(size)).map(|size| count / size)
     };
@@ -51,7 +51,7 @@ pub(super) fn wrong_size(reading: &Reading<'_>, [k, n]: [Option<usize>; 2]) -> S
 }
 
 impl<'a> Space<'a> {
-    pub(super) fn new(
+    pub(crate) fn new(
         mut readings: Vec<Reading<'a>>,
         given: &[(&'static Parameter, Value)],
         has_own_rule: bool,
@@ -72,7 +72,7 @@ impl<'a> Space<'a> {
         first_error.filter(|_| space.readings.is_empty()).map_or(Ok(space), Err)
     }
 
-    pub(super) fn given(&self, name: &str) -> Option<Value> {
+    pub(crate) fn given(&self, name: &str) -> Option<Value> {
         self.given.iter().find(|(parameter, _)| parameter.name == name).map(|&(_, value)| value)
     }
 
@@ -81,7 +81,7 @@ impl<'a> Space<'a> {
     }
 
     /// Whether the user has stated K or N, and L.
-    pub(super) fn has_given_size(&self) -> bool {
+    pub(crate) fn has_given_size(&self) -> bool {
         self.given("l").is_some() && self.given("k").or(self.given("n")).is_some()
     }
 
@@ -116,7 +116,7 @@ impl<'a> Space<'a> {
 
     /// Each K that the reading allows, with its odds.
     fn units(&self, reading: &Reading<'_>) -> Vec<(usize, f64)> {
-        let count = reading.layout.input_count();
+        let count = reading.input_count();
         let is_given = |name, size| self.given_size(name).is_none_or(|given| given == size);
         let fits = |&k: &usize| {
             count.is_multiple_of(k)
@@ -142,7 +142,7 @@ impl<'a> Space<'a> {
 
     /// The chance of a hypothesis among all that agree with what was given. It is its stake in the
     /// verdict, so these must not add up to more than 1.
-    pub(super) fn prior(&self, hypothesis: &Hypothesis) -> f64 {
+    pub(crate) fn prior(&self, hypothesis: &Hypothesis) -> f64 {
         fn share<T: PartialEq>(odds: impl IntoIterator<Item = (T, f64)> + Clone, of: &T) -> f64 {
             let own = odds.clone().into_iter().find(|(value, _)| value == of);
             own.map_or(0.0, |(_, own)| own / odds.into_iter().map(|(_, odds)| odds).sum::<f64>())
@@ -159,7 +159,7 @@ impl<'a> Space<'a> {
         let free = |name, share: f64| if self.given(name).is_some() { 1.0 } else { share };
         let has_order = params.k() > 1 && params.n() > 1;
         share(
-            self.readings.iter().map(|reading| reading.layout.prior).enumerate(),
+            self.readings.iter().map(|reading| reading.prior()).enumerate(),
             &hypothesis.reading,
         ) * share(self.units(reading), &params.k())
             * if has_order {
@@ -177,7 +177,7 @@ impl<'a> Space<'a> {
     }
 
     /// The first of its values in which a model departs from what was given.
-    pub(super) fn departure(&self, params: &Params) -> Option<(&'static Parameter, Value)> {
+    pub(crate) fn departure(&self, params: &Params) -> Option<(&'static Parameter, Value)> {
         let searched =
             self.given.iter().filter(|(parameter, _)| !parameter.name.starts_with("input_"));
         searched.copied().find(|&(parameter, value)| (parameter.get)(params) != value)
@@ -193,7 +193,7 @@ impl<'a> Space<'a> {
     ) -> Result<Params, StudyError> {
         let values = [
             ("k", Value::Whole(k)),
-            ("n", Value::Whole(reading.layout.input_count() / k)),
+            ("n", Value::Whole(reading.input_count() / k)),
             ("l", Value::Whole(l)),
             ("rule", Value::Name(rule.name())),
             ("ties", Value::Name(Self::ties(reading)[0].0.name())),
@@ -221,7 +221,7 @@ impl<'a> Space<'a> {
     }
 
     /// The hypotheses to begin with, each with its prior.
-    pub(super) fn first_hypotheses(&self) -> Result<Vec<(Hypothesis, f64)>, StudyError> {
+    pub(crate) fn first_hypotheses(&self) -> Result<Vec<(Hypothesis, f64)>, StudyError> {
         let (mut found, mut first_error) = (Vec::new(), None);
         let count = |name, all: usize| if self.given(name).is_some() { 1 } else { all };
         let rules = if self.has_own_rule { &RULES[1..2] } else { &RULES[..count("rule", 3)] };
@@ -265,7 +265,7 @@ impl<'a> Space<'a> {
     }
 
     /// The hypotheses that differ in one thing, whatever was given. With `reach`, also those further off.
-    pub(super) fn neighbours(&self, hypothesis: &Hypothesis, reach: bool) -> Vec<Hypothesis> {
+    pub(crate) fn neighbours(&self, hypothesis: &Hypothesis, reach: bool) -> Vec<Hypothesis> {
         let (params, reading) = (hypothesis.params, &self.readings[hypothesis.reading]);
         let mut models: Vec<_> =
             Self::ties(reading).iter().map(|&(ties, _)| params.with_ties(ties)).collect();

@@ -6,10 +6,8 @@ use chacha20::ChaCha20Rng;
 use flate2::{Compression, write::GzEncoder};
 use neurokey_attacks::AttackKind;
 use neurokey_core::{Kernel, Pair, Params, PublicInputs, Rule, Ties};
-use neurokey_lab::{
-    front::Front,
-    replay::{Log, Question, Replay, Trace, recover_weights},
-};
+use neurokey_lab::front::Front;
+use neurokey_replay::{Log, Question, Replay, Trace, recover_weights};
 use rand::{RngExt, SeedableRng};
 
 /// With true bounds, `chance` is below p in at most the share p of traces of noise.

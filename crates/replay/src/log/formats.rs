@@ -9,7 +9,7 @@ use super::{
     table::{MAX_VALUES, Table, refusal},
     text,
 };
-use crate::{error::StudyError, table::lines::decoded};
+use neurokey_lab::{error::StudyError, table::lines::decoded};
 
 /// The longest trace file, before and after unpacking.
 pub const MAX_TRACE_BYTES: u64 = MAX_VALUES as u64;

@@ -4,17 +4,17 @@ use std::{fmt, io::Read};
 
 use neurokey_core::Params;
 
-use super::{hypothesis::wrong_size, log::Log};
-use crate::error::StudyError;
+use crate::{hypothesis::wrong_size, log::Log};
+use neurokey_lab::error::StudyError;
 
 /// The public record of an exchange without feedback: each step's inputs, and both outputs.
 ///
 /// It holds a byte for each value, for up to 2³⁰ of them.
 #[derive(Clone)]
 pub struct Trace {
-    pub(super) k: usize,
-    pub(super) n: usize,
-    pub(super) log: Log,
+    pub(crate) k: usize,
+    pub(crate) n: usize,
+    pub(crate) log: Log,
 }
 
 impl Trace {
@@ -29,7 +29,7 @@ impl Trace {
         Params::new(k, n, 1)?;
         let log = Log::read(file, Some(k * n))?;
         let (readings, mut trace) = (log.readings(), Self::new(k, n)?);
-        let reading = readings.iter().find(|reading| reading.layout.input_count() == k * n);
+        let reading = readings.iter().find(|reading| reading.input_count() == k * n);
         let reading = reading.ok_or_else(|| wrong_size(&readings[0], [Some(k), Some(n)]))?;
         for (step, &outputs) in reading.outputs.iter().enumerate() {
             trace.log.push(&reading.inputs(step), outputs)?;

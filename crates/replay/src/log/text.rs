@@ -3,7 +3,7 @@
 use std::io::Read;
 
 use super::table::{Cell, Table, quoted, refusal};
-use crate::{
+use neurokey_lab::{
     error::StudyError,
     table::{
         cells::BareCells,

@@ -6,17 +6,17 @@ use neurokey_attacks::AttackKind;
 use neurokey_core::Ties;
 use web_time::Instant;
 
-use super::{
+use crate::{
     attempts::{Replay, Stage, work},
     fit::Fit,
     hearing::{Attempt, Guess, Target, make_all},
     hypothesis::{Hypothesis, Space},
     vote::Vote,
 };
-use crate::error::StudyError;
+use neurokey_lab::error::StudyError;
 
 /// The evidence, in bits, that luck gives less than once in 1,000 searches.
-pub(super) const CONVINCING: f64 = 9.966;
+pub(crate) const CONVINCING: f64 = 9.966;
 /// The M of a hypothesis's attempts, in turn. The first screens it, and the first three compare it.
 const SIZES: [usize; 7] = [100, 100, 100, 1000, 1000, 1000, 3000];
 const COMPARING: usize = 3;
@@ -38,15 +38,15 @@ const BEYOND_DOUBT: usize = 150;
 const BATCH_WORK: f64 = 1e10;
 const LEAST_BATCH: usize = 8;
 
-pub(super) struct Search<'a> {
+pub(crate) struct Search<'a> {
     replay: &'a Replay,
-    pub(super) space: Space<'a>,
-    pub(super) fits: Vec<Fit>,
+    pub(crate) space: Space<'a>,
+    pub(crate) fits: Vec<Fit>,
     threads: usize,
     start: Instant,
-    pub(super) limit: Option<Duration>,
+    pub(crate) limit: Option<Duration>,
     /// Whether the limit has cut off an attempt.
-    pub(super) is_late: bool,
+    pub(crate) is_late: bool,
     /// Whether a model that departs from what was given is far better.
     is_refuted: bool,
     watch: &'a mut dyn FnMut(Stage<'_>),
@@ -55,7 +55,7 @@ pub(super) struct Search<'a> {
 }
 
 impl<'a> Search<'a> {
-    pub(super) fn new(
+    pub(crate) fn new(
         replay: &'a Replay,
         space: Space<'a>,
         threads: usize,
@@ -81,7 +81,7 @@ impl<'a> Search<'a> {
         self.limit.map(|limit| self.start + limit)
     }
 
-    pub(super) fn steps(&self, hypothesis: &Hypothesis) -> u64 {
+    pub(crate) fn steps(&self, hypothesis: &Hypothesis) -> u64 {
         self.space.readings[hypothesis.reading].outputs.len() as u64
     }
 
@@ -211,16 +211,16 @@ impl<'a> Search<'a> {
     }
 
     /// The chance that luck does as well as the fits have.
-    pub(super) fn chance(&self) -> f64 {
+    pub(crate) fn chance(&self) -> f64 {
         1.0 / self.fits.iter().map(|fit| fit.evidence().exp2()).sum::<f64>().max(1.0)
     }
 
-    pub(super) fn is_convinced(&self) -> bool {
+    pub(crate) fn is_convinced(&self) -> bool {
         self.chance() < (-CONVINCING).exp2()
     }
 
     /// The best fit that agrees with what was given; `None` if the time ended before any attempt.
-    pub(super) fn find_model(&mut self) -> Result<Option<usize>, StudyError> {
+    pub(crate) fn find_model(&mut self) -> Result<Option<usize>, StudyError> {
         let costs = |(hypothesis, prior): (Hypothesis, f64)| {
             (hypothesis, prior, work(&hypothesis.params, SIZES[0], self.steps(&hypothesis)))
         };
@@ -291,7 +291,7 @@ impl<'a> Search<'a> {
     }
 
     /// Tries the neighbours that depart from what was given too, and then follows A and B with more care.
-    pub(super) fn cross_examine(&mut self, best: usize) -> Result<(), StudyError> {
+    pub(crate) fn cross_examine(&mut self, best: usize) -> Result<(), StudyError> {
         let mut rival = self.climb(best, true)?;
         if rival == best && !self.is_convinced() {
             // The best may only be the luckiest, and the likeliest nearer the truth.
@@ -318,7 +318,7 @@ impl<'a> Search<'a> {
     }
 
     /// Sets the replay's own attacks on the fit until they agree, and gives the place of their guess.
-    pub(super) fn vote(&mut self, place: usize) -> Result<Option<usize>, StudyError> {
+    pub(crate) fn vote(&mut self, place: usize) -> Result<Option<usize>, StudyError> {
         let (hypothesis, deadline, mut vote) =
             (self.fits[place].hypothesis, self.deadline(), Vote::default());
         let is_hopeless = !self.space.has_given_size()

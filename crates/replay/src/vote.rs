@@ -7,20 +7,20 @@
 const SURE_LEAD: usize = 3;
 
 /// Weights with which one or more attempts ended.
-pub(super) struct Ballot {
+pub(crate) struct Ballot {
     weights: Vec<i8>,
     /// The number of the first of those attempts.
-    pub(super) attempt: usize,
+    pub(crate) attempt: usize,
     /// What they won in their bets.
     wealth: f64,
     votes: usize,
 }
 
 #[derive(Default)]
-pub(super) struct Vote(Vec<Ballot>);
+pub(crate) struct Vote(Vec<Ballot>);
 
 impl Vote {
-    pub(super) fn cast(&mut self, weights: Vec<i8>, attempt: usize, wealth: f64) {
+    pub(crate) fn cast(&mut self, weights: Vec<i8>, attempt: usize, wealth: f64) {
         match self.0.iter_mut().find(|guess| guess.weights == weights) {
             Some(twin) => (twin.votes, twin.wealth) = (twin.votes + 1, twin.wealth + wealth),
             None => self.0.push(Ballot { weights, attempt, wealth, votes: 1 }),
@@ -28,14 +28,14 @@ impl Vote {
     }
 
     /// The guess with the most votes, of those whose bets were not far worse than the best.
-    pub(super) fn leader(&self) -> Option<&Ballot> {
+    pub(crate) fn leader(&self) -> Option<&Ballot> {
         let mean = |guess: &Ballot| guess.wealth / guess.votes as f64;
         let fair = self.0.iter().map(mean).fold(0.0, f64::max).sqrt();
         let rank = |guess: &&Ballot| (mean(guess) >= fair, guess.votes, guess.wealth.to_bits());
         self.0.iter().max_by_key(rank)
     }
 
-    pub(super) fn is_sure(&self) -> bool {
+    pub(crate) fn is_sure(&self) -> bool {
         let Some(leader) = self.leader() else { return false };
         let others = self.0.iter().filter(|guess| guess.attempt != leader.attempt);
         leader.votes >= SURE_LEAD + others.map(|guess| guess.votes).max().unwrap_or(0)

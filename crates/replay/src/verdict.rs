@@ -2,12 +2,12 @@
 
 use neurokey_core::{PARAMETERS, Parameter, Params, Value};
 
-use super::{
+use crate::{
     fit::Fit,
     hearing::{Guess, Target},
     search::{CONVINCING, Search},
 };
-use crate::front::Front;
+use neurokey_lab::front::Front;
 
 /// A guess that followed A has stopped missing after so many right predictions in a row.
 const STOPPED_MISSING: usize = 10;
@@ -25,20 +25,20 @@ const NO_LEAD: f64 = 1.5;
 /// How many of the last steps tell whether the partners still disagree.
 const LAST_STEPS: usize = 30;
 
-pub(super) fn has_stopped_missing(guess: &Guess) -> bool {
+pub(crate) fn has_stopped_missing(guess: &Guess) -> bool {
     let needed =
         if guess.target == Target::Either { STOPPED_MISSING_UNAIDED } else { STOPPED_MISSING };
     guess.record.right_in_a_row >= needed && guess.record.recent >= LEAST_RECENT
 }
 
 /// A guess, among all that a search has found.
-pub(super) struct Case<'a> {
-    pub(super) search: &'a Search<'a>,
-    pub(super) fit: &'a Fit,
-    pub(super) guess: &'a Guess,
+pub(crate) struct Case<'a> {
+    pub(crate) search: &'a Search<'a>,
+    pub(crate) fit: &'a Fit,
+    pub(crate) guess: &'a Guess,
     /// Whether there was time to try its model's neighbours, and to follow B.
-    pub(super) is_examined: bool,
-    pub(super) front: Front,
+    pub(crate) is_examined: bool,
+    pub(crate) front: Front,
 }
 
 impl Case<'_> {
@@ -50,12 +50,12 @@ impl Case<'_> {
             .filter(|other| other.target != Target::B && other.is_close_to(self.guess))
     }
 
-    pub(super) fn right_in_a_row(&self) -> usize {
+    pub(crate) fn right_in_a_row(&self) -> usize {
         self.witnesses().map(|witness| witness.record.right_in_a_row).max().unwrap_or(0)
     }
 
     /// How many attempts ended with the very same weights.
-    pub(super) fn votes(&self) -> usize {
+    pub(crate) fn votes(&self) -> usize {
         self.witnesses().filter(|witness| witness.weights == self.guess.weights).count()
     }
 
@@ -67,7 +67,7 @@ impl Case<'_> {
     }
 
     /// Why the guess is not called the key; `None` if it is.
-    pub(super) fn doubt(&self) -> Option<String> {
+    pub(crate) fn doubt(&self) -> Option<String> {
         let doubt = self
             .better_model()
             .or_else(|| (!self.search.is_convinced()).then(|| self.no_fit()))

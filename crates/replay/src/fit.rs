@@ -2,38 +2,38 @@
 
 use neurokey_core::Start;
 
-use super::{
+use crate::{
     bets::Record,
     hearing::{Guess, Target},
     hypothesis::Hypothesis,
 };
 
-pub(super) struct Fit {
-    pub(super) hypothesis: Hypothesis,
+pub(crate) struct Fit {
+    pub(crate) hypothesis: Hypothesis,
     /// 0 if it departs from what was given.
-    pub(super) prior: f64,
+    pub(crate) prior: f64,
     /// In the order of their attempts.
-    pub(super) guesses: Vec<Guess>,
+    pub(crate) guesses: Vec<Guess>,
 }
 
 impl Fit {
-    pub(super) fn following(&self, target: Target) -> impl Iterator<Item = &Guess> + Clone {
+    pub(crate) fn following(&self, target: Target) -> impl Iterator<Item = &Guess> + Clone {
         self.guesses.iter().filter(move |guess| guess.target == target)
     }
 
     /// Of those that follow `target`, the one that ends best.
-    pub(super) fn best(&self, target: Target) -> Option<&Guess> {
+    pub(crate) fn best(&self, target: Target) -> Option<&Guess> {
         self.following(target).max_by(|a, b| a.record.recent.total_cmp(&b.record.recent))
     }
 
-    pub(super) fn record(&self) -> Record {
+    pub(crate) fn record(&self) -> Record {
         self.best(Target::A)
             .map_or(Record { recent: f64::NEG_INFINITY, ..Record::default() }, |guess| guess.record)
     }
 
     /// What its attempts have won together, in bits. Each is a further try at being lucky, so they share
     /// one stake: 1/4, 3/20, 1/10 and so on.
-    pub(super) fn wealth(&self) -> f64 {
+    pub(crate) fn wealth(&self) -> f64 {
         let of_a = self.guesses.iter().filter(|guess| guess.target != Target::B);
         let staked = |(guess, number): (&Guess, u32)| {
             guess.record.wealth.exp2() * 3.0 / f64::from(number * (number + 1))
@@ -43,14 +43,14 @@ impl Fit {
 
     /// The same with the hypothesis's own stake. Luck gives b bits in a whole search with a chance of at
     /// most 2⁻ᵇ.
-    pub(super) fn evidence(&self) -> f64 {
+    pub(crate) fn evidence(&self) -> f64 {
         self.wealth() + self.prior.log2()
     }
 
     /// What ranks it where none convinces. A short trace leaves few predictions, but attempts that end
     /// with the same weights have probably been led there. One unit, short units or a narrow start would
     /// lead any.
-    pub(super) fn promise(&self) -> f64 {
+    pub(crate) fn promise(&self) -> f64 {
         let (params, guesses) =
             (self.hypothesis.params, self.following(Target::A).take(3).collect::<Vec<_>>());
         let twins = (0..guesses.len())
@@ -62,7 +62,7 @@ impl Fit {
 
     /// What ranks it among its neighbours. The last steps decide L and the rule. Ties and the start
     /// seldom show there, and have evidence of their own.
-    pub(super) fn rank(&self) -> f64 {
+    pub(crate) fn rank(&self) -> f64 {
         let Record { recent, at_ties, .. } = self.record();
         let first = self.following(Target::A).take(3);
         let early = first.clone().map(|guess| guess.record.early).sum::<f64>()
@@ -76,7 +76,7 @@ impl Fit {
     }
 
     /// The same among those that agree with what was given, where it counts how usual each is.
-    pub(super) fn standing(&self) -> f64 {
+    pub(crate) fn standing(&self) -> f64 {
         self.rank() + 0.75 * self.prior.log2()
     }
 }

@@ -7,7 +7,7 @@ use std::{fmt, io::Read};
 use serde::de::{self, DeserializeSeed, Deserializer, MapAccess, SeqAccess, Visitor};
 
 use super::table::{Cell, MAX_WIDTH, Table, refusal};
-use crate::error::StudyError;
+use neurokey_lab::error::StudyError;
 
 /// The most members of an object of arrays, such as pandas writes with one for each column.
 const MOST_ARRAYS: usize = 1 << 16;

@@ -6,7 +6,7 @@ use npyz::{NpyFile, Order};
 use zip::ZipArchive;
 
 use super::table::{Cell, MAX_VALUES, MAX_WIDTH, Table, quoted, refusal, too_many_values};
-use crate::error::StudyError;
+use neurokey_lab::error::StudyError;
 
 pub(super) const MAGIC: &[u8] = b"\x93NUMPY";
 /// NumPy's header for an array of numbers has about 100 bytes, and two brackets.

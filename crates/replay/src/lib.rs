@@ -1,4 +1,7 @@
 //! Attacks on an exchange that was recorded: in one of our transcripts, or in anybody's trace.
+//!
+//! This crate is a part of `neurokey`. What `neurokey` re-exports is supported; the rest serves
+//! the other parts and may change.
 
 mod attempts;
 mod bets;
