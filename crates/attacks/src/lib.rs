@@ -18,4 +18,4 @@ pub use catalogue::{AttackKind, CatalogueEntry, favourite};
 pub use eavesdropper::{Attack, AttackSetup, attack_setup, with_foreknowledge};
 pub use foreknowledge::Foreknowledge;
 pub use probabilistic::{Surprise, ToldBelief};
-pub use unitwise::Follower;
+pub use unitwise::{FieldEstimate, Follower};

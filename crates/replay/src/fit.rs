@@ -1,82 +1,124 @@
 //! How well one hypothesis has done in its attempts.
 
-use neurokey_core::Start;
+use libm::{exp2, log2};
 
 use crate::{
-    bets::Record,
-    hearing::{Guess, Target},
+    attempt::{Guess, Relapse, Target},
     hypothesis::Hypothesis,
 };
 
+/// A model did not earn the bits before its warm start, and might have earned about so many less.
+const COST_OF_WARM_START: f64 = 3.0;
+/// Two attempts from one warm start differ by up to about so many bits.
+const SCATTER: f64 = 3.0;
+/// In shorter units than this, one in twenty starts from −L..L looked like a narrow one.
+const SHOWS_ITS_START: usize = 8;
+
 pub(crate) struct Fit {
     pub(crate) hypothesis: Hypothesis,
-    /// 0 if it departs from what was given.
-    pub(crate) prior: f64,
+    pub(crate) log_prior: f64,
+    /// Whether it agrees with what the user gave.
+    pub(crate) is_as_given: bool,
     /// In the order of their attempts.
     pub(crate) guesses: Vec<Guess>,
+    /// How many of its planned attempts have been made.
+    pub(crate) effort: usize,
+    /// The attempts that it has had a warm start from: the place of each one's fit, and its own there.
+    pub(crate) warm_starts: Vec<[usize; 2]>,
+}
+
+fn earned(guess: &Guess) -> f64 {
+    guess.record.bits() - if guess.had_warm_start { COST_OF_WARM_START } else { 0.0 }
 }
 
 impl Fit {
-    pub(crate) fn following(&self, target: Target) -> impl Iterator<Item = &Guess> + Clone {
-        self.guesses.iter().filter(move |guess| guess.target == target)
+    /// The guesses at A's weights.
+    pub(crate) fn of_a(&self) -> impl Iterator<Item = &Guess> + Clone {
+        self.guesses.iter().filter(|guess| guess.target != Target::B)
     }
 
-    /// Of those that follow `target`, the one that ends best.
-    pub(crate) fn best(&self, target: Target) -> Option<&Guess> {
-        self.following(target).max_by(|a, b| a.record.recent.total_cmp(&b.record.recent))
+    pub(crate) fn of_b(&self) -> impl Iterator<Item = &Guess> + Clone {
+        self.guesses.iter().filter(|guess| guess.target == Target::B)
     }
 
-    pub(crate) fn record(&self) -> Record {
-        self.best(Target::A)
-            .map_or(Record { recent: f64::NEG_INFINITY, ..Record::default() }, |guess| guess.record)
+    /// The place of the guess at A's weights with the best score.
+    pub(crate) fn place_of_best(&self) -> Option<usize> {
+        let places =
+            (0..self.guesses.len()).filter(|&place| self.guesses[place].target != Target::B);
+        places.max_by(|&a, &b| earned(&self.guesses[a]).total_cmp(&earned(&self.guesses[b])))
     }
 
-    /// What its attempts have won together, in bits. Each is a further try at being lucky, so they share
-    /// one stake: 1/4, 3/20, 1/10 and so on.
-    pub(crate) fn wealth(&self) -> f64 {
-        let of_a = self.guesses.iter().filter(|guess| guess.target != Target::B);
-        let staked = |(guess, number): (&Guess, u32)| {
-            guess.record.wealth.exp2() * 3.0 / f64::from(number * (number + 1))
+    pub(crate) fn best(&self) -> Option<&Guess> {
+        Some(&self.guesses[self.place_of_best()?])
+    }
+
+    /// An attack can only fall short of what the model could predict, so the best one counts.
+    pub(crate) fn score(&self) -> f64 {
+        self.best().map_or(f64::NEG_INFINITY, earned)
+    }
+
+    /// The logarithm of its posterior odds against a coin, by which hypotheses are ranked.
+    pub(crate) fn log_odds(&self) -> f64 {
+        self.log_prior + self.score()
+    }
+
+    /// Its term in the e-value of the whole search. Each attempt is a further try at being lucky, so they
+    /// share the prior: 1/3, 1/6, 1/10 and so on. A warm start is chosen with hindsight, and has no share.
+    pub(crate) fn e_value(&self, habit: f64) -> f64 {
+        let term = |(guess, number): (&Guess, u32)| {
+            let share = log2(2.0 / f64::from(number * (number + 1)));
+            exp2((self.log_prior + share + guess.record.bits() - habit).min(1000.0))
         };
-        of_a.zip(3..).map(staked).sum::<f64>().log2()
+        self.of_a().filter(|guess| !guess.had_warm_start).zip(2..).map(term).sum()
     }
 
-    /// The same with the hypothesis's own stake. Luck gives b bits in a whole search with a chance of at
-    /// most 2⁻ᵇ.
-    pub(crate) fn evidence(&self) -> f64 {
-        self.wealth() + self.prior.log2()
+    /// Whether its best guess is likelier to be exact than only near.
+    pub(crate) fn is_exact(&self) -> bool {
+        self.best().is_some_and(|guess| guess.record.is_exact())
     }
 
-    /// What ranks it where none convinces. A short trace leaves few predictions, but attempts that end
-    /// with the same weights have probably been led there. One unit, short units or a narrow start would
-    /// lead any.
-    pub(crate) fn promise(&self) -> f64 {
-        let (params, guesses) =
-            (self.hypothesis.params, self.following(Target::A).take(3).collect::<Vec<_>>());
-        let twins = (0..guesses.len())
-            .flat_map(|a| (0..a).map(move |b| (a, b)))
-            .filter(|&(a, b)| !guesses[a].is_far_from(guesses[b]));
-        let is_telling = params.k() > 1 && params.n() > 7 && params.start() == Start::default();
-        self.evidence() + if is_telling { 2.5 * twins.count() as f64 } else { 0.0 }
+    pub(crate) fn has_weights_of(&self, other: &Self) -> bool {
+        self.best().zip(other.best()).is_some_and(|(own, theirs)| !own.is_far_from(theirs))
     }
 
-    /// What ranks it among its neighbours. The last steps decide L and the rule. Ties and the start
-    /// seldom show there, and have evidence of their own.
-    pub(crate) fn rank(&self) -> f64 {
-        let Record { recent, at_ties, .. } = self.record();
-        let first = self.following(Target::A).take(3);
-        let early = first.clone().map(|guess| guess.record.early).sum::<f64>()
-            / first.count().max(1) as f64;
-        let start = if self.hypothesis.params.start() == Start::default() { 0.0 } else { -2.0 };
-        recent
-            + at_ties.clamp(-4.0, 4.0) / 2.0
-            + early / 4.0
-            + start
-            + self.wealth().min(30.0) / 2.0
+    /// Whether the log shows that it is right, and not the more `usual` one, by more than an attack's luck.
+    pub(crate) fn is_shown_over(&self, usual: &Self) -> bool {
+        let (own, theirs) = (&self.hypothesis, &usual.hypothesis);
+        // Ties show where one model misses a step that the other gets right.
+        let shows_ties =
+            own.params.ties() == theirs.params.ties() || self.longest_run() > usual.longest_run();
+        // No warm start can take the luck out of comparing two starts. But those differ most at first.
+        let shows_start = !own.has_narrow_start()
+            || theirs.has_narrow_start()
+            || (own.params.n() >= SHOWS_ITS_START
+                && self.mean_opening() > usual.mean_opening() + SCATTER);
+        shows_ties
+            && shows_start
+            && self.log_prior + self.most_bits() > usual.log_prior + usual.most_bits() + SCATTER
     }
 
-    /// The same among those that agree with what was given, where it counts how usual each is.
-    pub(crate) fn standing(&self) -> f64 {
-        self.rank() + 0.75 * self.prior.log2()
+    fn most_bits(&self) -> f64 {
+        self.of_a().map(|guess| guess.record.bits()).fold(f64::NEG_INFINITY, f64::max)
+    }
+
+    fn longest_run(&self) -> Option<usize> {
+        self.of_a().map(|guess| guess.record.right_in_a_row).max()
+    }
+
+    fn mean_opening(&self) -> f64 {
+        let own = self.of_a().filter(|guess| !guess.had_warm_start && guess.target == Target::A);
+        own.clone().map(|guess| guess.opening).sum::<f64>() / own.count().max(1) as f64
+    }
+
+    /// The last relapse that is the log's doing: two attempts have it, and none came through it unharmed.
+    pub(crate) fn relapse(&self) -> Option<Relapse> {
+        let relapses = self.of_a().filter_map(|guess| guess.relapse);
+        let is_shared =
+            |own: &Relapse| relapses.clone().filter(|other| other.step == own.step).count() > 1;
+        let is_passed = |own: &Relapse| self.of_a().any(|guess| guess.last_miss < Some(own.step));
+        relapses
+            .clone()
+            .filter(|own| is_shared(own) && !is_passed(own))
+            .max_by_key(|relapse| relapse.step)
     }
 }

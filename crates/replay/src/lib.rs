@@ -3,21 +3,29 @@
 //! This crate is a part of `neurokey`. What `neurokey` re-exports is supported; the rest serves
 //! the other parts and may change.
 
-mod attempts;
-mod bets;
+mod attempt;
+mod feedback;
 mod fit;
-mod hearing;
+mod given;
 mod hypothesis;
 mod log;
+mod order;
+mod parallel;
 mod recovery;
+mod replay;
+mod score;
 mod search;
+mod space;
+mod steps;
+mod strategy;
 mod trace;
 mod transcript;
 mod verdict;
 mod vote;
+mod wording;
 
-pub use attempts::{Replay, Stage};
 pub use log::{Log, MAX_TRACE_BYTES, TRACE_TOO_LONG};
 pub use recovery::{Question, Recovery, recover_weights};
+pub use replay::{Replay, Stage};
 pub use trace::Trace;
 pub use transcript::{Stolen, recover_key};

@@ -5,13 +5,14 @@ use std::time::Duration;
 use neurokey_core::{Machine, ModelValues, Parameter, Params, Value, params_with};
 
 use crate::{
-    attempts::{Replay, Stage},
-    hearing::Target,
-    hypothesis::Space,
+    given::Given,
     log::Log,
-    search::Search,
+    replay::{Replay, Stage},
+    search::{SIGNIFICANT, Search},
+    space::Space,
     trace::Trace,
-    verdict::{Case, has_stopped_missing},
+    verdict::{Doubt, Verdict},
+    wording::relapsed,
 };
 use neurokey_lab::{
     error::StudyError,
@@ -29,8 +30,9 @@ const USUAL_SECONDS: f64 = 60.0;
 pub struct Recovery {
     /// A machine with the guessed weights.
     pub machine: Machine,
-    /// Whether they are the partners' key, up to a weight or two: `chance` is below 0.001, the guess has
-    /// stopped missing, no neighbouring model fits as well, and B has the same weights.
+    /// Whether they are the partners' key, up to a weight or two: `chance` is below 0.001, the guess is
+    /// far likelier exact than only near, no model with other weights fits as well, no damage to the log can
+    /// have spoilt it, and B has the same weights.
     pub found: bool,
     /// A bound on the probability that luck predicts A's outputs as well, in any of the guesses and models that
     /// were tried.
@@ -43,7 +45,7 @@ pub struct Recovery {
     pub attackers: usize,
     /// The seed.
     pub seed: u64,
-    /// How many of A's last outputs, agreeing or not, the guess predicted without a miss; up to 512.
+    /// How many of A's last outputs, agreeing or not, the guess predicted without a miss.
     pub right_in_a_row: usize,
     /// What was found; or why not, and what to do next.
     pub verdict: String,
@@ -112,8 +114,11 @@ impl Recovery {
     /// What a front says before the verdict.
     #[doc(hidden)]
     pub fn notes(&self) -> [String; 2] {
-        let model =
-            if self.chance < 1e-3 { "model" } else { "likeliest model, which may well be wrong" };
+        let model = if self.chance < SIGNIFICANT {
+            "model"
+        } else {
+            "likeliest model, which may well be wrong"
+        };
         [
             format!("{model}: {}", as_flags(self.machine.params())),
             format!("attacker's seed = {}", self.seed),
@@ -141,6 +146,7 @@ impl Recovery {
             ("attackers", self.attackers.into()),
             ("seed", self.seed.into()),
             ("verdict", self.verdict.as_str().into()),
+            ("r", params.r().into()),
         ];
         fields.into_iter().map(|(name, value)| (name.into(), value)).collect()
     }
@@ -155,52 +161,32 @@ pub fn recover_weights(
 ) -> Result<(Recovery, Vec<String>), StudyError> {
     let Question { given, seconds, threads, front } = question;
     seconds.map_or(Ok(()), check_seconds)?;
-    let space = Space::new(log.readings(), given, replay.has_own_rule())?;
+    let space = Space::new(log.readings(), Given::new(given)?, replay.has_own_rule())?;
     let limit =
-        seconds.or((!space.has_given_size()).then_some(USUAL_SECONDS)).map(Duration::from_secs_f64);
+        seconds.or((!space.given.has_size()).then_some(USUAL_SECONDS)).map(Duration::from_secs_f64);
     let mut search = Search::new(replay, space, thread_count(*threads)?, limit, watch);
-    let best = search.find_model()?.ok_or_else(|| {
+    let finding = search.run()?.ok_or_else(|| {
         StudyError::Data("no attack has heard the whole trace within the time limit".into())
             .advised(|front| format!("raise {}", front.setting("seconds")))
     })?;
-    search.cross_examine(best)?;
-    let is_examined = !search.is_late;
-    let voted = search.vote(best)?;
-    let fit = &search.fits[best];
-    let of_a = fit.best(Target::A).expect("it was chosen by its attempts");
-    // The vote is surer of the last weight or two, but cannot tell A from B.
-    let is_refuted = |voted| {
-        !replay.has_chosen_attacks() && has_stopped_missing(of_a) && !of_a.is_close_to(voted)
-    };
-    let guess =
-        voted.map(|place| &fit.guesses[place]).filter(|&voted| !is_refuted(voted)).unwrap_or(of_a);
-    let case = Case { search: &search, fit, guess, is_examined, front: *front };
-    let (doubt, chance, right_in_a_row) = (case.doubt(), search.chance(), case.right_in_a_row());
-    let (found, confirmed) = (doubt.is_none(), doubt.is_none() && case.votes() > 1);
-    let verdict = doubt.unwrap_or_else(|| {
-        let twin = if confirmed { "a second attack found the same" } else { "a second attack differs in a few, which may be wrong" };
-        format!(
-            "the {} attack found weights that predict A's last {right_in_a_row} outputs; luck does as well with a chance below {chance:.0e}, and {twin}",
-            guess.attack
-        )
-    });
-    let machine = Machine::from_weights(&fit.hypothesis.params, &guess.weights)?;
-    let order = if fit.hypothesis.by_unit {
-        "unit after unit"
-    } else {
-        "with the units taking turns, as MATLAB flattens them"
-    };
-    let (attack, attackers, seed) = (guess.attack.clone(), guess.attackers, replay.seed);
+    let verdict = Verdict::new(&search, &finding);
+    let (doubt, hypothesis) = (verdict.doubt(), &verdict.fit.hypothesis);
+    let mut weights = verdict.guess.weights.clone();
+    hypothesis.order.turn(&mut weights, hypothesis.params.k());
     let recovery = Recovery {
-        machine,
-        found,
-        chance,
-        confirmed,
-        attack,
-        attackers,
-        seed,
-        right_in_a_row,
-        verdict,
+        machine: Machine::from_weights(&hypothesis.params, &weights)?,
+        found: doubt.is_none(),
+        chance: verdict.chance(),
+        confirmed: doubt.is_none() && verdict.votes() > 1,
+        attack: verdict.guess.attack.clone(),
+        attackers: verdict.guess.attackers,
+        seed: replay.seed,
+        right_in_a_row: verdict.right_in_a_row(),
+        verdict: verdict.words(doubt.as_ref(), *front),
     };
-    Ok((recovery, search.space.readings[fit.hypothesis.reading].describe(order)))
+    let mut notes = verdict.steps.describe(hypothesis);
+    if !matches!(doubt, Some(Doubt::Relapse(..))) && verdict.steps.last_gap().is_none() {
+        notes.extend(verdict.fit.relapse().map(relapsed));
+    }
+    Ok((recovery, notes))
 }

@@ -4,7 +4,7 @@ use std::{fmt, io::Read};
 
 use neurokey_core::Params;
 
-use crate::{hypothesis::wrong_size, log::Log};
+use crate::{given::wrong_size, log::Log};
 use neurokey_lab::error::StudyError;
 
 /// The public record of an exchange without feedback: each step's inputs, and both outputs.

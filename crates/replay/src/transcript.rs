@@ -5,7 +5,7 @@ use std::ops::ControlFlow;
 use neurokey_channel::{Key, Transcript};
 use neurokey_core::Machine;
 
-use crate::attempts::{Replay, Stage};
+use crate::replay::{Replay, Stage};
 use neurokey_lab::{error::StudyError, trial::eavesdropper};
 
 /// What an attack on a transcript found.

@@ -1,295 +1,220 @@
-//! Whether a guess is the key, and if not, what to tell the user.
-
-use neurokey_core::{PARAMETERS, Parameter, Params, Value};
+//! Whether a guess is the key, and if not, why.
 
 use crate::{
+    attempt::{Guess, Relapse},
     fit::Fit,
-    hearing::{Guess, Target},
-    search::{CONVINCING, Search},
+    hypothesis::Hypothesis,
+    log::Gap,
+    search::{SIGNIFICANT, Search},
+    steps::Steps,
+    strategy::Finding,
 };
-use neurokey_lab::front::Front;
 
-/// A guess that followed A has stopped missing after so many right predictions in a row.
-const STOPPED_MISSING: usize = 10;
-/// Any other needs more, since nothing shows that it is not B's or between the two.
-const STOPPED_MISSING_UNAIDED: usize = 40;
-/// And it takes these recent points, which a guess that misses one output in seven seldom has.
-const LEAST_RECENT: f64 = 8.0;
-/// A trace of up to so many steps has no room for that. There, fewer predictions will do if three
-/// attempts end with the very same weights.
-const SHORT_TRACE: u64 = 100;
-const STOPPED_MISSING_IF_SHORT: usize = 7;
-/// The lead in recent winnings, in bits, at which a neighbour fits better; and within which, as well.
-const CLEAR_LEAD: f64 = 3.0;
-const NO_LEAD: f64 = 1.5;
+/// Damage does no harm once the bounds have had this many times the steps that erase any weights.
+const FORGETTING: f64 = 1.5;
+// The next two are from the same grid search as the lead of an exact guess.
+
+/// A guess that has missed since the partners last disagreed is worse than B. It then takes so many
+/// `bits_of_run`.
+const RUN_BEHIND_B: f64 = 1.0;
+/// The log odds by which a fit must lead any with other weights.
+const LEAD_OVER_RIVALS: f64 = 3.0;
+
 /// How many of the last steps tell whether the partners still disagree.
-const LAST_STEPS: usize = 30;
+pub(crate) const LAST_STEPS: usize = 30;
 
-pub(crate) fn has_stopped_missing(guess: &Guess) -> bool {
-    let needed =
-        if guess.target == Target::Either { STOPPED_MISSING_UNAIDED } else { STOPPED_MISSING };
-    guess.record.right_in_a_row >= needed && guess.record.recent >= LEAST_RECENT
+/// Why a guess is not called the key.
+pub(crate) enum Doubt<'a> {
+    /// One that departs from what was given fits better.
+    GivenIsWrong(&'a Fit),
+    /// Nothing predicts the outputs beyond luck.
+    NoFit,
+    /// The time ran out.
+    Incomplete,
+    /// The best fit has bounds that no model has.
+    NoModel,
+    /// Steps are missing; so many more steps would have made up for it.
+    Gap(&'a Gap, usize),
+    /// Likewise, but only the guess's misses show it.
+    Relapse(Relapse, usize),
+    /// The partners' weights differ, in about so many if that is known.
+    Unsynchronised(Option<usize>),
+    /// The attack that the user chose has failed, where ours has not.
+    ChosenAttackFailed,
+    /// It may be only near A's weights; it lacks so many bits.
+    NotExact(f64),
+    /// No second attempt has ended near it.
+    NotRepeated,
+    /// Another fit has other weights, and is nearly as good; ours lacks so many bits.
+    Rival(&'a Fit, f64),
 }
 
 /// A guess, among all that a search has found.
-pub(crate) struct Case<'a> {
+pub(crate) struct Verdict<'a> {
     pub(crate) search: &'a Search<'a>,
     pub(crate) fit: &'a Fit,
     pub(crate) guess: &'a Guess,
-    /// Whether there was time to try its model's neighbours, and to follow B.
-    pub(crate) is_examined: bool,
-    pub(crate) front: Front,
+    pub(crate) steps: &'a Steps<'a>,
+    finding: &'a Finding,
 }
 
-impl Case<'_> {
-    /// The attempts on A's side that ended with much the same weights, its own among them.
-    fn witnesses(&self) -> impl Iterator<Item = &Guess> {
-        self.fit
-            .guesses
-            .iter()
-            .filter(|other| other.target != Target::B && other.is_close_to(self.guess))
+impl<'a> Verdict<'a> {
+    pub(crate) fn new(search: &'a Search<'a>, finding: &'a Finding) -> Self {
+        let fit = &search.fits[finding.fit];
+        Self {
+            search,
+            fit,
+            guess: &fit.guesses[finding.guess],
+            steps: search.steps(&fit.hypothesis),
+            finding,
+        }
+    }
+
+    /// The attempts under its own model that ended with much the same weights, its own among them.
+    fn repeats(&self) -> impl Iterator<Item = &Guess> {
+        self.fit.of_a().filter(|other| other.is_close_to(self.guess))
+    }
+
+    /// Those, and any such that took other ties or another start, or followed B.
+    fn similar_guesses(&self) -> impl Iterator<Item = &Guess> {
+        let own = &self.fit.hypothesis;
+        let fits =
+            self.search.fits.iter().filter(move |fit| {
+                fit.hypothesis.has_units_of(own) && fit.hypothesis.learns_like(own)
+            });
+        fits.flat_map(|fit| &fit.guesses).filter(|other| other.is_close_to(self.guess))
     }
 
     pub(crate) fn right_in_a_row(&self) -> usize {
-        self.witnesses().map(|witness| witness.record.right_in_a_row).max().unwrap_or(0)
+        self.repeats().map(|guess| guess.record.right_in_a_row).max().unwrap_or(0)
+    }
+
+    /// How unlikely that run is for a guess with a tenth of its weights off by one, in bits.
+    pub(crate) fn bits_of_run(&self) -> f64 {
+        self.similar_guesses().map(|guess| guess.record.bits_of_run).fold(0.0, f64::max)
     }
 
     /// How many attempts ended with the very same weights.
     pub(crate) fn votes(&self) -> usize {
-        self.witnesses().filter(|witness| witness.weights == self.guess.weights).count()
+        self.repeats().filter(|other| other.weights == self.guess.weights).count()
     }
 
-    fn is_trusted(&self) -> bool {
-        let is_short = self.search.steps(&self.fit.hypothesis) <= SHORT_TRACE;
-        let is_unanimous =
-            is_short && self.votes() >= 3 && self.right_in_a_row() >= STOPPED_MISSING_IF_SHORT;
-        is_unanimous || self.witnesses().any(has_stopped_missing)
+    pub(crate) fn chance(&self) -> f64 {
+        self.search.chance(|fit| fit.is_as_given)
     }
 
-    /// Why the guess is not called the key; `None` if it is.
-    pub(crate) fn doubt(&self) -> Option<String> {
-        let doubt = self
-            .better_model()
-            .or_else(|| (!self.search.is_convinced()).then(|| self.no_fit()))
-            .or_else(|| {
-                (!self.is_examined).then(|| "a model fits, but a similar one may fit better".into())
-            })
+    /// At how many of the last `steps` the partners disagree, and how many those are.
+    pub(crate) fn disagreements(&self, steps: usize) -> [usize; 2] {
+        let reading = &self.steps.reading;
+        let last = &reading.outputs[self.steps.len().saturating_sub(steps)..];
+        [last.iter().filter(|[a, b]| a != b && reading.shows_disagreements()).count(), last.len()]
+    }
+
+    /// `None` if it is the key.
+    pub(crate) fn doubt(&self) -> Option<Doubt<'a>> {
+        self.wrong_given()
+            .or_else(|| (self.chance() >= SIGNIFICANT).then_some(Doubt::NoFit))
+            .or_else(|| (!self.finding.is_complete).then_some(Doubt::Incomplete))
+            .or_else(|| self.damage())
             .or_else(|| self.unsynchronised())
-            .or_else(|| self.still_missing())
-            .or_else(|| self.ambiguity())?;
-        let late = self.search.limit.filter(|_| self.search.is_late).map(|limit| {
-            format!(
-                "; the search ended after {} s, so raise {}",
-                limit.as_secs_f64(),
-                self.front.setting("seconds")
-            )
-        });
-        Some(doubt + &late.unwrap_or_default())
+            .or_else(|| {
+                (!self.fit.hypothesis.is_a_model() && self.fit.is_exact()).then_some(Doubt::NoModel)
+            })
+            .or_else(|| self.inexact())
+            .or_else(|| self.rival())
     }
 
-    fn rivals(&self) -> impl Iterator<Item = &Fit> {
-        let own = self.fit.hypothesis;
-        self.search.fits.iter().filter(move |fit| {
-            fit.hypothesis != own
-                && (fit.hypothesis.reading, fit.hypothesis.by_unit) == (own.reading, own.by_unit)
+    fn wrong_given(&self) -> Option<Doubt<'a>> {
+        let leader = &self.search.fits[self.finding.leader];
+        // A wrong start only makes the attack's work harder.
+        let is_harmless = self.fit.is_exact()
+            && leader.has_weights_of(self.fit)
+            && leader.hypothesis.params.with_start(self.fit.hypothesis.params.start())
+                == Ok(self.fit.hypothesis.params);
+        let is_better = !leader.is_as_given && self.search.is_significant() && !is_harmless;
+        is_better.then_some(Doubt::GivenIsWrong(leader))
+    }
+
+    /// The further steps that the bounds need, to erase what went wrong at this step.
+    fn steps_to_forget(&self, step: usize) -> Option<usize> {
+        let params = &self.fit.hypothesis.params;
+        let agreements = self.steps.reading.outputs[step..].iter().filter(|[a, b]| a == b).count();
+        let lacking =
+            FORGETTING * Hypothesis::agreements_to_forget(params, params.l()) - agreements as f64;
+        (lacking > 0.0).then_some(lacking.ceil() as usize)
+    }
+
+    fn damage(&self) -> Option<Doubt<'a>> {
+        let gap = self
+            .steps
+            .last_gap()
+            .and_then(|gap| Some(Doubt::Gap(gap, self.steps_to_forget(gap.step)?)));
+        gap.or_else(|| {
+            let relapse = self.fit.relapse()?;
+            Some(Doubt::Relapse(relapse, self.steps_to_forget(relapse.step)?))
         })
     }
 
-    /// The values in which a rival differs, each with our own.
-    fn changes(&self, rival: &Fit) -> Vec<(&'static Parameter, [Value; 2])> {
-        let values = |parameter: &'static Parameter| {
-            (parameter, [rival, self.fit].map(|fit| (parameter.get)(&fit.hypothesis.params)))
+    fn unsynchronised(&self) -> Option<Doubt<'a>> {
+        let exact = self.fit.of_b().filter(|guess| guess.record.is_exact());
+        let best_of_b = exact.max_by_key(|guess| guess.record.right_in_a_row);
+        let is_as_good = |guess: &Guess| {
+            best_of_b
+                .is_none_or(|best| guess.record.right_in_a_row >= best.record.right_in_a_row / 2)
         };
-        PARAMETERS.iter().map(values).filter(|(_, [theirs, ours])| theirs != ours).collect()
+        let is_shared =
+            self.fit.of_b().any(|of_b| is_as_good(of_b) && of_b.is_close_to(self.guess));
+        let of_a = self.fit.best().filter(|_| self.fit.is_exact());
+        let differences = best_of_b
+            .zip(of_a)
+            .filter(|(of_b, of_a)| !of_b.is_close_to(of_a))
+            .map(|(of_b, of_a)| of_b.differences(of_a));
+        let [differing, steps] = self.disagreements(LAST_STEPS);
+        let often_differ = 3 * differing > steps && self.disagreements(LAST_STEPS / 3)[0] > 2;
+        let is_apart =
+            self.disagreements(1)[0] > 0 || (!is_shared && (differences.is_some() || often_differ));
+        is_apart.then_some(Doubt::Unsynchronised(differences))
     }
 
-    fn contrast(&self, rival: &Fit) -> [String; 2] {
-        let mut changes = self.changes(rival);
-        // What was only searched for is no mistake of the user's.
-        let is_given =
-            |(parameter, _): &(&Parameter, _)| self.search.space.given(parameter.name).is_some();
-        if changes.iter().any(is_given) {
-            changes.retain(is_given);
-        }
-        [0, 1].map(|side| {
-            changes
-                .iter()
-                .map(|(parameter, values)| format!("{} = {}", parameter.heading, values[side]))
-                .collect::<Vec<_>>()
-                .join(" with ")
-        })
+    /// The partners' last run of agreements, if it is longer than the guess's.
+    pub(crate) fn longer_run_of_b(&self) -> Option<usize> {
+        self.steps.last_agreements().filter(|&agreements| agreements > self.right_in_a_row())
     }
 
-    fn better_model(&self) -> Option<String> {
-        let own = self.fit.record();
-        let is_better = |rival: &&Fit| {
-            let (record, is_narrowed) = (
-                rival.record(),
-                self.changes(rival).iter().all(|(parameter, _)| parameter.name == "start"),
-            );
-            // A wrong start only makes the attack's work harder.
-            let is_harmless = is_narrowed && self.is_trusted();
-            let shows_ties = record.at_ties >= 3.0 && own.at_ties <= -3.0;
-            rival.prior == 0.0
-                && !is_harmless
-                && rival.wealth() >= CONVINCING
-                && record.right_in_a_row >= STOPPED_MISSING
-                && (record.recent >= own.recent + CLEAR_LEAD || shows_ties)
+    fn inexact(&self) -> Option<Doubt<'a>> {
+        let lacking = self
+            .similar_guesses()
+            .map(|guess| guess.record.lacking_bits())
+            .fold(f64::INFINITY, f64::min);
+        let lacking = self
+            .longer_run_of_b()
+            .map_or(lacking, |_| lacking.max(RUN_BEHIND_B - self.bits_of_run()));
+        let is_ours_better = || {
+            self.fit.is_exact() && self.fit.best().is_some_and(|best| !best.is_close_to(self.guess))
         };
-        let best = self
-            .search
-            .fits
-            .iter()
-            .filter(is_better)
-            .max_by(|a, b| a.rank().total_cmp(&b.rank()))?;
-        let [theirs, ours] = self.contrast(best);
-        Some(format!(
-            "{theirs} fits better than {ours}, with {} right predictions in a row against {}; give that, or leave it out",
-            best.record().right_in_a_row,
-            self.right_in_a_row()
-        ))
-    }
-
-    /// At how many of the last steps the partners disagree, and how many those are.
-    fn disagreements(&self, steps: usize) -> (usize, usize) {
-        let reading = &self.search.space.readings[self.fit.hypothesis.reading];
-        let last = &reading.outputs[reading.outputs.len().saturating_sub(steps)..];
-        (last.iter().filter(|[a, b]| a != b && reading.shows_disagreements()).count(), last.len())
-    }
-
-    fn still_disagree(&self) -> String {
-        let (count, steps) = self.disagreements(LAST_STEPS);
-        format!(
-            "the partners had not synchronised: they still disagree at {count} of the last {steps} steps"
-        )
-    }
-
-    fn unsynchronised(&self) -> Option<String> {
-        let no_key = "so there is no key; log the exchange to its end";
-        let best_of_b = self.fit.best(Target::B);
-        let is_good = |guess: &&Guess| {
-            best_of_b.is_some_and(|best| guess.record.recent + CLEAR_LEAD >= best.record.recent)
-        };
-        let shares_weights = self
-            .fit
-            .following(Target::B)
-            .filter(is_good)
-            .any(|guess| guess.is_close_to(self.guess));
-        let (differing, steps) = self.disagreements(LAST_STEPS);
-        match best_of_b.filter(|guess| has_stopped_missing(guess)) {
-            _ if self.disagreements(1).0 > 0 => {
-                Some(format!("{}, {no_key}", self.still_disagree()))
-            }
-            _ if shares_weights => None,
-            Some(of_b) if self.is_trusted() => Some(format!(
-                "{}, and about {} of B's weights differ from A's, {no_key}",
-                self.still_disagree(),
-                of_b.differences(self.guess)
-            )),
-            _ if 3 * differing > steps && self.disagreements(STOPPED_MISSING).0 > 2 => {
-                Some(format!("it seems that {}, {no_key}", self.still_disagree()))
-            }
-            _ => None,
-        }
-    }
-
-    fn still_missing(&self) -> Option<String> {
-        let retry = format!(
-            "try another {}, or more {}",
-            self.front.setting("seed"),
-            self.front.setting("attackers")
-        );
-        if self.is_trusted() {
-            let alone = format!(
-                "no second attack ended with much the same weights, so many may be wrong; {retry}"
-            );
-            return (self.witnesses().count() < 2).then_some(alone);
-        } else if self.fit.best(Target::A).is_some_and(has_stopped_missing) {
-            return Some(format!(
-                "the {} attack's guess still misses, but this model fits; leave out {}",
-                self.guess.attack,
-                self.front.setting("attack")
-            ));
-        }
-        Some(format!(
-            "the best guess is near A's weights, but still misses: only its last {} predictions were right. The model may be slightly off, or the trace too short. This is no evidence of security: {retry}; or {}",
-            self.right_in_a_row(),
-            self.own_rule_hint()
-        ))
-    }
-
-    fn ambiguity(&self) -> Option<String> {
-        let is_equal = |rival: &&Fit| {
-            // Of two that were searched for, the more usual one has a start.
-            let odds = if rival.prior > 0.0 {
-                (rival.prior / self.fit.prior).log2().min(0.0)
-            } else {
-                0.0
-            };
-            let is_near = rival.record().recent + NO_LEAD + odds >= self.fit.record().recent
-                && rival.wealth() >= self.fit.wealth() / 2.0;
-            let is_right = |guess: &Guess| guess.record.right_in_a_row >= STOPPED_MISSING / 2;
-            is_near
-                && rival
-                    .best(Target::A)
-                    .is_some_and(|guess| is_right(guess) && guess.is_far_from(self.guess))
-        };
-        let [theirs, ours] = self.contrast(self.rivals().find(is_equal)?);
-        Some(format!(
-            "{theirs} fits as well as {ours}, and gives other weights; log more steps after the partners' weights are equal"
-        ))
-    }
-
-    fn own_rule_hint(&self) -> &str {
-        match self.front {
-            Front::Command | Front::Page => {
-                "if your machine learns in another way or at other steps, give neurokey.attack in Python a rule function or learned="
-            }
-            Front::Python => {
-                "if your machine learns in another way or at other steps, give a function as rule=, or learned="
-            }
-        }
-    }
-
-    fn no_fit(&self) -> String {
-        if self.search.chance() < 0.1 && self.votes() >= 3 && self.ambiguity().is_none() {
-            let known = if self.search.space.has_given_size() {
-                ""
-            } else {
-                ", or give the model if you know it"
-            };
-            return format!(
-                "{} attacks ended with the same weights, which may well be right, but luck predicts as well with a chance of up to {:.0e}; log more steps{known}",
-                self.votes(),
-                self.search.chance()
-            );
-        }
-        let tried: Vec<_> = self
-            .search
-            .fits
-            .iter()
-            .filter(|fit| !fit.guesses.is_empty())
-            .map(|fit| fit.hypothesis.params)
-            .collect();
-        let span = |size: fn(&Params) -> usize| match (
-            tried.iter().map(size).min(),
-            tried.iter().map(size).max(),
-        ) {
-            (Some(least), Some(most)) if least < most => format!("{least} to {most}"),
-            (least, _) => least.unwrap_or(0).to_string(),
-        };
-        let (differing, steps) = self.disagreements(LAST_STEPS);
-        let apart = if 5 * differing > 2 * steps && self.disagreements(STOPPED_MISSING).0 > 2 {
-            format!(" It also seems that {}.", self.still_disagree())
+        if lacking <= 0.0 {
+            (self.repeats().count() < 2).then_some(Doubt::NotRepeated)
+        } else if self.search.replay.has_chosen_attacks() && is_ours_better() {
+            Some(Doubt::ChosenAttackFailed)
         } else {
-            String::new()
+            Some(Doubt::NotExact(lacking))
+        }
+    }
+
+    fn rival(&self) -> Option<Doubt<'a>> {
+        let is_rival = |fit: &&Fit| {
+            let has_same_steps = self.search.steps(&fit.hypothesis).len() == self.steps.len();
+            has_same_steps
+                && fit.hypothesis != self.fit.hypothesis
+                && fit.best().is_some_and(|best| best.is_far_from(self.guess))
         };
-        format!(
-            "no guess predicts A's outputs better than chance could, in {} models with K = {} and L = {}. This is no evidence of security.{apart} Check that every step is logged, before it is learned from, and log more of them; {}",
-            tried.len(),
-            span(Params::k),
-            span(Params::l),
-            self.own_rule_hint()
-        )
+        let rival = self
+            .search
+            .fits
+            .iter()
+            .filter(is_rival)
+            .max_by(|a, b| a.log_odds().total_cmp(&b.log_odds()))?;
+        let lacking = LEAD_OVER_RIVALS - (self.fit.log_odds() - rival.log_odds());
+        (lacking > 0.0).then_some(Doubt::Rival(rival, lacking))
     }
 }

@@ -3,41 +3,54 @@
 //! A guess can predict well and yet miss a few weights that no output has exposed. Attempts from
 //! other random weights seldom miss the same ones.
 
+use crate::{
+    attempt::{Guess, Target},
+    fit::Fit,
+};
+
 /// A guess is sure once it leads all the others by this many votes.
 const SURE_LEAD: usize = 3;
 
-/// Weights with which one or more attempts ended.
-pub(crate) struct Ballot {
-    weights: Vec<i8>,
-    /// The number of the first of those attempts.
-    pub(crate) attempt: usize,
-    /// What they won in their bets.
-    wealth: f64,
-    votes: usize,
-}
-
-#[derive(Default)]
-pub(crate) struct Vote(Vec<Ballot>);
+/// Each guess that was voted for, the likeliest first: its place in the fit, and its votes.
+pub(crate) struct Vote(Vec<(usize, usize)>);
 
 impl Vote {
-    pub(crate) fn cast(&mut self, weights: Vec<i8>, attempt: usize, wealth: f64) {
-        match self.0.iter_mut().find(|guess| guess.weights == weights) {
-            Some(twin) => (twin.votes, twin.wealth) = (twin.votes + 1, twin.wealth + wealth),
-            None => self.0.push(Ballot { weights, attempt, wealth, votes: 1 }),
+    /// Among the guesses at A's weights whose places `count`. One that is far from the best has lost A, and
+    /// has no vote.
+    pub(crate) fn of(fit: &Fit, counts: impl Fn(usize) -> bool) -> Self {
+        let voters = fit
+            .guesses
+            .iter()
+            .enumerate()
+            .filter(|&(place, guess)| counts(place) && guess.target != Target::B);
+        let mut voters: Vec<(usize, &Guess)> = voters.collect();
+        voters.sort_by(|a, b| b.1.record.bits().total_cmp(&a.1.record.bits()));
+        if let Some(&(_, best)) = voters.first() {
+            voters.retain(|(_, guess)| !guess.is_far_from(best));
         }
+        // After a narrow start, those that follow A tend to miss the same weights.
+        let is_other = |(_, guess): &(usize, &Guess)| guess.target == Target::Either;
+        if fit.hypothesis.has_narrow_start() {
+            if voters.iter().any(is_other) { voters.retain(is_other) } else { voters.truncate(1) }
+        }
+        let mut ballots: Vec<(usize, usize)> = Vec::new();
+        for (place, guess) in voters {
+            match ballots.iter_mut().find(|(twin, _)| fit.guesses[*twin].weights == guess.weights) {
+                Some((_, votes)) => *votes += 1,
+                None => ballots.push((place, 1)),
+            }
+        }
+        // The sort is stable, so the better score decides between equal votes.
+        ballots.sort_by_key(|&(_, votes)| std::cmp::Reverse(votes));
+        Self(ballots)
     }
 
-    /// The guess with the most votes, of those whose bets were not far worse than the best.
-    pub(crate) fn leader(&self) -> Option<&Ballot> {
-        let mean = |guess: &Ballot| guess.wealth / guess.votes as f64;
-        let fair = self.0.iter().map(mean).fold(0.0, f64::max).sqrt();
-        let rank = |guess: &&Ballot| (mean(guess) >= fair, guess.votes, guess.wealth.to_bits());
-        self.0.iter().max_by_key(rank)
+    pub(crate) fn leader(&self) -> Option<usize> {
+        self.0.first().map(|&(place, _)| place)
     }
 
     pub(crate) fn is_sure(&self) -> bool {
-        let Some(leader) = self.leader() else { return false };
-        let others = self.0.iter().filter(|guess| guess.attempt != leader.attempt);
-        leader.votes >= SURE_LEAD + others.map(|guess| guess.votes).max().unwrap_or(0)
+        let votes = |rank: usize| self.0.get(rank).map_or(0, |&(_, votes)| votes);
+        votes(0) >= SURE_LEAD + votes(1)
     }
 }

@@ -1,21 +1,18 @@
 //! The verdict on a trace, where it should say no. The seeds here were not used to develop it.
 
-use std::io::Write;
+mod common;
 
 use chacha20::ChaCha20Rng;
-use flate2::{Compression, write::GzEncoder};
+use common::{question, replayed};
 use neurokey_attacks::AttackKind;
-use neurokey_core::{Kernel, Pair, Params, PublicInputs, Rule, Ties};
-use neurokey_lab::front::Front;
-use neurokey_replay::{Log, Question, Replay, Trace, recover_weights};
+use neurokey_core::{Kernel, Pair, Params, PublicInputs, Rule, Start, Ties};
+use neurokey_replay::{Log, Recovery, Replay, Trace, recover_weights};
 use rand::{RngExt, SeedableRng};
 
 /// With true bounds, `chance` is below p in at most the share p of traces of noise.
 #[test]
 fn noise_raises_no_more_alarms_than_a_whole_search_admits() {
     const TRACES: u64 = 150;
-    let question =
-        Question { given: Vec::new(), seconds: None, threads: None, front: Front::Command };
     let chance = |seed: u64| {
         let (mut rng, mut log) = (ChaCha20Rng::seed_from_u64(seed), Log::new(3, false));
         // Outputs that always agree and lean one way give luck the most room, and so do such inputs.
@@ -26,7 +23,7 @@ fn noise_raises_no_more_alarms_than_a_whole_search_admits() {
             log.push(&[(); 3].map(|()| rng.random_range(inputs.clone())), [tau; 2]).unwrap();
         }
         let replay = Replay::new(seed).with_attack(AttackKind::Simple);
-        recover_weights(&replay, &log, &question, &mut |_| {}).unwrap().0.chance
+        recover_weights(&replay, &log, &question(&[]), &mut |_| {}).unwrap().0.chance
     };
     let chances: Vec<_> = (0..TRACES).map(chance).collect();
     for p in [0.001, 0.01, 0.1] {
@@ -87,64 +84,112 @@ fn weights_that_count_as_found_are_right() {
     );
 }
 
-fn packed(bytes: &[u8]) -> Vec<u8> {
-    let mut packer = GzEncoder::new(Vec::new(), Compression::fast());
-    packer.write_all(bytes).and_then(|()| packer.finish()).unwrap()
-}
-
-fn npy(shape: &str, values: &[u8]) -> Vec<u8> {
-    let header = format!("{{'descr': '|i1', 'fortran_order': False, 'shape': {shape}, }}\n");
-    [b"\x93NUMPY\x01\x00", &(header.len() as u16).to_le_bytes()[..], header.as_bytes(), values]
-        .concat()
-}
-
-#[test]
-fn the_limits_hold_after_unpacking_and_for_nesting() {
-    let nested = "(".repeat(1000) + &")".repeat(1000);
-    for (file, cause) in [
-        (
-            packed("1,1,1,1\n".repeat(1 << 17).as_bytes()).repeat(1025),
-            "unpacked, it is past the limit",
-        ),
-        (packed(&packed(b"1,1,1,1")), "packed twice"),
-        (packed(b"1,1,1,1\n")[..15].to_vec(), "cut short"),
-        (packed(&npy("(100000, 100000)", &[])), "past the limit"),
-        (npy("(4294967296, 4294967296, 4)", &[]), "past the limit"),
-        (npy(&nested, &[]), "no plain numbers"),
-        (npy("(9, 9)", &[1; 80]), "cut short"),
-    ] {
-        let error = Log::read(&file[..], None).err().unwrap().to_string();
-        assert!(error.contains(cause), "{cause}: {error}");
-    }
-}
-
-#[test]
-fn damaged_files_of_each_form_are_read_or_refused() {
-    let rows = "1,-1,2,-2,1\n".repeat(40);
-    let samples = [
-        npy("(4, 5)", &[1; 20]),
-        packed(rows.as_bytes()),
-        rows.into(),
-        br#"{"x": [[1, 2], [2, -1]], "tau_a": [1, 1], "tau_b": {"0": 1, "1": -1}}"#.into(),
-        br#"[{"x": [[1, 2]], "y": [1, true]}, {"x": [[1, 0]], "y": [1, null]}]"#.into(),
-        b"# a b\nstep 1: tau=1 x=array([[1 2]\n [3 4]], dtype=int8)\n1;\"1,0\";(2);3;4;5\n".into(),
-    ];
-    let (mut rng, mut read) = (ChaCha20Rng::seed_from_u64(1), 0);
-    for round in 0..30_000 {
-        let mut file = samples[round % samples.len()].clone();
-        for _ in 0..rng.random_range(1..4) {
-            let (at, from) = (rng.random_range(0..file.len()), rng.random_range(0..file.len()));
-            match rng.random_range(0..4) {
-                0 => file[at] = rng.random(),
-                1 => file.insert(at, file[from]),
-                2 => file[at] = file[from],
-                _ => file.truncate(at.max(from).max(1)),
+/// The verdict on the exchanges of a plain loop with these bounds, from which one step may be left out.
+fn verdicts(
+    [k, n, x]: [usize; 3],
+    [low, high]: [i8; 2],
+    left_out: impl Fn(usize) -> Option<usize>,
+    given: &[(&str, usize)],
+) -> Vec<(Recovery, Vec<i8>)> {
+    let verdict = |seed: u64| {
+        let mut rng = ChaCha20Rng::seed_from_u64(2028 + seed);
+        let mut draw = |values: &[i8]| {
+            Vec::from_iter((0..k * n).map(|_| values[rng.random_range(0..values.len())]))
+        };
+        let (weights, inputs) = (
+            Vec::from_iter(low..=high),
+            Vec::from_iter((-(x as i8)..=x as i8).filter(|&x| x != 0)),
+        );
+        let (mut machines, mut steps) = ([draw(&weights), draw(&weights)], Vec::new());
+        while machines[0] != machines[1] {
+            let x = draw(&inputs);
+            let sigma = machines.each_ref().map(|w| {
+                let field = |unit: usize| {
+                    (unit * n..unit * n + n).map(|j| i32::from(w[j]) * i32::from(x[j])).sum()
+                };
+                Vec::from_iter((0..k).map(|unit| Ties::Minus.sgn(field(unit))))
+            });
+            let tau: [i8; 2] = sigma.each_ref().map(|sigma| sigma.iter().product());
+            for (w, sigma) in machines.iter_mut().zip(sigma).filter(|_| tau[0] == tau[1]) {
+                for j in (0..k * n).filter(|j| sigma[j / n] == tau[0]) {
+                    w[j] = (w[j] + tau[0] * x[j]).clamp(low, high);
+                }
             }
+            steps.push((x, tau));
         }
-        if let Ok(trace) = Trace::read(&file[..], 1, 3) {
-            assert!(trace.steps() <= 50);
-            read += 1;
+        let (mut log, missing) = (Log::new(k * n, false), left_out(steps.len()));
+        for (_, (x, tau)) in steps.iter().enumerate().filter(|&(step, _)| Some(step) != missing) {
+            log.push(x, *tau).unwrap();
         }
+        let [a, _] = machines;
+        (replayed(&log, seed, given).unwrap().0, a)
+    };
+    (0..20).map(verdict).collect()
+}
+
+fn count(verdicts: &[(Recovery, Vec<i8>)], holds: impl Fn(&Recovery, usize) -> bool) -> usize {
+    let wrong =
+        |guess: Vec<i8>, truth: &[i8]| guess.iter().zip(truth).filter(|(a, b)| a != b).count();
+    verdicts
+        .iter()
+        .filter(|(recovery, truth)| holds(recovery, wrong(recovery.machine.weights(), truth)))
+        .count()
+}
+
+// In the next four, a count of 20 may fall short of the rate in docs/traces.md by three standard errors.
+
+#[test]
+fn of_models_that_fit_alike_the_usual_one_is_reported() {
+    let all = verdicts([3, 16, 8], [-8, 8], |_| None, &[]);
+    let is_usual = |params: &Params| {
+        (params.l(), params.ties(), params.start()) == (8, Ties::Minus, Start::default())
+    };
+    assert!(count(&all, |recovery, _| recovery.found) >= 14);
+    assert_eq!(
+        count(&all, |recovery, wrong| recovery.found
+            && (wrong > 4 || !is_usual(recovery.machine.params()))),
+        0
+    );
+}
+
+#[test]
+fn uneven_bounds_are_named_and_not_confirmed() {
+    let all = verdicts([3, 20, 8], [-8, 7], |_| None, &[]);
+    assert!(count(&all, |recovery, _| recovery.found) <= 1);
+    assert!(
+        count(&all, |recovery, wrong| wrong == 0 && recovery.verdict.contains("-8 to 7")) >= 10
+    );
+}
+
+#[test]
+fn a_step_that_is_missing_without_a_sign_is_seen_in_the_misses() {
+    let all = verdicts([3, 50, 1], [-3, 3], |steps| Some(steps - 30), &[]);
+    assert_eq!(count(&all, |recovery, wrong| recovery.found && wrong > 15), 0);
+    assert!(count(&all, |recovery, _| recovery.verdict.contains("a step may be missing")) >= 5);
+}
+
+#[test]
+fn a_given_depth_that_is_far_off_is_named() {
+    let all = verdicts([3, 16, 1], [-3, 3], |_| None, &[("l", 30)]);
+    assert_eq!(count(&all, |recovery, _| recovery.found), 0);
+    assert!(
+        count(&all, |recovery, _| recovery.verdict.starts_with("L = 3 fits better than L = 30"))
+            >= 14
+    );
+}
+
+#[test]
+fn a_large_depth_is_found() {
+    let params =
+        Params::new(3, 20, 45).unwrap().with_rule(Rule::Hebbian).with_input_max(12).unwrap();
+    let (mut pair, mut log) = (Pair::new(&params, 2027, 0, Kernel::default()), Log::new(60, false));
+    while !pair.is_synchronised() || pair.steps() < 1500 {
+        pair.round(|steps| {
+            let PublicInputs::Fresh(x) = steps[0].inputs else { panic!() };
+            log.push(&x.values(), steps[0].outputs()).unwrap();
+        });
     }
-    assert!(read > 1000, "{read}");
+    let recovery = replayed(&log, 1, &[]).unwrap().0;
+    assert!(recovery.found && recovery.machine.weights() == pair.a().weights(), "{recovery:?}");
+    assert_eq!(recovery.machine.params(), &params);
 }

@@ -10,6 +10,15 @@ use super::{
 /// nothing could judge the branches, and they would only drain the right candidate's mass.
 const BRANCH_PER_EVIDENCE: f32 = 2.0;
 
+/// What an attack takes a unit's local field to be.
+#[derive(Clone, Copy, Debug)]
+pub struct FieldEstimate {
+    /// The mean over its candidates.
+    pub mean: f32,
+    /// The variance among them.
+    pub variance: f32,
+}
+
 /// Every array has an entry for each candidate, and then padding without mass.
 #[derive(Clone)]
 pub(super) struct Beam {
@@ -27,7 +36,8 @@ pub(super) struct Beam {
 pub(super) struct Scratch {
     networks: usize,
     fields: Vec<i32>,
-    weighted_leans: Vec<f32>,
+    /// Of a sum over the candidates.
+    terms: Vec<f32>,
     is_overruled: Vec<u8>,
     /// The part of a candidate's mass that would go to a branch with the other σ.
     branches: Vec<f32>,
@@ -39,7 +49,7 @@ impl Scratch {
         Self {
             networks,
             fields: vec![0; padded],
-            weighted_leans: vec![0.0; padded],
+            terms: vec![0.0; padded],
             is_overruled: vec![0; padded],
             branches: vec![0.0; padded],
         }
@@ -67,6 +77,34 @@ impl Beam {
         }
     }
 
+    /// Frees every place but the first.
+    pub(super) fn keep_first(&mut self) {
+        self.masses.fill(0.0);
+        self.masses[0] = 1.0;
+    }
+
+    /// The unit's field, from those of the candidates.
+    #[inline(always)]
+    pub(super) fn estimate(
+        &self,
+        fields: impl Iterator<Item = i32>,
+        scratch: &mut Scratch,
+    ) -> FieldEstimate {
+        let Scratch { fields: gathered, terms, .. } = scratch;
+        for (slot, field) in gathered.iter_mut().zip(fields) {
+            *slot = field;
+        }
+        let total = sum(&self.masses);
+        for ((term, &field), mass) in terms.iter_mut().zip(&*gathered).zip(&self.masses) {
+            *term = mass * field as f32;
+        }
+        let mean = sum(terms) / total;
+        for ((term, &field), mass) in terms.iter_mut().zip(&*gathered).zip(&self.masses) {
+            *term = mass * (field as f32 - mean) * (field as f32 - mean);
+        }
+        FieldEstimate { mean, variance: sum(terms) / total }
+    }
+
     /// Takes the candidates' fields, and returns the unit's lean: the mean of its σ.
     #[inline(always)]
     pub(super) fn predict(
@@ -79,13 +117,13 @@ impl Beam {
             *slot = field;
         }
         let candidates = scratch.fields.iter().zip(&self.doubts).zip(&self.masses);
-        let leans = self.leans.iter_mut().zip(&mut scratch.weighted_leans);
+        let leans = self.leans.iter_mut().zip(&mut scratch.terms);
         for (((&field, &doubt), &mass), (lean, weighted_lean)) in candidates.zip(leans) {
             *lean = model.lean(field, doubt);
             *weighted_lean = mass * *lean;
         }
         self.total_mass = sum(&self.masses);
-        self.mean_lean = sum(&scratch.weighted_leans) / self.total_mass;
+        self.mean_lean = sum(&scratch.terms) / self.total_mass;
         self.mean_lean
     }
 

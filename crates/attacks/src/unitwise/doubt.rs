@@ -75,11 +75,6 @@ impl DoubtModel {
         self.field_scale = field_scale(self.field_square);
     }
 
-    /// The same with a field of 0 counting for neither side.
-    pub(super) fn without_ties(self) -> Self {
-        Self { tie_shift: 0.0, ..self }
-    }
-
     /// The mean of the partners' σ, if this candidate is the right one.
     #[inline(always)]
     pub(super) fn lean(&self, field: i32, doubt: f32) -> f32 {

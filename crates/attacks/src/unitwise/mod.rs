@@ -19,9 +19,7 @@ mod parity;
 mod selection;
 mod waiting;
 
-use neurokey_core::{
-    Ensemble, Inputs, Kernel, Params, PublicInputs, PublicStep, lessons_wait, vectorised,
-};
+use neurokey_core::{Ensemble, Kernel, Machine, Params, PublicStep, lessons_wait, vectorised};
 
 use crate::eavesdropper::{Attack, AttackSetup};
 use beam::{Beam, Scratch};
@@ -30,6 +28,7 @@ use merging::Merger;
 use parity::Loudest;
 use waiting::WaitingLessons;
 
+pub use beam::FieldEstimate;
 pub(super) use combination::GUESSES;
 
 /// Equal candidates are merged after this many lessons, time and again.
@@ -81,39 +80,29 @@ impl Follower {
         Self(attack)
     }
 
+    /// One that begins with a single candidate for each unit. `guess` must have the setup's size.
+    pub fn starting_from(setup: AttackSetup, guess: &Machine) -> Self {
+        let Self(mut attack) = Self::new(setup);
+        attack.candidates.set_weights(0, guess).expect("the guess has the candidates' size");
+        attack.search.beams.iter_mut().for_each(Beam::keep_first);
+        Self(attack)
+    }
+
     /// What hears the steps and makes the guesses.
     pub fn attack(&mut self) -> &mut dyn Attack {
         &mut self.0
     }
 
-    /// The mean of A's output for these inputs, by all candidates together. It takes no side in a tie, so
-    /// negating one unit's inputs negates it.
-    pub fn expected_output(&mut self, inputs: &Inputs) -> f64 {
-        let Unitwise { kernel, candidates, search: Search { beams, doubt, scratch, .. }, .. } =
-            &mut self.0;
-        let (k, doubt) = (beams.len(), doubt.without_ties());
-        let (fields, _) = candidates.evaluate(PublicInputs::Fresh(inputs), None);
-        vectorised(
-            *kernel,
-            #[inline(always)]
-            || {
-                let mut product = 1.0;
-                for (unit, beam) in beams.iter_mut().enumerate() {
-                    product *= f64::from(beam.predict(
-                        fields.chunks_exact(k).map(|network| network[unit]),
-                        doubt,
-                        scratch,
-                    ));
-                }
-                product
-            },
-        )
+    /// For each step of the last round, A's K fields as they were expected before its outputs were heard.
+    pub fn expected_fields(&self) -> &[FieldEstimate] {
+        &self.0.search.expected_fields
     }
 }
 
 impl Attack for Unitwise {
     fn observe(&mut self, round: &[PublicStep<'_>]) {
         let together = if lessons_wait(&self.params, round) { round.len() } else { 1 };
+        self.search.expected_fields.clear();
         for steps in round.chunks(together) {
             vectorised(
                 self.kernel,
@@ -141,6 +130,8 @@ struct Search {
     tie: i8,
     /// Whether A's output weighs the candidates at the steps without a lesson too.
     follows_a: bool,
+    /// Kept only if it follows A.
+    expected_fields: Vec<FieldEstimate>,
     doubt: DoubtModel,
     beams: Vec<Beam>,
     lessons: WaitingLessons,
@@ -158,6 +149,7 @@ impl Search {
         Self {
             tie: params.ties().sgn(0),
             follows_a: false,
+            expected_fields: Vec::new(),
             doubt: DoubtModel::new(params),
             beams: vec![Beam::new(networks); k],
             lessons: WaitingLessons::new(k, networks),
@@ -178,16 +170,20 @@ impl Search {
         self.lessons.clear();
         for step in round {
             store.take_inputs(step.inputs);
-            if self.follows_a && self.tie == 0 {
-                self.hear_zeros(store, step);
+            if agreement(step).is_none() && !self.follows_a {
+                continue;
+            }
+            let (fields, _) = store.evaluate(step.inputs, None);
+            if self.follows_a {
+                self.expect(fields);
+                if self.tie == 0 {
+                    self.hear_zeros(fields, step);
+                }
             }
             let Some(tau) = agreement(step) else {
-                if self.follows_a {
-                    self.listen(store, step);
-                }
+                self.listen(fields, step);
                 continue;
             };
-            let (fields, _) = store.evaluate(step.inputs, None);
             self.lessons.push(fields, self.tie);
             self.merger.note(fields);
             // An output of 0 hides every sign, so each candidate just follows its field.
@@ -215,11 +211,20 @@ impl Search {
         }
     }
 
+    #[inline(always)]
+    fn expect(&mut self, fields: &[i32]) {
+        let k = self.beams.len();
+        for (unit, beam) in self.beams.iter().enumerate() {
+            let fields = fields.chunks_exact(k).map(|network| network[unit]);
+            self.expected_fields.push(beam.estimate(fields, &mut self.scratch));
+        }
+    }
+
     /// Weighs the candidates by A's output at a step where nobody learns.
     #[inline(always)]
-    fn listen(&mut self, store: &mut Ensemble, step: &PublicStep<'_>) {
+    fn listen(&mut self, fields: &[i32], step: &PublicStep<'_>) {
         let [tau, _] = step.outputs();
-        if tau != 0 && self.predict(store.evaluate(step.inputs, None).0) {
+        if tau != 0 && self.predict(fields) {
             parity::send_messages(tau, &self.leans, &mut self.messages);
             self.beams
                 .iter_mut()
@@ -230,8 +235,8 @@ impl Search {
 
     /// With zero ties, A's output also says whether any field is 0. In short units, that tells much.
     #[inline(always)]
-    fn hear_zeros(&mut self, store: &mut Ensemble, step: &PublicStep<'_>) {
-        let (fields, k) = (store.evaluate(step.inputs, None).0, self.beams.len());
+    fn hear_zeros(&mut self, fields: &[i32], step: &PublicStep<'_>) {
+        let k = self.beams.len();
         let of = |unit: usize| fields.chunks_exact(k).map(move |network| network[unit]);
         let is_zero = step.outputs()[0] == 0;
         if is_zero {

@@ -12,4 +12,4 @@ mod text;
 
 pub use formats::{MAX_TRACE_BYTES, TRACE_TOO_LONG};
 pub use readings::Log;
-pub(crate) use readings::Reading;
+pub(crate) use readings::{Gap, Reading};

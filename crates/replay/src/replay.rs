@@ -11,6 +11,11 @@ use neurokey_lab::{
     trial::{NO_ATTACK, NamedRule, Simulation},
 };
 
+use crate::{
+    attempt::{Attempt, Checkpoint, Target},
+    hypothesis::{Hypothesis, is_narrow},
+};
+
 /// The attempts after the first two are left out once they would visit more weights than this in
 /// all, which takes some tens of seconds.
 const MOST_WORK: f64 = 1e12;
@@ -18,6 +23,11 @@ const MOST_WORK: f64 = 1e12;
 const SHORTEST_UNIT: usize = 200;
 /// The time that one weight takes under a user's rule in NumPy, as a multiple of ours.
 const OWN_RULE_COST: usize = 200;
+
+/// The M of the attempts that follow one partner, in turn.
+const FOLLOWERS: [usize; 7] = [100, 100, 100, 1000, 1000, 1000, 3000];
+/// So many of them are small, and are made on any model.
+pub(crate) const SMALL_ATTEMPTS: usize = 3;
 
 /// An attack on a recorded exchange.
 ///
@@ -75,9 +85,7 @@ impl Replay {
             ],
             _ => vec![(Unitwise, 100), (Unitwise, 100), (Unitwise, 1000), (Probabilistic, 100)],
         };
-        // A narrow start can end an exchange before the bounds have erased the first weights. A beam keeps
-        // few of those, and an ensemble all of its own.
-        if params.first_weights().len() <= params.l() + 1 {
+        if is_narrow(params) {
             let ensembles = [(Geometric, 1000), (Probabilistic, 100)].repeat(2);
             ladder.splice(..0, ensembles.into_iter().chain([(Geometric, 3000); 2]));
         }
@@ -90,20 +98,16 @@ impl Replay {
         ladder
     }
 
+    /// Whether the guess is to come from attacks that the user has named, or sized.
     pub(crate) fn has_chosen_attacks(&self) -> bool {
-        !self.attacks.is_empty()
+        !self.attacks.is_empty() || self.attackers.is_some()
     }
 
     pub(crate) fn has_own_rule(&self) -> bool {
         self.rule.is_some()
     }
 
-    pub(crate) fn simulation(
-        &self,
-        params: &Params,
-        attack: AttackKind,
-        attackers: usize,
-    ) -> Simulation {
+    fn simulation(&self, params: &Params, attack: AttackKind, attackers: usize) -> Simulation {
         let simulation =
             Simulation::new(*params, self.seed).with_attack(attack).with_attackers(attackers);
         simulation.with_own_rule(self.rule.clone()).with_kernel(self.kernel)
@@ -116,7 +120,7 @@ impl Replay {
     }
 
     /// Whether a further unit-wise attempt of this size takes no more than a second or so, and fits.
-    pub(crate) fn can_afford(&self, params: &Params, attackers: usize, steps: u64) -> bool {
+    fn can_afford(&self, params: &Params, attackers: usize, steps: u64) -> bool {
         let bytes = self.simulation(params, AttackKind::Unitwise, attackers).bytes();
         self.work(params, attackers, steps) <= MOST_WORK / 10.0
             && threads_that_fit(bytes, 1).is_ok()
@@ -150,6 +154,106 @@ impl Replay {
             }
         }
         Ok(attempts)
+    }
+
+    /// The same attackers, with our own choice of attacks, for a machine that may not be a model.
+    fn automatic_for(&self, hypothesis: &Hypothesis) -> Self {
+        let rule = hypothesis.own_rule().or_else(|| self.rule.clone());
+        Self { attacks: Vec::new(), attackers: None, rule, ..*self }
+    }
+
+    fn follower(&self, hypothesis: &Hypothesis, target: Target, number: usize) -> Attempt {
+        let simulation = self.automatic_for(hypothesis).simulation(
+            &hypothesis.params,
+            AttackKind::Unitwise,
+            FOLLOWERS[number],
+        );
+        let run = 1000 * (1 + target as u64) + number as u64;
+        Attempt { hypothesis: *hypothesis, simulation, target, run, warm_start: None }
+    }
+
+    /// The unit-wise attempts that follow one partner through so many steps.
+    pub(crate) fn followers(
+        &self,
+        hypothesis: &Hypothesis,
+        steps: usize,
+        target: Target,
+    ) -> impl Iterator<Item = Attempt> {
+        let is_affordable = move |&number: &usize| {
+            number < SMALL_ATTEMPTS
+                || self.can_afford(&hypothesis.params, FOLLOWERS[number], steps as u64)
+        };
+        (0..FOLLOWERS.len())
+            .filter(is_affordable)
+            .map(move |number| self.follower(hypothesis, target, number))
+    }
+
+    pub(crate) fn warm_attempt(&self, hypothesis: &Hypothesis, start: Checkpoint) -> Attempt {
+        Attempt { warm_start: Some(start), ..self.follower(hypothesis, Target::A, 0) }
+    }
+
+    fn attempts_on(
+        &self,
+        hypothesis: &Hypothesis,
+        steps: usize,
+    ) -> Result<Vec<Attempt>, StudyError> {
+        let attempt = |(simulation, run)| Attempt {
+            hypothesis: *hypothesis,
+            simulation,
+            target: Target::Either,
+            run,
+            warm_start: None,
+        };
+        Ok(self
+            .attempts(&hypothesis.params, steps as u64)?
+            .into_iter()
+            .zip(0..)
+            .map(attempt)
+            .collect())
+    }
+
+    /// The attempts that the user has asked for, if any.
+    pub(crate) fn chosen_attempts(
+        &self,
+        hypothesis: &Hypothesis,
+        steps: usize,
+    ) -> Result<Vec<Attempt>, StudyError> {
+        if self.has_chosen_attacks() && hypothesis.is_a_model() {
+            self.attempts_on(hypothesis, steps)
+        } else {
+            Ok(Vec::new())
+        }
+    }
+
+    /// The first `count` attempts of a search on a hypothesis: small followers of A, and then larger ones in turn
+    /// with the other attacks. Feedback can blind a follower, so there the probabilistic attack comes first.
+    pub(crate) fn plan(
+        &self,
+        hypothesis: &Hypothesis,
+        steps: usize,
+        count: usize,
+    ) -> Result<Vec<Attempt>, StudyError> {
+        let mut followers = self.followers(hypothesis, steps, Target::A);
+        let Hypothesis { params, .. } = hypothesis;
+        let needs_belief =
+            params.r() > 0 && !is_narrow(params) && favourite(params) == AttackKind::Probabilistic;
+        let first = if needs_belief { 0 } else { SMALL_ATTEMPTS };
+        let mut plan: Vec<_> = followers.by_ref().take(first.min(count)).collect();
+        if count > first {
+            for (number, other) in self
+                .automatic_for(hypothesis)
+                .attempts_on(hypothesis, steps)?
+                .into_iter()
+                .enumerate()
+            {
+                plan.push(other);
+                let is_due = first == 0 || (number > 0 && !hypothesis.has_narrow_start());
+                plan.extend(is_due.then(|| followers.next()).flatten());
+            }
+            plan.extend(followers);
+        }
+        plan.truncate(count);
+        Ok(plan)
     }
 }
 

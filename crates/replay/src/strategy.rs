@@ -1,0 +1,281 @@
+//! The search for a log's model: what is likely and cheap first, and then uphill from what fits.
+//!
+//! Its constants trade time against missed models. They are judgements, checked with the tables of
+//! `scripts/replay_tables.py` on seed 1.
+
+use libm::log2;
+use neurokey_lab::error::StudyError;
+
+use crate::{
+    attempt::Guess,
+    fit::Fit,
+    hypothesis::Hypothesis,
+    replay::{SMALL_ATTEMPTS, work},
+    search::{SIGNIFICANT, Search},
+    vote::Vote,
+};
+
+/// The log odds from which a hypothesis is worth a look at its neighbours.
+const PROMISING: f64 = -3.0;
+/// With this score, a hypothesis has the log's units, even if it is not exact.
+const BEYOND_LUCK: f64 = 40.0;
+/// After a run of so many `bits_of_run`, no model with other weights can fit.
+const BEYOND_DOUBT: f64 = 30.0;
+/// The difference in log odds that further attempts may overturn.
+const CLOSE_RACE: f64 = 10.0;
+/// The effort for a close race, and for a model that fits but whose attempts do not agree.
+const THOROUGH: usize = SMALL_ATTEMPTS + 3;
+const PERSISTENT: usize = SMALL_ATTEMPTS + 7;
+/// If the first attempts find nothing, so many of the best hypotheses get each effort.
+const SECOND_LOOKS: [(usize, usize); 3] = [(48, SMALL_ATTEMPTS), (12, THOROUGH), (2, PERSISTENT)];
+/// A batch takes a tenth of a second or so. It does not depend on the threads, so nor does the result.
+const BATCH_WORK: f64 = 1e10;
+const LEAST_BATCH: usize = 8;
+/// The work for finding that a given value is far off, which takes a few seconds.
+const WORK_AGAINST_GIVEN: f64 = 1e11;
+
+/// Where a search has ended.
+pub(crate) struct Finding {
+    /// The place of the best fit that agrees with what was given.
+    pub(crate) fit: usize,
+    /// That of its guess.
+    pub(crate) guess: usize,
+    /// That of the best fit of all.
+    pub(crate) leader: usize,
+    /// Whether there was time to try its neighbours, and to follow B.
+    pub(crate) is_complete: bool,
+}
+
+impl Search<'_> {
+    /// The places of the fits that `count` and have had an attempt, the best first.
+    fn ranking(&self, counts: impl Fn(&Fit) -> bool) -> Vec<usize> {
+        let ranked = self.fits.iter().enumerate().filter(|(_, fit)| counts(fit));
+        let mut ranked: Vec<_> = ranked.map(|(place, fit)| (place, fit.log_odds())).collect();
+        ranked.retain(|(_, odds)| odds.is_finite());
+        ranked.sort_by(|a, b| b.1.total_cmp(&a.1));
+        ranked.into_iter().map(|(place, _)| place).collect()
+    }
+
+    /// The best of those, or a more usual one that fits alike.
+    fn leader(&self, counts: impl Fn(&Fit) -> bool) -> Option<usize> {
+        let ranking = self.ranking(counts);
+        let reading = |place: usize| self.fits[place].hypothesis.reading;
+        // Scores are not comparable if readings have other steps. There, one that ends well is the better.
+        let first_of_each = (0..self.space.readings.len())
+            .filter_map(|own| ranking.iter().copied().find(|&place| reading(place) == own));
+        let has_ended_well = |&place: &usize| {
+            self.fits[place].is_exact() && self.fits[place].log_odds() > -log2(SIGNIFICANT)
+        };
+        let ended_well: Vec<_> = first_of_each.filter(has_ended_well).collect();
+        let mut best = ranking
+            .iter()
+            .copied()
+            .find(|place| ended_well.contains(place))
+            .or(ranking.first().copied())?;
+        for &place in &ranking {
+            let (leader, other) = (&self.fits[best], &self.fits[place]);
+            if other.log_prior > leader.log_prior
+                && other.has_weights_of(leader)
+                && !leader.is_shown_over(other)
+            {
+                best = place;
+            }
+        }
+        Some(best)
+    }
+
+    fn has_found_the_units(&self) -> bool {
+        let fits =
+            |place: usize| self.fits[place].is_exact() || self.fits[place].score() >= BEYOND_LUCK;
+        self.is_significant() && self.leader(|_| true).is_some_and(fits)
+    }
+
+    /// Gives the first hypotheses one attempt each, until one leads to a model that fits.
+    fn screen(&mut self, as_given: bool) -> Result<(), StudyError> {
+        let with_work = |(hypothesis, log_prior): (Hypothesis, f64)| {
+            let work = work(&hypothesis.params, 100, self.steps(&hypothesis).len() as u64);
+            (hypothesis, log_prior - log2(work) / 2.0, work)
+        };
+        let mut queue: Vec<_> =
+            self.space.first_hypotheses(as_given)?.into_iter().map(with_work).collect();
+        queue.sort_by(|a, b| a.1.total_cmp(&b.1));
+        if let Some((likeliest, ..)) = queue.last().filter(|_| as_given) {
+            // A wrong choice of attack is refused before any work.
+            self.replay.attempts(&likeliest.params, self.steps(likeliest).len() as u64)?;
+        }
+        let all: f64 = queue.iter().map(|entry| entry.2).sum();
+        let (mut done, mut tried, mut climbed) = (0.0, 0, Vec::new());
+        while !queue.is_empty()
+            && !self.is_late
+            && !self.has_found_the_units()
+            && (as_given || done < WORK_AGAINST_GIVEN)
+        {
+            let (mut batch, mut work) = (Vec::new(), 0.0);
+            // Batches grow from a single one, since the likeliest is often right.
+            while let Some((hypothesis, _, cost)) = queue.pop_if(|_| {
+                batch.len() < tried.clamp(1, LEAST_BATCH) || work < BATCH_WORK.min(done)
+            }) {
+                batch.push(self.place(hypothesis));
+                work += cost;
+            }
+            self.progress = [done / all, work / all];
+            self.attempt(&batch, 1)?;
+            (done, tried) = (done + work, tried + batch.len());
+            self.progress = [done / all, 0.0];
+            let best = self.ranking(|_| true).first().copied();
+            if let Some(best) = best
+                .filter(|&best| self.fits[best].log_odds() >= PROMISING && !climbed.contains(&best))
+            {
+                climbed.push(best);
+                self.climb()?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Gives the best hypotheses more and larger attempts, while none fits.
+    fn look_again(&mut self) -> Result<(), StudyError> {
+        for (count, effort) in SECOND_LOOKS {
+            if !self.is_significant() {
+                let mut best = self.ranking(|fit| fit.is_as_given);
+                best.truncate(if self.space.given.has_size() { count.min(3) } else { count });
+                self.attempt(&best, effort)?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Goes from the leader to a better neighbour, until there is none.
+    fn climb(&mut self) -> Result<(), StudyError> {
+        let mut visited = Vec::new();
+        while let Some(centre) = self.leader(|_| true).filter(|_| !self.is_late) {
+            self.attempt(&[centre], SMALL_ATTEMPTS)?;
+            let state = (centre, self.fits[centre].place_of_best());
+            if visited.contains(&state) {
+                break;
+            }
+            visited.push(state);
+            self.try_neighbours(centre)?;
+            if self.leader(|_| true) == Some(centre) && self.is_significant() {
+                self.race(centre)?;
+            }
+        }
+        Ok(())
+    }
+
+    fn try_neighbours(&mut self, centre: usize) -> Result<(), StudyError> {
+        let own = self.fits[centre].hypothesis;
+        let mut neighbours = self.space.neighbours(&own);
+        if self.fits[centre].best().is_some_and(|best| best.record.bits_of_run >= BEYOND_DOUBT) {
+            neighbours.retain(|other| other.learns_like(&own));
+        } else if !self.is_significant() {
+            neighbours.retain(Hypothesis::is_a_model);
+        }
+        let places: Vec<_> = neighbours.into_iter().map(|other| self.place(other)).collect();
+        self.start_warm(centre, &places)?;
+        // One that does far worse from a warm start would do no better by itself.
+        let least = self.fits[centre].log_odds() - 2.0 * CLOSE_RACE;
+        let is_open = |&place: &usize| {
+            self.fits[place].warm_starts.is_empty() || self.fits[place].log_odds() >= least
+        };
+        self.attempt(&Vec::from_iter(places.into_iter().filter(is_open)), 1).map(drop)
+    }
+
+    /// Tries again where the leader may be ahead by luck, of one with other weights. One with the same
+    /// weights that is ahead of it may have had the luck, so the leader takes over from that.
+    fn race(&mut self, centre: usize) -> Result<(), StudyError> {
+        for effort in [SMALL_ATTEMPTS, THOROUGH] {
+            let leader = &self.fits[centre];
+            let is_close = |fit: &Fit| {
+                let is_near = fit.log_odds() + CLOSE_RACE >= leader.log_odds();
+                is_near
+                    && !fit.has_weights_of(leader)
+                    && fit.hypothesis.has_units_of(&leader.hypothesis)
+            };
+            let mut runners = self.ranking(is_close);
+            runners.truncate(3);
+            runners.extend((!runners.is_empty()).then_some(centre));
+            self.attempt(&runners, effort)?;
+        }
+        match self.ranking(|_| true).first() {
+            Some(&best) if best != centre => self.start_warm(best, &[centre]),
+            _ => Ok(()),
+        }
+    }
+
+    /// Makes ever larger attempts under a fit, until they agree on an exact guess.
+    fn settle(&mut self, place: usize) -> Result<(), StudyError> {
+        loop {
+            let fit = &self.fits[place];
+            let is_sure = Vote::of(fit, |_| true).is_sure();
+            let is_done = is_sure && fit.is_exact() && self.is_significant();
+            // The largest attempts are for a model that fits, where no attack has caught up yet.
+            let has_caught_up = is_sure || fit.of_a().any(|guess| guess.record.bits_of_run >= 1.0);
+            let is_in_vain = fit.effort >= PERSISTENT
+                && (has_caught_up || !self.is_significant() && !self.space.given.has_size());
+            if is_done || is_in_vain || self.is_late || !self.attempt(&[place], fit.effort + 1)? {
+                return Ok(());
+            }
+        }
+    }
+
+    /// Makes the attempts that the user chose, until they agree. Returns the place of their guess.
+    fn make_chosen_attempts(&mut self, place: usize) -> Result<Option<usize>, StudyError> {
+        let Fit { hypothesis, guesses, .. } = &self.fits[place];
+        let first = guesses.len();
+        for attempt in self.replay.chosen_attempts(hypothesis, self.steps(hypothesis).len())? {
+            if !Vote::of(&self.fits[place], |guess| guess >= first).is_sure() {
+                self.make_one(place, attempt)?;
+            }
+        }
+        Ok(Vote::of(&self.fits[place], |guess| guess >= first).leader())
+    }
+
+    /// Follows B until an attempt ends with the `guess`.
+    fn look_at_b(&mut self, place: usize, guess: usize) -> Result<(), StudyError> {
+        for count in [1, SMALL_ATTEMPTS, SMALL_ATTEMPTS + 2] {
+            let fit = &self.fits[place];
+            let is_settled = |of_b: &Guess| {
+                of_b.is_close_to(&fit.guesses[guess]) || of_b.record.bits_of_run >= BEYOND_DOUBT
+            };
+            if !fit.of_b().any(is_settled) {
+                self.follow_b(place, count)?;
+            }
+        }
+        Ok(())
+    }
+
+    /// The whole search; `None` if the time ended before any attempt.
+    pub(crate) fn run(&mut self) -> Result<Option<Finding>, StudyError> {
+        self.screen(true)?;
+        self.look_again()?;
+        if !self.is_significant() {
+            self.screen(false)?;
+        }
+        let mut settled = Vec::new();
+        loop {
+            self.climb()?;
+            match self.leader(|_| true).filter(|leader| !settled.contains(leader)) {
+                Some(leader) => {
+                    settled.push(leader);
+                    self.settle(leader)?;
+                }
+                None => break,
+            }
+        }
+        let (Some(fit), Some(leader)) = (self.leader(|fit| fit.is_as_given), self.leader(|_| true))
+        else {
+            return Ok(None);
+        };
+        if self.fits[fit].has_weights_of(&self.fits[leader]) {
+            self.settle(fit)?;
+        }
+        let voted =
+            Vote::of(&self.fits[fit], |_| true).leader().expect("it was ranked by its guesses");
+        if self.steps(&self.fits[fit].hypothesis).reading.has_partner() && self.is_significant() {
+            self.look_at_b(fit, voted)?;
+        }
+        let guess = self.make_chosen_attempts(fit)?.unwrap_or(voted);
+        Ok(Some(Finding { fit, guess, leader, is_complete: !self.is_late }))
+    }
+}

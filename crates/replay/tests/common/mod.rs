@@ -1,0 +1,22 @@
+//! A replay as the fronts make it.
+
+use neurokey_core::{Parameter, Value};
+use neurokey_lab::{error::StudyError, front::Front};
+use neurokey_replay::{Log, Question, Recovery, Replay, recover_weights};
+
+pub fn question(given: &[(&str, usize)]) -> Question {
+    let given =
+        given.iter().map(|&(name, value)| (Parameter::named(name).unwrap(), Value::Whole(value)));
+    Question { given: given.collect(), seconds: Some(1e4), threads: None, front: Front::Command }
+}
+
+/// The result, and its notes in one text.
+pub fn replayed(
+    log: &Log,
+    seed: u64,
+    given: &[(&str, usize)],
+) -> Result<(Recovery, String), StudyError> {
+    let (recovery, notes) =
+        recover_weights(&Replay::new(seed), log, &question(given), &mut |_| {})?;
+    Ok((recovery, notes.join("\n")))
+}
