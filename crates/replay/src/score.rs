@@ -36,7 +36,7 @@ const COIN_SHARE: f64 = 0.002;
 const ODDS_OF_NEAR_MISS: f64 = 0.1;
 
 /// A guess counts as exact with this lead, and these `bits_of_run`. They are from a grid search over
-/// the logs of `scripts/replay_tables.py` on seed 1, where they passed 86% of the sound ones.
+/// the logs of `scripts/replay_tables.py` on seed 1, where they passed 85% of the sound ones.
 const NEEDED_LEAD: f64 = 4.0;
 const NEEDED_RUN: f64 = 0.5;
 

@@ -17,8 +17,9 @@ const FORGETTING: f64 = 1.5;
 /// A guess that has missed since the partners last disagreed is worse than B. It then takes so many
 /// `bits_of_run`.
 const RUN_BEHIND_B: f64 = 1.0;
-/// The log odds by which a fit must lead any with other weights.
-const LEAD_OVER_RIVALS: f64 = 3.0;
+/// The log odds by which a fit must lead any with other weights. At 3, the prior alone could decide, and 7% of
+/// the logs of weights from −8 to 7 passed for L = 8.
+const LEAD_OVER_RIVALS: f64 = 6.0;
 
 /// How many of the last steps tell whether the partners still disagree.
 pub(crate) const LAST_STEPS: usize = 30;
