@@ -27,6 +27,7 @@ SOUND = [
     Machine(3, 4, 6, 6, True, "zero"),
     Machine(3, 20, 5, 5, True, "zero", "random-walk"),
     Machine(3, 40, 5, 5),
+    Machine(3, 20, 8, 8, True),
     Machine(8, 12, 4, 4, True, "zero"),
     Machine(8, 16, 8, 8, True, "zero"),
     Machine(2, 50, 4, ties="zero", rule="random-walk"),

@@ -118,11 +118,9 @@ impl<'a> Verdict<'a> {
             .or_else(|| (!self.finding.is_complete).then_some(Doubt::Incomplete))
             .or_else(|| self.damage())
             .or_else(|| self.unsynchronised())
-            .or_else(|| {
-                (!self.fit.hypothesis.is_a_model() && self.fit.is_exact()).then_some(Doubt::NoModel)
-            })
             .or_else(|| self.inexact())
             .or_else(|| self.rival())
+            .or_else(|| (!self.fit.hypothesis.is_a_model()).then_some(Doubt::NoModel))
     }
 
     fn wrong_given(&self) -> Option<Doubt<'a>> {

@@ -195,7 +195,7 @@ impl Verdict<'_> {
             let known = if given.has_size() { "" } else { ", or give the model if you know it" };
             // A right guess gains nearly a bit at each step.
             return format!(
-                "the best guess predicts A's last {} outputs, and may well be right. But luck does as well with a chance of up to {}; log about {} more steps{known}",
+                "the best guess predicts A's last {} outputs, and may be right. But luck does as well with a chance of up to {}; log about {} more steps{known}",
                 self.right_in_a_row(),
                 rounded_up(self.chance()),
                 about(2.0 * log2(self.chance() / SIGNIFICANT))

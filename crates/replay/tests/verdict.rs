@@ -136,7 +136,7 @@ fn count(verdicts: &[(Recovery, Vec<i8>)], holds: impl Fn(&Recovery, usize) -> b
         .count()
 }
 
-// In the next four, a count of 20 may fall short of the rate in docs/traces.md by three standard errors.
+// In the next two, each least count of 20 is three standard errors below its rate on other seeds.
 
 #[test]
 fn of_models_that_fit_alike_the_usual_one_is_reported() {
@@ -144,7 +144,8 @@ fn of_models_that_fit_alike_the_usual_one_is_reported() {
     let is_usual = |params: &Params| {
         (params.l(), params.ties(), params.start()) == (8, Ties::Minus, Start::default())
     };
-    assert!(count(&all, |recovery, _| recovery.found) >= 14);
+    // 75% are found.
+    assert!(count(&all, |recovery, _| recovery.found) >= 10);
     assert_eq!(
         count(&all, |recovery, wrong| recovery.found
             && (wrong > 4 || !is_usual(recovery.machine.params()))),
@@ -155,10 +156,10 @@ fn of_models_that_fit_alike_the_usual_one_is_reported() {
 #[test]
 fn uneven_bounds_are_named_and_not_confirmed() {
     let all = verdicts([3, 20, 8], [-8, 7], |_| None, &[]);
-    assert!(count(&all, |recovery, _| recovery.found) <= 1);
-    assert!(
-        count(&all, |recovery, wrong| wrong == 0 && recovery.verdict.contains("-8 to 7")) >= 10
-    );
+    // At 1.3%, three have a chance of 0.002. The bounds are named in 46%.
+    assert!(count(&all, |recovery, _| recovery.found) <= 2);
+    assert_eq!(count(&all, |recovery, wrong| recovery.found && wrong == 0), 0);
+    assert!(count(&all, |recovery, wrong| wrong == 0 && recovery.verdict.contains("-8 to 7")) >= 3);
 }
 
 #[test]
