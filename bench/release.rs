@@ -1,4 +1,4 @@
-//! Today's build against the latest release, which is built from the git history.
+//! Today's build against an earlier release, which is built from the git history.
 
 use std::{
     cell::RefCell,
@@ -15,24 +15,23 @@ const ROOT: &str = env!("CARGO_MANIFEST_DIR");
 /// The ratio that counts as no slower, given the noise.
 const LEVEL: f64 = 0.95;
 
-fn source() -> PathBuf {
-    let folder = scratch().join(RELEASE);
+fn source(commit: &str) -> PathBuf {
+    let folder = scratch().join(commit);
     if !folder.join("Cargo.toml").exists() {
         std::fs::create_dir_all(&folder).expect("a folder for the release");
         let archive = folder.join("source.tar");
-        output(
-            Command::new("git").args(["archive", RELEASE, "-o"]).arg(&archive).current_dir(ROOT),
-        );
+        output(Command::new("git").args(["archive", commit, "-o"]).arg(&archive).current_dir(ROOT));
         output(Command::new("tar").arg("xf").arg(&archive).current_dir(&folder));
     }
     folder
 }
 
-fn released() -> PathBuf {
-    let program = source().join("target/release/neurokey");
+/// The command as it was at a commit.
+pub fn built(commit: &str) -> PathBuf {
+    let program = source(commit).join("target/release/neurokey");
     if !program.exists() {
         let build = ["build", "--release", "--locked", "--target-dir", "target"];
-        output(Command::new(env!("CARGO")).args(build).current_dir(source()));
+        output(Command::new(env!("CARGO")).args(build).current_dir(source(commit)));
     }
     program
 }
@@ -44,7 +43,7 @@ fn cpu_seconds(folder: &Path, command: &[&str]) -> f64 {
 }
 
 pub fn run() {
-    let (released, has_avx2) = (released(), "avx2".parse::<neurokey::Kernel>().is_ok());
+    let (released, has_avx2) = (built(RELEASE), "avx2".parse::<neurokey::Kernel>().is_ok());
     header("ns/step");
     for (job, goal) in [
         ("simulate -L 5 --rule random-walk --query-field 0.32 --runs 20", 4.0),
@@ -92,7 +91,7 @@ pub fn reproduce() {
     };
     header("CPU seconds");
     let case = format!("{RELEASE}, today: `reproduce --quick`");
-    compare_in(1, &case, Goal::AtLeast(1.5), || time(&released()), || time(NEUROKEY.as_ref()));
+    compare_in(1, &case, Goal::AtLeast(1.5), || time(&built(RELEASE)), || time(NEUROKEY.as_ref()));
 }
 
 /// The time of a clean installation.
@@ -105,5 +104,5 @@ pub fn install() {
     };
     header("CPU seconds");
     let case = format!("{RELEASE}, today: `cargo install`");
-    compare_in(1, &case, Goal::AtLeast(1.5), || time(&source()), || time(ROOT.as_ref()));
+    compare_in(1, &case, Goal::AtLeast(1.5), || time(&source(RELEASE)), || time(ROOT.as_ref()));
 }

@@ -158,6 +158,7 @@ fn uneven_bounds_are_named_and_not_confirmed() {
     let all = verdicts([3, 20, 8], [-8, 7], |_| None, &[]);
     // At 1.3%, three have a chance of 0.002. The bounds are named in 46%.
     assert!(count(&all, |recovery, _| recovery.found) <= 2);
+    // The true weights are no model's, so they are never confirmed under one.
     assert_eq!(count(&all, |recovery, wrong| recovery.found && wrong == 0), 0);
     assert!(count(&all, |recovery, wrong| wrong == 0 && recovery.verdict.contains("-8 to 7")) >= 3);
 }
