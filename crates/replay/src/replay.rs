@@ -162,6 +162,16 @@ impl Replay {
         Self { attacks: Vec::new(), attackers: None, rule, ..*self }
     }
 
+    /// Whether a follower can take the slow, plain arrays that a hypothesis's own rule needs.
+    pub(crate) fn can_afford_rule_of(&self, hypothesis: &Hypothesis, steps: usize) -> bool {
+        // Such a rule is ten times as quick as one in NumPy.
+        self.automatic_for(hypothesis).can_afford(
+            &hypothesis.params,
+            FOLLOWERS[0],
+            steps as u64 / 10,
+        )
+    }
+
     fn follower(&self, hypothesis: &Hypothesis, target: Target, number: usize) -> Attempt {
         let simulation = self.automatic_for(hypothesis).simulation(
             &hypothesis.params,

@@ -168,9 +168,12 @@ impl Search<'_> {
         let mut neighbours = self.space.neighbours(&own);
         if self.fits[centre].best().is_some_and(|best| best.record.bits_of_run >= BEYOND_DOUBT) {
             neighbours.retain(|other| other.learns_like(&own));
-        } else if !self.is_significant() {
-            neighbours.retain(Hypothesis::is_a_model);
         }
+        let steps = self.steps(&own).len();
+        let is_significant = self.is_significant();
+        neighbours.retain(|other| {
+            other.is_a_model() || (is_significant && self.replay.can_afford_rule_of(other, steps))
+        });
         let places: Vec<_> = neighbours.into_iter().map(|other| self.place(other)).collect();
         self.start_warm(centre, &places)?;
         // One that does far worse from a warm start would do no better by itself.

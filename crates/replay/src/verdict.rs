@@ -10,8 +10,10 @@ use crate::{
     strategy::Finding,
 };
 
-/// Damage does no harm once the bounds have had this many times the steps that erase any weights.
+/// Damage does no harm once the bounds have had this many times the steps that erase any weights. By then,
+/// diffusion between the bounds leaves under 1% of the errors.
 const FORGETTING: f64 = 1.5;
+
 // The next two are from the same grid search as the lead of an exact guess.
 
 /// A guess that has missed since the partners last disagreed is worse than B. It then takes so many
