@@ -12,8 +12,8 @@ use neurokey_lab::{
     typed::{List, names, real, whole},
 };
 use neurokey_replay::{
-    Log, MAX_TRACE_BYTES, Question, Recovery, Replay, Stage, Stolen, TRACE_TOO_LONG, recover_key,
-    recover_weights,
+    Log, MAX_TRACE_BYTES, Question, ReadOptions, Recovery, Replay, Stage, Stolen, TRACE_TOO_LONG,
+    recover_key, recover_weights,
 };
 use zeroize::Zeroizing;
 
@@ -36,8 +36,8 @@ use crate::{
 
 /// Attack a recorded exchange, and recover its weights or its key
 ///
-/// A trace is any program's log of the inputs and both outputs of each step: a table, printed lists,
-/// JSON, .npy or .npz, perhaps gzipped. Whatever is not given of the model is searched for. The status
+/// A trace is any program's log of the inputs and both outputs of each step: text of any layout,
+/// JSON, .npy or .npz, perhaps gzipped. The first note says how it was read. Whatever is not given of the model is searched for. The status
 /// is 1 unless the guess has stopped missing A's outputs, no other model fits as well, and the partners
 /// had synchronised.
 ///
@@ -61,9 +61,21 @@ pub struct Args {
     /// Write a transcript's key to this file, or with - to standard output
     #[arg(long, value_name = "FILE")]
     key_out: Option<PathBuf>,
+    /// Write what was read of a trace as a plain CSV to this file, or with - to standard output
+    #[arg(long, value_name = "FILE")]
+    table_out: Option<PathBuf>,
     /// Replace those files if they exist
     #[arg(long)]
     force: bool,
+    /// Where a trace has its inputs: a label, a column's name or stem, or columns such as 3..50
+    #[arg(long, value_name = "WHERE")]
+    inputs_at: Option<String>,
+    /// Likewise for the outputs of A and B
+    #[arg(long, value_name = "A,B")]
+    outputs_at: Option<String>,
+    /// Take just these steps of a trace, counted from 1, as one exchange; 1.. is all
+    #[arg(long, value_name = "FIRST..LAST")]
+    steps: Option<String>,
     /// The seed of the attacker's own randomness [default: drawn, and shown]
     #[arg(long, value_name = "S", value_parser = whole::<u64>)]
     seed: Option<u64>,
@@ -83,20 +95,30 @@ pub struct Args {
 }
 
 pub fn run(args: Args) -> Result<(), Failure> {
-    let outputs: Vec<_> = args.key_out.iter().chain(&args.weights_out).collect();
+    let outputs: Vec<_> =
+        [&args.key_out, &args.weights_out, &args.table_out].into_iter().flatten().collect();
     if outputs.iter().any(|path| same_file(path, &args.record))
-        || matches!(outputs[..], [a, b] if same_file(a, b))
+        || (1..outputs.len())
+            .any(|at| outputs[..at].iter().any(|path| same_file(path, outputs[at])))
     {
         return Err(Failure::Usage(
-            "the record, the key and the weights each need a file of their own".into(),
+            "the record, the key, the weights and the table each need a file of their own".into(),
         ));
     }
     if outputs.iter().any(|path| leads_to_stdout(path)) {
         refuse_as_stdout(&args.record)?;
-        if args.format.is_some() {
+        if outputs.iter().filter(|path| leads_to_stdout(path)).count() > 1
+            && args.table_out.is_some()
+        {
             return Err(Failure::Usage(
-                "--format takes standard output; give the weights a file".into(),
+                "standard output takes one thing; give the table a file".into(),
             ));
+        } else if args.format.is_some() {
+            let is_table = args.table_out.as_deref().is_some_and(leads_to_stdout);
+            let what = if is_table { "table" } else { "weights" };
+            return Err(Failure::Usage(format!(
+                "--format takes standard output; give the {what} a file"
+            )));
         }
     }
     outputs.iter().try_for_each(|path| key_file::check(path, args.force))?;
@@ -148,6 +170,24 @@ impl Args {
         sink.commit()
     }
 
+    fn write_table(&self, log: &Log, reading: usize) -> Result<(), Failure> {
+        let Some(path) = &self.table_out else { return Ok(()) };
+        let mut sink = Sink::open(Some(path), self.force, Access::Usual)?;
+        log.write_table(reading, &mut sink).map_err(|error| sink.failure(error))?;
+        sink.commit()
+    }
+
+    /// The first of the flags for reading a trace that is given.
+    fn reading_flag(&self) -> Option<&str> {
+        let flags = [
+            ("--inputs-at", self.inputs_at.is_some()),
+            ("--outputs-at", self.outputs_at.is_some()),
+            ("--steps", self.steps.is_some()),
+            ("--table-out", self.table_out.is_some()),
+        ];
+        flags.into_iter().find_map(|(flag, is_given)| is_given.then_some(flag))
+    }
+
     fn attack_transcript(
         &self,
         (replay, seed): (&Replay, u64),
@@ -164,6 +204,8 @@ impl Args {
         let transcript = Transcript::parse(bytes).map_err(refused)?;
         if self.format.is_some() {
             return Err(Failure::Usage("a transcript names its own model; drop --format".into()));
+        } else if let Some(flag) = self.reading_flag() {
+            return Err(Failure::Usage(format!("a transcript is read in one way; drop {flag}")));
         }
         let (params, steps) = (transcript.params(), transcript.steps());
         if let Some(flag) = self.model.contradiction(params) {
@@ -225,12 +267,19 @@ impl Args {
             threads,
             front: Front::Command,
         };
-        let log = Log::read(file, question.input_count().map_err(refused)?).map_err(refused)?;
+        let options = ReadOptions {
+            inputs_at: self.inputs_at.clone(),
+            outputs_at: self.outputs_at.clone(),
+            steps: self.steps.clone(),
+        };
+        let input_count = question.input_count().map_err(refused)?;
+        let log = Log::read(file, input_count, &options, Front::Command).map_err(refused)?;
         let progress = Progress::new();
-        let (recovery, reading) =
-            recover_weights(replay, &log, &question, &mut show(&progress, false))
-                .map_err(refused)?;
+        let result = recover_weights(replay, &log, &question, &mut show(&progress, false));
         drop(progress);
+        // Where the search fails, the likeliest reading may show why.
+        self.write_table(&log, result.as_ref().map_or(0, |&(.., reading)| reading))?;
+        let (recovery, reading, _) = result.map_err(refused)?;
         let Recovery { machine, found, verdict, .. } = &recovery;
         reading.iter().chain(&recovery.notes()).for_each(|line| terminal::note(line));
         self.write_weights(machine, Access::Usual)?;

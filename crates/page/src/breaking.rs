@@ -9,7 +9,8 @@ use neurokey_lab::{
     typed::{real, whole},
 };
 use neurokey_replay::{
-    Log, MAX_TRACE_BYTES, Question, Replay, Stage, TRACE_TOO_LONG, recover_key, recover_weights,
+    Log, MAX_TRACE_BYTES, Question, ReadOptions, Replay, Stage, TRACE_TOO_LONG, recover_key,
+    recover_weights,
 };
 use serde_json::{Value, json};
 use wasm_bindgen::prelude::wasm_bindgen;
@@ -64,9 +65,9 @@ pub fn replay(settings: &str, file: Vec<u8>, listener: &Listener) -> Result<Stri
         let transcript = Transcript::parse(file).map_err(said)?;
         return Ok(attack_transcript(&replay, &question, &transcript, watch)?.to_string());
     }
-    let log = Log::read(&file[..], question.input_count()?)?;
+    let log = Log::read(&file[..], question.input_count()?, &ReadOptions::default(), Front::Page)?;
     drop(file);
-    let (recovery, mut notes) = recover_weights(&replay, &log, &question, &mut watch)?;
+    let (recovery, mut notes, _) = recover_weights(&replay, &log, &question, &mut watch)?;
     notes.extend(recovery.notes());
     let guess = guess(&recovery.machine);
     let verdict = json!({ "found": recovery.found, "verdict": recovery.verdict, "notes": notes, "guess": guess, "key": null });

@@ -79,6 +79,10 @@ def attack(
     seed: SupportsIndex | None = None,
     package: SupportsIndex = 1,
     query_field: float | None = None,
+    inputs_at: str | None = None,
+    outputs_at: str | None = None,
+    steps: str | None = None,
+    table_out: Path | None = None,
     seconds: float | None = None,
     threads: SupportsIndex | None = None,
     progress: bool | None = None,
@@ -102,6 +106,11 @@ def attack(
         start: The range of the partners' first weights, such as "1..L".
         attack: By default, those that suit the model are tried with growing M, until they agree.
         attackers: M, for every such attack.
+        inputs_at: Where a file has its inputs: a label, a column's name or stem, or columns such
+            as "3..50", counted from 1.
+        outputs_at: Likewise for the outputs of A and B, such as "tau_a,tau_b".
+        steps: The steps of a file to take as one exchange, such as "1..200"; "1.." is all.
+        table_out: A file to write what was read to, as a plain CSV. It is replaced if it exists.
         seconds: The time limit. By default it is 60, or none if the size and `l` are known.
         progress: Whether to show a bar. By default, it shows on a terminal and in a notebook.
     """
@@ -120,6 +129,7 @@ def attack(
         "seconds": optional(real, "seconds", seconds),
         "threads": optional(whole, "threads", threads),
     }
+    settings |= _reading(source, table_out, inputs_at=inputs_at, outputs_at=outputs_at, steps=steps)
     with progress_bar(progress) as show:
         weights, row, reading = _native.attack_trace(source, model, settings, show)
     [fields] = json.loads(row)
@@ -149,6 +159,19 @@ def _source(
         dict(zip("kn", steps.shape[1:], strict=True)) if steps.ndim == 3 else {}
     )
     return (steps.tobytes(), steps[0].size, np.column_stack([own, other]).tobytes()), sizes
+
+
+def _reading(source: object, table_out: Path | None, **places: object) -> Row:
+    """The settings that correct how a file is read, and show it."""
+    for name, place in places.items():
+        if place is not None and not isinstance(source, str):
+            raise TypeError(f"{name}= is for a file; slice the arrays instead")
+    table = None if table_out is None else os.fsdecode(table_out)
+    is_replaced = table is not None and os.path.exists(table)
+    if table and is_replaced and isinstance(source, str) and os.path.samefile(source, table):
+        raise ValueError("table_out would replace the log; give it a file of its own")
+    settings: Row = {name: optional(text, name, place) for name, place in places.items()}
+    return settings | {"table_out": table}
 
 
 def _truths(learned: ArrayLike) -> list[bool]:

@@ -3,9 +3,13 @@
 use std::{fmt::Display, fs::File, path::PathBuf};
 
 use neurokey_channel::Transcript;
-use neurokey_lab::{error::StudyError, front::Front};
+use neurokey_lab::{
+    error::{StudyError, file_error},
+    front::Front,
+};
 use neurokey_replay::{
-    Log, MAX_TRACE_BYTES, Question, Replay, TRACE_TOO_LONG, recover_key, recover_weights,
+    Log, MAX_TRACE_BYTES, Question, ReadOptions, Replay, TRACE_TOO_LONG, recover_key,
+    recover_weights,
 };
 use pyo3::{prelude::*, pybacked::PyBackedBytes, types::PyDict};
 
@@ -50,7 +54,7 @@ pub(crate) enum Source {
 }
 
 impl Source {
-    fn read(&self, question: &Question) -> Result<Log, StudyError> {
+    fn read(&self, question: &Question, options: &ReadOptions) -> Result<Log, StudyError> {
         match self {
             Self::Arrays(inputs, count, outputs) => {
                 let mut log = Log::new(*count, false);
@@ -67,7 +71,8 @@ impl Source {
                 if file.metadata().is_ok_and(|file| file.len() > MAX_TRACE_BYTES) {
                     return Err(refused(&TRACE_TOO_LONG));
                 }
-                Log::read(file, question.input_count()?).map_err(|error| refused(&error))
+                Log::read(file, question.input_count()?, options, Front::Python)
+                    .map_err(|error| refused(&error))
             }
         }
     }
@@ -81,6 +86,15 @@ pub(crate) struct SearchSettings {
     threads: Option<usize>,
 }
 
+#[derive(FromPyObject)]
+#[pyo3(from_item_all)]
+pub(crate) struct ReadSettings {
+    inputs_at: Option<String>,
+    outputs_at: Option<String>,
+    steps: Option<String>,
+    table_out: Option<PathBuf>,
+}
+
 /// The weights, the row of `replay --format` as JSON, and how the log was read.
 #[pyfunction]
 pub(crate) fn attack_trace(
@@ -92,19 +106,25 @@ pub(crate) fn attack_trace(
 ) -> PyResult<(Vec<u8>, String, Vec<String>)> {
     let (SearchSettings { learned, seconds, threads }, attacks) =
         (settings.extract()?, settings.extract::<ReplaySettings>()?);
+    let ReadSettings { inputs_at, outputs_at, steps, table_out } = settings.extract()?;
+    let options = ReadOptions { inputs_at, outputs_at, steps };
     // A rule function stays on this thread.
     let calls_python = attacks.own_rule.is_some();
     let threads = if calls_python { Some(1) } else { threads };
     let question = Question { given: model_values(model)?, seconds, threads, front: Front::Python };
     let replay = attacks.replay(py)?;
     stepwise(py, &progress, calls_python, move |tell| {
-        let mut log = source.read(&question).map_err(failed)?;
+        let mut log = source.read(&question, &options).map_err(failed)?;
         if let Some(learned) = learned {
             log = log.told(&learned).map_err(failed)?;
         }
-        let (best, reading) =
-            recover_weights(&replay, &log, &question, &mut |stage| tell(stage.share))
-                .map_err(failed)?;
+        let result = recover_weights(&replay, &log, &question, &mut |stage| tell(stage.share));
+        if let Some(path) = table_out {
+            let reading = result.as_ref().map_or(0, |&(.., reading)| reading);
+            let written = File::create(&path).and_then(|file| log.write_table(reading, file));
+            written.map_err(|error| failed(file_error("write", &path, &error)))?;
+        }
+        let (best, reading, _) = result.map_err(failed)?;
         Ok((from_signed(best.machine.weights()), to_json(&[best.fields()]), reading))
     })
 }

@@ -24,7 +24,7 @@ mod verdict;
 mod vote;
 mod wording;
 
-pub use log::{Log, MAX_TRACE_BYTES, TRACE_TOO_LONG};
+pub use log::{Log, MAX_TRACE_BYTES, ReadOptions, TRACE_TOO_LONG};
 pub use recovery::{Question, Recovery, recover_weights};
 pub use replay::{Replay, Stage};
 pub use trace::Trace;

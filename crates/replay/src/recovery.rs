@@ -80,7 +80,7 @@ impl Replay {
             ModelValues::of(params).iter().filter(|&(_, value)| value != Value::Absent).collect();
         let question = Question { given, seconds: None, threads: None, front: Front::Command };
         let found = recover_weights(self, &trace.log, &question, &mut |_| {});
-        found.map(|(recovery, _)| recovery).map_err(|error| error.spelt_for(Front::Command))
+        found.map(|(recovery, ..)| recovery).map_err(|error| error.spelt_for(Front::Command))
     }
 }
 
@@ -152,13 +152,14 @@ impl Recovery {
     }
 }
 
-/// Finds a log's model and its weights. They come with notes on how the log was read.
+/// Finds a log's model and its weights. They come with notes on how the log was read, and that
+/// reading's number for [`Log::write_table`].
 pub fn recover_weights(
     replay: &Replay,
     log: &Log,
     question: &Question,
     watch: &mut dyn FnMut(Stage<'_>),
-) -> Result<(Recovery, Vec<String>), StudyError> {
+) -> Result<(Recovery, Vec<String>, usize), StudyError> {
     let Question { given, seconds, threads, front } = question;
     seconds.map_or(Ok(()), check_seconds)?;
     let space = Space::new(log.readings(), Given::new(given)?, replay.has_own_rule())?;
@@ -188,5 +189,5 @@ pub fn recover_weights(
     if !matches!(doubt, Some(Doubt::Relapse(..))) && verdict.steps.last_gap().is_none() {
         notes.extend(verdict.fit.relapse().map(relapsed));
     }
-    Ok((recovery, notes))
+    Ok((recovery, notes, verdict.steps.reading.number))
 }

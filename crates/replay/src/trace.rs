@@ -4,8 +4,11 @@ use std::{fmt, io::Read};
 
 use neurokey_core::Params;
 
-use crate::{given::wrong_size, log::Log};
-use neurokey_lab::error::StudyError;
+use crate::{
+    given::wrong_size,
+    log::{Log, ReadOptions},
+};
+use neurokey_lab::{error::StudyError, front::Front};
 
 /// The public record of an exchange without feedback: each step's inputs, and both outputs.
 ///
@@ -27,14 +30,12 @@ impl Trace {
     /// `replay` reads. Unlike that, it takes the columns in the likeliest way alone.
     pub fn read(file: impl Read, k: usize, n: usize) -> Result<Self, StudyError> {
         Params::new(k, n, 1)?;
-        let log = Log::read(file, Some(k * n))?;
-        let (readings, mut trace) = (log.readings(), Self::new(k, n)?);
+        // A caller has no flags to be told of, as the page has none.
+        let log = Log::read(file, Some(k * n), &ReadOptions::default(), Front::Page)?;
+        let readings = log.readings();
         let reading = readings.iter().find(|reading| reading.input_count() == k * n);
         let reading = reading.ok_or_else(|| wrong_size(&readings[0], [Some(k), Some(n)]))?;
-        for (step, &outputs) in reading.outputs.iter().enumerate() {
-            trace.log.push(&reading.inputs(step), outputs)?;
-        }
-        Ok(trace)
+        Ok(Self { k, n, log: Log::of(reading, reading.outputs.iter().copied(), false)? })
     }
 
     /// The number of steps.

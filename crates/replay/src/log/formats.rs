@@ -1,33 +1,32 @@
-//! Telling a log's format from its first bytes, and holding it to the limits.
+//! Telling a log's format from its first bytes.
 
 use std::io::{self, BufReader, Cursor, Read};
 
 use flate2::read::MultiGzDecoder;
+use neurokey_lab::{
+    error::StudyError,
+    table::lines::{Unreadable, decoded},
+};
 
 use super::{
-    json, numpy,
-    table::{MAX_VALUES, Table, refusal},
+    limits::{MAX_TRACE_BYTES, TRACE_TOO_LONG, refusal},
+    notation::Notation,
+    numpy,
+    stream::Stream,
     text,
 };
-use neurokey_lab::{error::StudyError, table::lines::decoded};
 
-/// The longest trace file, before and after unpacking.
-pub const MAX_TRACE_BYTES: u64 = MAX_VALUES as u64;
-/// What to say of a longer one.
-pub const TRACE_TOO_LONG: &str = if cfg!(target_arch = "wasm32") {
-    "it is past the page's limit of 128 MiB; use the command neurokey replay, which takes 1 GiB"
-} else {
-    "it is past the limit of 1 GiB; write the numbers without decimals, or record a smaller machine"
-};
-/// The longest row of text, besides what a known K and N need.
-const LONGEST_ROW: usize = 1 << 22;
 const GZIP: &[u8] = b"\x1f\x8b";
+const ZIP: &[u8] = b"PK\x03\x04";
+/// It holds the header and the first row of a table with 100,000 columns.
+const OPENING_BYTES: usize = 1 << 21;
+/// Those of PNG, JPEG, GIF, PDF and HDF5 may be followed by much text.
+const BINARY_MARKS: [&[u8]; 5] = [b"\x89PNG", b"\xff\xd8\xff", b"GIF8", b"%PDF-", b"\x89HDF"];
 
-/// `inputs` is K · N if that is known, and otherwise 0.
-pub(super) fn read(file: impl Read, inputs: usize) -> Result<Table, StudyError> {
+pub(super) fn read(file: impl Read) -> Result<Stream, StudyError> {
     let mut file = file.take(MAX_TRACE_BYTES + 1);
-    let table = read_any(&mut file, LONGEST_ROW + 64 * inputs, true);
-    if file.limit() == 0 { Err(refusal(TRACE_TOO_LONG)) } else { table }
+    let stream = read_any(&mut file, true);
+    if file.limit() == 0 { Err(refusal(TRACE_TOO_LONG)) } else { stream }
 }
 
 fn failed(error: io::Error) -> StudyError {
@@ -39,59 +38,48 @@ fn first_bytes(file: &mut dyn Read, count: usize) -> Result<Vec<u8>, StudyError>
     file.take(count as u64).read_to_end(&mut start).map(|_| start).map_err(failed)
 }
 
-fn read_any(file: &mut dyn Read, longest: usize, may_be_packed: bool) -> Result<Table, StudyError> {
+fn read_any(file: &mut dyn Read, may_be_packed: bool) -> Result<Stream, StudyError> {
     let mut start = first_bytes(file, 8)?;
     if start.starts_with(numpy::MAGIC) {
-        return numpy::read_array(Cursor::new(start).chain(file), &mut { MAX_VALUES });
-    } else if !start.starts_with(GZIP) && !start.starts_with(b"PK\x03\x04") {
-        return read_text(Cursor::new(start).chain(file), longest);
+        return numpy::read_arrays(Cursor::new(start).chain(file));
+    } else if !start.starts_with(GZIP) && !start.starts_with(ZIP) {
+        return read_text(Cursor::new(start).chain(file));
     } else if !may_be_packed {
         return Err(refusal("it is packed twice; unpack it first"));
     }
     file.read_to_end(&mut start).map_err(failed)?;
-    if !start.starts_with(GZIP) {
+    if start.starts_with(ZIP) {
         return numpy::read_archive(&start);
     }
     // Counting first takes no memory, and a small part of the time.
     let mut unpacked = MultiGzDecoder::new(&start[..]).take(MAX_TRACE_BYTES + 1);
     match io::copy(&mut BufReader::with_capacity(1 << 18, &mut unpacked), &mut io::sink()) {
-        Ok(..=MAX_TRACE_BYTES) => read_any(&mut MultiGzDecoder::new(&start[..]), longest, false),
+        Ok(..=MAX_TRACE_BYTES) => read_any(&mut MultiGzDecoder::new(&start[..]), false),
         Ok(_) => Err(refusal(format!("unpacked, {TRACE_TOO_LONG}"))),
         Err(error) => Err(refusal(format!("it is cut short or damaged ({error}); pack it again"))),
     }
 }
 
-fn read_text(file: impl Read, longest: usize) -> Result<Table, StudyError> {
-    let mut text = decoded(file).map_err(|cause| text::unreadable(0, cause))?;
-    let start = first_bytes(&mut text, longest)?;
-    let mark = if start.starts_with("\u{feff}".as_bytes()) { 3 } else { 0 };
-    let form = json::form_of(&start[mark..], start.len() < longest);
-    let whole = start[mark..].chain(text);
-    match form {
-        Some(form) => {
-            json::read(BufReader::new(ShortValues { file: whole, since_comma: 0, longest }), form)
-        }
-        None => text::read(whole, longest),
+fn read_text(file: impl Read) -> Result<Stream, StudyError> {
+    let mut rest = decoded(file).map_err(|cause| match cause {
+        Unreadable::Format(_) => refusal(format!("it {cause}")),
+        _ => refusal(cause.to_string()),
+    })?;
+    let start = first_bytes(&mut rest, OPENING_BYTES)?;
+    if is_binary(&start) {
+        return Err(refusal(
+            "it is a binary file, such as a picture or a pickle; give a log as text, .npy or .npz",
+        ));
     }
+    let opening = String::from_utf8_lossy(&start).into_owned();
+    let mut stream = text::read(Cursor::new(start).chain(rest), &Notation::of(&opening))?;
+    stream.opening = opening;
+    Ok(stream)
 }
 
-/// Fails where a value goes on for too long, since the JSON reader would hold all of it.
-struct ShortValues<R> {
-    file: R,
-    since_comma: usize,
-    longest: usize,
-}
-
-impl<R: Read> Read for ShortValues<R> {
-    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        let length = self.file.read(buffer)?;
-        self.since_comma = memchr::memrchr(b',', &buffer[..length])
-            .map_or(self.since_comma + length, |at| length - at);
-        if self.since_comma > self.longest {
-            return Err(io::Error::other(
-                "a value is far too long for a trace; give the file with the steps",
-            ));
-        }
-        Ok(length)
-    }
+fn is_binary(start: &[u8]) -> bool {
+    let start = &start[..start.len().min(4096)];
+    // One in eleven random bytes is such a code. A terminal's codes are from 7 to 13, and 27.
+    let codes = start.iter().filter(|byte| matches!(byte, ..7 | 14..26 | 28..32)).count();
+    25 * codes > start.len() || BINARY_MARKS.iter().any(|mark| start.starts_with(mark))
 }

@@ -1,48 +1,90 @@
-//! The columns of a table by their names.
+//! The names that a header gives to a table's columns.
 
-use super::layout::Layout;
+use super::{
+    notation::Notation,
+    table::{Field, Origin, Table},
+    text,
+};
 
-/// A name without its case, digits and marks.
-fn stem(name: &str) -> String {
-    name.to_lowercase().replace('τ', "tau").chars().filter(|c| c.is_alphabetic()).collect()
-}
+/// How far above the first step the header may stand.
+const MOST_LINES_ABOVE: usize = 8;
 
-/// Whether it names the output of a partner, and not that of an attacker or of a hidden unit.
-fn is_output(stem: &str) -> bool {
-    let owners = ["", "s", "a", "b", "c", "alice", "bob"];
-    let owned = |word: &str| {
-        [stem.strip_prefix(word), stem.strip_suffix(word)]
-            .into_iter()
-            .flatten()
-            .any(|owner| owners.contains(&owner))
-    };
-    ["tau", "output", "out", "y"].into_iter().any(owned)
-        || ["ta", "tb", "oa", "ob", "alice", "bob"].contains(&stem)
-}
-
-fn is_input(stem: &str) -> bool {
-    ["x", "xs", "input", "inputs", "in", "vector"].contains(&stem)
-}
-
-/// The layout that the names of the `usable` columns state, if they name the outputs.
-pub(super) fn named_layout(names: &[String], usable: &[usize]) -> Option<Layout> {
-    let stems: Vec<_> = usable
-        .iter()
-        .map(|&column| Some((column, stem(names.get(column)?))))
-        .collect::<Option<_>>()?;
-    let those = |fits: &dyn Fn(&str) -> bool| -> Vec<_> {
-        stems.iter().filter(|(_, stem)| fits(stem)).map(|&(column, _)| column).collect()
-    };
-    let (mut outputs, mut inputs) = (those(&is_output), those(&is_input));
-    if inputs.is_empty() {
-        // Unknown names are of inputs if most columns share them.
-        inputs = those(&|stem| stem == stems[stems.len() / 2].1 && !is_output(stem));
-        (2 * inputs.len() > usable.len()).then_some(())?;
-    }
-    outputs.sort_by_key(|&column| {
-        ['b', 'c'].iter().position(|&party| stem(&names[column]).ends_with(party))
+/// Names the columns, if a line of `opening` has a cell for each of those in the first step.
+pub(super) fn name_columns(table: &mut Table, opening: &str) {
+    let Some(&first) = table.lines.first().filter(|&&line| line > 1) else { return };
+    let mut lines = opening.split_inclusive(['\n', '\r']).scan((0, ""), |(end, last), line| {
+        let is_second_of_crlf = line == "\n" && last.ends_with('\r');
+        (*end, *last) = (*end + line.len(), line);
+        Some((!is_second_of_crlf).then_some(*end - line.len()))
     });
-    // One that is called "y" or "out" may have a partner of a name that is not known here.
-    let is_whole = outputs.len() > 1 || inputs.len() + outputs.len() == usable.len();
-    ((1..=4).contains(&outputs.len()) && is_whole).then(|| Layout::new(inputs, outputs, 1.0))
+    let starts: Vec<_> = lines.by_ref().flatten().take(first as usize).collect();
+    let Some((&row, above)) = starts.split_last().filter(|_| starts.len() == first as usize) else {
+        return;
+    };
+    let words = table.fields.iter().filter(|field| field.origin == Origin::Word);
+    let width = table.width - words.clone().count();
+    for separator in [';', '\t', '|', ',', ' '] {
+        let values = cells(&opening[row..], separator);
+        let names = above.iter().rev().take(MOST_LINES_ABOVE).find_map(|&start| {
+            let line = opening[start..].trim_start_matches(['\u{feff}', '#', '%', ' ']);
+            let mut names = cells(line, separator);
+            // pandas and R give their index no name.
+            if names.len() + 1 == values.len() {
+                names.insert(0, "index");
+            }
+            let is_header = names.iter().any(|name| name.contains(char::is_alphabetic))
+                && !names.iter().any(|name| name.contains(['=', ':']));
+            (is_header && names.len() == values.len() && names.len() > 2).then_some(names)
+        });
+        if let Some(fields) = names.and_then(|names| fields(&names, &values, width)) {
+            table.header = fields.into_iter().chain(words.cloned()).collect();
+            return;
+        }
+    }
+}
+
+/// The cells of the first row of `text`, without empty ones at its ends. Quotes and brackets hold a
+/// cell together.
+fn cells(text: &str, separator: char) -> Vec<&str> {
+    let (mut is_quoted, mut depth, mut is_over) = (false, 0usize, false);
+    let pieces = text.split_inclusive(|c| {
+        is_quoted ^= c == '"';
+        depth = (depth + usize::from("[(".contains(c))).saturating_sub("])".contains(c).into());
+        !is_quoted && depth == 0 && [separator, '\n', '\r'].contains(&c)
+    });
+    let row =
+        pieces.take_while(|piece| !std::mem::replace(&mut is_over, piece.ends_with(['\n', '\r'])));
+    let trimmed = row.map(|cell| cell.trim_matches([separator, ' ', '"', '\'', '\n', '\r']));
+    let mut cells: Vec<_> = trimmed.skip_while(|cell| cell.is_empty()).collect();
+    cells.retain(|cell| separator != ' ' || !cell.is_empty());
+    while cells.pop_if(|cell| cell.is_empty()).is_some() {}
+    cells
+}
+
+/// A field for each cell that has values, if those are `width` in all.
+fn fields(names: &[&str], cells: &[&str], width: usize) -> Option<Vec<Field>> {
+    let mut counts = vec![1; cells.len()];
+    if cells.len() != width {
+        let notation = Notation::default();
+        let count = |cell: &&str| {
+            text::read(cell.as_bytes(), &notation).map_or(0, |read| read.values.len())
+        };
+        counts = cells.iter().map(count).collect();
+        // A word between numbers keeps its place as a value.
+        let inner = counts.iter().position(|&count| count > 0)?
+            ..counts.iter().rposition(|&count| count > 0)?;
+        counts[inner].iter_mut().for_each(|count| *count = 1.max(*count));
+        // A string of bits has whatever is left.
+        let longest = (0..cells.len()).max_by_key(|&at| (cells[at].len(), counts[at]))?;
+        let left = width.checked_sub(counts.iter().sum())?;
+        (left == 0 || left + 1 == cells[longest].len()).then_some(())?;
+        counts[longest] += left;
+    }
+    let mut named = Table::default();
+    for (name, count) in names.iter().zip(counts).filter(|&(_, count)| count > 0) {
+        // Only the last word of a label is its stem, but all of a column's name is.
+        let name: String = name.chars().take(60).map(|c| if c == ' ' { '_' } else { c }).collect();
+        named.add_field(count, &name, Origin::Other);
+    }
+    Some(named.fields)
 }

@@ -1,64 +1,136 @@
 //! One way to take a table's columns.
 
-/// Which columns are the inputs, and which the outputs.
-#[derive(Clone, Debug, PartialEq)]
-pub(crate) struct Layout {
-    pub(super) inputs: Vec<usize>,
+use std::ops::Range;
+
+use super::{
+    limits::quoted,
+    table::{Origin, Table, as_ranges},
+    values::OTHER,
+};
+
+/// A column that has an output or a flag.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) struct Source {
+    pub(super) column: usize,
+    /// How many rows below its step's inputs a value stands.
+    pub(super) lag: isize,
+    /// Whether it has 0 for −1.
+    pub(super) is_coded: bool,
+}
+
+impl Source {
+    /// −1, 0 or 1; `None` if the value is damaged, or its row is not in the table.
+    pub(super) fn at(self, table: &Table, row: usize) -> Option<i8> {
+        let row = row.checked_add_signed(self.lag).filter(|&row| row < table.rows())?;
+        let value = Some(table.row(row)[self.column]).filter(|value| (-1..=1).contains(value))?;
+        Some(if self.is_coded && value == 0 { -1 } else { value })
+    }
+
+    fn timing(self) -> &'static str {
+        ["", " of the next step", " of the step before"][self.lag.rem_euclid(3) as usize]
+    }
+}
+
+#[derive(Clone, PartialEq)]
+pub(super) struct Layout {
+    pub(super) inputs: Vec<Range<usize>>,
+    pub(super) shape: Option<[usize; 2]>,
+    pub(super) is_shifted: bool,
     /// A's first. A learns where all are equal, so a single one stands for a log of those steps alone.
-    pub(super) outputs: Vec<usize>,
-    /// Where the last exchange begins.
-    pub(super) first_row: usize,
-    /// Whether the inputs hold 0 for −1.
-    pub(super) has_bits: bool,
-    /// How likely it is before any attack.
-    pub(crate) prior: f64,
+    pub(super) outputs: Vec<Source>,
+    /// Or else A learns where this has this value.
+    pub(super) flag: Option<(Source, i8)>,
 }
 
 impl Layout {
-    pub(super) fn new(inputs: Vec<usize>, outputs: Vec<usize>, prior: f64) -> Self {
-        Self { inputs, outputs, first_row: 0, has_bits: false, prior }
+    /// That of a table with two outputs and then the inputs.
+    pub(super) fn plain(inputs: usize) -> Self {
+        let outputs = [0, 1].map(|column| Source { column, lag: 0, is_coded: false }).into();
+        let inputs = std::iter::once(2..inputs + 2).collect();
+        Self { inputs, shape: None, is_shifted: false, outputs, flag: None }
     }
 
     /// K · N.
-    pub(crate) fn input_count(&self) -> usize {
-        self.inputs.len()
+    pub(super) fn input_count(&self) -> usize {
+        self.inputs.iter().map(Range::len).sum()
     }
 
-    /// What it takes each of `width` columns for.
-    pub(super) fn describe(&self, width: usize) -> String {
-        let mut is_used = vec![false; width];
-        self.inputs.iter().chain(&self.outputs).for_each(|&column| is_used[column] = true);
-        let unused: Vec<_> = (0..width).filter(|&column| !is_used[column]).collect();
-        let outputs = match self.outputs.len() {
-            1 => "the one output, taken to be that of the agreeing steps,",
-            2 => "the outputs",
-            _ => "the outputs, which must all agree,",
+    pub(super) fn inputs_at<'a>(
+        &'a self,
+        table: &'a Table,
+        row: usize,
+    ) -> impl Iterator<Item = &'a [i8]> {
+        self.inputs.iter().map(move |range| &table.row(row)[range.clone()])
+    }
+
+    /// The column of the row's first input that no machine can have.
+    pub(super) fn bad_input(&self, table: &Table, row: usize) -> Option<usize> {
+        let range = self.inputs.iter().find(|range| table.has_other(row, range))?;
+        range.clone().find(|&column| table.row(row)[column] == OTHER)
+    }
+
+    /// A's output, and one that is equal to it just where A learns. The error is a damaged column.
+    pub(super) fn outputs_at(&self, table: &Table, row: usize) -> Result<[i8; 2], usize> {
+        let own = self.outputs[0].at(table, row).ok_or(self.outputs[0].column)?;
+        // The reply to the last step is not logged, and partners stop when they agree.
+        let value = |source: Source, agreeing| {
+            let is_unanswered = source.lag > 0 && row + 1 == table.rows();
+            source.at(table, row).or(is_unanswered.then_some(agreeing)).ok_or(source.column)
         };
+        let mut other = own;
+        for &source in self.outputs[1..].iter().rev() {
+            other = Some(value(source, own)?).filter(|&output| output != own).unwrap_or(other);
+        }
+        match self.flag {
+            Some((flag, yes)) if value(flag, yes)? != yes => Ok([own, opposite(own)]),
+            _ => Ok([own, other]),
+        }
+    }
+
+    /// What it takes each column for.
+    pub(super) fn describe(&self, table: &Table) -> String {
+        let outputs = as_ranges(self.outputs.iter().map(|source| source.column));
+        let timing = self.outputs.last().map_or("", |last| last.timing());
+        let from = table.describe(&outputs) + timing;
+        let outputs = match (self.outputs.len(), self.flag) {
+            (_, Some((flag, yes))) => {
+                let sign = match (table.field(flag.column).origin, yes) {
+                    (Origin::Word, 1) => format!("the word {}", quoted(table.name(flag.column))),
+                    (Origin::Word, _) => format!("the lack of {}", quoted(table.name(flag.column))),
+                    _ => {
+                        let shown = if flag.is_coded { yes.max(0) } else { yes };
+                        format!("{shown} in {}", table.describe(&as_ranges([flag.column])))
+                    }
+                };
+                format!("A's output from {from}, agreement from {sign}{}", flag.timing())
+            }
+            (1, _) => {
+                format!("the one output, taken to be that of the agreeing steps, from {from}")
+            }
+            (2, _) => format!("the outputs from {from}"),
+            _ => format!("the outputs, which must all agree, from {from}"),
+        };
+        let unused = self.unused(table);
         let rest = if unused.is_empty() {
             String::new()
         } else {
-            format!(", nothing from {}", listed(&unused))
+            format!(", nothing from {}", table.describe(&unused))
         };
-        format!(
-            "{outputs} from {}{rest}, and the inputs from {}",
-            listed(&self.outputs),
-            listed(&self.inputs)
-        )
+        format!("{outputs}{rest}, and the inputs from {}", table.describe(&self.inputs))
+    }
+
+    fn unused(&self, table: &Table) -> Vec<Range<usize>> {
+        let mut is_used = vec![false; table.width];
+        self.inputs.iter().for_each(|range| is_used[range.clone()].fill(true));
+        let sources = self.outputs.iter().chain(self.flag.as_ref().map(|(flag, _)| flag));
+        sources.for_each(|source| is_used[source.column] = true);
+        let is_unused =
+            |&column: &usize| !is_used[column] && table.field(column).origin != Origin::Word;
+        as_ranges((0..table.width).filter(is_unused))
     }
 }
 
-/// Such as "columns 1, 4 to 9".
-fn listed(columns: &[usize]) -> String {
-    let run = |run: &[usize]| match *run {
-        [only] => format!("{}", only + 1),
-        [first, last] => format!("{} and {}", first + 1, last + 1),
-        _ => format!("{} to {}", run[0] + 1, run[run.len() - 1] + 1),
-    };
-    let runs: Vec<_> = columns.chunk_by(|a, b| a + 1 == *b).map(run).collect();
-    let more = if runs.len() > 6 { " and others" } else { "" };
-    format!(
-        "column{} {}{more}",
-        if columns.len() == 1 { "" } else { "s" },
-        runs[..runs.len().min(6)].join(", ")
-    )
+/// An output that disagrees with this one.
+pub(super) fn opposite(output: i8) -> i8 {
+    if output == 1 { -1 } else { 1 }
 }

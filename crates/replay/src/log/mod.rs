@@ -1,15 +1,38 @@
-//! An exchange as any program logs it: its numbers, and the ways to read them.
+//! An exchange as any program logs it, and the ways to read it.
+//!
+//! Text and NumPy's [`formats`] become a [`stream`] of labelled runs of numbers. Its [`series`] are
+//! put into a [`table`] with a row for each step, as [`steps`] or as whole-run [`arrays`]. There the
+//! [`inputs`] and [`outputs`] are found, and the [`exchange`] is followed through any damage.
 
-mod columns;
+mod arrays;
+mod counter;
+mod exchange;
 mod formats;
 mod header;
-mod json;
+mod inputs;
 mod layout;
+mod limits;
+mod names;
+mod notation;
 mod numpy;
+mod options;
+mod outputs;
+mod reader;
 mod readings;
+mod regroup;
+mod series;
+mod signs;
+mod steps;
+mod stream;
 mod table;
+mod template;
 mod text;
+mod tokens;
+mod values;
 
-pub use formats::{MAX_TRACE_BYTES, TRACE_TOO_LONG};
+#[allow(unused_imports)]
+pub(crate) use exchange::Gap;
+pub use limits::{MAX_TRACE_BYTES, TRACE_TOO_LONG};
+pub use options::ReadOptions;
 pub use readings::Log;
 pub(crate) use readings::{Gap, Reading};

@@ -1,116 +1,195 @@
-//! A log as NumPy saves it: one array in an `.npy` file, or several in an `.npz`.
+//! A log as NumPy saves it: arrays in a row in an `.npy` file, or by name in an `.npz`.
 
-use std::io::{self, BufReader, Cursor, Read};
+use std::io::{BufRead, BufReader, Cursor, Read};
 
-use npyz::{NpyFile, Order};
+use neurokey_lab::error::StudyError;
+use npyz::{DType, Endianness, NpyHeader, Order, TypeChar};
 use zip::ZipArchive;
 
-use super::table::{Cell, MAX_VALUES, MAX_WIDTH, Table, quoted, refusal, too_many_values};
-use neurokey_lab::error::StudyError;
+use super::{
+    limits::{MAX_VALUES, quoted, refusal, too_many_values},
+    stream::{Form, Stream},
+    values::Values,
+};
 
 pub(super) const MAGIC: &[u8] = b"\x93NUMPY";
 /// NumPy's header for an array of numbers has about 100 bytes, and two brackets.
 const LONGEST_HEADER: usize = 4096;
 const MOST_BRACKETS: usize = 8;
-const MOST_ARRAYS: usize = 64;
+const MOST_MEMBERS: usize = 4096;
 
 fn damaged(error: impl std::fmt::Display) -> StudyError {
     let cause = error.to_string();
     refusal(format!("its array is cut short or damaged ({}); save it again", quoted(&cause)))
 }
 
-/// Reads an array whose first axis is the steps. It takes its size from `room`, before it is read.
-pub(super) fn read_array(mut file: impl Read, room: &mut usize) -> Result<Table, StudyError> {
-    let no_numbers = || refusal("its array holds no plain numbers; save one of integers or floats");
-    let mut start = Vec::new();
-    file.by_ref().take(LONGEST_HEADER as u64).read_to_end(&mut start).map_err(damaged)?;
-    // The header's parser takes time and stack that grow with its nesting.
-    let header = match start[..] {
-        [_, _, _, _, _, _, 1, _, a, b, ref rest @ ..]
-        | [_, _, _, _, _, _, 2 | 3, _, a, b, 0, 0, ref rest @ ..] => {
-            rest.get(..u16::from_le_bytes([a, b]).into())
+fn no_numbers() -> StudyError {
+    refusal("its array holds no plain numbers; save one of integers or floats")
+}
+
+pub(super) fn read_arrays(file: impl Read) -> Result<Stream, StudyError> {
+    let (mut file, mut stream) = (BufReader::new(file), Stream::default());
+    // A program that saves at each step repeats its headers, which are slow to parse.
+    let mut known: Vec<(Vec<u8>, Array)> = Vec::new();
+    let mut count = 0;
+    while !file.fill_buf().map_err(damaged)?.is_empty() {
+        let header = header_bytes(&mut file)?;
+        if known.iter().all(|(bytes, _)| *bytes != header) {
+            known.truncate(7);
+            known.insert(0, (header.clone(), Array::parse(&header)?));
         }
-        _ => None,
-    };
-    let header = header.ok_or_else(|| damaged("no header"))?;
-    if header.iter().filter(|byte| b"([{".contains(byte)).count() > MOST_BRACKETS {
-        return Err(no_numbers());
+        count += 1;
+        for (_, array) in known.iter().filter(|(bytes, _)| *bytes == header) {
+            array.read(&mut file, &format!("array{}", count.min(MOST_MEMBERS)), &mut stream)?;
+        }
     }
-    // Nor may the product of its sizes overflow there.
-    let sizes = header.split(|byte| !byte.is_ascii_digit()).filter(|digits| !digits.is_empty());
-    let size = |digits: &[u8]| {
-        digits.iter().fold(0.0, |size, digit| 10.0 * size + f64::from(digit - b'0'))
-    };
-    if sizes.map(|digits| size(digits).max(1.0)).product::<f64>() > 1e15 {
-        return Err(too_many_values());
-    }
-    let array = NpyFile::new(BufReader::new(Cursor::new(start).chain(file))).map_err(damaged)?;
-    let at_most = |size: u64| usize::try_from(size).unwrap_or(usize::MAX);
-    *room = room.checked_sub(at_most(array.len())).ok_or_else(too_many_values)?;
-    let shape: Vec<_> = array.shape().iter().copied().map(at_most).collect();
-    let (Some((&rows, step)), order) = (shape.split_first(), array.order()) else {
-        return Ok(Table::default());
-    };
-    let width = step.iter().copied().fold(1, usize::saturating_mul);
-    if width > MAX_WIDTH {
-        return Err(refusal(format!(
-            "a step is past the limit of {MAX_WIDTH} values; make the steps the first axis"
-        )));
-    }
-    let (mut values, mut table) = (numbers(array).ok_or_else(no_numbers)?, Table::default());
-    if order == Order::Fortran && !step.is_empty() {
-        let all = values
-            .map(|value| value.map(|value| value as f32))
-            .collect::<io::Result<Vec<f32>>>()
-            .map_err(damaged)?;
-        let place = move |at: usize| -> usize {
-            let digits = step.iter().rev().fold((at % width, 0), |(rest, place), size| {
-                (rest / size, place * size + rest % size)
-            });
-            digits.1 * rows + at / width
-        };
-        values = Box::new((0..all.len()).map(move |at| Ok(f64::from(all[place(at)]))));
-    }
-    for row in 1..=if width == 0 { 0 } else { rows } {
-        let cells = values.by_ref().take(width).collect::<io::Result<Vec<_>>>().map_err(damaged)?;
-        table.push(("step", row), cells.into_iter().map(Cell::Number))?;
-    }
-    Ok(table)
+    Ok(stream)
 }
 
-type Numbers<'a> = Box<dyn Iterator<Item = io::Result<f64>> + 'a>;
-
-fn numbers<'a>(mut array: NpyFile<impl Read + 'a>) -> Option<Numbers<'a>> {
-    macro_rules! try_types {
-        ($($kind:ty),*) => {$(
-            array = match array.try_data::<$kind>() {
-                Ok(values) => return Some(Box::new(values.map(|value| Ok(value? as f64)))),
-                Err(array) => array,
-            };
-        )*};
-    }
-    try_types!(i64, f64, i32, f32, i16, i8, u64, u32, u16, u8);
-    Some(Box::new(array.try_data::<bool>().ok()?.map(|value| Ok(value?.into()))))
-}
-
-pub(super) fn read_archive(bytes: &[u8]) -> Result<Table, StudyError> {
+pub(super) fn read_archive(bytes: &[u8]) -> Result<Stream, StudyError> {
     let other = || refusal("it is a workbook or an archive; save the sheet as CSV, or unpack it");
     let mut archive = ZipArchive::new(Cursor::new(bytes)).map_err(|_| other())?;
-    let (mut arrays, mut room) = (Vec::new(), MAX_VALUES);
-    if archive.len() > MOST_ARRAYS {
+    if archive.len() > MOST_MEMBERS {
         return Err(refusal(format!(
-            "it has more than {MOST_ARRAYS} parts; save all steps in one array"
+            "it has more than {MOST_MEMBERS} parts; save all steps in one array"
         )));
     }
+    let (mut stream, mut has_arrays) = (Stream::default(), false);
     for index in 0..archive.len() {
-        let part = archive.by_index(index).map_err(damaged)?;
-        let name = String::from_utf8_lossy(part.name_raw())
-            .strip_suffix(".npy")
-            .ok_or_else(other)?
-            .to_owned();
-        let array = read_array(part, &mut room)
-            .map_err(|error| refusal(format!("{}: {error}", quoted(&name))))?;
-        arrays.extend((array.rows() > 0).then_some((name, array)));
+        let member = archive.by_index(index).map_err(damaged)?;
+        let name = String::from_utf8_lossy(member.name_raw()).into_owned();
+        let Some(name) = name.strip_suffix(".npy") else { continue };
+        has_arrays = true;
+        let mut member = BufReader::new(member);
+        let label: String = name.chars().take(40).collect();
+        match header_bytes(&mut member).and_then(|header| Array::parse(&header)) {
+            Ok(array) => array
+                .read(&mut member, &label, &mut stream)
+                .map_err(|error| refusal(format!("{}: {error}", quoted(name))))?,
+            Err(error) if stream.notes.len() < 3 => {
+                stream.notes.push(format!("{} is left out: {error}", quoted(name)));
+            }
+            Err(_) => {}
+        }
     }
-    Table::join(arrays)
+    if has_arrays { Ok(stream) } else { Err(other()) }
+}
+
+fn header_bytes(file: &mut impl Read) -> Result<Vec<u8>, StudyError> {
+    let mut bytes = vec![0; 12];
+    file.read_exact(&mut bytes).map_err(damaged)?;
+    let end = match bytes[MAGIC.len()..] {
+        [1, _, a, b, _, _] => 10 + usize::from(u16::from_le_bytes([a, b])),
+        [2 | 3, _, a, b, 0, 0] => 12 + usize::from(u16::from_le_bytes([a, b])),
+        _ => 0,
+    };
+    if !(12..=LONGEST_HEADER).contains(&end) {
+        return Err(damaged("no header"));
+    }
+    bytes.resize(end, 0);
+    file.read_exact(&mut bytes[12..]).map_err(damaged)?;
+    Ok(bytes)
+}
+
+struct Array {
+    shape: Vec<usize>,
+    order: Order,
+    /// The bytes of one value.
+    size: usize,
+    is_big_endian: bool,
+    decode: fn(u64) -> f32,
+}
+
+impl Array {
+    fn parse(header: &[u8]) -> Result<Self, StudyError> {
+        // The header's parser takes time and stack that grow with its nesting.
+        if header[10..].iter().filter(|byte| b"([{".contains(byte)).count() > MOST_BRACKETS {
+            return Err(no_numbers());
+        }
+        // Nor may the product of its sizes overflow there.
+        let size = |digits: &[u8]| {
+            digits.iter().fold(0.0, |size, digit| 10.0 * size + f64::from(digit - b'0')).max(1.0)
+        };
+        if header[10..].split(|byte| !byte.is_ascii_digit()).map(size).product::<f64>() > 1e15 {
+            return Err(too_many_values());
+        }
+        let header = NpyHeader::from_reader(header).map_err(damaged)?;
+        let DType::Plain(kind) = header.dtype() else { return Err(no_numbers()) };
+        let decode: fn(u64) -> f32 = match (kind.type_char(), kind.size_field()) {
+            (TypeChar::Bool | TypeChar::Uint, 1..=8) => |bits| bits as f32,
+            (TypeChar::Int, 1) => |bits| (bits as i8).into(),
+            (TypeChar::Int, 2) => |bits| (bits as i16).into(),
+            (TypeChar::Int, 4) => |bits| bits as i32 as f32,
+            (TypeChar::Int, 8) => |bits| bits as i64 as f32,
+            (TypeChar::Float, 2) => |bits| half::f16::from_bits(bits as u16).to_f32(),
+            (TypeChar::Float, 4) => |bits| f32::from_bits(bits as u32),
+            (TypeChar::Float, 8) => |bits| f64::from_bits(bits) as f32,
+            _ => return Err(no_numbers()),
+        };
+        let at_most = |&size: &u64| usize::try_from(size).unwrap_or(usize::MAX);
+        Ok(Self {
+            shape: header.shape().iter().map(at_most).collect(),
+            order: header.order(),
+            size: kind.size_field() as usize,
+            is_big_endian: kind.endianness() == Endianness::Big,
+            decode,
+        })
+    }
+
+    /// Adds a run for each row along the last axis.
+    fn read(
+        &self,
+        file: &mut impl Read,
+        name: &str,
+        stream: &mut Stream,
+    ) -> Result<(), StudyError> {
+        let count = self.shape.iter().copied().fold(1, usize::saturating_mul);
+        if count > MAX_VALUES.saturating_sub(stream.values.size()) {
+            return Err(too_many_values());
+        } else if self.order == Order::C {
+            self.read_values(file, count, &mut stream.values)?;
+        } else {
+            let mut stored = Values::default();
+            self.read_values(file, count, &mut stored)?;
+            for at in 0..count {
+                let axes = self.shape.iter().rev();
+                let (_, place) = axes
+                    .fold((at, 0), |(rest, place), size| (rest / size, place * size + rest % size));
+                stream.values.push(stored.get(place));
+            }
+        }
+        let len = self.shape.iter().copied().rfind(|&size| size != 1).unwrap_or(1);
+        let mut form = Form { label: name.into(), len, lines_down: 1, ..Form::default() };
+        (form.starts_line, form.is_in_brackets) = (true, true);
+        for _ in 0..count.checked_div(len).unwrap_or(0) {
+            stream.add_run(&form)?;
+            form.is_continued = true;
+        }
+        Ok(())
+    }
+
+    fn read_values(
+        &self,
+        file: &mut impl Read,
+        mut count: usize,
+        values: &mut Values,
+    ) -> Result<(), StudyError> {
+        let mut buffer = vec![0; self.size * count.min(4096)];
+        while count > 0 {
+            let bytes = &mut buffer[..self.size * count.min(4096)];
+            file.read_exact(bytes).map_err(damaged)?;
+            count -= bytes.len() / self.size;
+            for value in bytes.chunks_mut(self.size) {
+                if !self.is_big_endian {
+                    value.reverse();
+                }
+                let bits = value.iter().fold(0, |bits, &byte| bits << 8 | u64::from(byte));
+                values.push((self.decode)(bits));
+            }
+            if values.size() > MAX_VALUES {
+                return Err(too_many_values());
+            }
+        }
+        Ok(())
+    }
 }

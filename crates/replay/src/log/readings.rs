@@ -1,56 +1,66 @@
-//! A log, and its steps under each layout that it may have.
+//! A log, and its steps under each way to read it.
 
-use std::io::Read;
+use std::io::{self, BufWriter, Read, Write};
+
+use neurokey_lab::{error::StudyError, front::Front};
 
 use super::{
-    columns::layouts,
-    formats,
-    layout::Layout,
-    table::{Table, refusal},
+    exchange::{Exchange, Gap},
+    layout::{Layout, opposite},
+    limits::{MAX_VALUES, too_many_values},
+    options::ReadOptions,
+    reader::{Reader, Way},
+    table::{Origin, Table},
 };
-use neurokey_lab::error::StudyError;
 
 /// Chance gives so many values without a negative one less than once in a million times.
 const TELLING_VALUES: usize = 20;
-/// A second exchange shows as so many agreements in a row, and then as many steps with half of them.
-const SEAM: usize = 30;
+/// So many gaps get a note of their own.
+const MOST_NOTED_GAPS: usize = 5;
 
 /// The numbers that a program has logged of an exchange.
 #[derive(Clone)]
 pub struct Log {
     table: Table,
-    layouts: Vec<Layout>,
+    ways: Vec<Way>,
     /// Whether the second output only stands for a user's word on when A learned.
     is_told: bool,
 }
 
 impl Log {
-    /// Reads a file of any form. `inputs` is K · N, if that is known.
-    pub fn read(file: impl Read, inputs: Option<usize>) -> Result<Self, StudyError> {
-        let mut table = formats::read(file, inputs.unwrap_or(0))?;
-        if table.rows() == 0 {
-            return Err(refusal(
-                "it has no steps, and is not a transcript; record a row of numbers for each step",
-            ));
-        }
-        let layouts = layouts(&table, inputs)?;
-        // It may have held an input or an output, whose loss no attack could name.
-        let empty = (0..table.width).find(|&column| table.is_empty(column));
-        table.notes.extend(empty.map(|column| {
-            format!("column {} is empty; if it held an input or an output, restore it", column + 1)
-        }));
-        if layouts.is_empty() {
-            let hint = [&["no column near either end can be an output, of -1, 0 or 1, beside inputs; log both outputs with the inputs of each step".into()], &table.notes[..]];
-            return Err(refusal(hint.concat().join("; ")));
-        }
-        Ok(Self { table, layouts, is_told: false })
+    /// Reads a file of any form. `input_count` is K · N, if that is known.
+    pub fn read(
+        file: impl Read,
+        input_count: Option<usize>,
+        options: &ReadOptions,
+        front: Front,
+    ) -> Result<Self, StudyError> {
+        let (table, ways) = Reader { input_count, options, front }.read(file)?;
+        Ok(Self { table, ways, is_told: false })
     }
 
     /// A log without steps, of so many inputs each. With `is_told`, the second output of a step says
     /// only whether A learned, by being equal to the first.
     pub fn new(inputs: usize, is_told: bool) -> Self {
-        let layout = Layout::new((2..inputs + 2).collect(), vec![0, 1], 1.0);
-        Self { table: Table::of_width(inputs + 2), layouts: vec![layout], is_told }
+        let mut table = Table::default();
+        table.add_field(inputs + 2, "", Origin::Main);
+        let way = Way { layout: Layout::plain(inputs), exchange: Exchange::default(), odds: 0.0 };
+        Self { table, ways: vec![way], is_told }
+    }
+
+    /// The steps and gaps of one reading, as a log that can take further steps.
+    pub(crate) fn of(
+        reading: &Reading<'_>,
+        outputs: impl Iterator<Item = [i8; 2]>,
+        is_told: bool,
+    ) -> Result<Self, StudyError> {
+        let mut log = Self::new(reading.input_count(), is_told);
+        outputs
+            .enumerate()
+            .try_for_each(|(step, outputs)| log.push(&reading.inputs(step), outputs))?;
+        log.ways[0].exchange.gaps.clone_from(&reading.gaps);
+        log.ways[0].layout.shape = reading.shape;
+        Ok(log)
     }
 
     /// Adds a step to a log that [`new`](Self::new) made.
@@ -62,14 +72,19 @@ impl Log {
             refuse(format!("an output is {tau}, but must be -1, 0 or 1"))
         } else if inputs.contains(&i8::MIN) {
             refuse("an input is -128, but must lie from -127 to 127".into())
+        } else if self.table.values.len() + self.table.width > MAX_VALUES {
+            refuse(too_many_values().to_string())
         } else {
-            self.table.push_checked(&[&outputs, inputs]).or_else(|error| refuse(error.to_string()))
+            self.ways[0].exchange.push(self.table.rows());
+            self.table.values.push_bytes(&outputs);
+            self.table.values.push_bytes(inputs);
+            Ok(())
         }
     }
 
-    /// Its rows.
+    /// Those of its likeliest reading.
     pub fn steps(&self) -> usize {
-        self.table.rows()
+        self.ways[0].exchange.steps
     }
 
     /// The same file, where A learned at just the steps that `learned` marks.
@@ -81,85 +96,61 @@ impl Log {
                 self.steps()
             )));
         }
-        let reading = Reading::new(self, self.layouts[0].clone());
-        let mut log = Self::new(reading.layout.input_count(), true);
-        for (step, (&[tau, _], &learned)) in reading.outputs.iter().zip(learned).enumerate() {
-            log.push(
-                &reading.inputs(step),
-                [tau, if learned { tau } else { i8::from(tau != 1) * 2 - 1 }],
-            )?;
-        }
-        Ok(log)
+        let reading = Reading::new(self, &self.ways[0]);
+        let told = |(&[tau, _], &learned): (&[i8; 2], &bool)| {
+            [tau, if learned { tau } else { opposite(tau) }]
+        };
+        Self::of(&reading, reading.outputs.iter().zip(learned).map(told), true)
     }
 
     /// Each way to read it, likeliest first.
     pub(crate) fn readings(&self) -> Vec<Reading<'_>> {
-        let table = &self.table;
-        let counters = (0..table.width).filter(|&column| table.is_counter(column));
-        let restarts = counters.filter_map(|column| Some(table.course(column)?.restart));
-        let first_row =
-            restarts.fold(table.restart, usize::max).min(table.rows().saturating_sub(1));
         let mut readings = Vec::new();
-        for layout in &self.layouts {
-            let mut ways = vec![Reading::new(self, Layout { first_row, ..layout.clone() })];
-            let Reading { ref layout, ref outputs, range, .. } = ways[0].clone();
-            if let Some(seam) = seam(outputs).filter(|_| !self.is_told) {
-                let last = Layout {
-                    first_row: first_row + seam,
-                    prior: layout.prior / 2.0,
-                    ..layout.clone()
-                };
-                ways[0].seam = Some(last.first_row);
-                ways.push(Reading::new(self, last));
+        for way in &self.ways {
+            let reading = Reading::new(self, way);
+            if reading.range == [0, 1]
+                && reading.outputs.len() * reading.input_count() >= TELLING_VALUES
+            {
+                let mut coded = Reading { has_bits: true, ..reading.clone() };
+                coded.survey_inputs();
+                readings.push(coded);
             }
-            if range == [0, 1] && outputs.len() * layout.input_count() >= TELLING_VALUES {
-                let coded = |way: &Reading<'_>| {
-                    Reading::new(
-                        self,
-                        Layout {
-                            has_bits: true,
-                            prior: 4.0 * way.layout.prior,
-                            ..way.layout.clone()
-                        },
-                    )
-                };
-                readings.extend(ways.iter().map(coded));
-            }
-            readings.extend(ways);
+            readings.push(reading);
         }
+        readings.iter_mut().enumerate().for_each(|(number, reading)| reading.number = number);
         readings
+    }
+
+    /// Writes the steps as CSV, under the reading with this number. The likeliest has 0.
+    pub fn write_table(&self, reading: usize, file: impl Write) -> io::Result<()> {
+        let (reading, mut file) = (self.readings().swap_remove(reading), BufWriter::new(file));
+        write!(file, "tau_a,tau_b")?;
+        (1..=reading.input_count()).try_for_each(|input| write!(file, ",x{input}"))?;
+        for (step, [a, b]) in reading.outputs.iter().enumerate() {
+            write!(file, "\n{a},{b}")?;
+            reading.inputs(step).iter().try_for_each(|input| write!(file, ",{input}"))?;
+        }
+        writeln!(file)?;
+        file.flush()
+    }
+
+    /// The prior and the notes of each reading, for tests of the reader alone.
+    #[doc(hidden)]
+    pub fn described(&self) -> Vec<(f64, Vec<String>)> {
+        self.readings()
+            .iter()
+            .map(|reading| (reading.prior(), reading.describe("in some order")))
+            .collect()
     }
 }
 
-/// The last step at which partners that had long agreed begin to agree no more than strangers.
-fn seam(outputs: &[[i8; 2]]) -> Option<usize> {
-    let differing = |steps: &[[i8; 2]]| steps.iter().filter(|[a, b]| a != b).count();
-    let is_seam = |&at: &usize| {
-        let after = &outputs[at..at + SEAM];
-        after[0][0] != after[0][1]
-            && differing(&outputs[at - SEAM / 2..at]) == 0
-            && differing(&outputs[at - SEAM..at]) <= 1
-            && 5 * differing(after) >= 2 * SEAM
-    };
-    (SEAM..outputs.len().saturating_sub(SEAM)).rfind(is_seam)
-}
-
-/// A place at which steps are missing from a reading.
-#[derive(Clone, Debug)]
-pub(crate) struct Gap {
-    /// The first of the reading's steps after it, counted from 0. At the end, it is their number.
-    pub(crate) step: usize,
-    /// How many are missing, as far as the log shows.
-    pub(crate) missing: usize,
-    /// How it shows, such as "line 9 is garbled".
-    pub(crate) cause: String,
-}
-
-/// The steps of a log under one layout.
+/// The steps of a log, read in one way.
 #[derive(Clone)]
 pub(crate) struct Reading<'a> {
     log: &'a Log,
-    layout: Layout,
+    way: &'a Way,
+    /// Its place among the log's readings.
+    pub(crate) number: usize,
     /// A's, and one that is equal to it just where A learns.
     pub(crate) outputs: Vec<[i8; 2]>,
     /// The least and the greatest input.
@@ -171,20 +162,15 @@ pub(crate) struct Reading<'a> {
     pub(crate) gaps: Vec<Gap>,
     /// The rows and columns of a step's inputs, if the log shows them as a matrix.
     pub(crate) shape: Option<[usize; 2]>,
+    /// Whether the inputs hold 0 for −1.
+    has_bits: bool,
+    /// Whether the outputs of a log that was not read from a file do.
     has_coded_outputs: bool,
-    /// The row at which another exchange may begin.
-    seam: Option<usize>,
 }
 
 impl<'a> Reading<'a> {
-    fn new(log: &'a Log, layout: Layout) -> Self {
-        let rows = (layout.first_row..log.steps()).map(|row| log.table.row(row));
-        let pair = |row: &[i8]| {
-            let mut all = layout.outputs.iter().map(|&column| row[column]);
-            let own = all.next().unwrap_or_default();
-            [own, all.find(|&other| other != own).unwrap_or(own)]
-        };
-        let mut outputs: Vec<_> = rows.map(pair).collect();
+    fn new(log: &'a Log, way: &'a Way) -> Self {
+        let mut outputs = way.exchange.outputs(&log.table, &way.layout);
         let own = |tau| outputs.iter().filter(|[own, _]| *own == tau).count();
         // Zero ties leave −1 as likely as 1.
         let has_coded_outputs = own(-1) == 0 && own(0) > 0 && own(1) >= TELLING_VALUES / 2;
@@ -194,23 +180,24 @@ impl<'a> Reading<'a> {
         }
         let mut reading = Self {
             log,
-            layout,
+            way,
+            number: 0,
             outputs,
             range: [0; 2],
             has_zero_input: false,
             is_lopsided: false,
-            gaps: Vec::new(),
-            shape: None,
+            gaps: way.exchange.gaps.clone(),
+            shape: way.layout.shape,
+            has_bits: false,
             has_coded_outputs,
-            seam: None,
         };
         reading.survey_inputs();
         reading
     }
 
     fn survey_inputs(&mut self) {
-        let (mut sums, mut squares) = (vec![0i64; self.layout.input_count()], 0i64);
-        self.range = [i8::MAX, i8::MIN];
+        let (mut sums, mut squares) = (vec![0i64; self.input_count()], 0i64);
+        (self.range, self.has_zero_input) = ([i8::MAX, i8::MIN], false);
         for step in 0..self.outputs.len() {
             for (sum, x) in sums.iter_mut().zip(self.inputs(step)) {
                 (*sum, squares) = (*sum + i64::from(x), squares + i64::from(x).pow(2));
@@ -227,28 +214,28 @@ impl<'a> Reading<'a> {
 
     /// K · N.
     pub(crate) fn input_count(&self) -> usize {
-        self.layout.input_count()
+        self.way.layout.input_count()
     }
 
     /// How likely it is before any attack, in proportion to the log's other readings.
     pub(crate) fn prior(&self) -> f64 {
-        self.layout.prior
+        (self.way.odds - self.log.ways[0].odds).exp2() * if self.has_bits { 4.0 } else { 1.0 }
     }
 
-    /// The inputs of a step, in the order of the columns.
+    /// The inputs of a step, row after row as the log has them.
     pub(crate) fn inputs(&self, step: usize) -> Vec<i8> {
-        let (row, has_bits) =
-            (self.log.table.row(self.layout.first_row + step), self.layout.has_bits);
-        self.layout
-            .inputs
-            .iter()
-            .map(|&column| if has_bits { 2 * row[column] - 1 } else { row[column] })
-            .collect()
+        let mut inputs = Vec::with_capacity(self.input_count());
+        let parts = self.way.layout.inputs_at(&self.log.table, self.way.exchange.row(step));
+        parts.for_each(|part| inputs.extend_from_slice(part));
+        if self.has_bits {
+            inputs.iter_mut().for_each(|input| *input = 2 * *input - 1);
+        }
+        inputs
     }
 
     /// Whether the second output is that of one partner, who can be followed too.
     pub(crate) fn has_partner(&self) -> bool {
-        !self.log.is_told && self.layout.outputs.len() == 2
+        !self.log.is_told && self.way.layout.outputs.len() == 2
     }
 
     /// Whether unequal outputs are disagreements.
@@ -258,30 +245,32 @@ impl<'a> Reading<'a> {
 
     /// How it takes the file, for a user to check. `order` says how the inputs follow each other.
     pub(crate) fn describe(&self, order: &str) -> Vec<String> {
-        let (table, layout) = (&self.log.table, &self.layout);
-        let coded = match (self.has_coded_outputs, layout.has_bits) {
+        let (table, Way { layout, exchange, .. }) = (&self.log.table, self.way);
+        let coded = match (self.has_coded_outputs || layout.outputs[0].is_coded, self.has_bits) {
             (true, true) => "; every 0 stands for -1",
             (true, false) => "; an output of 0 stands for -1",
             (false, true) => "; an input of 0 stands for -1",
             (false, false) => "",
         };
-        let main = format!(
-            "read {} steps, with {}, {order}{coded}",
-            self.outputs.len(),
-            layout.describe(table.width)
-        );
-        let earlier = (layout.first_row > 0).then(|| {
-            format!(
-                "another exchange seems to begin at step {}, and the steps before it are left out",
-                layout.first_row + 1
-            )
-        });
-        let seam = self.seam.map(|row| {
-            format!(
-                "another exchange may begin at step {}; the weights are those at the end",
-                row + 1
-            )
-        });
-        [main].into_iter().chain(earlier).chain(seam).chain(table.notes.iter().cloned()).collect()
+        let steps = self.outputs.len();
+        let mut notes =
+            vec![format!("read {steps} steps, with {}, {order}{coded}", layout.describe(table))];
+        notes.extend(self.gaps.iter().take(MOST_NOTED_GAPS).map(|gap| match gap.missing {
+            1 => format!("{}, so a step is missing there", gap.cause),
+            missing => format!("{}, so {missing} steps are missing there", gap.cause),
+        }));
+        if self.gaps.len() > MOST_NOTED_GAPS {
+            notes.push(format!("it has {} such gaps in all", self.gaps.len()));
+        }
+        // It may have held an input or an output, whose loss no attack could name.
+        let is_empty = |&column: &usize| {
+            steps > 0
+                && table.field(column).origin == Origin::Main
+                && (0..steps).all(|step| table.get(exchange.row(step), column).is_nan())
+        };
+        notes.extend((0..table.width).find(is_empty).map(|column| {
+            format!("column {} is empty; if it held an input or an output, restore it", column + 1)
+        }));
+        [&notes[..], &exchange.notes, &table.notes].concat()
     }
 }

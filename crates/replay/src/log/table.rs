@@ -1,66 +1,64 @@
-//! The numbers of a log, a byte each, before it is known what its columns are.
+//! A log with a row for each step, before it is known what its columns are.
 
-use neurokey_lab::error::StudyError;
+use std::ops::Range;
 
-/// The most values in a log.
-pub(super) const MAX_VALUES: usize = if cfg!(target_arch = "wasm32") { 1 << 27 } else { 1 << 30 };
-/// The most in one step, unless K and N are known to make more.
-pub(super) const MAX_WIDTH: usize = 1 << 22;
-/// Whatever is no input must stand within this many columns of either end.
-pub(super) const EDGE: usize = 80;
-/// Stands for a value that no machine has.
-const UNFIT: i8 = i8::MIN;
+use super::{
+    limits::quoted,
+    names::last_word,
+    values::{OTHER, Values},
+};
 
-/// One value as it was written.
-#[derive(Clone, Copy)]
-pub(super) enum Cell<'a> {
-    Number(f64),
-    Text(&'a str),
+/// Neighbouring columns that come from one run, or that a header gives one name.
+#[derive(Clone)]
+pub(super) struct Field {
+    pub(super) columns: Range<usize>,
+    pub(super) name: String,
+    pub(super) origin: Origin,
 }
 
-/// What a column near an end has held so far.
-#[derive(Clone, Default)]
-pub(super) struct Course {
-    last: f64,
-    pub(super) rises: usize,
-    pub(super) falls: usize,
-    /// The row after its last fall.
-    pub(super) restart: usize,
-    /// How many of its values are no whole numbers within ±127, and what to say of the first.
-    pub(super) unfit: usize,
-    pub(super) complaint: String,
-    is_filled: bool,
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Origin {
+    /// The series that should hold the inputs.
+    Main,
+    /// Any other numbers.
+    Other,
+    /// 1 where the step has the word that is the field's name, and otherwise 0.
+    Word,
+}
+
+/// Something that stands between two rows.
+#[derive(Clone)]
+pub(super) struct Interruption {
+    /// The row after it.
+    pub(super) row: usize,
+    pub(super) line: usize,
 }
 
 #[derive(Clone, Default)]
 pub(super) struct Table {
+    pub(super) values: Values,
     pub(super) width: usize,
-    values: Vec<i8>,
-    courses: Vec<Course>,
-    /// One for each column, or none.
-    pub(super) names: Vec<String>,
-    /// The row after the last repeat of the header.
-    pub(super) restart: usize,
-    /// What was left out of the file.
+    /// They cover the columns in order.
+    pub(super) fields: Vec<Field>,
+    /// Likewise, or none.
+    pub(super) header: Vec<Field>,
+    /// The line of each row, or none.
+    pub(super) lines: Vec<u32>,
+    pub(super) line_word: &'static str,
+    /// The lines that look like a damaged step.
+    pub(super) damage: Vec<Interruption>,
+    /// The repeats of the header.
+    pub(super) headers: Vec<Interruption>,
+    /// Whether the first and last step leave it open if outputs come before or after their inputs.
+    pub(super) is_alignment_open: bool,
     pub(super) notes: Vec<String>,
 }
 
-pub(super) fn refusal(problem: impl Into<String>) -> StudyError {
-    StudyError::File(problem.into())
-}
-
-pub(super) fn too_many_values() -> StudyError {
-    refusal(format!("it is past the limit of {MAX_VALUES} values; record a smaller machine"))
-}
-
-/// The start of a user's text, in quotes.
-pub(super) fn quoted(text: &str) -> String {
-    format!("{:?}", text.chars().take(40).collect::<String>())
-}
-
 impl Table {
-    pub(super) fn of_width(width: usize) -> Self {
-        Self { width, ..Self::default() }
+    pub(super) fn add_field(&mut self, len: usize, name: &str, origin: Origin) {
+        let columns = self.width..self.width + len;
+        self.width = columns.end;
+        self.fields.push(Field { columns, name: name.into(), origin });
     }
 
     pub(super) fn rows(&self) -> usize {
@@ -68,152 +66,125 @@ impl Table {
     }
 
     pub(super) fn row(&self, row: usize) -> &[i8] {
-        &self.values[row * self.width..][..self.width]
+        &self.values.bytes()[row * self.width..][..self.width]
     }
 
-    pub(super) fn column(
-        &self,
-        column: usize,
-    ) -> impl DoubleEndedIterator<Item = i8> + ExactSizeIterator + Clone {
-        self.values[column..].iter().step_by(self.width).copied()
+    pub(super) fn get(&self, row: usize, column: usize) -> f32 {
+        self.values.get(row * self.width + column)
     }
 
-    fn edge_place(&self, column: usize) -> Option<usize> {
-        let middle = self.width.saturating_sub(2 * EDGE);
-        if column < EDGE {
-            Some(column)
-        } else {
-            column.checked_sub(middle).filter(|&at| at >= EDGE)
+    pub(super) fn field(&self, column: usize) -> &Field {
+        &self.fields[self.fields.partition_point(|field| field.columns.end <= column)]
+    }
+
+    /// The header's fields if there is one, and otherwise those of the runs.
+    pub(super) fn named_fields(&self) -> &[Field] {
+        if self.header.is_empty() { &self.fields } else { &self.header }
+    }
+
+    pub(super) fn named_field(&self, column: usize) -> &Field {
+        let fields = self.named_fields();
+        &fields[fields.partition_point(|field| field.columns.end <= column)]
+    }
+
+    pub(super) fn name(&self, column: usize) -> &str {
+        &self.named_field(column).name
+    }
+
+    /// Such as "line 9".
+    pub(super) fn place(&self, row: usize) -> String {
+        match self.lines.get(row) {
+            Some(line) => format!("{} {line}", self.line_word),
+            None => format!("step {}", row + 1),
         }
     }
 
-    /// `None` for a column far from both ends, and in a table of [`push_checked`](Self::push_checked).
-    pub(super) fn course(&self, column: usize) -> Option<&Course> {
-        self.courses.get(self.edge_place(column)?)
+    /// Up to `count` rows from the start and mostly from the end, in order. Those that are doubled
+    /// or have lost their inputs would distort any statistic, and are left out.
+    pub(super) fn sample(&self, count: usize) -> Vec<usize> {
+        let main = self.fields.iter().rfind(|field| field.origin == Origin::Main);
+        let is_sound = |&row: &usize| {
+            let pairs = self.row(row).iter().zip(self.row(row.saturating_sub(1)));
+            // A doubled row may have a time of its own.
+            let is_new = pairs.filter(|(a, b)| a != b).nth(usize::from(self.width > 24)).is_some();
+            let is_lost =
+                |field: &Field| field.columns.clone().all(|at| self.get(row, at).is_nan());
+            (row == 0 || is_new) && !main.is_some_and(is_lost)
+        };
+        let mut rows: Vec<_> = (0..self.rows()).filter(is_sound).take(count / 4).collect();
+        let rest = rows.last().map_or(0, |last| last + 1)..self.rows();
+        rows.extend(rest.rev().filter(is_sound).take(count - count / 4));
+        rows.sort_unstable();
+        rows
     }
 
-    /// Adds a row of values that a machine can have.
-    pub(super) fn push_checked(&mut self, parts: &[&[i8]]) -> Result<(), StudyError> {
-        if self.values.len() + self.width > MAX_VALUES {
-            return Err(too_many_values());
-        }
-        parts.iter().for_each(|part| self.values.extend_from_slice(part));
-        Ok(())
+    /// The columns that may count or label the steps: those near either end of a field.
+    pub(super) fn outer_columns(&self) -> impl Iterator<Item = usize> {
+        let outer = |field: &Field| {
+            let Range { start, end } = field.columns;
+            (start..end.min(start + 8)).chain((start + 8).max(end.saturating_sub(8))..end)
+        };
+        let last = self.fields.len().saturating_sub(16).max(16);
+        self.fields.iter().take(16).chain(self.fields.iter().skip(last)).flat_map(outer)
     }
 
-    /// Adds a row. `place` names it, such as `("line", 7)`.
-    pub(super) fn push<'a>(
-        &mut self,
-        (kind, number): (&str, usize),
-        cells: impl ExactSizeIterator<Item = Cell<'a>>,
-    ) -> Result<(), StudyError> {
-        let row = self.rows();
-        if row == 0 {
-            self.width = cells.len();
-            self.courses = vec![Course::default(); self.width.min(2 * EDGE)];
-        } else if cells.len() != self.width {
-            return Err(refusal(format!(
-                "{kind} {number}: this row has {} values, and those above it have {}; restore the row",
-                cells.len(),
-                self.width
-            )));
-        }
-        self.push_checked(&[])?;
-        for (column, cell) in cells.enumerate() {
-            let value = if let Cell::Number(value) = cell { value } else { f64::NAN };
-            let fits = f64::from(value as i8) == value && value as i8 != UNFIT;
-            self.values.push(if fits { value as i8 } else { UNFIT });
-            let complaint = || {
-                let shown =
-                    if let Cell::Text(text) = cell { quoted(text) } else { format!("{value:?}") };
-                format!(
-                    "{kind} {number}: {shown} in column {} is not a whole number from -127 to 127; restore the value",
-                    column + 1
-                )
-            };
-            let Some(place) = self.edge_place(column) else {
-                if fits {
-                    continue;
-                }
-                return Err(refusal(complaint()));
-            };
-            let course = &mut self.courses[place];
-            if !fits && course.unfit == 0 {
-                course.complaint = complaint();
-            }
-            course.unfit += usize::from(!fits);
-            course.rises += usize::from(row > 0 && value > course.last);
-            if row > 0 && value < course.last {
-                (course.falls, course.restart) = (course.falls + 1, row);
-            }
-            course.last = value;
-            course.is_filled |= !matches!(cell, Cell::Text(""));
-        }
-        Ok(())
+    pub(super) fn has_other(&self, row: usize, columns: &Range<usize>) -> bool {
+        self.row(row)[columns.clone()].contains(&OTHER)
     }
 
-    pub(super) fn is_empty(&self, column: usize) -> bool {
-        self.course(column).is_some_and(|course| !course.is_filled)
-    }
-
-    /// Whether the column counts steps or time, perhaps in several exchanges.
-    pub(super) fn is_counter(&self, column: usize) -> bool {
-        self.course(column)
-            .is_some_and(|course| course.rises >= 3 && 12 * course.falls <= course.rises)
-    }
-
-    /// Whether it holds something else than a machine's values, such as an overlap, and not just a few
-    /// damaged ones.
-    pub(super) fn is_foreign(&self, column: usize) -> bool {
-        self.is_counter(column)
-            || self.course(column).is_some_and(|course| 4 * course.unfit > self.rows().max(4))
-    }
-
-    /// Refuses the first of these columns that holds a damaged value.
-    pub(super) fn check(&self, columns: &[usize]) -> Result<(), StudyError> {
-        let mut courses = columns.iter().filter_map(|&column| self.course(column));
-        courses
-            .find(|course| course.unfit > 0)
-            .map_or(Ok(()), |course| Err(refusal(&course.complaint)))
-    }
-
-    /// Named arrays side by side, as far as they have a row for each step.
-    pub(super) fn join(mut arrays: Vec<(String, Self)>) -> Result<Self, StudyError> {
-        let widest = arrays.iter().map(|(_, array)| (array.values.len(), array.rows())).max();
-        let (rows, mut joined) = (widest.unwrap_or_default().1, Self::default());
-        let mut kept = Vec::new();
-        for (name, array) in &arrays {
-            let own: Vec<_> =
-                (0..array.width).filter(|&column| !array.is_foreign(column)).collect();
-            if array.rows() != rows || own.is_empty() {
-                let why = if array.rows() == rows {
-                    "holds no inputs or outputs".into()
-                } else {
-                    format!("has {} rows, not {rows}", array.rows())
-                };
-                joined.notes.push(format!("{} is left out, since it {why}", quoted(name)));
-                let restart =
-                    array.course(0).filter(|_| array.rows() == rows && array.is_counter(0));
-                joined.restart = joined.restart.max(restart.map_or(0, |course| course.restart));
-            } else {
-                array.check(&own).map_err(|error| refusal(format!("{}, {error}", quoted(name))))?;
-                kept.push((name, array, own));
+    /// These columns in the log's own words if it has any, and otherwise by number.
+    pub(super) fn describe(&self, ranges: &[Range<usize>]) -> String {
+        let mut names: Vec<&str> = Vec::new();
+        let mut is_whole = true;
+        for range in ranges {
+            let mut column = range.start;
+            while column < range.end {
+                let field = self.named_field(column);
+                is_whole &= field.columns.start == column && field.columns.end <= range.end;
+                names.push(&field.name);
+                column = field.columns.end;
             }
         }
-        if let [(only, ..)] = kept[..] {
-            let place = arrays.iter().position(|(name, _)| std::ptr::eq(name, only));
-            return Ok(Self { notes: joined.notes, ..arrays.swap_remove(place.unwrap_or(0)).1 });
-        }
-        for (name, _, own) in &kept {
-            joined.names.extend(own.iter().map(|_| name.chars().take(20).collect::<String>()));
-        }
-        joined.width = joined.names.len();
-        for row in 0..rows {
-            joined.push_checked(&[])?;
-            for (_, array, own) in &kept {
-                joined.values.extend(own.iter().map(|&column| array.row(row)[column]));
+        names.dedup();
+        let is_named = names.iter().all(|name| !last_word(name).is_empty());
+        let named = match names[..] {
+            [first, .., last] if names.len() > 3 => {
+                format!("{} to {}", quoted(first), quoted(last))
             }
+            _ => names.iter().map(|name| quoted(name)).collect::<Vec<_>>().join(" and "),
+        };
+        match (is_named, is_whole) {
+            (true, true) => named,
+            (true, false) => format!("{} (after {named})", numbered(ranges)),
+            _ => numbered(ranges),
         }
-        Ok(joined)
     }
+}
+
+/// The fewest ranges that hold these columns in this order.
+pub(super) fn as_ranges(columns: impl IntoIterator<Item = usize>) -> Vec<Range<usize>> {
+    let mut ranges: Vec<Range<usize>> = Vec::new();
+    for column in columns {
+        match ranges.last_mut() {
+            Some(last) if last.end == column => last.end += 1,
+            _ => ranges.push(column..column + 1),
+        }
+    }
+    ranges
+}
+
+/// Such as "columns 1, 4 to 9".
+fn numbered(ranges: &[Range<usize>]) -> String {
+    let listed = |range: &Range<usize>| match range.len() {
+        1 => format!("{}", range.end),
+        2 => format!("{} and {}", range.start + 1, range.end),
+        _ => format!("{} to {}", range.start + 1, range.end),
+    };
+    let shown: Vec<_> = ranges.iter().take(6).map(listed).collect();
+    let plural = if matches!(ranges, [only] if only.len() == 1) { "" } else { "s" };
+    format!(
+        "column{plural} {}{}",
+        shown.join(", "),
+        if ranges.len() > 6 { " and others" } else { "" }
+    )
 }

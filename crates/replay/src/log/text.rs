@@ -1,224 +1,258 @@
-//! A log as lines of text: a table from any program or spreadsheet, or lists as a program prints them.
+//! Gathering a text's tokens into runs.
 
-use std::io::Read;
+use std::{io::BufRead, mem};
 
-use super::table::{Cell, Table, quoted, refusal};
-use neurokey_lab::{
-    error::StudyError,
-    table::{
-        cells::BareCells,
-        lines::{Lines, Unreadable},
-        numbers::{self, DecimalMark},
-    },
+use neurokey_lab::error::StudyError;
+
+use super::{
+    limits::{MAX_NESTING, refusal},
+    names::is_party,
+    notation::Notation,
+    stream::{Form, Stream},
+    tokens::{self, Listener, Token},
+    values::{MISSING, TEXT},
 };
 
-/// How far down the first step may stand, not counting empty lines and comments.
-const MOST_HEADER_LINES: usize = 50;
-/// What Python, NumPy and PyTorch print around a list or a number.
-const WRAPPERS: [&str; 5] = ["array", "tensor", "np.", "torch.", "int"];
+/// A label keeps its last words, up to about so many bytes.
+const LONGEST_LABEL: usize = 120;
 
-pub(super) fn unreadable(line: usize, cause: Unreadable) -> StudyError {
-    refusal(match cause {
-        Unreadable::Failed(_) => cause.to_string(),
-        Unreadable::Format(_) => format!("it {cause}"),
-        Unreadable::TooLong => {
-            format!(
-                "line {line}: it is far too long for one step; give a trace, with a row for each"
-            )
-        }
-    })
-}
-
-/// Reads rows of at most `longest` bytes.
-pub(super) fn read(file: impl Read, longest: usize) -> Result<Table, StudyError> {
-    let mut lines = Lines::new(file, longest).map_err(|cause| unreadable(0, cause))?;
-    let (mut rows, mut splitter, mut row) = (Rows::default(), BareCells::new(), String::new());
-    while lines.advance().map_err(|cause| unreadable(lines.number, cause))? {
-        let number = lines.number;
-        std::mem::swap(&mut row, &mut lines.line);
-        if let Some(comment) = comment_in(&row) {
-            rows.comment(splitter.of(comment), number);
-        } else if is_printed(&row) {
-            // NumPy prints a long array over several lines.
-            let mut depth = depth_of(&row);
-            while depth > 0 && lines.advance().map_err(|cause| unreadable(lines.number, cause))? {
-                depth += depth_of(&lines.line);
-                row.extend([" ", &lines.line]);
-                if row.len() > longest {
-                    return Err(unreadable(number, Unreadable::TooLong));
-                }
-            }
-            let (cells, labels) = printed_cells(&row);
-            rows.take(&cells, &labels, number)?;
-        } else {
-            rows.take(&splitter.of(&row), &[], number)?;
-        }
+pub(super) fn read(text: impl BufRead, notation: &Notation) -> Result<Stream, StudyError> {
+    let mut runs = Runs { line: 1, is_line_new: true, ..Runs::default() };
+    tokens::split(text, notation, &mut runs)?;
+    runs.end_words();
+    runs.end_run();
+    runs.check()?;
+    if notation.has_hex() {
+        runs.stream.notes.push("each hex digit is taken as four bits, the highest first".into());
     }
-    rows.finish()
-}
-
-/// The text of a comment. A spreadsheet's error, such as `#DIV/0!`, is a damaged value instead.
-fn comment_in(line: &str) -> Option<&str> {
-    let text = line.trim_start_matches([' ', '\t', '"', '\u{feff}']).strip_prefix(['#', '%'])?;
-    let first = text.split([',', ';', '\t', '|', ' ', '"']).next().unwrap_or_default();
-    let is_error = first.ends_with(['!', '?']) && !first.contains(char::is_lowercase);
-    let is_overflow = first.starts_with("##") && text.contains([',', ';', '\t']);
-    (!is_error && !is_overflow && !["N/A", "NV"].contains(&first)).then_some(text)
-}
-
-/// Whether the line has lists or labelled values. A header's `x[0][1]` is neither.
-fn is_printed(line: &str) -> bool {
-    let bytes = line.as_bytes();
-    memchr::memchr3_iter(b'[', b'(', b'=', bytes).any(|at| {
-        let follows_name =
-            at > 0 && (bytes[at - 1].is_ascii_alphanumeric() || b"]_".contains(&bytes[at - 1]));
-        let is_list = !follows_name && in_brackets(&line[at..]).is_none();
-        bytes[at] == b'=' || is_list || line[..at].ends_with("int64")
-    })
-}
-
-/// The digits of a negative number as accountants write it, such as `(3)`, if the text begins with one.
-fn in_brackets(text: &str) -> Option<&str> {
-    let rest = text.strip_prefix('(')?;
-    let length = rest.find(|c: char| !c.is_ascii_digit() && c != '.')?;
-    (length > 0 && rest[length..].starts_with(')')).then(|| &rest[..length])
-}
-
-fn depth_of(line: &str) -> i64 {
-    line.bytes().map(|byte| i64::from(byte == b'[') - i64::from(byte == b']')).sum()
-}
-
-/// The values of such a line, and for each the label that last stood before it.
-fn printed_cells(line: &str) -> (Vec<&str>, Vec<&str>) {
-    let (mut cells, mut labels, mut label) = (Vec::new(), Vec::new(), "");
-    let is_gap = |c: char| c.is_whitespace() || "[](){},;|\"'".contains(c);
-    for piece in line.split(is_gap).flat_map(|word| word.split_inclusive(['=', ':'])) {
-        let is_wrapper = || label == "dtype" || WRAPPERS.iter().any(|name| piece.starts_with(name));
-        match piece.strip_suffix(['=', ':']) {
-            // The name stood before a gap, and was taken for a value.
-            Some("") if cells.last().is_some_and(|&cell| number(cell).is_none()) => {
-                (label, _) = (cells.pop().unwrap_or_default(), labels.pop());
-            }
-            Some("") => {}
-            Some(name) if number(name).is_none() => label = name,
-            None if number(piece).is_none() && is_wrapper() => {
-                label = if label == "dtype" { "" } else { label };
-            }
-            name => {
-                cells.push(name.unwrap_or(piece));
-                labels.push(label);
-            }
-        }
-    }
-    (cells, labels)
-}
-
-/// No input reaches 1,000, so a comma can only be a decimal mark.
-fn number(cell: &str) -> Option<f64> {
-    match cell {
-        "1" | "True" | "true" | "TRUE" => Some(1.0),
-        "-1" => Some(-1.0),
-        "0" | "False" | "false" | "FALSE" => Some(0.0),
-        _ if cell.ends_with(')') => in_brackets(cell)?.parse().ok().map(|size: f64| -size),
-        _ => numbers::number(cell, DecimalMark::guess(cell, false)),
-    }
-}
-
-/// Whether the line is mostly numbers, and not those of a header that counts its columns.
-fn is_step(numbers: &[Option<f64>]) -> bool {
-    let values = || numbers.iter().flatten();
-    let counts_from =
-        |first: u32| values().zip(first..).all(|(&value, count)| value == f64::from(count));
-    let is_counting = values().count() > 3 && (counts_from(0) || counts_from(1));
-    numbers.len() > 1 && 3 * values().count() >= 2 * numbers.len() && !is_counting
+    Ok(runs.stream)
 }
 
 #[derive(Default)]
-struct Rows {
-    table: Table,
-    /// The last line above the steps, which may name the columns.
-    header: Vec<String>,
-    lines_above: usize,
-    /// The lines that were passed over: how many, and the number of the first.
-    skipped: (usize, usize),
-    numbers: Vec<Option<f64>>,
+struct Runs {
+    stream: Stream,
+    error: Option<StudyError>,
+    /// The run that is being read. Its label is its own, until it ends.
+    run: Form,
+    /// Whether the next number goes on with that run.
+    is_open: bool,
+    line: usize,
+    run_line: usize,
+    is_line_new: bool,
+    /// The words since the last number.
+    words: String,
+    /// Whether a colon or an equals sign has followed them.
+    is_announced: bool,
+    /// The last label, which may pass to the runs that have none.
+    label: String,
+    /// The length of the rows below a label that had its own line, or 0 before the first row.
+    rows_below: Option<usize>,
+    /// The brackets that are open since the last label.
+    depth: usize,
+    /// Whether those have all closed since the run began, and whether they had before it.
+    has_closed: bool,
+    had_closed: bool,
+    /// The partner whom the line is about, as in `Bob: sigma=[…] tau=1`.
+    party: String,
+    /// The brackets that have opened since the last word or number.
+    opened: usize,
+    /// A number after a bracket. If the bracket closes at once, it makes no list.
+    held: Option<f32>,
+    /// Whether a bracket has opened, and only numbers have followed.
+    is_in_list: bool,
+    /// The last separator, unless a number has followed.
+    separator: Option<u8>,
+    empty_cells: usize,
+    /// The words in the cells of the run.
+    cell_words: String,
 }
 
-impl Rows {
-    fn skip(&mut self, line: usize) {
-        self.skipped =
-            (self.skipped.0 + 1, if self.skipped.0 == 0 { line } else { self.skipped.1 });
-    }
-
-    fn comment(&mut self, cells: Vec<&str>, line: usize) {
-        if self.table.rows() > 0 {
-            self.skip(line);
-        } else if cells.len() >= self.header.len() {
-            self.header = cells.into_iter().map(String::from).collect();
-        }
-    }
-
-    fn take(&mut self, cells: &[&str], labels: &[&str], line: usize) -> Result<(), StudyError> {
-        self.numbers.clear();
-        self.numbers.extend(cells.iter().map(|cell| number(cell)));
-        let (rows, width) = (self.table.rows(), self.table.width);
-        let is_step = is_step(&self.numbers);
-        if cells.is_empty() {
-            return Ok(());
-        } else if cells.contains(&"...") && is_step {
-            return Err(refusal(format!(
-                "line {line}: NumPy has left out values where it printed \"...\"; log x.tolist() instead"
-            )));
-        } else if rows > 0 && cells.iter().eq(&self.header) {
-            self.table.restart = rows;
-            return Ok(());
-        } else if rows == 1 && (cells.len() > 2 * width || (!is_step && cells.len() > width)) {
-            // What seemed the first step was a title of a few numbers.
-            (self.table, self.skipped) = (Table::default(), (0, 0));
-            self.lines_above += 1;
-            return self.take(cells, labels, line);
-        } else if rows == 0 && !is_step {
-            self.header = cells.iter().map(|&cell| cell.into()).collect();
-            self.lines_above += 1;
-            return match self.lines_above {
-                ..=MOST_HEADER_LINES => Ok(()),
-                _ => Err(refusal(format!(
-                    "line {line}: there is still no row of numbers, but {}; a trace has the outputs and the inputs of a step in each row",
-                    quoted(cells[0])
-                ))),
-            };
-        } else if rows > 0 && !is_step && cells.len() != width {
-            self.skip(line);
-            return Ok(());
-        } else if rows == 0 && labels.iter().any(|label| !label.is_empty()) {
-            self.header = labels.iter().map(|&label| label.into()).collect();
-        }
-        let values = cells.iter().zip(&self.numbers);
-        self.table.push(
-            ("line", line),
-            values.map(|(text, number)| number.map_or(Cell::Text(text), Cell::Number)),
-        )
-    }
-
-    fn finish(self) -> Result<Table, StudyError> {
-        let Self { mut table, mut header, lines_above, skipped, .. } = self;
-        // pandas and R give their index no name.
-        if header.len() + 1 == table.width {
-            header.insert(0, "index".into());
-        }
-        table.names = if header.len() == table.width { header } else { Vec::new() };
-        table.notes.extend(match lines_above {
-            0 => None,
-            1 => Some("the line above the steps is a title or a header".into()),
-            lines => Some(format!("{lines} lines above the steps are titles or a header")),
-        });
-        table.notes.extend(match skipped {
-            (0, _) => None,
-            (1, line) => Some(format!("line {line} is no step, and is left out")),
-            (count, line) => {
-                Some(format!("{count} lines from line {line} on are no steps, and are left out"))
+impl Listener for Runs {
+    #[inline]
+    fn take(&mut self, token: Token<'_>) {
+        if let Some(value) = self.held.take() {
+            if let Token::Close(_) = token {
+                self.opened -= 1;
+                self.depth = self.depth.saturating_sub(1);
+                return self.number(value);
             }
-        });
-        Ok(table)
+            self.number(value);
+        }
+        match token {
+            Token::Number(value) if self.opened > 0 => self.held = Some(value),
+            Token::Number(value) => self.number(value),
+            Token::Separator(mark) => self.separator(mark),
+            _ => self.mark(token),
+        }
+    }
+
+    fn check(&mut self) -> Result<(), StudyError> {
+        self.error.take().map_or_else(|| self.stream.check_size(), Err)
+    }
+}
+
+impl Runs {
+    fn mark(&mut self, token: Token<'_>) {
+        match token {
+            Token::Word(word) => return self.word(word),
+            Token::Open if self.opened == MAX_NESTING => {
+                self.fail(&format!("it nests more than {MAX_NESTING} lists; write flat steps"));
+            }
+            Token::Open => {
+                self.opened += 1;
+                self.depth += 1;
+            }
+            Token::Close(mark) => {
+                self.depth = self.depth.saturating_sub(1);
+                self.has_closed |= self.depth == 0;
+                (self.opened, self.is_open, self.is_in_list) = (0, false, false);
+                if mark == b'}' {
+                    self.party.clear();
+                }
+            }
+            Token::Colon if self.is_open && self.words.is_empty() => self.key(),
+            Token::Colon | Token::Equals => self.is_announced = !self.words.is_empty(),
+            _ => self.end_line(),
+        }
+        (self.separator, self.empty_cells) = (None, 0);
+    }
+
+    fn fail(&mut self, problem: &str) {
+        self.error.get_or_insert_with(|| refusal(format!("line {}: {problem}", self.line)));
+    }
+
+    #[inline]
+    fn number(&mut self, value: f32) {
+        if !self.is_open || self.opened > 0 || !self.words.is_empty() {
+            self.begin_run();
+        }
+        for _ in 0..mem::take(&mut self.empty_cells) {
+            self.stream.values.push(MISSING);
+            self.run.len += 1;
+        }
+        self.stream.values.push(value);
+        self.run.len += 1;
+        (self.separator, self.is_line_new) = (None, false);
+    }
+
+    fn word(&mut self, word: &str) {
+        if matches!(word, "..." | "…" | "⋮") && self.is_in_list && self.words.is_empty() {
+            self.fail("values are left out where it has \"...\"; log them all, as with x.tolist()");
+        }
+        if let Some(last) = self.words.rsplit(' ').next().filter(|last| is_party(last)) {
+            last.clone_into(&mut self.party);
+        }
+        append(&mut self.words, word);
+        (self.depth, self.opened, self.is_announced) = (0, 0, false);
+    }
+
+    fn separator(&mut self, mark: u8) {
+        if self.is_in_list {
+            // MATLAB and Julia end a matrix's row so.
+            self.is_open &= mark != b';';
+        } else if self.is_open && self.separator == Some(mark) {
+            if self.words.is_empty() {
+                self.empty_cells = (self.empty_cells + 1).min(1 << 10);
+            } else {
+                append(&mut self.cell_words, &mem::take(&mut self.words));
+                self.number(TEXT);
+            }
+        }
+        self.separator = self.words.is_empty().then_some(mark);
+    }
+
+    /// Makes a run of the last number alone.
+    fn key(&mut self) {
+        if self.run.len > 1 {
+            self.run.len -= 1;
+            self.begin_run();
+            self.run.len = 1;
+        }
+        (self.run.is_key, self.is_open, self.is_in_list) = (true, false, false);
+    }
+
+    fn end_line(&mut self) {
+        // A label that ends its line is that of the numbers below it.
+        let is_heading = self.is_announced || (self.is_line_new && !self.words.contains(' '));
+        if !self.words.is_empty() {
+            let heading = is_heading.then(|| self.words.clone());
+            self.end_words();
+            self.rows_below = heading.is_some().then_some(0);
+            self.label = heading.unwrap_or_default();
+        }
+        // A long list is wrapped anywhere.
+        self.is_open &= self.is_in_list;
+        self.is_line_new = true;
+        self.line += 1;
+        self.party.clear();
+    }
+
+    /// Makes a run without numbers of the last words.
+    fn end_words(&mut self) {
+        if !self.words.is_empty() {
+            let opened = self.opened;
+            self.begin_run();
+            self.add_run();
+            (self.opened, self.is_open, self.is_in_list) = (opened, false, false);
+        }
+    }
+
+    fn begin_run(&mut self) {
+        self.end_run();
+        self.is_in_list = self.opened > 0 || (self.is_in_list && self.words.is_empty());
+        if !self.words.is_empty() && !self.words.split(' ').any(is_party) {
+            self.run.label.push_str(&self.party);
+        }
+        append(&mut self.run.label, &self.words);
+        self.words.clear();
+        self.run.lines_down = self.line - mem::replace(&mut self.run_line, self.line);
+        self.run.starts_line = mem::take(&mut self.is_line_new);
+        self.run.is_in_brackets = self.depth > 0;
+        self.had_closed = mem::replace(&mut self.has_closed, self.depth == 0);
+        (self.is_open, self.opened, self.empty_cells) = (true, 0, 0);
+    }
+
+    fn end_run(&mut self) {
+        if self.run.len == 0 {
+            return;
+        } else if !self.run.label.is_empty() {
+            self.label.clone_from(&self.run.label);
+            self.rows_below = None;
+        } else if self.rows_below == Some(0) {
+            self.run.label.push_str(&self.label);
+            self.rows_below = Some(self.run.len);
+        } else if (self.run.is_in_brackets && !self.had_closed)
+            || self.rows_below == Some(self.run.len)
+        {
+            self.run.label.push_str(&self.label);
+            self.run.is_continued = true;
+        } else {
+            self.rows_below = None;
+            self.label.clear();
+        }
+        self.add_run();
+        if !self.cell_words.is_empty() {
+            mem::swap(&mut self.run.label, &mut self.cell_words);
+            self.add_run();
+        }
+    }
+
+    fn add_run(&mut self) {
+        if let Err(error) = self.stream.add_run(&self.run) {
+            self.error.get_or_insert(error);
+        }
+        let mut label = mem::take(&mut self.run.label);
+        label.clear();
+        self.run = Form { label, ..Form::default() };
+    }
+}
+
+fn append(label: &mut String, words: &str) {
+    if !label.is_empty() && !words.is_empty() {
+        label.push(' ');
+    }
+    label.push_str(words);
+    if label.len() > LONGEST_LABEL {
+        label.drain(..label.ceil_char_boundary(label.len() - LONGEST_LABEL));
     }
 }

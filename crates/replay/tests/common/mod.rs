@@ -16,7 +16,7 @@ pub fn replayed(
     seed: u64,
     given: &[(&str, usize)],
 ) -> Result<(Recovery, String), StudyError> {
-    let (recovery, notes) =
+    let (recovery, notes, _) =
         recover_weights(&Replay::new(seed), log, &question(given), &mut |_| {})?;
     Ok((recovery, notes.join("\n")))
 }

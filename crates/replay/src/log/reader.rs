@@ -1,0 +1,244 @@
+//! From a file to its likeliest table, and the ways to read that.
+
+use std::io::Read;
+
+use neurokey_lab::{error::StudyError, front::Front};
+
+use super::{
+    arrays::Arrays,
+    counter::step_counter,
+    exchange::{Exchange, Rows},
+    formats, header,
+    inputs::{self, Inputs},
+    layout::Layout,
+    limits::{MAX_WIDTH, refusal},
+    options::{self, ReadOptions},
+    outputs::{self, CONVINCING},
+    regroup,
+    series::Survey,
+    steps,
+    table::{Origin, Table},
+    values::OTHER,
+};
+
+/// Readings that are so many bits less likely than the best are not tried, nor more than so many.
+const LEAST_ODDS: f64 = -5.5;
+const MOST_READINGS: usize = 8;
+
+/// One way to read a table.
+#[derive(Clone)]
+pub(super) struct Way {
+    pub(super) layout: Layout,
+    pub(super) exchange: Exchange,
+    /// In bits.
+    pub(super) odds: f64,
+}
+
+pub(super) struct Reader<'a> {
+    /// K · N, if that is known.
+    pub(super) input_count: Option<usize>,
+    pub(super) options: &'a ReadOptions,
+    pub(super) front: Front,
+}
+
+/// How a stream may become a table.
+#[derive(Clone, Copy)]
+enum Plan {
+    Steps,
+    /// With so many steps, and the odds of that in bits.
+    Arrays(usize, f64),
+}
+
+impl Reader<'_> {
+    pub(super) fn read(&self, file: impl Read) -> Result<(Table, Vec<Way>), StudyError> {
+        self.options.step_range(self.front)?;
+        let mut stream = formats::read(file)?;
+        let notes = std::mem::take(&mut stream.notes);
+        let Some(survey) = Survey::new(&stream, |label| self.options.names_inputs(label)) else {
+            let cause =
+                "it has no steps, and is not a transcript; record a row of numbers for each step";
+            return Err(refusal([&[cause.into()], &notes[..]].concat().join("; ")));
+        };
+        let (mut table, layouts) = self.best_table(&survey).map_err(|error| {
+            let seen = [&[survey.describe()], &notes[..]].concat().join("; ");
+            match error {
+                StudyError::Setting(cause) => StudyError::Setting(format!("{cause} ({seen})")),
+                _ => refusal(format!("{error} ({seen})")),
+            }
+        })?;
+        drop(survey);
+        drop(stream);
+        table.notes.extend(notes);
+        let ways = self.ways(&table, layouts)?;
+        Ok((table, ways))
+    }
+
+    /// The first table with convincing outputs, or else the likeliest.
+    fn best_table(&self, survey: &Survey<'_>) -> Result<(Table, Vec<(Layout, f64)>), StudyError> {
+        let main = &survey.series[survey.main];
+        let arrays = Arrays::new(survey.stream, &main.label, main.len);
+        let counts = arrays.iter().flat_map(Arrays::step_counts);
+        let mut plans: Vec<_> =
+            counts.map(|steps| Plan::Arrays(steps, 0.0)).chain([Plan::Steps]).collect();
+        plans.extend(
+            arrays.as_ref().and_then(Arrays::own_step_count).map(|steps| Plan::Arrays(steps, -6.0)),
+        );
+        let max_width = MAX_WIDTH.max(self.input_count.unwrap_or(0).saturating_mul(2));
+        let attempt = |plan: Plan| {
+            let (table, odds) = match plan {
+                Plan::Steps => (steps::table(survey, max_width), 0.0),
+                Plan::Arrays(steps, odds) => {
+                    (arrays.as_ref().and_then(|arrays| arrays.table(steps, max_width)), odds)
+                }
+            };
+            let mut table = table.ok_or_else(|| refusal(format!("no steps of up to {max_width} values are found; record a row of numbers for each")))?;
+            header::name_columns(&mut table, &survey.stream.opening);
+            let table = regroup::sort_rows(regroup::join_rows(table));
+            let layouts = self.layouts(&table)?;
+            if matches!(plan, Plan::Arrays(_, ..0.0))
+                && 10 * layouts[0].0.input_count() + 80 < 9 * table.width
+            {
+                return Err(self.nothing_found(table.width));
+            }
+            // A table of one or two rows shows nothing, and is the last resort.
+            let odds = odds + layouts[0].1 - if table.rows() < 4 { 30.0 } else { 0.0 };
+            Ok::<_, StudyError>((odds, table, layouts))
+        };
+        // Only one table is held at a time, so the best is made again.
+        let (mut best, mut first_error) = (None::<(f64, Plan)>, None);
+        for (&plan, left) in plans.iter().zip((0..plans.len()).rev()) {
+            match attempt(plan) {
+                Ok((odds, ..)) if best.is_some_and(|(most, _)| odds <= most) => {}
+                Ok((odds, table, layouts)) if odds >= CONVINCING || left == 0 => {
+                    return Ok((table, layouts));
+                }
+                Ok((odds, ..)) => best = Some((odds, plan)),
+                Err(error) => drop(first_error.get_or_insert(error)),
+            }
+        }
+        match best {
+            Some((_, plan)) => attempt(plan).map(|(_, table, layouts)| (table, layouts)),
+            None => Err(first_error.expect("each plan has failed")),
+        }
+    }
+
+    fn given(
+        &self,
+        table: &Table,
+        setting: &str,
+        given: Option<&str>,
+    ) -> Result<Option<Vec<usize>>, StudyError> {
+        given.map(|given| options::columns(table, given)).transpose().map_err(|item| {
+            StudyError::Setting(format!(
+                "{item} is no label or name, nor among the {} columns of a step; correct {}",
+                table.width,
+                self.front.setting(setting)
+            ))
+        })
+    }
+
+    /// Never empty.
+    fn layouts(&self, table: &Table) -> Result<Vec<(Layout, f64)>, StudyError> {
+        let given_inputs = self.given(table, "inputs_at", self.options.inputs_at.as_deref())?;
+        let given_outputs = self.given(table, "outputs_at", self.options.outputs_at.as_deref())?;
+        let inputs = inputs::find(table, given_inputs.as_deref());
+        let with = |inputs: &Inputs, is_fixed| {
+            outputs::layouts(table, inputs, given_outputs.as_deref(), is_fixed)
+        };
+        let mut layouts = with(&inputs, given_inputs.is_some());
+        let fits = |(layout, _): &(Layout, f64)| Some(layout.input_count()) == self.input_count;
+        if self.input_count.is_some() && given_inputs.is_none() && !layouts.iter().any(fits) {
+            // Given sizes outweigh what the values say about single columns.
+            let rows = table.sample(16);
+            let is_small = |&column: &usize| {
+                table.field(column).origin != Origin::Word
+                    && rows.iter().any(|&row| table.row(row)[column] != OTHER)
+            };
+            let counter = step_counter(table);
+            let columns = (0..table.width)
+                .filter(is_small)
+                .filter(|&column| Some(column) != counter)
+                .collect();
+            layouts.extend(
+                with(&Inputs { columns, copies: Vec::new(), ..inputs }, true)
+                    .into_iter()
+                    .filter(fits),
+            );
+        }
+        let best = layouts.iter().map(|&(_, odds)| odds).fold(f64::MIN, f64::max);
+        let best_fit = layouts
+            .iter()
+            .find(|layout| fits(layout) && layout.0.outputs.len() > 1)
+            .map_or(best, |&(_, odds)| odds);
+        layouts
+            .retain(|layout| layout.1 - if fits(layout) { best_fit } else { best } >= LEAST_ODDS);
+        layouts.sort_by_key(|layout| !fits(layout));
+        if layouts.is_empty() { Err(self.nothing_found(inputs.columns.len())) } else { Ok(layouts) }
+    }
+
+    fn nothing_found(&self, inputs: usize) -> StudyError {
+        let (cause, setting) = match inputs {
+            ..=2 => {
+                ("no inputs are found; log the K · N inputs of each step, not a seed", "inputs_at")
+            }
+            _ => (
+                "no outputs of -1, 0 or 1 are found beside the inputs; log both outputs at each step",
+                "outputs_at",
+            ),
+        };
+        match self.front {
+            Front::Page => refusal(cause),
+            front => {
+                refusal(format!("{cause}, or say where they are with {}", front.setting(setting)))
+            }
+        }
+    }
+
+    fn ways(&self, table: &Table, layouts: Vec<(Layout, f64)>) -> Result<Vec<Way>, StudyError> {
+        let (counter, mut ways) = (step_counter(table), Vec::<Way>::new());
+        let mut seen = Vec::new();
+        for (layout, odds) in layouts {
+            let followed = match (Rows { table, layout: &layout, counter }).follow() {
+                Ok(followed) => followed,
+                Err(cause) if ways.is_empty() => return Err(refusal(cause)),
+                Err(_) => continue,
+            };
+            for (exchange, by_doubles) in followed {
+                let outputs = exchange.outputs(table, &layout);
+                let exchanges = match self.options.step_range(self.front)? {
+                    Some(steps) => vec![(self.chosen_steps(&exchange, steps)?, 0.0)],
+                    None => exchange.last_whole(&outputs),
+                };
+                // Two flags may say the same.
+                let read = (layout.inputs.clone(), outputs);
+                if !seen.contains(&read) {
+                    seen.push(read);
+                    let way = |(exchange, by_part)| Way {
+                        layout: layout.clone(),
+                        exchange,
+                        odds: odds + by_doubles + by_part,
+                    };
+                    ways.extend(exchanges.into_iter().map(way));
+                }
+            }
+        }
+        ways.truncate(MOST_READINGS);
+        Ok(ways)
+    }
+
+    fn chosen_steps(
+        &self,
+        all: &Exchange,
+        steps: std::ops::Range<usize>,
+    ) -> Result<Exchange, StudyError> {
+        let end = if steps.end == usize::MAX { all.steps } else { steps.end };
+        if steps.start >= end || end > all.steps {
+            let setting = self.front.setting("steps");
+            return Err(StudyError::Setting(format!(
+                "it has only {} steps; lower {setting}",
+                all.steps
+            )));
+        }
+        Ok(all.part(steps.start..end))
+    }
+}

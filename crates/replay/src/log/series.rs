@@ -1,0 +1,229 @@
+//! The runs of one label and length, and which of them mark the steps.
+
+use std::{cmp::Reverse, collections::HashMap};
+
+use super::{
+    limits::quoted,
+    names::{self, Role},
+    stream::{Run, Stream},
+    values::{OTHER, bin, is_fresh, mode},
+};
+
+/// A series is judged by its first runs, and by so many places in them.
+const SAMPLE_RUNS: usize = 256;
+const SAMPLE_PLACES: usize = 32;
+/// The most rows of printed weights in which a row is known again a step later.
+const MOST_ROWS: usize = 16;
+/// So many of the largest series are looked at closely.
+const MOST_JUDGED: usize = 32;
+
+pub(super) struct Series {
+    pub(super) label: String,
+    pub(super) len: usize,
+    pub(super) runs: usize,
+    /// How often its label stands in the log.
+    labels: usize,
+    /// Where its first runs start.
+    starts: Vec<usize>,
+}
+
+impl Series {
+    fn sample<'a>(&'a self, stream: &'a Stream) -> impl Iterator<Item = i8> + Clone {
+        let stride = self.len.div_ceil(1024).max(1);
+        let bytes = stream.values.bytes();
+        self.starts
+            .iter()
+            .flat_map(move |&at| bytes[at..at + self.len].iter().step_by(stride))
+            .copied()
+    }
+
+    fn at_place(&self, stream: &Stream, place: usize) -> Vec<f32> {
+        let values = self.starts.iter().map(|start| stream.values.get(start + place));
+        values.filter(|value| value.is_finite()).collect()
+    }
+
+    /// The share of its values that owe nothing to those of earlier runs. Inputs that are logged
+    /// twice repeat at one lag, but only weights and counters also at twice that lag.
+    fn freshness(&self, stream: &Stream) -> f64 {
+        let is_fresh_at = |&place: &usize| {
+            let values = self.at_place(stream, place);
+            let mut lags = 1..=MOST_ROWS.min(values.len() / 8);
+            lags.all(|lag| is_fresh(&values, lag) || is_fresh(&values, 2 * lag))
+        };
+        let places = (0..self.len).step_by(self.len.div_ceil(SAMPLE_PLACES).max(1));
+        places.clone().filter(is_fresh_at).count() as f64 / places.count().max(1) as f64
+    }
+
+    /// Whether some place in it may hold an output.
+    pub(super) fn has_signs(&self, stream: &Stream) -> bool {
+        (0..self.len.min(SAMPLE_PLACES)).any(|place| {
+            let values = self.at_place(stream, place);
+            let signs = values.iter().filter(|value| [-1.0, 0.0, 1.0].contains(value)).count();
+            let changes = values.windows(2).filter(|pair| pair[0] != pair[1]).count();
+            20 * signs >= 19 * values.len() && 10 * changes > values.len()
+        })
+    }
+
+    /// Such as `136 × 24 after "x", from -1 to 1`.
+    fn describe(&self, stream: &Stream) -> String {
+        let places = 0..self.len.min(SAMPLE_RUNS);
+        let values = || places.clone().flat_map(|place| self.at_place(stream, place));
+        let range = match (values().reduce(f32::min), values().reduce(f32::max)) {
+            (Some(least), Some(most)) => format!("from {least} to {most}"),
+            _ => "not numbers".into(),
+        };
+        let label = match names::last_word(&self.label) {
+            "" => "without a label".into(),
+            word => format!("after {}", quoted(word)),
+        };
+        format!("{} × {} {label}, {range}", self.runs, self.len)
+    }
+}
+
+/// A stream's series.
+pub(super) struct Survey<'a> {
+    pub(super) stream: &'a Stream,
+    pub(super) series: Vec<Series>,
+    /// The series of each form.
+    ids: Vec<usize>,
+    /// The series with the most fresh values, which should hold the inputs.
+    pub(super) main: usize,
+    /// Which values are common in it.
+    alphabet: [bool; 256],
+}
+
+impl<'a> Survey<'a> {
+    /// `None` if the stream has no numbers. The main series is one that `is_given`, if there is any.
+    pub(super) fn new(stream: &'a Stream, is_given: impl Fn(&str) -> bool) -> Option<Self> {
+        let (series, ids) = gather(stream);
+        let size = |id: usize| series[id].runs * series[id].len;
+        let mut largest: Vec<_> = (0..series.len()).filter(|&id| size(id) > 0).collect();
+        largest.sort_by_key(|&id| (!is_given(&series[id].label), Reverse(size(id))));
+        let merit = |&id: &usize| {
+            let Series { label, .. } = &series[id];
+            let odds = match names::role(label) {
+                Some(Role::Input) => 4.0,
+                Some(Role::Weight) => 0.25,
+                _ => 1.0,
+            };
+            let fresh = (series[id].freshness(stream) + 0.01) * size(id) as f64;
+            (is_given(label), (odds * fresh) as u64, Reverse(id))
+        };
+        let main = largest.iter().copied().take(MOST_JUDGED).max_by_key(merit)?;
+        let mut counts = [0usize; 256];
+        series[main].sample(stream).for_each(|byte| counts[bin(byte)] += 1);
+        let most = counts.into_iter().max().unwrap_or(0);
+        let alphabet = counts.map(|count| 16 * count > most);
+        let mut survey = Self { stream, series, ids, main, alphabet };
+        survey.merge_into_main();
+        Some(survey)
+    }
+
+    /// Labels are weak evidence, so whatever looks like the main series is a part of it.
+    fn merge_into_main(&mut self) {
+        let (stream, main) = (self.stream, &self.series[self.main]);
+        let (freshness, usual) = (main.freshness(stream), self.share_common(main, 0));
+        let is_alike = |other: &Series| {
+            let is_named_apart = match names::role(&other.label) {
+                Some(Role::Weight) => other.labels < 8 && other.runs <= SAMPLE_RUNS,
+                Some(Role::Hidden | Role::Output) => names::role(&main.label) == Some(Role::Input),
+                _ => false,
+            };
+            other.len == main.len
+                && main.len > 2
+                && !is_named_apart
+                && self.share_common(other, 1) >= usual - 0.15
+                && 2.0 * other.freshness(stream) >= freshness
+        };
+        let alike: Vec<_> = self.series.iter().map(is_alike).collect();
+        for id in self.ids.iter_mut().filter(|id| alike[**id]) {
+            let runs = std::mem::take(&mut self.series[*id].runs);
+            *id = self.main;
+            self.series[*id].runs += runs;
+        }
+    }
+
+    /// The share of its values that are common in the main series, if so many others are excused.
+    fn share_common(&self, series: &Series, excused: usize) -> f64 {
+        let (common, all) = self.count_common(series.sample(self.stream));
+        (common + excused) as f64 / all as f64
+    }
+
+    /// How many of these values are common in the main series, and how many there are.
+    pub(super) fn count_common(&self, values: impl Iterator<Item = i8>) -> (usize, usize) {
+        let is_common = |byte| usize::from(self.alphabet[bin(byte)] && byte != OTHER);
+        values.fold((0, 0), |(common, all), byte| (common + is_common(byte), all + 1))
+    }
+
+    pub(super) fn id(&self, run: Run) -> usize {
+        self.ids[run.form]
+    }
+
+    /// The series that stands between the inputs of two steps, and how many runs of inputs a step
+    /// has. It is one that may hold an output; a table has none.
+    pub(super) fn divider(&self) -> Option<(usize, usize)> {
+        let others = (0..self.series.len()).filter(|&id| id != self.main);
+        let frequent = others.filter(|&id| self.series[id].runs > 2).take(8 * MOST_JUDGED);
+        let candidates = frequent.filter(|&id| self.series[id].has_signs(self.stream));
+        let judged = candidates.take(MOST_JUDGED).filter_map(|id| {
+            let groups = self.groups_between(id);
+            let size = mode(groups.iter().copied())?;
+            let regular = groups.iter().filter(|&&group| group == size).count();
+            let is_named = names::role(&self.series[id].label) == Some(Role::Output);
+            let is_regular = 2 * regular >= groups.len() && regular > if is_named { 1 } else { 5 };
+            is_regular.then_some(((is_named, size, groups[0] == size, regular), id))
+        });
+        judged.max().map(|((_, size, ..), id)| (id, size))
+    }
+
+    /// How many runs of the main series there are between those of `divider`, the first few times.
+    fn groups_between(&self, divider: usize) -> Vec<usize> {
+        let (mut groups, mut count) = (Vec::new(), 0);
+        for id in self.stream.runs().map(|run| self.id(run)) {
+            count += usize::from(id == self.main);
+            if id == divider && count > 0 {
+                groups.push(std::mem::take(&mut count));
+                if groups.len() == SAMPLE_RUNS {
+                    break;
+                }
+            }
+        }
+        groups
+    }
+
+    /// The largest series, for a user who has to say which is which.
+    pub(super) fn describe(&self) -> String {
+        let mut all: Vec<_> =
+            self.series.iter().filter(|series| series.runs * series.len > 0).collect();
+        all.sort_by_key(|series| Reverse(series.runs * series.len));
+        let shown: Vec<_> = all.iter().take(5).map(|series| series.describe(self.stream)).collect();
+        format!(
+            "its numbers are {}{}",
+            shown.join("; "),
+            if all.len() > 5 { "; and more" } else { "" }
+        )
+    }
+}
+
+/// The series, and that of each form.
+fn gather(stream: &Stream) -> (Vec<Series>, Vec<usize>) {
+    let (mut series, mut ids, mut known) = (Vec::new(), Vec::new(), HashMap::new());
+    for (form, &count) in stream.forms.iter().zip(&stream.counts) {
+        let key = (names::stem(&form.label), names::party(&form.label), form.len, form.is_key);
+        let id = *known.entry(key).or_insert(series.len());
+        if id == series.len() {
+            let label = form.label.clone();
+            series.push(Series { label, len: form.len, runs: 0, labels: 0, starts: Vec::new() });
+        }
+        series[id].runs += count;
+        series[id].labels += if form.is_continued { 0 } else { count };
+        ids.push(id);
+    }
+    for run in stream.runs() {
+        let starts = &mut series[ids[run.form]].starts;
+        if starts.len() < SAMPLE_RUNS {
+            starts.push(run.start);
+        }
+    }
+    (series, ids)
+}

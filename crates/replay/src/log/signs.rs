@@ -1,0 +1,247 @@
+//! The columns of −1, 0 and 1, and what their values say about them.
+//!
+//! Inputs have nothing to do with each other. Outputs and σ come to agree with those of the partner,
+//! an output is the product of its σ, and a flag of agreement comes to keep one value.
+
+use std::collections::{BTreeSet, HashMap};
+
+use super::{
+    inputs::Inputs,
+    layout::Source,
+    names::{self, Role},
+    table::{Field, Table},
+    values::is_fresh,
+};
+
+const SAMPLE_ROWS: usize = 512;
+/// In these, the partners mostly still differ.
+const EARLY_ROWS: usize = 64;
+/// So many columns are looked at, and none further than `EDGE` within a stretch of inputs.
+const MOST_COLUMNS: usize = 200;
+const EDGE: u32 = 80;
+const MOST_FACTORS: usize = 40;
+/// The evidence, in bits, at which a column at an edge is no input. With the cost of going deeper,
+/// chance gives it in about one table of 10,000.
+const TELLING_BITS: f64 = 14.0;
+
+pub(super) struct Sign {
+    pub(super) source: Source,
+    /// In the sample's rows, with 0 for a damaged one.
+    pub(super) values: Vec<i8>,
+    /// How often it is −1, 0 and 1.
+    shares: [f64; 3],
+    /// The bits that it takes to point at it among the inputs, which any evidence must pay for.
+    cost: f64,
+    /// Whether it cannot be an input.
+    pub(super) is_apart: bool,
+    pub(super) is_product: bool,
+    pub(super) is_factor: bool,
+}
+
+impl Sign {
+    /// `None` if the column has other values at more than a few rows.
+    pub(super) fn new(table: &Table, rows: &[usize], column: usize, lag: isize) -> Option<Self> {
+        let mut source = Source { column, lag, is_coded: false };
+        let count = |source: Source, value| {
+            rows.iter().filter(|&&row| source.at(table, row) == value).count()
+        };
+        (count(source, None) <= (rows.len() + 6) / 8).then_some(())?;
+        // Zero ties leave −1 as likely as 1.
+        source.is_coded = count(source, Some(-1)) == 0
+            && count(source, Some(0)) > 0
+            && count(source, Some(1)) > 4;
+        let values = rows.iter().map(|&row| source.at(table, row).unwrap_or(0)).collect();
+        let shares = [-1, 0, 1].map(|value| count(source, Some(value)) as f64 / rows.len() as f64);
+        Some(Self {
+            source,
+            values,
+            shares,
+            cost: 0.0,
+            is_apart: true,
+            is_product: false,
+            is_factor: false,
+        })
+    }
+
+    pub(super) fn is_varied(&self) -> bool {
+        self.shares.iter().filter(|&&share| share > 0.0).count() > 1
+    }
+
+    pub(super) fn is_fresh(&self) -> bool {
+        is_fresh(&Vec::from_iter(self.values.iter().map(|&value| f32::from(value))), 1)
+    }
+
+    /// The evidence, in bits, that the two come to agree.
+    pub(super) fn agreement(&self, other: &Self) -> f64 {
+        let chance = self.shares.iter().zip(other.shares).map(|(a, b)| a * b).sum();
+        evidence(&self.values, &other.values, chance)
+    }
+
+    /// The value that it comes to keep as a flag, and the evidence that it does.
+    pub(super) fn settled(&self) -> Option<(i8, f64)> {
+        let held = [-1, 0, 1].into_iter().zip(self.shares).filter(|&(_, share)| share > 0.0);
+        (held.clone().count() == 2).then_some(())?;
+        let steady = |value| evidence(&self.values, &vec![value; self.values.len()], 0.5);
+        let (yes, bits) =
+            held.map(|(value, _)| (value, steady(value))).max_by(|a, b| a.1.total_cmp(&b.1))?;
+        // Until it settles, it changes about as often as a coin. A weight, or a note of progress, does not.
+        let unsettled = &self.values[..=self.values.iter().rposition(|&value| value != yes)?];
+        let early = &unsettled[..unsettled.len().min(EARLY_ROWS)];
+        let streaks = early.split(|&value| value != yes).map(<[i8]>::len);
+        let is_periodic =
+            streaks.clone().count() > 4 && streaks.skip(1).collect::<BTreeSet<_>>().len() < 3;
+        let changes = early.chunk_by(i8::eq).count() - 1;
+        (changes > 1 && 10 * changes > early.len() && !is_periodic).then_some((yes, bits))
+    }
+
+    /// Whether it says just where the two are equal.
+    pub(super) fn compares(&self, a: &Self, b: &Self) -> bool {
+        let pairs = a.values.iter().zip(&b.values).map(|(a, b)| a == b);
+        let mut meanings =
+            pairs.zip(&self.values).map(|(is_equal, &value)| is_equal == (value == 1));
+        let first = meanings.next();
+        // Of three columns of ±1 in which one is the product of the others, any may be the flag.
+        let is_unlike = [a, b].iter().all(|output| self.source.is_coded && !output.source.is_coded);
+        self.values.len() > 16
+            && self.is_apart
+            && is_unlike
+            && self.is_varied()
+            && meanings.all(|meaning| Some(meaning) == first)
+    }
+}
+
+/// The evidence, in bits, that `a` and `b` are equal more often than by `chance` in some last part.
+fn evidence(a: &[i8], b: &[i8], chance: f64) -> f64 {
+    let (mut best, mut equal, mut count) = (0.0, 0, 0);
+    while count < a.len() {
+        let window = a.len().saturating_sub((count + count / 2).max(8))..a.len() - count;
+        equal += a[window.clone()]
+            .iter()
+            .zip(&b[window.clone()])
+            .map(|(a, b)| u16::from(a == b))
+            .sum::<u16>();
+        count += window.len();
+        let (count, share) = (count as f64, f64::from(equal) / count as f64);
+        // Less than two standard deviations give no evidence.
+        if share > chance && count * (share - chance).powi(2) > 4.0 * chance * (1.0 - chance) {
+            let part = |p: f64, q: f64| if p > 0.0 { p * (p / q).log2() } else { 0.0 };
+            let divergence = part(share, chance) + part(1.0 - share, 1.0 - chance);
+            best = f64::max(best, count * divergence - count.log2() / 2.0 - 1.0);
+        }
+    }
+    best
+}
+
+pub(super) fn sample(table: &Table) -> Vec<usize> {
+    table.sample(SAMPLE_ROWS)
+}
+
+/// The columns that may be outputs, σ or flags, in order.
+pub(super) fn find(table: &Table, rows: &[usize], inputs: &Inputs) -> Vec<Sign> {
+    let is_together = |a: &usize, b: &usize| {
+        let field = &table.field(*a).columns;
+        a + 1 == *b && (field.contains(b) || field.len() == 1)
+    };
+    let stretches: Vec<_> = inputs.columns.chunk_by(is_together).collect();
+    let depth = |place: usize, count: usize| 1 + place.min(count - 1 - place);
+    let mut depths = vec![0u32; table.width];
+    for (number, stretch) in stretches.iter().enumerate() {
+        for (place, &column) in stretch.iter().enumerate() {
+            depths[column] = (depth(place, stretch.len()) * depth(number, stretches.len())) as u32;
+        }
+    }
+    let is_near =
+        |column: &usize| depths[*column] <= EDGE && inputs.copies.binary_search(column).is_err();
+    let mut columns: Vec<_> = (0..table.width).filter(is_near).collect();
+    // Printed weights may be many, but have long fields or other names.
+    columns.sort_by_cached_key(|&column| {
+        let Field { columns, name, .. } = table.named_field(column);
+        let is_named =
+            columns.len() < 3 && (names::role(name) == Some(Role::Output) || names::is_party(name));
+        (
+            !is_named,
+            depths[column] as usize + depth(column - columns.start, columns.len()),
+            depth(column, table.width),
+        )
+    });
+    let read = |column: usize| {
+        let is_apart = depths[column] == 0;
+        let sign = Sign::new(table, rows, column, (is_apart && is_late(table, column)).into())?;
+        Some(Sign { cost: 2.0 * f64::from(depths[column].max(1)).log2(), is_apart, ..sign })
+    };
+    let mut signs: Vec<_> = columns.into_iter().filter_map(read).take(MOST_COLUMNS).collect();
+    signs.sort_by_key(|sign| sign.source.column);
+    if !inputs.is_shifted {
+        mark_products(&mut signs);
+        mark_partners(&mut signs);
+    }
+    signs
+}
+
+/// Whether it speaks of the step before: by its name, or since it alone has no first value.
+fn is_late(table: &Table, column: usize) -> bool {
+    let is_missing = |at: &usize| table.get(0, *at).is_nan();
+    let is_unanswered =
+        is_missing(&column) && table.outer_columns().filter(is_missing).count() == 1;
+    is_unanswered || names::is_of_last_step(table.name(column))
+}
+
+/// Sets apart the inputs that come to keep one value, or to agree with each other. An input may also
+/// agree with its unit's σ, but less than the partner's σ does.
+fn mark_partners(signs: &mut [Sign]) {
+    let inputs: Vec<_> = (0..signs.len()).filter(|&at| !signs[at].is_apart).collect();
+    let is_even = |at: &&usize| signs[**at].shares.iter().all(|&share| share < 0.6);
+    let is_balanced = 2 * inputs.iter().filter(is_even).count() > inputs.len();
+    let partner = |at: usize| {
+        let others = inputs.iter().copied().filter(|&other| other != at);
+        let judged = others.map(|other| (other, signs[at].agreement(&signs[other])));
+        judged.max_by(|a, b| a.1.total_cmp(&b.1))
+    };
+    let is_telling = |&at: &usize| {
+        let needed = TELLING_BITS + signs[at].cost;
+        let is_mutual = |(other, bits): (usize, f64)| {
+            bits >= needed + signs[other].cost
+                && evidence(&signs[at].values, &signs[other].values, 0.7) > 4.0
+                && partner(other).is_some_and(|(_, most)| bits >= most)
+        };
+        partner(at).is_some_and(is_mutual)
+            || (is_balanced && signs[at].settled().is_some_and(|(_, bits)| bits >= needed + 2.0))
+    };
+    let apart: Vec<_> = inputs.iter().copied().filter(is_telling).collect();
+    apart.into_iter().for_each(|at| signs[at].is_apart = true);
+}
+
+/// Sets apart each that is the product of some neighbours, or of every second one, and those too.
+fn mark_products(signs: &mut [Sign]) {
+    let early = |sign: &Sign| sign.values[..sign.values.len().min(EARLY_ROWS)].to_vec();
+    let values: Vec<_> = signs.iter().map(early).collect();
+    let (mut by_values, mut distinct) = (HashMap::new(), Vec::new());
+    for at in (0..signs.len()).filter(|&at| signs[at].is_varied() && signs[at].is_fresh()) {
+        distinct.extend((*by_values.entry(&values[at]).or_insert(at) == at).then_some(at));
+    }
+    for (first, stride) in (0..distinct.len()).flat_map(|first| [(first, 1), (first, 2)]) {
+        let row: Vec<_> =
+            distinct[first..].iter().copied().step_by(stride).take(MOST_FACTORS).collect();
+        let mut product = values[row[0]].clone();
+        for factors in (2..=row.len()).map(|count| &row[..count]) {
+            let ends = [factors[0], factors[factors.len() - 1]];
+            product.iter_mut().zip(&values[ends[1]]).for_each(|(product, sign)| *product *= sign);
+            let Some(&at) = by_values.get(&product).filter(|at| !factors.contains(at)) else {
+                continue;
+            };
+            let bits = product.iter().filter(|&&sign| sign != 0).count() as f64;
+            let three = [at, ends[0], ends[1]].map(|at| &signs[at]);
+            // A flag of agreement is the product of two outputs.
+            let is_flag = factors.len() == 2
+                && (0..3).any(|at| three[at].agreement(three[(at + 1) % 3]) > 3.0);
+            if bits >= TELLING_BITS + 4.0 + three.iter().map(|sign| sign.cost).sum::<f64>()
+                && !is_flag
+            {
+                (signs[at].is_product, signs[at].is_apart) = (true, true);
+                factors
+                    .iter()
+                    .for_each(|&at| (signs[at].is_factor, signs[at].is_apart) = (true, true));
+            }
+        }
+    }
+}

@@ -1,0 +1,287 @@
+//! The table of a log that is written step by step.
+
+use std::{cmp::Reverse, collections::BTreeMap};
+
+use super::{
+    limits::MAX_VALUES,
+    names::{self, Role},
+    series::Survey,
+    stream::Run,
+    table::{Interruption, Origin, Table},
+    template::{Cutter, Template, counts},
+    tokens::JUNK,
+    values::MISSING,
+};
+
+/// So many words that only some steps have become columns.
+const MOST_WORDS: usize = 8;
+
+/// `None` if the log has no steps of up to `max_width` values.
+pub(super) fn table(survey: &Survey<'_>, max_width: usize) -> Option<Table> {
+    let cutter = Cutter::new(survey);
+    let template = Template::new(&cutter)?;
+    let mut rows = Rows::new(survey, &template);
+    let width = rows.table.width;
+    (width <= max_width && width.saturating_mul(template.steps) <= MAX_VALUES).then_some(())?;
+    let leading = Vec::from_iter(counts(survey, &template.slots[..template.leading]));
+    let mut is_first = true;
+    cutter.cut(|piece, is_last| {
+        let start_of = |&(id, count): &(usize, usize)| {
+            let places =
+                (0..piece.len()).rev().take_while(|&at| survey.id(piece[at]) != survey.main);
+            places.filter(|&at| survey.id(piece[at]) == id).take(count).last()
+        };
+        let next = leading.iter().filter_map(start_of).min().filter(|_| !is_last);
+        let end = next.unwrap_or(piece.len());
+        if std::mem::take(&mut is_first) {
+            rows.opening(&piece[..end]);
+        } else {
+            rows.step(&piece[..end], is_last);
+        }
+        piece.drain(..end);
+    })?;
+    (rows.table.values.size() <= MAX_VALUES).then(|| rows.finish())
+}
+
+struct Rows<'a> {
+    survey: &'a Survey<'a>,
+    template: &'a Template,
+    table: Table,
+    /// The slots of each series.
+    slots_of: Vec<Vec<usize>>,
+    /// The series that every step has, and that may hold an output.
+    signs: Vec<usize>,
+    /// For each form, a bit for each word that is a column.
+    words_of: Vec<u8>,
+    word_count: usize,
+    /// The form of the words above the first step.
+    header: Option<&'a str>,
+    /// The first line that is no step, and how many there are.
+    foreign: Option<(usize, usize)>,
+    /// For the step at hand: how many runs each series has had, and which run fills each slot.
+    seen: Vec<usize>,
+    filled: Vec<Option<usize>>,
+    is_used: Vec<bool>,
+}
+
+impl<'a> Rows<'a> {
+    fn new(survey: &'a Survey<'a>, template: &'a Template) -> Self {
+        let stream = survey.stream;
+        let mut table = Table { line_word: stream.line_word(), ..Table::default() };
+        table.is_alignment_open = template.is_alignment_open;
+        let (mut slots_of, mut last_label) = (vec![Vec::new(); survey.series.len()], "");
+        for (slot, &run) in template.slots.iter().enumerate() {
+            let (id, form) = (survey.id(run), stream.form(run));
+            // A title is passed on to all rows of a table, but does not name them.
+            let is_title = form.is_continued && !form.is_in_brackets && form.label != last_label;
+            last_label = if is_title { "" } else { &form.label };
+            let origin = if id == survey.main { Origin::Main } else { Origin::Other };
+            table.add_field(form.len, last_label, origin);
+            slots_of[id].push(slot);
+        }
+        let is_sign = |&id: &usize| {
+            id != survey.main && !slots_of[id].is_empty() && survey.series[id].has_signs(stream)
+        };
+        let signs = (0..slots_of.len()).filter(is_sign).collect();
+        let words = changing_words(survey, template.steps);
+        words.iter().for_each(|word| table.add_field(1, word, Origin::Word));
+        let bits = |label: &str| {
+            let has = |word: &&str| u8::from(label.split(' ').any(|own| own == *word));
+            words.iter().rev().fold(0, |bits, word| bits << 1 | has(word))
+        };
+        Self {
+            survey,
+            template,
+            table,
+            seen: vec![0; slots_of.len()],
+            slots_of,
+            signs,
+            words_of: stream.forms.iter().map(|form| bits(&form.label)).collect(),
+            word_count: words.len(),
+            header: None,
+            foreign: None,
+            filled: vec![None; template.slots.len()],
+            is_used: Vec::new(),
+        }
+    }
+
+    /// Takes what stands before the first step.
+    fn opening(&mut self, runs: &[Run]) {
+        let stream = self.survey.stream;
+        let words = runs.iter().rfind(|&&run| !stream.form(run).label.is_empty());
+        self.header = words.map(|&run| stream.form(run).label.as_str());
+        let line = runs.chunk_by(|a, b| a.line == b.line).next_back();
+        if let Some(line) = line.filter(|line| self.is_damaged_step(line, true)) {
+            self.table.damage.push(Interruption { row: 0, line: line[0].line });
+        }
+    }
+
+    /// Takes the runs from one step's start to the next. They hold further steps if those have lost
+    /// their inputs, which shows in that every output comes again.
+    fn step(&mut self, mut runs: &[Run], is_last: bool) {
+        let survey = self.survey;
+        while !runs.is_empty() && self.table.values.size() <= MAX_VALUES {
+            let mut end = runs.len();
+            let (mut repeated, mut counted) = (0, 0);
+            for (at, &run) in runs.iter().enumerate() {
+                let id = survey.id(run);
+                self.seen[id] += 1;
+                counted += 1;
+                if self.seen[id] == self.slots_of[id].len() + 1 && self.signs.contains(&id) {
+                    end = end.min(at);
+                }
+                if self.seen[id] == 2 * self.slots_of[id].len() && self.signs.contains(&id) {
+                    repeated += 1;
+                    if repeated == self.signs.len() {
+                        break;
+                    }
+                }
+            }
+            runs[..counted].iter().for_each(|&run| self.seen[survey.id(run)] = 0);
+            // After the last step, a summary may repeat its outputs.
+            let is_summary = is_last && self.template.leading == 0;
+            if repeated < self.signs.len() || is_summary {
+                end = runs.len();
+            }
+            self.row(&runs[..end], is_last && end == runs.len());
+            runs = &runs[end..];
+        }
+    }
+
+    fn row(&mut self, runs: &[Run], is_last: bool) {
+        let stream = self.survey.stream;
+        self.fill(runs);
+        for (filled, &slot) in self.filled.iter().zip(&self.template.slots) {
+            match filled {
+                Some(at) => self.table.values.copy(&stream.values, stream.range(runs[*at])),
+                None => stream.range(slot).for_each(|_| self.table.values.push(MISSING)),
+            }
+        }
+        let words = runs.iter().fold(0, |bits, run| bits | self.words_of[run.form]);
+        (0..self.word_count).for_each(|bit| self.table.values.push((words >> bit & 1).into()));
+        let first = self.is_used.iter().position(|&is_used| is_used).unwrap_or(0);
+        self.table.lines.push(runs[first].line as u32);
+        if self.is_used.contains(&false) {
+            self.leftovers(runs, is_last);
+        }
+    }
+
+    /// Gives each slot a run of its series, or else an unclaimed one that has its length and place.
+    fn fill(&mut self, runs: &[Run]) {
+        let (survey, stream) = (self.survey, self.survey.stream);
+        self.filled.fill(None);
+        self.is_used.clear();
+        for (at, &run) in runs.iter().enumerate() {
+            let id = survey.id(run);
+            let slot = self.slots_of[id].get(self.seen[id]);
+            slot.inspect(|&&slot| self.filled[slot] = Some(at));
+            self.is_used.push(slot.is_some());
+            self.seen[id] += 1;
+        }
+        runs.iter().for_each(|&run| self.seen[survey.id(run)] = 0);
+        let mut next = Some(0);
+        for (filled, &slot) in self.filled.iter_mut().zip(&self.template.slots) {
+            if filled.is_none() && survey.id(slot) != survey.main {
+                let at =
+                    next.and_then(|at| (at..runs.len()).find(|&at| stream.form(runs[at]).len > 0));
+                *filled = at.filter(|&at| {
+                    !self.is_used[at] && stream.form(runs[at]).len == stream.form(slot).len
+                });
+                filled.inspect(|&at| self.is_used[at] = true);
+            }
+            next = filled.map(|at| at + 1);
+        }
+    }
+
+    /// Looks at the lines that fill no slot.
+    fn leftovers(&mut self, runs: &[Run], is_last: bool) {
+        let (stream, row, mut at) = (self.survey.stream, self.table.rows(), 0);
+        let is_rare = |run: &Run| 4 * stream.counts[run.form] < self.template.steps.max(8);
+        for line in runs.chunk_by(|a, b| a.line == b.line) {
+            at += line.len();
+            if self.is_used[at - line.len()..at].contains(&true) || !line.iter().any(is_rare) {
+                continue;
+            }
+            let interruption = Interruption { row, line: line[0].line };
+            if line.iter().any(|&run| Some(stream.form(run).label.as_str()) == self.header) {
+                self.table.headers.extend((!is_last).then_some(interruption));
+            } else if self.is_damaged_step(line, false) && !(is_last && self.is_result(line)) {
+                self.table.damage.push(interruption);
+            } else if is_last {
+                // The program has begun to print its results.
+                break;
+            } else {
+                self.foreign.get_or_insert((line[0].line, 0)).1 += 1;
+            }
+        }
+    }
+
+    /// Whether a line has junk, or begins as the inputs do and has their values, or has most of them.
+    fn is_damaged_step(&self, line: &[Run], is_opening: bool) -> bool {
+        let (survey, stream) = (self.survey, self.survey.stream);
+        let values = || line.iter().flat_map(|&run| stream.bytes(run)).copied();
+        let (common, all) = survey.count_common(values());
+        let is_like_inputs = common > 0 && all - common <= 2 + all / 10;
+        let len = survey.series[survey.main].len;
+        let label = |run: &Run| &stream.form(*run).label;
+        if is_opening {
+            let is_varied = values().zip(values().skip(1)).any(|(a, b)| a != b);
+            return is_like_inputs && is_varied && all + 1 == len && !self.is_result(line);
+        }
+        let is_recurrent = line.iter().all(|&run| survey.series[survey.id(run)].runs > 5);
+        let is_weights = line.iter().any(|run| names::role(label(run)) == Some(Role::Weight));
+        line.iter().any(|run| label(run).contains(JUNK))
+            || (self.begins_as_step(line) && (is_like_inputs || !label(&line[0]).is_empty()))
+            || (is_like_inputs && 2 * common >= len.max(6) && !is_recurrent && !is_weights)
+    }
+
+    /// Whether the line begins as one of a step does, and no other word comes before its end.
+    fn begins_as_step(&self, line: &[Run]) -> bool {
+        let (survey, stream) = (self.survey, self.survey.stream);
+        let is_alike = |run: Run, slot: Run| {
+            let (run, slot) = (stream.form(run), stream.form(slot));
+            let label = if slot.is_continued && !slot.is_in_brackets { "" } else { &slot.label };
+            (run.label == label || run.label == slot.label)
+                && run.is_in_brackets == slot.is_in_brackets
+        };
+        let slots = &self.template.slots;
+        let inputs = slots.iter().find(|&&slot| survey.id(slot) == survey.main);
+        inputs.is_some_and(|&slot| {
+            line.iter().any(|&run| stream.form(run).len > 0 && is_alike(run, slot))
+                && (is_alike(line[0], slot) || is_alike(line[0], slots[0]))
+        })
+    }
+
+    /// Whether a line above or below all steps is likelier to hold weights than a damaged step.
+    fn is_result(&self, line: &[Run]) -> bool {
+        let stream = self.survey.stream;
+        let count: usize = line.iter().map(|&run| stream.form(run).len).sum();
+        let has_junk = line.iter().any(|&run| stream.form(run).label.contains(JUNK));
+        !has_junk
+            && !self.begins_as_step(line)
+            && count + 1 != self.survey.series[self.survey.main].len
+    }
+
+    fn finish(mut self) -> Table {
+        let word = self.table.line_word;
+        self.table.notes.extend(self.foreign.map(|(line, count)| match count {
+            1 => format!("{word} {line} is no step, and is left out"),
+            _ => format!("{count} {word}s from {word} {line} on are no steps, and are left out"),
+        }));
+        self.table
+    }
+}
+
+/// The most frequent words that not all steps have equally often, such as "agree" and "differ".
+fn changing_words<'a>(survey: &Survey<'a>, steps: usize) -> Vec<&'a str> {
+    let mut counts = BTreeMap::<&str, usize>::new();
+    for (form, count) in survey.stream.forms.iter().zip(&survey.stream.counts) {
+        for word in form.label.split(' ').filter(|word| !word.is_empty()) {
+            *counts.entry(word).or_default() += if form.is_continued { 0 } else { *count };
+        }
+    }
+    let is_changing = |count: usize| count > steps / 100 && (count + 1) % steps.max(1) > 2;
+    let mut words: Vec<_> = counts.into_iter().filter(|&(_, count)| is_changing(count)).collect();
+    words.sort_by_key(|&(_, count)| Reverse((count % steps).min(steps - count % steps)));
+    words.into_iter().take(MOST_WORDS).map(|(word, _)| word).collect()
+}

@@ -1,0 +1,240 @@
+//! Splitting any text, JSON included, into words, numbers and a few marks.
+
+use std::io::BufRead;
+
+use neurokey_lab::error::StudyError;
+
+use super::{
+    limits::{MAX_WORD, refusal},
+    notation::Notation,
+    values::{MISSING, TEXT},
+};
+
+/// The word that stands for any that no program would print.
+pub(super) const JUNK: &str = "\u{fffd}";
+const ESCAPE: u8 = 0x1b;
+
+#[derive(Clone, Copy)]
+pub(super) enum Token<'a> {
+    Number(f32),
+    Word(&'a str),
+    Open,
+    Close(u8),
+    /// A comma, semicolon, tab or bar.
+    Separator(u8),
+    Colon,
+    Equals,
+    LineEnd,
+}
+
+pub(super) trait Listener {
+    fn take(&mut self, token: Token<'_>);
+    /// Fails if the tokens so far are past a limit.
+    fn check(&mut self) -> Result<(), StudyError>;
+}
+
+const ENDS_WORD: [bool; 256] = {
+    let (mut table, marks, mut at) = ([false; 256], b" \t\r\n,;|()[]{}<>\"'=/&\\\x1a\x1b", 0);
+    while at < marks.len() {
+        table[marks[at] as usize] = true;
+        at += 1;
+    }
+    table
+};
+
+pub(super) fn split(
+    mut text: impl BufRead,
+    notation: &Notation,
+    listener: &mut impl Listener,
+) -> Result<(), StudyError> {
+    let mut splitter = Splitter { notation, listener, word: Vec::new(), before: b'\n' };
+    let mut is_in_escape = false;
+    while let buffer @ [_, ..] = text.fill_buf().map_err(|error| refusal(error.to_string()))? {
+        let buffer = &buffer[..buffer.len().min(1 << 16)];
+        for &byte in buffer {
+            // A terminal's colour code ends with a letter.
+            if byte == ESCAPE || (is_in_escape && byte >= b' ') {
+                is_in_escape = !byte.is_ascii_alphabetic();
+            } else if !ENDS_WORD[usize::from(byte)] || (byte == b',' && splitter.may_be_decimal()) {
+                splitter.word.push(byte);
+            } else {
+                is_in_escape = false;
+                splitter.end_word(byte);
+            }
+        }
+        let length = buffer.len();
+        text.consume(length);
+        splitter.listener.check()?;
+        if splitter.word.len() > MAX_WORD {
+            return Err(refusal(
+                "a value is far too long for a trace; give the file with the steps",
+            ));
+        }
+    }
+    splitter.end_word(b' ');
+    splitter.listener.take(Token::LineEnd);
+    splitter.listener.check()
+}
+
+struct Splitter<'a, L> {
+    notation: &'a Notation,
+    listener: &'a mut L,
+    word: Vec<u8>,
+    /// The mark before the word.
+    before: u8,
+}
+
+impl<L: Listener> Splitter<'_, L> {
+    fn may_be_decimal(&self) -> bool {
+        (self.notation.has_decimal_commas || self.before == b'"')
+            && self.word.last().is_some_and(u8::is_ascii_digit)
+            && !self.word.contains(&b',')
+    }
+
+    fn end_word(&mut self, mark: u8) {
+        let is_second_of_crlf = mark == b'\n' && self.before == b'\r' && self.word.is_empty();
+        match self.word[..] {
+            [] => {}
+            [digit @ b'0'..=b'9'] if mark != b')' => self.number((digit - b'0').into()),
+            [b'-', digit @ b'0'..=b'9'] => self.number(-f32::from(digit - b'0')),
+            _ => {
+                let word = std::mem::take(&mut self.word);
+                self.long_word(&String::from_utf8_lossy(&word), mark);
+                self.word = word;
+            }
+        }
+        self.word.clear();
+        self.before = mark;
+        self.listener.take(match mark {
+            b',' | b';' | b'\t' | b'|' => Token::Separator(mark),
+            b'(' | b'[' | b'{' => Token::Open,
+            b')' | b']' | b'}' => Token::Close(mark),
+            b'=' => Token::Equals,
+            b'\r' | b'\n' if !is_second_of_crlf => Token::LineEnd,
+            _ => return,
+        });
+    }
+
+    fn number(&mut self, value: f32) {
+        self.listener.take(Token::Number(value));
+    }
+
+    fn long_word(&mut self, word: &str, mark: u8) {
+        if !word.is_ascii() && word.contains(is_lookalike) {
+            let plain = word.replace(['−', '–'], "-").replace(is_lookalike, " ");
+            return plain.split(' ').for_each(|part| self.long_word(part, mark));
+        } else if let Some((whole, fraction)) = word.split_once(',') {
+            let is_pair_of_bits = word.len() == 3 && word.bytes().all(|byte| byte <= b'1');
+            let is_cell = self.before == b'"' && mark == b'"' && !is_pair_of_bits;
+            if (self.notation.has_decimal_commas || is_cell)
+                && fraction.starts_with(|c: char| c.is_ascii_digit())
+            {
+                return self.long_word(&word.replace(',', "."), mark);
+            }
+            self.long_word(whole, b',');
+            self.listener.take(Token::Separator(b','));
+            return self.long_word(fraction, mark);
+        } else if is_clock(word) {
+            return self.number(TEXT);
+        }
+        for (place, piece) in word.split(':').enumerate() {
+            if place > 0 {
+                self.listener.take(Token::Colon);
+            }
+            if !piece.is_empty() {
+                self.piece(piece, mark);
+            }
+        }
+    }
+
+    fn piece(&mut self, piece: &str, mark: u8) {
+        let notation = self.notation;
+        let is_of = |set: &[u8]| piece.bytes().all(|byte| set.contains(&byte));
+        if let Some(bits) = notation.bits(piece) {
+            bits.for_each(|bit| self.number(bit as f32));
+        } else if notation.has_bare_signs && is_of(b"+-") {
+            piece.bytes().for_each(|sign| self.number(if sign == b'+' { 1.0 } else { -1.0 }));
+        } else if notation.has_glued_ones && is_of(b"-1") && piece != "11" && piece != "111" {
+            for one in piece.split_inclusive('1') {
+                self.number(if one == "1" { 1.0 } else { -1.0 });
+            }
+        } else if let Some(value) = number(piece) {
+            let is_negative = notation.has_bracketed_negatives && [self.before, mark] == *b"()";
+            self.number(if is_negative { -value } else { value });
+        } else if let Some(values) = glued_numbers(piece) {
+            values.into_iter().for_each(|value| self.number(value));
+        } else if is_junk(piece) {
+            self.listener.take(Token::Word(JUNK));
+        } else if is_code(piece) {
+            self.number(TEXT);
+        } else if let Some((name, count)) = piece.split_once('#')
+            && let Some(count) = number(count)
+        {
+            self.listener.take(Token::Word(if name.is_empty() { "#" } else { name }));
+            self.number(count);
+        } else if !is_type(piece, mark) {
+            self.listener.take(Token::Word(piece));
+        }
+    }
+}
+
+/// A typesetter's minus, or a space that cannot be seen.
+fn is_lookalike(c: char) -> bool {
+    matches!(c, '−' | '–' | '\u{feff}' | '\u{200b}' | '│' | '“' | '”' | '‘' | '’')
+        || (c.is_whitespace() && !c.is_ascii())
+}
+
+fn number(word: &str) -> Option<f32> {
+    let is = |names: &[&str]| names.iter().any(|name| word.eq_ignore_ascii_case(name));
+    if let Ok(value) = word.parse() {
+        Some(value)
+    } else if is(&["true", "false"]) {
+        Some(is(&["true"]).into())
+    } else if is(&["null", "none", "nil", "na", "undefined"]) {
+        Some(MISSING)
+    } else {
+        // A type's suffix, or the end of a sentence.
+        word.strip_suffix(['L', 'f', '.']).or(word.strip_suffix("..."))?.parse().ok()
+    }
+}
+
+/// Such as `1-1-1`, which a format of fixed width prints.
+fn glued_numbers(word: &str) -> Option<Vec<f32>> {
+    let starts = word.match_indices(['-', '+']).map(|(at, _)| at).filter(|&at| at > 0);
+    let mut from = 0;
+    let parts = starts.chain([word.len()]).map(|to| &word[std::mem::replace(&mut from, to)..to]);
+    // A date has a year, or a leading zero.
+    let is_plain = |part: &str| !matches!(part.trim_start_matches('-').as_bytes(), [b'0', _]);
+    parts.map(|part| part.parse::<i8>().ok().filter(|_| is_plain(part)).map(f32::from)).collect()
+}
+
+fn is_clock(word: &str) -> bool {
+    word.as_bytes().windows(7).any(|part| {
+        part.iter().zip(b"0:00:00").all(|(byte, &like)| match like {
+            b':' => *byte == like,
+            _ => byte.is_ascii_digit(),
+        })
+    })
+}
+
+/// Whether it is a value that is no number: a date, an address, a time with its unit, or a hash.
+fn is_code(word: &str) -> bool {
+    let starts_as_number = word.trim_start_matches(['-', '+']).starts_with(char::is_numeric);
+    let is_hash = word.len() >= 6 && word.bytes().all(|c| c.is_ascii_hexdigit() || c == b'-');
+    starts_as_number || (is_hash && word.contains(char::is_alphanumeric))
+}
+
+fn is_junk(word: &str) -> bool {
+    let symbols = "@#$%^*~?!`".chars().filter(|&symbol| word.contains(symbol)).count();
+    let is_undecoded = 2 * word.matches(JUNK).count() > word.chars().count();
+    symbols > 2 || is_undecoded || word.contains("???") || word.contains(char::is_control)
+}
+
+/// Whether it is a type's name, as languages print one around a list or a number.
+fn is_type(word: &str, mark: u8) -> bool {
+    let is = |word: &str, names: &[&str]| names.iter().any(|name| word.eq_ignore_ascii_case(name));
+    let stem = word.trim_end_matches(|c: char| c.is_ascii_digit());
+    ["np.", "numpy.", "torch.", "tf."].iter().any(|module| word.starts_with(module))
+        || is(stem, &["dtype", "int", "uint", "float"])
+        || (b"({".contains(&mark) && is(word, &["array", "tensor", "matrix", "vector", "list"]))
+}

@@ -1,0 +1,63 @@
+//! The reader of logs by itself: the steps that it reads are those that were written.
+
+mod exchange;
+mod loggers;
+
+use exchange::{Machine, USUAL, exchange, fault, rows};
+use loggers::{BARE_TABLES, BITS, HEADED_TABLES, Logger, PRINTED, WHOLE_RUNS};
+
+const OF_BITS: [Machine; 4] = [
+    USUAL,
+    Machine { k: 1, n: 30, l: 5, ..USUAL },
+    Machine { k: 4, n: 50, l: 1, ..USUAL },
+    Machine { k: 2, n: 101, l: 4, ..USUAL },
+];
+const OTHERS: [Machine; 5] = [
+    Machine { k: 3, n: 4, l: 3, input_max: 3, has_zero_ties: true },
+    Machine { k: 2, n: 3, l: 4, ..USUAL },
+    Machine { k: 3, n: 16, l: 50, input_max: 50, ..USUAL },
+    Machine { k: 8, n: 12, l: 4, input_max: 4, has_zero_ties: true },
+    Machine { k: 100, n: 3, l: 1, ..USUAL },
+];
+
+fn all_are_read(loggers: &[Logger], machines: &[Machine]) {
+    let mut faults = Vec::new();
+    let seeds: u64 = std::env::var("SEEDS").map_or(2, |s| s.parse().unwrap());
+    for (&machine, seed) in
+        machines.iter().flat_map(|machine| (0..seeds).map(move |seed| (machine, seed)))
+    {
+        let steps = exchange(machine, seed);
+        for (number, logger) in loggers.iter().enumerate() {
+            let fault = fault(logger(&steps), &rows(&steps));
+            faults.extend(
+                fault.map(|fault| format!("logger {number}, {machine:?}, seed {seed}: {fault}")),
+            );
+        }
+    }
+    assert!(faults.is_empty(), "{}", faults.join("\n"));
+}
+
+#[test]
+fn bare_tables_are_read() {
+    all_are_read(BARE_TABLES, &[&OF_BITS[..], &OTHERS].concat());
+}
+
+#[test]
+fn tables_with_a_header_are_read() {
+    all_are_read(HEADED_TABLES, &[&OF_BITS[..], &OTHERS].concat());
+}
+
+#[test]
+fn printed_steps_are_read() {
+    all_are_read(PRINTED, &[&OF_BITS[..], &OTHERS].concat());
+}
+
+#[test]
+fn json_and_whole_runs_are_read() {
+    all_are_read(WHOLE_RUNS, &[&OF_BITS[..], &OTHERS].concat());
+}
+
+#[test]
+fn bits_and_flags_are_read() {
+    all_are_read(BITS, &OF_BITS);
+}
