@@ -95,11 +95,13 @@ impl<'a> Arrays<'a> {
         let mut apart: Vec<_> = self.arrays.iter().filter(is_apart).collect();
         apart.retain(|array| array.count >= FEWEST_STEPS && array.is_signs(self.stream));
         apart.sort_by_key(|array| (names::role(&array.name) != Some(Role::Output), array.count));
-        let mut counts = Vec::new();
+        let (mut counts, lists) = (Vec::new(), apart.len());
         for array in apart {
             let steps = array.len.max(array.count / array.len);
             // Two outputs may take turns in one list.
-            for steps in [steps, steps / 2] {
+            for steps in
+                [steps, if lists == 1 && array.len == array.count { steps / 2 } else { steps }]
+            {
                 let fits = [main, array].iter().all(|array| array.count.is_multiple_of(steps));
                 if fits && steps >= FEWEST_STEPS && !counts.contains(&steps) && counts.len() < 4 {
                     counts.push(steps);

@@ -84,8 +84,17 @@ impl Exchange {
             part.len() > 2 * LAST_AGREEMENTS
                 && outputs[part.end - LAST_AGREEMENTS..part.end].iter().all(|[a, b]| a == b)
         };
-        let Some(steps) = parts().rfind(is_whole).or(parts().next_back()) else {
-            return Vec::new();
+        let Some(last) = parts().next_back() else { return Vec::new() };
+        // A program that stops at equal weights may end with few agreements, but not much sooner than before.
+        let whole = parts().rfind(is_whole).filter(|whole| *whole != last);
+        let (steps, other) = match whole {
+            Some(whole)
+                if 2 * last.len() < whole.len()
+                    || outputs[last.end - 1][0] != outputs[last.end - 1][1] =>
+            {
+                (whole, None)
+            }
+            whole => (last, whole),
         };
         let taken = |steps: Range<usize>| {
             let mut part = self.part(steps.clone());
@@ -105,6 +114,7 @@ impl Exchange {
             ));
             ways.push((taken(seam..steps.end), -1.0));
         }
+        ways.extend(other.map(|whole| (taken(whole), -2.0)));
         ways
     }
 }

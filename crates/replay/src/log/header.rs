@@ -11,6 +11,21 @@ const MOST_LINES_ABOVE: usize = 8;
 
 /// Names the columns, if a line of `opening` has a cell for each of those in the first step.
 pub(super) fn name_columns(table: &mut Table, opening: &str) {
+    // JSON may have the names in a list of their own.
+    let lists = opening.match_indices('[').map(|(at, _)| opening[at + 1..].trim_start());
+    let listed =
+        lists.take(8).find(|list| list.starts_with('"')).and_then(|list| list.split(']').next());
+    let names: Vec<_> = listed
+        .iter()
+        .flat_map(|list| list.split(','))
+        .map(|name| name.trim().trim_matches('"'))
+        .collect();
+    if names.len() == table.width
+        && let Some(fields) = fields(&names, &names, table.width)
+    {
+        table.header = fields;
+        return;
+    }
     let Some(&first) = table.lines.first().filter(|&&line| line > 1) else { return };
     let mut lines = opening.split_inclusive(['\n', '\r']).scan((0, ""), |(end, last), line| {
         let is_second_of_crlf = line == "\n" && last.ends_with('\r');

@@ -12,11 +12,17 @@ pub(super) struct Notation {
     pub(super) has_bracketed_negatives: bool,
     /// `+` and `-` are 1 and −1, alone or in strings.
     pub(super) has_bare_signs: bool,
+    /// `T` and `F` are 1 and 0.
+    pub(super) has_truth_letters: bool,
     /// `1-111` is 1, −1, 1, 1.
     pub(super) has_glued_ones: bool,
     /// The lengths at which a word of digits is a string of bits, each with its radix.
     radixes: BTreeMap<usize, u32>,
+    /// Those at which hex digits are a hash, even if they look like a word.
+    hash_lengths: Vec<usize>,
 }
+
+type ByLength<'a> = BTreeMap<usize, Vec<&'a str>>;
 
 impl Notation {
     pub(super) fn of(opening: &str) -> Self {
@@ -33,14 +39,27 @@ impl Notation {
         // The rules of a drawn table, such as +---+---+, are all alike.
         let signs: BTreeSet<_> = long.iter().filter(|word| is_of(word, "+-")).collect();
         let glued = count(&|word| is_of(word, "-1") && word.contains("-111"));
+        let mut by_length = ByLength::new();
+        for digits in long
+            .iter()
+            .map(|word| without_prefix(word))
+            .filter(|word| word.len() > 1 && is_hex(word))
+        {
+            by_length.entry(digits.len()).or_default().push(digits);
+        }
         Self {
             has_decimal_commas: has_decimal_commas(text),
             has_bracketed_negatives: !has_negatives
                 && 5 * text.split('(').filter(|rest| is_number_alone(rest)).count() > short.len()
                 && !text.contains("int"),
             has_bare_signs: signs.len() > 6 || count(&|word| word == "+") > 6,
+            has_truth_letters: ["T", "F"]
+                .map(|letter| count(&|word| word == letter))
+                .iter()
+                .all(|&count| count > 6),
             has_glued_ones: glued > 3 && 10 * glued > long.len(),
-            radixes: radixes(&long, short.len()),
+            hash_lengths: hash_lengths(&by_length),
+            radixes: radixes(&by_length, short.len()),
         }
     }
 
@@ -53,6 +72,10 @@ impl Notation {
         digits.chars().all(|digit| digit.is_digit(radix)).then_some(all)
     }
 
+    pub(super) fn is_hash(&self, word: &str) -> bool {
+        is_hex(word) && self.hash_lengths.contains(&word.len())
+    }
+
     pub(super) fn has_hex(&self) -> bool {
         self.radixes.values().any(|&radix| radix == 16)
     }
@@ -62,9 +85,28 @@ fn is_short_number(word: &str) -> bool {
     matches!(word.as_bytes(), [b'0'..=b'9'] | [b'-' | b'+', b'0'..=b'9', ..] | [_, b'.', ..])
 }
 
+/// C writes `0b01` and `0xf`, and Verilog `2'b01` and `4'hf`.
 fn without_prefix(word: &str) -> &str {
-    let binary = word.strip_prefix("0b").filter(|rest| rest.len() > 7 && is_binary(rest));
-    binary.or(word.strip_prefix("0x")).unwrap_or(word)
+    let binary = word
+        .strip_prefix("0b")
+        .or(word.strip_prefix('b'))
+        .filter(|rest| rest.len() > 7 && is_binary(rest));
+    binary.or(word.strip_prefix("0x")).or(word.strip_prefix('h')).unwrap_or(word)
+}
+
+fn is_hex(word: &str) -> bool {
+    word.bytes().all(|digit| digit.is_ascii_hexdigit())
+}
+
+/// Unlike a name, a hash often begins with a digit.
+fn hash_lengths(by_length: &ByLength<'_>) -> Vec<usize> {
+    let is_mixed =
+        |word: &&&str| word.starts_with(char::is_numeric) && word.contains(char::is_alphabetic);
+    by_length
+        .iter()
+        .filter(|(_, all)| all.iter().filter(is_mixed).count() > 3)
+        .map(|(&len, _)| len)
+        .collect()
 }
 
 fn is_binary(word: &str) -> bool {
@@ -91,13 +133,7 @@ fn has_decimal_commas(text: &str) -> bool {
 
 /// Bits have a fixed width, so about half of their strings begin with 0. Hex is more often a hash,
 /// and counts only if there are too few `numbers` to be inputs.
-fn radixes(words: &[&str], numbers: usize) -> BTreeMap<usize, u32> {
-    let mut by_length = BTreeMap::<usize, Vec<&str>>::new();
-    for digits in words.iter().map(|word| without_prefix(word)) {
-        if digits.len() > 1 && digits.bytes().all(|digit| digit.is_ascii_hexdigit()) {
-            by_length.entry(digits.len()).or_default().push(digits);
-        }
-    }
+fn radixes(by_length: &ByLength<'_>, numbers: usize) -> BTreeMap<usize, u32> {
     let those = |radix: u32, fits: &dyn Fn(&[&str]) -> bool| -> BTreeMap<_, _> {
         by_length.iter().filter(|(_, all)| fits(all)).map(|(&len, _)| (len, radix)).collect()
     };

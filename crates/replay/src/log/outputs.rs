@@ -17,14 +17,17 @@ const MOST_EVIDENCE: f64 = 16.0;
 pub(super) const CONVINCING: f64 = 9.0;
 /// That of a column that looks like an input, and stands at their edge.
 const AMONG_INPUTS: f64 = -3.0;
+/// Less likely choices are two named inputs that show no sign of being outputs.
+const LEAST_ODDS: f64 = -11.0;
 /// So many of the likeliest columns are combined.
 const MOST_CANDIDATES: usize = 24;
 
+#[derive(Clone)]
 struct Choice {
     outputs: Vec<Source>,
     flag: Option<(Source, i8)>,
     /// Columns that are no inputs either, if it is right.
-    beside: Option<usize>,
+    beside: Vec<usize>,
     odds: f64,
 }
 
@@ -62,6 +65,27 @@ pub(super) fn layouts(
         Some(given) => stated(table, &rows, &signs, given),
         None => choices(table, &signs, &columns),
     };
+    let strays = if is_input_list_fixed { Vec::new() } else { strays(table, &columns) };
+    for choice in choices.clone() {
+        let is_beside = |stray: &&&[usize]| {
+            let near = stray[0].saturating_sub(1)..=stray[stray.len() - 1] + 1;
+            choice.outputs.iter().any(|output| {
+                near.contains(&output.column)
+                    && table.field(stray[0]).columns.contains(&output.column)
+            })
+        };
+        // An eavesdropper's output may look just like an input, but stands with the partners'.
+        let beside: Vec<_> = strays
+            .iter()
+            .filter(is_beside)
+            .flat_map(|stray| stray.iter().copied())
+            .filter(|&column| choice.outputs.iter().all(|output| output.column != column))
+            .collect();
+        if !beside.is_empty() && (choice.outputs.len() > 1 || choice.flag.is_some()) {
+            choices.push(Choice { beside, odds: choice.odds + 3.0, ..choice });
+        }
+    }
+    choices.retain(|choice| choice.odds > LEAST_ODDS);
     choices.sort_by(|a, b| b.odds.total_cmp(&a.odds));
     let layout = |Choice { outputs, flag, beside, odds }: Choice| {
         let sources = outputs.iter().chain(flag.as_ref().map(|(flag, _)| flag));
@@ -107,7 +131,7 @@ fn stated(table: &Table, rows: &[usize], signs: &[Sign], given: &[usize]) -> Vec
 
 impl Choice {
     fn of(outputs: impl IntoIterator<Item = Source>, odds: f64) -> Self {
-        Self { outputs: outputs.into_iter().collect(), flag: None, beside: None, odds }
+        Self { outputs: outputs.into_iter().collect(), flag: None, beside: Vec::new(), odds }
     }
 }
 
@@ -127,7 +151,7 @@ fn own_odds(table: &Table, sign: &Sign) -> f64 {
     // A long field's name speaks of its first values at most.
     let is_short = field.columns.len() <= 3;
     let by_name = match (names::role(&field.name), party(table, sign.source)) {
-        (Some(Role::Input), _) if !sign.is_apart => -4.0,
+        (Some(Role::Input), _) if !sign.is_apart => -5.0,
         _ if !is_short => 0.0,
         (_, Some(Party::Eavesdropper)) | (Some(Role::Hidden | Role::Weight), _) => -12.0,
         (Some(Role::Output), _) => 10.0,
@@ -135,7 +159,7 @@ fn own_odds(table: &Table, sign: &Sign) -> f64 {
         (Some(Role::Flag), _) => -2.0,
         _ => 0.0,
     };
-    let by_product = if sign.is_product {
+    let by_product = if sign.product.is_some() {
         6.0
     } else if sign.is_factor {
         -8.0
@@ -152,16 +176,25 @@ fn own_odds(table: &Table, sign: &Sign) -> f64 {
     by_name + by_product + by_values
 }
 
+/// The short stretches of columns that look like inputs, but stand apart from the longer ones.
+fn strays<'a>(table: &Table, inputs: &'a [usize]) -> Vec<&'a [usize]> {
+    let stretches = table.stretches(inputs);
+    let longest = stretches.iter().map(|stretch| stretch.len()).max().unwrap_or(0);
+    stretches
+        .into_iter()
+        .filter(|stretch| stretch.len() < longest.min(4))
+        .take(MOST_CANDIDATES)
+        .collect()
+}
+
 /// The columns that are no inputs or stand at their edges, in order.
 fn candidates<'a>(table: &Table, signs: &'a [Sign], inputs: &[usize]) -> Vec<Candidate<'a>> {
+    let strays = strays(table, inputs);
     let candidate = |sign: &'a Sign| {
         let (column, field) = (sign.source.column, table.field(sign.source.column));
         let odds = own_odds(table, sign);
-        let is_own_field = field.columns.len() <= 2
-            && field.origin == Origin::Other
-            && inputs.len() > 2
-            && table.fields.iter().any(|field| field.columns.len() > 2);
-        if sign.is_apart || is_own_field {
+
+        if sign.is_apart || strays.iter().any(|stray| stray.contains(&column)) {
             return (field.origin != Origin::Word).then_some(Candidate { sign, odds, edge: None });
         }
         let from_start =
@@ -210,7 +243,13 @@ fn choices(table: &Table, signs: &[Sign], inputs: &[usize]) -> Vec<Choice> {
                 MOST_EVIDENCE
             });
             let is_compared = signs.iter().any(|flag| flag.compares(a.sign, b.sign));
-            let evidence = if is_compared { MOST_EVIDENCE + 4.0 } else { evidence };
+            // Either end of τ, σ₁, σ₂, σ₃ is the product of the rest, and σ agree sooner than τ do.
+            let are_products = a.sign.product.is_some() && a.sign.product == b.sign.product;
+            let evidence = match (is_compared, are_products) {
+                (true, _) => MOST_EVIDENCE + 4.0,
+                (_, true) => MOST_EVIDENCE,
+                _ => evidence,
+            };
             let by_coding =
                 if a.sign.source.is_coded == b.sign.source.is_coded { 0.0 } else { -4.0 };
             let odds = a.odds + b.odds + by_place + by_coding + evidence;
@@ -224,8 +263,7 @@ fn choices(table: &Table, signs: &[Sign], inputs: &[usize]) -> Vec<Choice> {
     }
     for own in candidates.iter().filter(|own| !has_partner && own.odds > -8.0) {
         let by_place = match own.edge {
-            None => 0.0,
-            Some(0) => -3.0,
+            None | Some(0) => -3.0,
             Some(-1) => -4.0,
             Some(_) => continue,
         };
@@ -243,7 +281,7 @@ fn choices(table: &Table, signs: &[Sign], inputs: &[usize]) -> Vec<Choice> {
             let flag = choice
                 .flag
                 .map(|(flag, yes)| (Source { lag: (flag.lag - 1).max(-1), ..flag }, yes));
-            Choice { flag, beside: choice.beside, ..Choice::of(outputs, choice.odds - 1.0) }
+            Choice { flag, beside: choice.beside.clone(), ..Choice::of(outputs, choice.odds - 1.0) }
         };
         choices.extend(choices.iter().map(earlier).collect::<Vec<_>>());
     }
@@ -299,7 +337,7 @@ fn with_third(
     let odds = odds
         + if third.edge.is_some() { evidence.min(12.0) - 6.0 } else { evidence.min(8.0) - 8.0 };
     let by_name = if party(table, three[2]) == Some(Party::C) { 2.0 } else { -0.5 };
-    let two = Choice { beside: Some(three[2].column), ..Choice::of([three[0], three[1]], odds) };
+    let two = Choice { beside: vec![three[2].column], ..Choice::of([three[0], three[1]], odds) };
     Some([two, Choice::of(three, odds + by_name)])
 }
 

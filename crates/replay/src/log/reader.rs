@@ -15,7 +15,7 @@ use super::{
     options::{self, ReadOptions},
     outputs::{self, CONVINCING},
     regroup,
-    series::Survey,
+    series::{Divider, Survey},
     steps,
     table::{Origin, Table},
     values::OTHER,
@@ -44,7 +44,8 @@ pub(super) struct Reader<'a> {
 /// How a stream may become a table.
 #[derive(Clone, Copy)]
 enum Plan {
-    Steps,
+    /// With the odds of that divider in bits.
+    Steps(Option<Divider>, f64),
     /// With so many steps, and the odds of that in bits.
     Arrays(usize, f64),
 }
@@ -78,15 +79,22 @@ impl Reader<'_> {
         let main = &survey.series[survey.main];
         let arrays = Arrays::new(survey.stream, &main.label, main.len);
         let counts = arrays.iter().flat_map(Arrays::step_counts);
-        let mut plans: Vec<_> =
-            counts.map(|steps| Plan::Arrays(steps, 0.0)).chain([Plan::Steps]).collect();
+        let mut plans: Vec<_> = counts.map(|steps| Plan::Arrays(steps, 0.0)).collect();
+        let divider = survey.divider(true);
+        plans.push(Plan::Steps(divider, 0.0));
+        let other = divider
+            .is_none()
+            .then(|| survey.divider(false))
+            .flatten()
+            .filter(|other| other.group > 1);
+        plans.extend(other.map(|other| Plan::Steps(Some(other), -3.0)));
         plans.extend(
             arrays.as_ref().and_then(Arrays::own_step_count).map(|steps| Plan::Arrays(steps, -6.0)),
         );
         let max_width = MAX_WIDTH.max(self.input_count.unwrap_or(0).saturating_mul(2));
         let attempt = |plan: Plan| {
             let (table, odds) = match plan {
-                Plan::Steps => (steps::table(survey, max_width), 0.0),
+                Plan::Steps(divider, odds) => (steps::table(survey, divider, max_width), odds),
                 Plan::Arrays(steps, odds) => {
                     (arrays.as_ref().and_then(|arrays| arrays.table(steps, max_width)), odds)
                 }
@@ -96,7 +104,7 @@ impl Reader<'_> {
             let table = regroup::sort_rows(regroup::join_rows(table));
             let layouts = self.layouts(&table)?;
             if matches!(plan, Plan::Arrays(_, ..0.0))
-                && 10 * layouts[0].0.input_count() + 80 < 9 * table.width
+                && layouts[0].0.input_count() + 6 < table.width
             {
                 return Err(self.nothing_found(table.width));
             }

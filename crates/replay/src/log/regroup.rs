@@ -60,7 +60,7 @@ fn group_size(table: &Table, starts: &Starts<'_>) -> Option<usize> {
         signs.iter().all(|signs| signs.len() == 1) && signs.chunk_by(Vec::eq).count() > 3
     };
     let rows_differ = table.outer_columns().flat_map(by_group).any(|signs| signs.len() > 1);
-    let is_one_step = table.width <= 5
+    let is_one_step = table.width - table.word_count() <= 5
         || groups.iter().all(|group| shares_inputs(table, group.start, group.end - 1))
         || table.outer_columns().map(by_group).any(is_output);
     (rows_differ && is_one_step).then_some(size)

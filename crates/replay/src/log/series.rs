@@ -80,6 +80,15 @@ impl Series {
     }
 }
 
+/// A series that comes once in each step.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) struct Divider {
+    pub(super) id: usize,
+    /// The runs of the main series in a step, and how many of them come before it.
+    pub(super) group: usize,
+    pub(super) before: usize,
+}
+
 /// A stream's series.
 pub(super) struct Survey<'a> {
     pub(super) stream: &'a Stream,
@@ -96,7 +105,18 @@ impl<'a> Survey<'a> {
     /// `None` if the stream has no numbers. The main series is one that `is_given`, if there is any.
     pub(super) fn new(stream: &'a Stream, is_given: impl Fn(&str) -> bool) -> Option<Self> {
         let (series, ids) = gather(stream);
-        let size = |id: usize| series[id].runs * series[id].len;
+        // A label that changes at each step splits a series into many small ones.
+        let mut scattered = HashMap::<usize, usize>::new();
+        for small in series
+            .iter()
+            .filter(|series| series.runs < 8 * MOST_ROWS && series.labels < 8 && series.len > 2)
+        {
+            *scattered.entry(small.len).or_default() += small.labels;
+        }
+        let size = |id: usize| {
+            let Series { runs, len, .. } = series[id];
+            len * (runs + scattered.get(&len).filter(|&&labels| labels > 16).unwrap_or(&0))
+        };
         let mut largest: Vec<_> = (0..series.len()).filter(|&id| size(id) > 0).collect();
         largest.sort_by_key(|&id| (!is_given(&series[id].label), Reverse(size(id))));
         let merit = |&id: &usize| {
@@ -125,11 +145,12 @@ impl<'a> Survey<'a> {
         let (freshness, usual) = (main.freshness(stream), self.share_common(main, 0));
         let is_alike = |other: &Series| {
             let is_named_apart = match names::role(&other.label) {
-                Some(Role::Weight) => other.labels < 8 && other.runs <= SAMPLE_RUNS,
+                Some(Role::Weight) => other.runs <= SAMPLE_RUNS * other.labels,
                 Some(Role::Hidden | Role::Output) => names::role(&main.label) == Some(Role::Input),
                 _ => false,
             };
             other.len == main.len
+                && is_comment(&other.label) == is_comment(&main.label)
                 && main.len > 2
                 && !is_named_apart
                 && self.share_common(other, 1) >= usual - 0.15
@@ -159,36 +180,42 @@ impl<'a> Survey<'a> {
         self.ids[run.form]
     }
 
-    /// The series that stands between the inputs of two steps, and how many runs of inputs a step
-    /// has. It is one that may hold an output; a table has none.
-    pub(super) fn divider(&self) -> Option<(usize, usize)> {
-        let others = (0..self.series.len()).filter(|&id| id != self.main);
-        let frequent = others.filter(|&id| self.series[id].runs > 2).take(8 * MOST_JUDGED);
-        let candidates = frequent.filter(|&id| self.series[id].has_signs(self.stream));
+    /// The series that stands between the inputs of two steps. If it `is_output`, it is one that may
+    /// hold an output, and a table has none.
+    pub(super) fn divider(&self, is_output: bool) -> Option<Divider> {
+        let others =
+            (0..self.series.len()).filter(|&id| id != self.main && self.series[id].runs > 2);
+        let candidates = others
+            .take(8 * MOST_JUDGED)
+            .filter(|&id| !is_output || self.series[id].has_signs(self.stream));
         let judged = candidates.take(MOST_JUDGED).filter_map(|id| {
-            let groups = self.groups_between(id);
-            let size = mode(groups.iter().copied())?;
-            let regular = groups.iter().filter(|&&group| group == size).count();
+            let groups: Vec<_> = self.groups_between(id).take(SAMPLE_RUNS).collect();
+            let group = mode(groups.iter().copied())?;
+            let regular = groups.iter().filter(|&&size| size == group).count();
             let is_named = names::role(&self.series[id].label) == Some(Role::Output);
             let is_regular = 2 * regular >= groups.len() && regular > if is_named { 1 } else { 5 };
-            is_regular.then_some(((is_named, size, groups[0] == size, regular), id))
+            is_regular.then_some((
+                is_named && is_output,
+                group,
+                groups[0] == group,
+                regular,
+                id,
+                groups[0],
+            ))
         });
-        judged.max().map(|((_, size, ..), id)| (id, size))
+        let (_, group, _, _, id, first) = judged.max()?;
+        let rest = || self.series[self.main].runs - self.groups_between(id).sum::<usize>();
+        let before = if first < group && first + rest() == group { first } else { group };
+        Some(Divider { id, group, before })
     }
 
-    /// How many runs of the main series there are between those of `divider`, the first few times.
-    fn groups_between(&self, divider: usize) -> Vec<usize> {
-        let (mut groups, mut count) = (Vec::new(), 0);
-        for id in self.stream.runs().map(|run| self.id(run)) {
-            count += usize::from(id == self.main);
-            if id == divider && count > 0 {
-                groups.push(std::mem::take(&mut count));
-                if groups.len() == SAMPLE_RUNS {
-                    break;
-                }
-            }
-        }
-        groups
+    /// How many runs of the main series there are before each run of `divider`, if there are any.
+    fn groups_between(&self, divider: usize) -> impl Iterator<Item = usize> {
+        let mut count = 0;
+        self.stream.runs().filter_map(move |run| {
+            count += usize::from(self.id(run) == self.main);
+            (self.id(run) == divider && count > 0).then(|| std::mem::take(&mut count))
+        })
     }
 
     /// The largest series, for a user who has to say which is which.
@@ -205,11 +232,21 @@ impl<'a> Survey<'a> {
     }
 }
 
+fn is_comment(label: &str) -> bool {
+    label.starts_with(['#', '%'])
+}
+
 /// The series, and that of each form.
 fn gather(stream: &Stream) -> (Vec<Series>, Vec<usize>) {
     let (mut series, mut ids, mut known) = (Vec::new(), Vec::new(), HashMap::new());
     for (form, &count) in stream.forms.iter().zip(&stream.counts) {
-        let key = (names::stem(&form.label), names::party(&form.label), form.len, form.is_key);
+        let key = (
+            names::stem(&form.label),
+            names::party(&form.label),
+            form.len,
+            form.is_key,
+            is_comment(&form.label),
+        );
         let id = *known.entry(key).or_insert(series.len());
         if id == series.len() {
             let label = form.label.clone();

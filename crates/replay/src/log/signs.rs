@@ -34,7 +34,8 @@ pub(super) struct Sign {
     cost: f64,
     /// Whether it cannot be an input.
     pub(super) is_apart: bool,
-    pub(super) is_product: bool,
+    /// If it is a product, whether it stands before its factors.
+    pub(super) product: Option<bool>,
     pub(super) is_factor: bool,
 }
 
@@ -58,7 +59,7 @@ impl Sign {
             shares,
             cost: 0.0,
             is_apart: true,
-            is_product: false,
+            product: None,
             is_factor: false,
         })
     }
@@ -138,11 +139,7 @@ pub(super) fn sample(table: &Table) -> Vec<usize> {
 
 /// The columns that may be outputs, σ or flags, in order.
 pub(super) fn find(table: &Table, rows: &[usize], inputs: &Inputs) -> Vec<Sign> {
-    let is_together = |a: &usize, b: &usize| {
-        let field = &table.field(*a).columns;
-        a + 1 == *b && (field.contains(b) || field.len() == 1)
-    };
-    let stretches: Vec<_> = inputs.columns.chunk_by(is_together).collect();
+    let stretches = table.stretches(&inputs.columns);
     let depth = |place: usize, count: usize| 1 + place.min(count - 1 - place);
     let mut depths = vec![0u32; table.width];
     for (number, stretch) in stretches.iter().enumerate() {
@@ -194,14 +191,17 @@ fn mark_partners(signs: &mut [Sign]) {
     let is_balanced = 2 * inputs.iter().filter(is_even).count() > inputs.len();
     let partner = |at: usize| {
         let others = inputs.iter().copied().filter(|&other| other != at);
-        let judged = others.map(|other| (other, signs[at].agreement(&signs[other])));
-        judged.max_by(|a, b| a.1.total_cmp(&b.1))
+        let mut judged: Vec<_> =
+            others.map(|other| (other, signs[at].agreement(&signs[other]))).collect();
+        judged.sort_by(|a, b| b.1.total_cmp(&a.1));
+        // It may have two further partners, but with one hidden unit it agrees with many inputs.
+        let usual = judged.get(3).map_or(0.0, |&(_, bits)| bits);
+        judged.first().copied().filter(|&(_, bits)| bits > 4.0 * usual)
     };
     let is_telling = |&at: &usize| {
         let needed = TELLING_BITS + signs[at].cost;
         let is_mutual = |(other, bits): (usize, f64)| {
             bits >= needed + signs[other].cost
-                && evidence(&signs[at].values, &signs[other].values, 0.7) > 4.0
                 && partner(other).is_some_and(|(_, most)| bits >= most)
         };
         partner(at).is_some_and(is_mutual)
@@ -237,7 +237,7 @@ fn mark_products(signs: &mut [Sign]) {
             if bits >= TELLING_BITS + 4.0 + three.iter().map(|sign| sign.cost).sum::<f64>()
                 && !is_flag
             {
-                (signs[at].is_product, signs[at].is_apart) = (true, true);
+                (signs[at].product, signs[at].is_apart) = (Some(at < ends[0]), true);
                 factors
                     .iter()
                     .for_each(|&at| (signs[at].is_factor, signs[at].is_apart) = (true, true));

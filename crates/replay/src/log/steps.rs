@@ -5,7 +5,7 @@ use std::{cmp::Reverse, collections::BTreeMap};
 use super::{
     limits::MAX_VALUES,
     names::{self, Role},
-    series::Survey,
+    series::{Divider, Survey},
     stream::Run,
     table::{Interruption, Origin, Table},
     template::{Cutter, Template, counts},
@@ -17,8 +17,12 @@ use super::{
 const MOST_WORDS: usize = 8;
 
 /// `None` if the log has no steps of up to `max_width` values.
-pub(super) fn table(survey: &Survey<'_>, max_width: usize) -> Option<Table> {
-    let cutter = Cutter::new(survey);
+pub(super) fn table(
+    survey: &Survey<'_>,
+    divider: Option<Divider>,
+    max_width: usize,
+) -> Option<Table> {
+    let cutter = Cutter::new(survey, divider);
     let template = Template::new(&cutter)?;
     let mut rows = Rows::new(survey, &template);
     let width = rows.table.width;
@@ -58,6 +62,9 @@ struct Rows<'a> {
     header: Option<&'a str>,
     /// The first line that is no step, and how many there are.
     foreign: Option<(usize, usize)>,
+    /// The line from which runs are set aside, and whether the last step ended with rare words.
+    aside: Option<usize>,
+    has_remark: bool,
     /// For the step at hand: how many runs each series has had, and which run fills each slot.
     seen: Vec<usize>,
     filled: Vec<Option<usize>>,
@@ -100,6 +107,8 @@ impl<'a> Rows<'a> {
             word_count: words.len(),
             header: None,
             foreign: None,
+            aside: None,
+            has_remark: false,
             filled: vec![None; template.slots.len()],
             is_used: Vec::new(),
         }
@@ -151,6 +160,14 @@ impl<'a> Rows<'a> {
     fn row(&mut self, runs: &[Run], is_last: bool) {
         let stream = self.survey.stream;
         self.fill(runs);
+        if self.is_aside(runs) {
+            self.aside.get_or_insert(runs[0].line);
+            return;
+        } else if let Some(line) = self.aside.take().filter(|_| self.table.rows() > 0) {
+            self.table.damage.push(Interruption { row: self.table.rows(), line });
+        }
+        self.has_remark =
+            runs.last().is_some_and(|&run| self.is_rare(run) && stream.form(run).len == 0);
         for (filled, &slot) in self.filled.iter().zip(&self.template.slots) {
             match filled {
                 Some(at) => self.table.values.copy(&stream.values, stream.range(runs[*at])),
@@ -164,6 +181,25 @@ impl<'a> Rows<'a> {
         if self.is_used.contains(&false) {
             self.leftovers(runs, is_last);
         }
+    }
+
+    /// Whether these are like inputs without outputs, and stand above all steps or below a remark.
+    /// Unless a step follows the remark, they are the first or last weights.
+    fn is_aside(&self, runs: &[Run]) -> bool {
+        let has_output = self
+            .signs
+            .iter()
+            .flat_map(|&id| &self.slots_of[id])
+            .any(|&slot| self.filled[slot].is_some());
+        let is_announced = self.has_remark
+            || (self.is_rare(runs[0]) && !self.survey.stream.form(runs[0]).label.is_empty());
+        !self.signs.is_empty()
+            && !has_output
+            && (self.table.rows() == 0 || self.aside.is_some() || is_announced)
+    }
+
+    fn is_rare(&self, run: Run) -> bool {
+        4 * self.survey.stream.counts[run.form] < self.template.steps.max(8)
     }
 
     /// Gives each slot a run of its series, or else an unclaimed one that has its length and place.
@@ -196,10 +232,12 @@ impl<'a> Rows<'a> {
     /// Looks at the lines that fill no slot.
     fn leftovers(&mut self, runs: &[Run], is_last: bool) {
         let (stream, row, mut at) = (self.survey.stream, self.table.rows(), 0);
-        let is_rare = |run: &Run| 4 * stream.counts[run.form] < self.template.steps.max(8);
+
         for line in runs.chunk_by(|a, b| a.line == b.line) {
             at += line.len();
-            if self.is_used[at - line.len()..at].contains(&true) || !line.iter().any(is_rare) {
+            if self.is_used[at - line.len()..at].contains(&true)
+                || !line.iter().any(|&run| self.is_rare(run))
+            {
                 continue;
             }
             let interruption = Interruption { row, line: line[0].line };
@@ -264,6 +302,9 @@ impl<'a> Rows<'a> {
 
     fn finish(mut self) -> Table {
         let word = self.table.line_word;
+        self.table.notes.extend(self.aside.map(|line| {
+            format!("the numbers from {word} {line} on have no outputs, and are left out")
+        }));
         self.table.notes.extend(self.foreign.map(|(line, count)| match count {
             1 => format!("{word} {line} is no step, and is left out"),
             _ => format!("{count} {word}s from {word} {line} on are no steps, and are left out"),

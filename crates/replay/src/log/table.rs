@@ -61,6 +61,11 @@ impl Table {
         self.fields.push(Field { columns, name: name.into(), origin });
     }
 
+    /// The last so many columns stand for words.
+    pub(super) fn word_count(&self) -> usize {
+        self.fields.iter().filter(|field| field.origin == Origin::Word).count()
+    }
+
     pub(super) fn rows(&self) -> usize {
         self.values.len().checked_div(self.width).unwrap_or(0)
     }
@@ -126,6 +131,15 @@ impl Table {
         };
         let last = self.fields.len().saturating_sub(16).max(16);
         self.fields.iter().take(16).chain(self.fields.iter().skip(last)).flat_map(outer)
+    }
+
+    /// These columns, cut where one is left out or a list begins or ends.
+    pub(super) fn stretches<'a>(&self, columns: &'a [usize]) -> Vec<&'a [usize]> {
+        let is_together = |&a: &usize, &b: &usize| {
+            let field = &self.field(a).columns;
+            a + 1 == b && (field.contains(&b) || field.len() + self.field(b).columns.len() == 2)
+        };
+        columns.chunk_by(is_together).collect()
     }
 
     pub(super) fn has_other(&self, row: usize, columns: &Range<usize>) -> bool {

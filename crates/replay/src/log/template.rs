@@ -2,7 +2,11 @@
 
 use std::collections::HashMap;
 
-use super::{series::Survey, stream::Run, values::mode};
+use super::{
+    series::{Divider, Survey},
+    stream::Run,
+    values::mode,
+};
 
 /// The usual step is learnt from so many.
 const SAMPLE_STEPS: usize = 200;
@@ -12,7 +16,7 @@ const MOST_RUNS: usize = 1 << 20;
 /// Cuts a stream before the inputs of each step, or before the line on which they begin.
 pub(super) struct Cutter<'a> {
     survey: &'a Survey<'a>,
-    divider: Option<usize>,
+    divider: Option<Divider>,
     /// The runs of the main series in one step.
     group: usize,
     /// Whether a step has lines of its own, which one line of JSON does not give it.
@@ -20,15 +24,14 @@ pub(super) struct Cutter<'a> {
 }
 
 impl<'a> Cutter<'a> {
-    pub(super) fn new(survey: &'a Survey<'a>) -> Self {
-        let divider = survey.divider();
-        let (group, mut is_line_new) = (divider.map_or(1, |(_, size)| size), false);
+    pub(super) fn new(survey: &'a Survey<'a>, divider: Option<Divider>) -> Self {
+        let (group, mut is_line_new) = (divider.map_or(1, |divider| divider.group), false);
         let inputs = survey.stream.runs().filter_map(|run| {
             is_line_new |= survey.stream.form(run).starts_line;
             (survey.id(run) == survey.main).then(|| std::mem::take(&mut is_line_new))
         });
         let on_new_lines = inputs.step_by(group).skip(1).take(4).filter(|&is_new| is_new).count();
-        Self { survey, divider: divider.map(|(id, _)| id), group, has_lines: on_new_lines > 2 }
+        Self { survey, divider, group, has_lines: on_new_lines > 2 }
     }
 
     /// Visits each piece, of which the first is what comes before all inputs. `visit` is told whether
@@ -36,13 +39,13 @@ impl<'a> Cutter<'a> {
     pub(super) fn cut(&self, mut visit: impl FnMut(&mut Vec<Run>, bool)) -> Option<()> {
         let Survey { stream, main, .. } = *self.survey;
         let (mut piece, mut next) = (Vec::new(), Vec::new());
-        let (mut inputs, mut line_start) = (self.group, None);
+        let (mut inputs, mut has_begun, mut line_start) = (self.group, false, None);
         for run in stream.runs() {
             let id = self.survey.id(run);
             if self.has_lines && stream.form(run).starts_line {
                 line_start = Some(piece.len());
             }
-            if id == main && self.is_numbering(run) {
+            if id == main && self.group == 1 && self.is_numbering(run) {
                 continue;
             } else if id == main {
                 if inputs == self.group {
@@ -51,10 +54,12 @@ impl<'a> Cutter<'a> {
                     piece.append(&mut next);
                     inputs = 0;
                 }
-                inputs += 1;
+                (inputs, has_begun) = (inputs + 1, true);
                 line_start = None;
-            } else if Some(id) == self.divider {
-                inputs = self.group;
+            } else if let Some(divider) =
+                self.divider.filter(|divider| divider.id == id && has_begun)
+            {
+                inputs = divider.before;
             }
             piece.push(run);
             (piece.len() <= MOST_RUNS).then_some(())?;

@@ -9,7 +9,7 @@ use super::{
     names::is_party,
     notation::Notation,
     stream::{Form, Stream},
-    tokens::{self, Listener, Token},
+    tokens::{self, JUNK, Listener, Token},
     values::{MISSING, TEXT},
 };
 
@@ -138,6 +138,14 @@ impl Runs {
     fn word(&mut self, word: &str) {
         if matches!(word, "..." | "…" | "⋮") && self.is_in_list && self.words.is_empty() {
             self.fail("values are left out where it has \"...\"; log them all, as with x.tolist()");
+        }
+        // A sign such as == or != may stand between the numbers of a run.
+        if self.is_open
+            && self.words.is_empty()
+            && word != JUNK
+            && !word.contains(char::is_alphanumeric)
+        {
+            return append(&mut self.cell_words, word);
         }
         if let Some(last) = self.words.rsplit(' ').next().filter(|last| is_party(last)) {
             last.clone_into(&mut self.party);

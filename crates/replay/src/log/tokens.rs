@@ -34,7 +34,7 @@ pub(super) trait Listener {
 }
 
 const ENDS_WORD: [bool; 256] = {
-    let (mut table, marks, mut at) = ([false; 256], b" \t\r\n,;|()[]{}<>\"'=/&\\\x1a\x1b", 0);
+    let (mut table, marks, mut at) = ([false; 256], b" \t\r\n,;|()[]{}<>\"'=&\\\x1a\x1b", 0);
     while at < marks.len() {
         table[marks[at] as usize] = true;
         at += 1;
@@ -136,6 +136,10 @@ impl<L: Listener> Splitter<'_, L> {
             return self.long_word(fraction, mark);
         } else if is_clock(word) {
             return self.number(TEXT);
+        } else if is_base64(word) {
+            return;
+        } else if word.contains('/') {
+            return word.split('/').for_each(|part| self.long_word(part, mark));
         }
         for (place, piece) in word.split(':').enumerate() {
             if place > 0 {
@@ -158,6 +162,8 @@ impl<L: Listener> Splitter<'_, L> {
             for one in piece.split_inclusive('1') {
                 self.number(if one == "1" { 1.0 } else { -1.0 });
             }
+        } else if notation.has_truth_letters && matches!(piece, "T" | "F") && mark != b'=' {
+            self.number((piece == "T").into());
         } else if let Some(value) = number(piece) {
             let is_negative = notation.has_bracketed_negatives && [self.before, mark] == *b"()";
             self.number(if is_negative { -value } else { value });
@@ -165,7 +171,7 @@ impl<L: Listener> Splitter<'_, L> {
             values.into_iter().for_each(|value| self.number(value));
         } else if is_junk(piece) {
             self.listener.take(Token::Word(JUNK));
-        } else if is_code(piece) {
+        } else if is_code(piece) || notation.is_hash(piece) {
             self.number(TEXT);
         } else if let Some((name, count)) = piece.split_once('#')
             && let Some(count) = number(count)
@@ -222,6 +228,15 @@ fn is_code(word: &str) -> bool {
     let starts_as_number = word.trim_start_matches(['-', '+']).starts_with(char::is_numeric);
     let is_hash = word.len() >= 6 && word.bytes().all(|c| c.is_ascii_hexdigit() || c == b'-');
     starts_as_number || (is_hash && word.contains(char::is_alphanumeric))
+}
+
+fn is_base64(word: &str) -> bool {
+    let changes =
+        word.as_bytes().chunk_by(|a, b| a.is_ascii_lowercase() == b.is_ascii_lowercase()).count();
+    word.len() >= 16
+        && 4 * changes > word.len()
+        && word.contains(char::is_uppercase)
+        && !word.contains([':', '_', '.'])
 }
 
 fn is_junk(word: &str) -> bool {
