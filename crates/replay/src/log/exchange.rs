@@ -158,8 +158,9 @@ impl Rows<'_> {
         let by_chance = if doubles > 0.0 { self.chance_of_equal_rows() * rows as f64 } else { 0.0 };
         let ways: &[_] = match () {
             () if is_paired && by_chance < 0.5 * rows as f64 => &[(Doubles::Paired, 0.0)],
+            () if self.counter.is_some() => &[(Doubles::Dropped, 0.0)],
             () if self.layout.is_shifted || by_chance > doubles => &[(Doubles::Kept, 0.0)],
-            () if by_chance < 0.01 || self.counter.is_some() => &[(Doubles::Dropped, 0.0)],
+            () if by_chance < 0.01 => &[(Doubles::Dropped, 0.0)],
             () => &[(Doubles::Kept, 0.0), (Doubles::Dropped, -1.0)],
         };
         ways.iter().map(|&(doubles, odds)| Ok((self.sound_steps(doubles)?, odds))).collect()

@@ -314,15 +314,27 @@ fn with_third(
     [a, b]: [&Candidate<'_>; 2],
     odds: f64,
 ) -> Option<[Choice; 2]> {
+    let is_between = |third: &Candidate<'_>| {
+        a.column() + 1 == third.column() && third.column() + 1 == b.column()
+    };
     let is_next = |third: &&Candidate<'_>| match third.edge {
-        None => third.column() > b.column() && third.odds >= b.odds - 2.0,
+        None => (third.column() > b.column() || is_between(third)) && third.odds >= b.odds - 2.0,
         Some(_) => {
             let distances = [a, b].map(|one| one.column().abs_diff(third.column()));
             distances.contains(&1) && !distances.contains(&0)
         }
     };
-    let judged =
-        candidates.iter().filter(is_next).map(|third| (third, a.sign.agreement(third.sign)));
+    let judged = candidates.iter().filter(is_next).map(|third| {
+        // An eavesdropper may agree with A sooner than B does.
+        (
+            third,
+            if is_between(third) && third.edge.is_none() {
+                a.sign.agreement(b.sign) + 1.0
+            } else {
+                a.sign.agreement(third.sign)
+            },
+        )
+    });
     let (third, evidence) = judged
         .filter(|(third, _)| third.sign.values != b.sign.values)
         .find(|&(_, evidence)| evidence > 4.0)?;
@@ -336,6 +348,7 @@ fn with_third(
     three.sort_by_key(|source| source.column);
     let odds = odds
         + if third.edge.is_some() { evidence.min(12.0) - 6.0 } else { evidence.min(8.0) - 8.0 };
+    let odds = odds + if is_between(third) { 0.5 } else { 0.0 };
     let by_name = if party(table, three[2]) == Some(Party::C) { 2.0 } else { -0.5 };
     let two = Choice { beside: vec![three[2].column], ..Choice::of([three[0], three[1]], odds) };
     Some([two, Choice::of(three, odds + by_name)])

@@ -78,10 +78,12 @@ impl Reader<'_> {
     fn best_table(&self, survey: &Survey<'_>) -> Result<(Table, Vec<(Layout, f64)>), StudyError> {
         let main = &survey.series[survey.main];
         let arrays = Arrays::new(survey.stream, &main.label, main.len);
-        let counts = arrays.iter().flat_map(Arrays::step_counts);
-        let mut plans: Vec<_> = counts.map(|steps| Plan::Arrays(steps, 0.0)).collect();
+
         let divider = survey.divider(true);
-        plans.push(Plan::Steps(divider, 0.0));
+        let mut plans = vec![Plan::Steps(divider, 0.0)];
+        plans.extend(
+            arrays.iter().flat_map(Arrays::step_counts).map(|steps| Plan::Arrays(steps, 0.0)),
+        );
         let other = divider
             .is_none()
             .then(|| survey.divider(false))
@@ -99,7 +101,7 @@ impl Reader<'_> {
                     (arrays.as_ref().and_then(|arrays| arrays.table(steps, max_width)), odds)
                 }
             };
-            let mut table = table.ok_or_else(|| refusal(format!("no steps of up to {max_width} values are found; record a row of numbers for each")))?;
+            let mut table = table.filter(|table| table.rows() > 0).ok_or_else(|| refusal(format!("no steps of up to {max_width} values are found; record a row of numbers for each")))?;
             header::name_columns(&mut table, &survey.stream.opening);
             let table = regroup::sort_rows(regroup::join_rows(table));
             let layouts = self.layouts(&table)?;

@@ -29,8 +29,14 @@ fn best_grouping(table: &Table) -> Option<(usize, Starts<'_>)> {
         rules.push(Box::new(move |row| at(row) > at(row - 1)));
         rules.push(Box::new(move |row| at(row) == first && at(row - 1) != first));
     }
-    let sized = rules.into_iter().filter_map(|starts| Some((group_size(table, &starts)?, starts)));
-    sized.max_by_key(|&(size, _)| size)
+    let mut sized: Vec<_> = rules
+        .into_iter()
+        .filter_map(|starts| Some((group_size(table, &starts)?, starts)))
+        .collect();
+    let size = sized.iter().map(|&(size, _)| size).max()?;
+    sized.retain(|&(own, _)| own == size);
+    // Where rows are lost, one rule may see what another cannot.
+    Some((size, Box::new(move |row| sized.iter().any(|(_, starts)| starts(row)))))
 }
 
 fn shares_inputs(table: &Table, a: usize, b: usize) -> bool {
@@ -84,8 +90,10 @@ fn joined(table: &Table, size: usize, starts: &Starts<'_>) -> Table {
     };
     let mut first = 0;
     while first < table.rows() {
-        let most = table.rows().min(first + size);
-        let end = (first + 1..most).find(|&row| starts(row)).unwrap_or(most);
+        let most = table.rows().min(first + 4 * size);
+        let next = (first + 1..most).find(|&row| starts(row)).unwrap_or(most);
+        // By chance, two steps of a tiny machine may have the same inputs.
+        let end = if (next - first).is_multiple_of(size) { first + size } else { next };
         let line = table.lines.get(first).copied();
         if end - first == size {
             joined.values.copy(&table.values, first * table.width..end * table.width);
@@ -96,6 +104,8 @@ fn joined(table: &Table, size: usize, starts: &Starts<'_>) -> Table {
         }
         first = end;
     }
+    let last = table.damage.last().filter(|damage| damage.row == table.rows());
+    joined.damage.extend(last.map(|damage| Interruption { row: joined.rows(), line: damage.line }));
     joined
 }
 

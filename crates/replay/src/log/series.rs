@@ -94,7 +94,7 @@ pub(super) struct Survey<'a> {
     pub(super) stream: &'a Stream,
     pub(super) series: Vec<Series>,
     /// The series of each form.
-    ids: Vec<usize>,
+    pub(super) ids: Vec<usize>,
     /// The series with the most fresh values, which should hold the inputs.
     pub(super) main: usize,
     /// Which values are common in it.

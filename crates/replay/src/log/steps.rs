@@ -1,6 +1,9 @@
 //! The table of a log that is written step by step.
 
-use std::{cmp::Reverse, collections::BTreeMap};
+use std::{
+    cmp::Reverse,
+    collections::{BTreeMap, HashSet},
+};
 
 use super::{
     limits::MAX_VALUES,
@@ -27,12 +30,18 @@ pub(super) fn table(
     let mut rows = Rows::new(survey, &template);
     let width = rows.table.width;
     (width <= max_width && width.saturating_mul(template.steps) <= MAX_VALUES).then_some(())?;
+    // One long list is a whole run.
+    (template.steps > 2 || width <= 1 << 16).then_some(())?;
     let leading = Vec::from_iter(counts(survey, &template.slots[..template.leading]));
+    // The next step takes nothing from above the inputs or outputs of this one.
+    let trailing =
+        rows.signs.iter().copied().filter(|&id| leading.iter().all(|&(lead, _)| lead != id));
+    let own: Vec<_> = trailing.chain([survey.main]).collect();
     let mut is_first = true;
     cutter.cut(|piece, is_last| {
         let start_of = |&(id, count): &(usize, usize)| {
             let places =
-                (0..piece.len()).rev().take_while(|&at| survey.id(piece[at]) != survey.main);
+                (0..piece.len()).rev().take_while(|&at| !own.contains(&survey.id(piece[at])));
             places.filter(|&at| survey.id(piece[at]) == id).take(count).last()
         };
         let next = leading.iter().filter_map(start_of).min().filter(|_| !is_last);
@@ -58,6 +67,8 @@ struct Rows<'a> {
     /// For each form, a bit for each word that is a column.
     words_of: Vec<u8>,
     word_count: usize,
+    /// The labels that inputs often have, each with whether they are in brackets.
+    input_marks: HashSet<(&'a str, bool)>,
     /// The form of the words above the first step.
     header: Option<&'a str>,
     /// The first line that is no step, and how many there are.
@@ -105,6 +116,7 @@ impl<'a> Rows<'a> {
             signs,
             words_of: stream.forms.iter().map(|form| bits(&form.label)).collect(),
             word_count: words.len(),
+            input_marks: input_marks(survey, template.steps),
             header: None,
             foreign: None,
             aside: None,
@@ -166,6 +178,9 @@ impl<'a> Rows<'a> {
         } else if let Some(line) = self.aside.take().filter(|_| self.table.rows() > 0) {
             self.table.damage.push(Interruption { row: self.table.rows(), line });
         }
+        if let Some(line) = self.torn_line(runs) {
+            return self.table.damage.push(Interruption { row: self.table.rows(), line });
+        }
         self.has_remark =
             runs.last().is_some_and(|&run| self.is_rare(run) && stream.form(run).len == 0);
         for (filled, &slot) in self.filled.iter().zip(&self.template.slots) {
@@ -196,6 +211,39 @@ impl<'a> Rows<'a> {
         !self.signs.is_empty()
             && !has_output
             && (self.table.rows() == 0 || self.aside.is_some() || is_announced)
+    }
+
+    /// A line of the step that has a broken list of inputs too. Its other runs may be of another step.
+    fn torn_line(&self, runs: &[Run]) -> Option<usize> {
+        let marked = |is_used| {
+            runs.iter()
+                .zip(&self.is_used)
+                .filter(move |(_, used)| **used == is_used)
+                .map(|(&run, _)| run)
+        };
+        let is_broken = |&run: &Run| {
+            self.survey.stream.form(run).len > 1
+                && self.survey.series[self.survey.id(run)].runs < 4
+                && self.is_as_inputs(run)
+                && self.has_input_values(&[run])
+        };
+        marked(false)
+            .find(is_broken)
+            .map(|run| run.line)
+            .filter(|&line| marked(true).any(|run| run.line == line))
+    }
+
+    /// Whether it has a label and brackets that the inputs often have.
+    fn is_as_inputs(&self, run: Run) -> bool {
+        let form = self.survey.stream.form(run);
+        form.len > 0 && self.input_marks.contains(&(form.label.as_str(), form.is_in_brackets))
+    }
+
+    fn has_input_values(&self, line: &[Run]) -> bool {
+        let (common, all) = self
+            .survey
+            .count_common(line.iter().flat_map(|&run| self.survey.stream.bytes(run)).copied());
+        common > 0 && all - common <= 2 + all / 10
     }
 
     fn is_rare(&self, run: Run) -> bool {
@@ -258,8 +306,7 @@ impl<'a> Rows<'a> {
     fn is_damaged_step(&self, line: &[Run], is_opening: bool) -> bool {
         let (survey, stream) = (self.survey, self.survey.stream);
         let values = || line.iter().flat_map(|&run| stream.bytes(run)).copied();
-        let (common, all) = survey.count_common(values());
-        let is_like_inputs = common > 0 && all - common <= 2 + all / 10;
+        let (all, is_like_inputs) = (values().count(), self.has_input_values(line));
         let len = survey.series[survey.main].len;
         let label = |run: &Run| &stream.form(*run).label;
         if is_opening {
@@ -270,24 +317,13 @@ impl<'a> Rows<'a> {
         let is_weights = line.iter().any(|run| names::role(label(run)) == Some(Role::Weight));
         line.iter().any(|run| label(run).contains(JUNK))
             || (self.begins_as_step(line) && (is_like_inputs || !label(&line[0]).is_empty()))
-            || (is_like_inputs && 2 * common >= len.max(6) && !is_recurrent && !is_weights)
+            || (is_like_inputs && 2 * all >= len.max(6) && !is_recurrent && !is_weights)
     }
 
-    /// Whether the line begins as one of a step does, and no other word comes before its end.
+    /// Whether the line begins as that of the inputs does.
     fn begins_as_step(&self, line: &[Run]) -> bool {
-        let (survey, stream) = (self.survey, self.survey.stream);
-        let is_alike = |run: Run, slot: Run| {
-            let (run, slot) = (stream.form(run), stream.form(slot));
-            let label = if slot.is_continued && !slot.is_in_brackets { "" } else { &slot.label };
-            (run.label == label || run.label == slot.label)
-                && run.is_in_brackets == slot.is_in_brackets
-        };
-        let slots = &self.template.slots;
-        let inputs = slots.iter().find(|&&slot| survey.id(slot) == survey.main);
-        inputs.is_some_and(|&slot| {
-            line.iter().any(|&run| stream.form(run).len > 0 && is_alike(run, slot))
-                && (is_alike(line[0], slot) || is_alike(line[0], slots[0]))
-        })
+        let is_first = self.survey.id(line[0]) == self.survey.id(self.template.slots[0]);
+        self.is_as_inputs(line[0]) || (is_first && line.iter().any(|&run| self.is_as_inputs(run)))
     }
 
     /// Whether a line above or below all steps is likelier to hold weights than a damaged step.
@@ -297,7 +333,8 @@ impl<'a> Rows<'a> {
         let has_junk = line.iter().any(|&run| stream.form(run).label.contains(JUNK));
         !has_junk
             && !self.begins_as_step(line)
-            && count + 1 != self.survey.series[self.survey.main].len
+            && !(self.signs.is_empty()
+                && count.abs_diff(self.survey.series[self.survey.main].len) <= 1)
     }
 
     fn finish(mut self) -> Table {
@@ -311,6 +348,18 @@ impl<'a> Rows<'a> {
         }));
         self.table
     }
+}
+
+fn input_marks<'a>(survey: &Survey<'a>, steps: usize) -> HashSet<(&'a str, bool)> {
+    let forms = survey.stream.forms.iter().zip(&survey.stream.counts).enumerate();
+    let often =
+        forms.filter(|&(id, (_, count))| survey.ids[id] == survey.main && 10 * count > steps);
+    // A broken row does not take on the title of those above it.
+    let marks = often.map(|(_, (form, _))| match form.is_continued && !form.is_in_brackets {
+        true => ("", false),
+        false => (form.label.as_str(), form.is_in_brackets),
+    });
+    marks.collect()
 }
 
 /// The most frequent words that not all steps have equally often, such as "agree" and "differ".

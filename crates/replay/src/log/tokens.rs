@@ -134,7 +134,7 @@ impl<L: Listener> Splitter<'_, L> {
             self.long_word(whole, b',');
             self.listener.take(Token::Separator(b','));
             return self.long_word(fraction, mark);
-        } else if is_clock(word) {
+        } else if is_clock(word) || is_cell_error(word) {
             return self.number(TEXT);
         } else if is_base64(word) {
             return;
@@ -228,6 +228,14 @@ fn is_code(word: &str) -> bool {
     let starts_as_number = word.trim_start_matches(['-', '+']).starts_with(char::is_numeric);
     let is_hash = word.len() >= 6 && word.bytes().all(|c| c.is_ascii_hexdigit() || c == b'-');
     starts_as_number || (is_hash && word.contains(char::is_alphanumeric))
+}
+
+/// A spreadsheet's, such as `#DIV/0!`.
+fn is_cell_error(word: &str) -> bool {
+    word.starts_with('#')
+        && word.len() > 3
+        && word.ends_with(['!', '?', 'A'])
+        && !word.contains(char::is_lowercase)
 }
 
 fn is_base64(word: &str) -> bool {

@@ -1,5 +1,6 @@
 //! The reader of logs by itself: the steps that it reads are those that were written.
 
+mod damage;
 mod exchange;
 mod loggers;
 
