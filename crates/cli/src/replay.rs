@@ -13,7 +13,7 @@ use neurokey_lab::{
 };
 use neurokey_replay::{
     Log, MAX_TRACE_BYTES, Question, ReadOptions, Recovery, Replay, Stage, Stolen, TRACE_TOO_LONG,
-    recover_key, recover_weights,
+    recover_key, recover_weights, rounded_up,
 };
 use zeroize::Zeroizing;
 
@@ -302,8 +302,9 @@ fn print_row(recovery: &Recovery, format: Format) -> Result<(), Failure> {
     let cell = |(name, value): (&String, &serde_json::Value)| match (value.as_str(), name.as_str())
     {
         (Some(text), _) => Cell::new(name, text.len(), 0, text),
-        (_, "chance") => Cell::new(name, 7, 0, format!("{:.0e}", recovery.chance)),
+        (_, "chance") => Cell::new(name, 7, 0, rounded_up(recovery.chance)),
         _ => Cell::new(name, value.to_string().len(), 0, value),
     };
-    print(table::row("", fields.iter().take(10).map(cell).collect(), true).trim_start_matches('\n'))
+    let shown = fields.iter().take(10).chain(fields.get_key_value("r"));
+    print(table::row("", shown.map(cell).collect(), true).trim_start_matches('\n'))
 }

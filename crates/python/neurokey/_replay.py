@@ -28,17 +28,18 @@ class Recovery:
     Attributes:
         weights: The guess, with the shape (K, N).
         found: Whether it is the partners' key, up to a weight or two: `chance` is below 0.001, it
-            has stopped missing, no neighbouring model fits as well, and B has the same weights.
+            is far likelier exact than only near, no model with other weights fits as well, no
+            damage to the log can have spoilt it, and B has the same weights.
         chance: A bound on the probability that luck predicts A's outputs as well, in any of the
             guesses and models that were tried.
         confirmed: Whether it is found, and a second attack ended with the very same guess.
         attack: The name of the attack that made it.
         attackers: That attack's M.
         seed: The seed, which repeats this result unless the time limit was reached.
-        k, n, l, rule, ties, start, input_max, input_zero: The model, as given or as found.
-        right_in_a_row: How many of A's last outputs it predicted without a miss, up to 512.
+        k, n, l, r, rule, ties, start, input_max, input_zero: The model, as given or as found.
+        right_in_a_row: How many of A's last outputs it predicted without a miss.
         verdict: What was found; or why not, and what to do next.
-        reading: How a file was read, in a few sentences.
+        reading: How a file was read, and what feedback or damage a log has, in a few sentences.
     """
 
     weights: NDArray[np.int64]
@@ -59,6 +60,7 @@ class Recovery:
     right_in_a_row: int = 0
     verdict: str = ""
     reading: tuple[str, ...] = ()
+    r: int = 0
 
 
 @hinted
@@ -71,6 +73,7 @@ def attack(
     k: SupportsIndex | None = None,
     n: SupportsIndex | None = None,
     l: SupportsIndex | None = None,
+    r: SupportsIndex | None = None,
     rule: str | Rule | None = None,
     ties: str | None = None,
     start: str | None = None,
@@ -89,7 +92,7 @@ def attack(
 ) -> Recovery:
     """Finds the model and A's weights in the public part of an exchange, like `neurokey replay`.
 
-    Whatever is not given of `k`, `n`, `l`, `rule`, `ties` and `start` is searched for.
+    Whatever is not given of `k`, `n`, `l`, `r`, `rule`, `ties` and `start` is searched for.
 
     Args:
         inputs: Whole numbers from -127 to 127, with the shape (T, K, N) or (T, K * N). Or the path
@@ -98,6 +101,8 @@ def attack(
         tau_b: B's. Without it or `learned`, the steps are taken to be the agreeing ones alone.
         learned: For each step, whether A learned then. It takes the place of `tau_a == tau_b`.
         l: The weights run from -l to l.
+        r: The feedback. The inputs may then hold A's secret bits, or 0 in their place; the attack
+            hears only the public ones.
         rule: "anti-hebbian", "hebbian" or "random-walk"; or, with `l`, a function
             `rule(weights, inputs, sigma, tau)` that returns the new weights, clipped. It is called
             at each step that teaches, with the shapes (M, K, N), (K, N) and (M, K), and must treat
@@ -115,7 +120,7 @@ def attack(
         progress: Whether to show a bar. By default, it shows on a terminal and in a notebook.
     """
     keywords: Row = {"k": k, "n": n, "l": l, "ties": ties, "start": start, "package": package}
-    keywords |= {"query_field": query_field, "rule": rule}
+    keywords |= {"r": r, "query_field": query_field, "rule": rule}
     given = {name: value for name, value in keywords.items() if value is not None}
     source, sizes = _source(inputs, tau_a, tau_b)
     model, own_rule = model_and_rule(sizes | given)
@@ -135,7 +140,8 @@ def attack(
     [fields] = json.loads(row)
     guess = from_bytes(weights, (fields["k"], fields["n"])).astype(np.int64)
     fields |= {"rule": own_rule.name} if own_rule else {}
-    return Recovery(guess, **fields, reading=tuple(reading) if isinstance(source, str) else ())
+    # The first note says where a file has its inputs and outputs.
+    return Recovery(guess, **fields, reading=tuple(reading[0 if isinstance(source, str) else 1 :]))
 
 
 def _source(

@@ -29,3 +29,4 @@ pub use recovery::{Question, Recovery, recover_weights};
 pub use replay::{Replay, Stage};
 pub use trace::Trace;
 pub use transcript::{Stolen, recover_key};
+pub use wording::rounded_up;

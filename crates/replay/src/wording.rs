@@ -17,7 +17,7 @@ use crate::{
 const RULED_OUT: f64 = 6.65;
 
 /// A power of ten, or a digit times one, that is no less than `chance`.
-pub(crate) fn rounded_up(chance: f64) -> String {
+pub fn rounded_up(chance: f64) -> String {
     let chance = chance.max(1e-99);
     let unit = pow(10.0, floor(log10(chance)));
     format!("{:.0e}", (chance / unit - 1e-9).ceil() * unit)

@@ -88,18 +88,18 @@ impl Scope for OnTheWire {
     }
 }
 
-/// The model of a trace. It has no feedback, it has ended, and it shows the rest itself.
+/// The model of a trace. It has ended, and it shows the rest itself.
 pub struct Traced;
 
 impl Scope for Traced {
     fn takes(parameter: &Parameter) -> bool {
-        !["r", "stop_after"].contains(&parameter.name)
+        parameter.name != "stop_after"
     }
 
     fn shown_default(parameter: &Parameter) -> String {
         match parameter.name {
             "input_max" => "as in the trace".into(),
-            "k" | "n" | "l" | "rule" | "ties" | "start" => "searched for".into(),
+            "k" | "n" | "l" | "r" | "rule" | "ties" | "start" => "searched for".into(),
             _ => parameter.default().to_string(),
         }
     }

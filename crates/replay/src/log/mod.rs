@@ -35,4 +35,4 @@ pub(crate) use exchange::Gap;
 pub use limits::{MAX_TRACE_BYTES, TRACE_TOO_LONG};
 pub use options::ReadOptions;
 pub use readings::Log;
-pub(crate) use readings::{Gap, Reading};
+pub(crate) use readings::Reading;
