@@ -11,6 +11,8 @@ use crate::{
 const COST_OF_WARM_START: f64 = 3.0;
 /// Two attempts from one warm start differ by up to about so many bits.
 const SCATTER: f64 = 3.0;
+/// With these leads, 2 of 300 starts from −L..L were taken for narrow ones, and 91 of 125 narrow ones were named.
+const LEADS_OF_A_START: [f64; 2] = [1.0, 20.0];
 /// In shorter units than this, one in twenty starts from −L..L looked like a narrow one.
 const SHOWS_ITS_START: usize = 8;
 
@@ -87,14 +89,20 @@ impl Fit {
         // Ties show where one model misses a step that the other gets right.
         let shows_ties =
             own.params.ties() == theirs.params.ties() || self.longest_run() > usual.longest_run();
-        // No warm start can take the luck out of comparing two starts. But those differ most at first.
-        let shows_start = !own.has_narrow_start()
-            || theirs.has_narrow_start()
-            || (own.params.n() >= SHOWS_ITS_START
-                && self.mean_opening() > usual.mean_opening() + SCATTER);
+        let shows_start =
+            !own.has_narrow_start() || theirs.has_narrow_start() || self.shows_start(usual);
         shows_ties
             && shows_start
             && self.log_prior + self.most_bits() > usual.log_prior + usual.most_bits() + SCATTER
+    }
+
+    /// No warm start can take the luck out of comparing two starts. So a narrow one must lead by far, and
+    /// already in the first steps.
+    fn shows_start(&self, usual: &Self) -> bool {
+        let [in_opening, in_all] = LEADS_OF_A_START;
+        self.hypothesis.params.n() >= SHOWS_ITS_START
+            && self.mean_opening() > usual.mean_opening() + in_opening
+            && self.most_bits() > usual.most_bits() + in_all
     }
 
     fn most_bits(&self) -> f64 {
