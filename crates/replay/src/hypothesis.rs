@@ -85,11 +85,12 @@ impl Hypothesis {
         });
         (!self.is_a_model()).then(|| NamedRule::new("uneven-bounds", learn, 0).expect("a name"))
     }
+}
 
-    /// About the fewest agreeing steps in which the bounds erase whatever the weights were, at the depth `l`.
-    pub(crate) fn agreements_to_forget(params: &Params, l: usize) -> f64 {
-        let (values, x) = ((2 * l + 1) as f64, params.input_max() as f64);
-        let pace = (x * (x + 1.0) / 3.0).max(1.0);
-        0.4 * values * values * libm::log(params.weight_count() as f64).max(1.0) / pace
-    }
+/// About the fewest agreeing steps in which the bounds ±`l` erase whatever so many weights were, with inputs
+/// up to `input_max`. Each weight diffuses between the bounds, and the slowest of them decides.
+pub(crate) fn agreements_to_forget(weights: usize, l: usize, input_max: usize) -> f64 {
+    let (values, x) = ((2 * l + 1) as f64, input_max as f64);
+    let input_square = (x * (x + 1.0) / 3.0).max(1.0);
+    0.4 * values * values * libm::log(weights as f64).max(1.0) / input_square
 }

@@ -11,6 +11,7 @@ mod hypothesis;
 mod log;
 mod order;
 mod parallel;
+mod prior;
 mod recovery;
 mod replay;
 mod score;

@@ -17,8 +17,6 @@ use crate::{
 
 /// The log odds from which a hypothesis is worth a look at its neighbours.
 const PROMISING: f64 = -3.0;
-/// With this score, a hypothesis has the log's units, even if it is not exact.
-const BEYOND_LUCK: f64 = 40.0;
 /// After a run of so many `bits_of_run`, no model with other weights can fit.
 const BEYOND_DOUBT: f64 = 30.0;
 /// The difference in log odds that further attempts may overturn.
@@ -84,13 +82,7 @@ impl Search<'_> {
         Some(best)
     }
 
-    fn has_found_the_units(&self) -> bool {
-        let fits =
-            |place: usize| self.fits[place].is_exact() || self.fits[place].score() >= BEYOND_LUCK;
-        self.is_significant() && self.leader(|_| true).is_some_and(fits)
-    }
-
-    /// Gives the first hypotheses one attempt each, until one leads to a model that fits.
+    /// Gives the first hypotheses one attempt each, until one leads to a model that predicts beyond luck.
     fn screen(&mut self, as_given: bool) -> Result<(), StudyError> {
         let with_work = |(hypothesis, log_prior): (Hypothesis, f64)| {
             let work = work(&hypothesis.params, 100, self.steps(&hypothesis).len() as u64);
@@ -107,7 +99,7 @@ impl Search<'_> {
         let (mut done, mut tried, mut climbed) = (0.0, 0, Vec::new());
         while !queue.is_empty()
             && !self.is_late
-            && !self.has_found_the_units()
+            && !self.is_significant()
             && (as_given || done < WORK_AGAINST_GIVEN)
         {
             let (mut batch, mut work) = (Vec::new(), 0.0);

@@ -3,7 +3,7 @@
 use crate::{
     attempt::{Guess, Relapse},
     fit::Fit,
-    hypothesis::Hypothesis,
+    hypothesis::agreements_to_forget,
     log::Gap,
     search::{SIGNIFICANT, Search},
     steps::Steps,
@@ -140,8 +140,9 @@ impl<'a> Verdict<'a> {
     fn steps_to_forget(&self, step: usize) -> Option<usize> {
         let params = &self.fit.hypothesis.params;
         let agreements = self.steps.reading.outputs[step..].iter().filter(|[a, b]| a == b).count();
-        let lacking =
-            FORGETTING * Hypothesis::agreements_to_forget(params, params.l()) - agreements as f64;
+        let lacking = FORGETTING
+            * agreements_to_forget(params.weight_count(), params.l(), params.input_max())
+            - agreements as f64;
         (lacking > 0.0).then_some(lacking.ceil() as usize)
     }
 
