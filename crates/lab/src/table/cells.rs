@@ -6,9 +6,8 @@ use csv_core::{ReadRecordResult, Reader, ReaderBuilder, Terminator};
 pub(super) const SEPARATORS: [u8; 4] = *b";\t|,";
 
 /// Splits rows at one separator, and holds the cells of the last one.
-pub struct Cells {
+pub(super) struct Cells {
     reader: Reader,
-    separator: u8,
     bytes: Vec<u8>,
     ends: Vec<usize>,
     /// How much of each the row fills.
@@ -18,12 +17,12 @@ pub struct Cells {
 }
 
 impl Cells {
-    /// With `quoting`, a cell in quotes may hold separators and go on in the next line.
-    pub(super) fn new(separator: u8, quoting: bool) -> Self {
+    /// A cell in quotes may hold separators and go on in the next line.
+    pub(super) fn new(separator: u8) -> Self {
         let mut builder = ReaderBuilder::new();
-        builder.delimiter(separator).quoting(quoting).terminator(Terminator::Any(b'\n'));
+        builder.delimiter(separator).terminator(Terminator::Any(b'\n'));
         let (reader, bytes, ends) = (builder.build(), vec![0; 64], vec![0; 16]);
-        Self { reader, separator, bytes, ends, length: 0, count: 0, is_open: false }
+        Self { reader, bytes, ends, length: 0, count: 0, is_open: false }
     }
 
     /// Takes the next line. Returns whether that ends a row, which it does unless a quote is open.
@@ -74,47 +73,5 @@ impl Cells {
 
     pub(super) fn iter(&self) -> impl Iterator<Item = &str> {
         (0..self.count).map(|column| self.get(column))
-    }
-}
-
-/// Splits the lines of a table of numbers, which has no header to tell its separator.
-pub struct BareCells([Cells; 5], Cells);
-
-impl BareCells {
-    /// Before the first line.
-    #[expect(clippy::new_without_default)]
-    pub fn new() -> Self {
-        let [a, b, c, d] = SEPARATORS;
-        Self(
-            [a, b, c, d, b' '].map(|separator| Cells::new(separator, false)),
-            Cells::new(b',', true),
-        )
-    }
-
-    /// The cells of a line, without the empty ones at its ends.
-    pub fn of(&mut self, line: &str) -> Vec<&str> {
-        let is_spaced = || line.split(',').any(|cell| cell.len() > 2 && cell.trim().contains(' '));
-        let fits = |cells: &&mut Cells| match cells.separator {
-            b',' => !is_spaced(),
-            b' ' => true,
-            mark => line.as_bytes().contains(&mark),
-        };
-        let mut cells = self.0.iter_mut().find(fits).expect("spaces fit any line");
-        cells.take(line);
-        // Quotes may hold decimal commas, or else a whole row that a spreadsheet took for one cell.
-        if cells.separator == b',' && line.contains('"') {
-            self.1.take(line);
-            self.1.close();
-            cells = if self.1.iter().filter(|cell| !cell.is_empty()).count() > 2 {
-                &mut self.1
-            } else {
-                cells
-            };
-        }
-        let is_padding = |cell: &&str| cells.separator == b' ' && cell.is_empty();
-        let filled = cells.iter().skip_while(|cell| cell.is_empty());
-        let mut cells: Vec<_> = filled.filter(|cell| !is_padding(cell)).collect();
-        while cells.pop_if(|cell| cell.is_empty()).is_some() {}
-        cells
     }
 }

@@ -14,9 +14,6 @@ pub enum Unreadable {
     /// What the file is instead of text, and the fix. It follows the file's name.
     #[error("{0}")]
     Format(&'static str),
-    /// It is past the limit.
-    #[error("the line is far too long")]
-    TooLong,
 }
 
 /// The file as UTF-8, unless it is in a legacy code page.
@@ -33,7 +30,6 @@ pub fn decoded<'a>(mut file: impl Read + 'a) -> Result<Box<dyn BufRead + 'a>, Un
 /// Reads a file line by line.
 pub struct Lines<'a> {
     text: Box<dyn BufRead + 'a>,
-    longest: usize,
     bytes: Vec<u8>,
     /// The current line, without its end.
     pub line: String,
@@ -46,10 +42,10 @@ pub struct Lines<'a> {
 }
 
 impl<'a> Lines<'a> {
-    /// Lines of at most `longest` bytes, before the first of them.
-    pub fn new(file: impl Read + 'a, longest: usize) -> Result<Self, Unreadable> {
+    /// Before the first line.
+    pub fn new(file: impl Read + 'a) -> Result<Self, Unreadable> {
         let (text, bytes, line) = (decoded(file)?, Vec::new(), String::new());
-        Ok(Self { text, longest, bytes, line, number: 0, end: None, position: 0 })
+        Ok(Self { text, bytes, line, number: 0, end: None, position: 0 })
     }
 
     /// Goes to the next line, and returns whether there is one.
@@ -66,9 +62,6 @@ impl<'a> Lines<'a> {
             self.end = buffer.get(length).copied();
             self.bytes.extend_from_slice(&buffer[..length]);
             self.text.consume(length + usize::from(self.end.is_some()));
-            if self.bytes.len() > self.longest {
-                return Err(Unreadable::TooLong);
-            }
         }
         self.position += self.bytes.len() + 1;
         self.line.clear();

@@ -128,8 +128,8 @@ impl Sheet {
         mut visit: impl FnMut(&Line<'_>) -> Result<(), StudyError>,
     ) -> Result<(), StudyError> {
         let unreadable = |cause| unreadable(&self.name, cause);
-        let mut lines = Lines::new(&self.bytes[..], usize::MAX).map_err(unreadable)?;
-        let mut cells = Cells::new(self.separator, true);
+        let mut lines = Lines::new(&self.bytes[..]).map_err(unreadable)?;
+        let mut cells = Cells::new(self.separator);
         while lines.advance().map_err(unreadable)? {
             let number = lines.number;
             if number < self.header {
@@ -165,10 +165,10 @@ impl Sheet {
 
 /// The number of the header's line, its separator and its columns.
 fn find_header(bytes: &[u8]) -> Result<Option<(usize, u8, Vec<String>)>, Unreadable> {
-    let mut lines = Lines::new(bytes, usize::MAX)?;
+    let mut lines = Lines::new(bytes)?;
     while lines.advance()? && lines.number <= HEADER_SEARCH_LINES {
         for separator in SEPARATORS.into_iter().rev() {
-            let mut cells = Cells::new(separator, true);
+            let mut cells = Cells::new(separator);
             cells.take(&lines.line);
             cells.close();
             let columns: Vec<_> = cells.iter().map(str::to_lowercase).collect();

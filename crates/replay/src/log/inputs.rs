@@ -26,20 +26,23 @@ pub(super) struct Inputs {
     pub(super) copies: Vec<usize>,
     /// Whether each step's inputs are mostly those of the last, shifted by one.
     pub(super) is_shifted: bool,
+    /// Whether a user or a header has said which they are, so that their values cannot rule them out.
+    pub(super) are_sure: bool,
 }
 
 /// They are among `given`, if a user has said where they are.
 pub(super) fn find(table: &Table, given: Option<&[usize]>) -> Inputs {
     let rows = table.sample(SAMPLE_ROWS);
-    let expected = given.map_or_else(|| expected_columns(table), <[usize]>::to_vec);
+    let expected = given.map_or_else(|| sampled(&expected_columns(table)), sampled);
     let costs = costs(table, &rows, &expected);
     let mut gains = gains(table, &rows, &costs);
-    let is_shifted = 2 * sampled(&expected).filter(|&at| is_shifted(table, &rows, at)).count()
-        > sampled(&expected).count();
-    for column in (1..table.width).filter(|&at| is_shifted && self::is_shifted(table, &rows, at)) {
+    let shifted = expected.iter().filter(|&&at| follows_neighbour(table, &rows, at));
+    let is_shifted = 2 * shifted.count() > expected.len();
+    for column in (1..table.width).filter(|&at| is_shifted && follows_neighbour(table, &rows, at)) {
         gains[column - 1..=column].fill(-1e6);
     }
     let is_like = smoothed(table, &gains);
+    drop(gains);
     let mut columns = match given {
         // A label may be followed by an index, as in R's `[1]`.
         Some(given) => {
@@ -50,13 +53,16 @@ pub(super) fn find(table: &Table, given: Option<&[usize]>) -> Inputs {
         }
         None => by_names(table, &is_like),
     };
+    let named = given.is_none().then(|| named_in_header(table, &columns)).flatten();
+    let are_sure = given.is_some() || named.is_some();
+    columns = named.unwrap_or(columns);
     let copies = if is_shifted { Vec::new() } else { copies(table, &rows, &columns) };
     columns.retain(|column| copies.binary_search(column).is_err());
-    Inputs { columns, copies, is_shifted }
+    Inputs { columns, copies, is_shifted, are_sure }
 }
 
-fn sampled(columns: &[usize]) -> impl Iterator<Item = usize> {
-    columns.iter().copied().step_by(columns.len().div_ceil(SAMPLE_COLUMNS).max(1))
+fn sampled(columns: &[usize]) -> Vec<usize> {
+    columns.iter().copied().step_by(columns.len().div_ceil(SAMPLE_COLUMNS).max(1)).collect()
 }
 
 /// Those that are named as inputs, or else those of the main series, or else all.
@@ -78,14 +84,14 @@ fn costs(table: &Table, rows: &[usize], expected: &[usize]) -> [f32; 256] {
         let size = values.iter().map(|value| value * value).sum::<f32>() / values.len() as f32;
         is_fresh(&values, 1).then_some((size, column))
     };
-    let mut fresh: Vec<_> = sampled(expected).filter_map(size).collect();
+    let mut fresh: Vec<_> = expected.iter().copied().filter_map(size).collect();
     fresh.sort_by(|a, b| a.0.total_cmp(&b.0));
     let pool: Vec<_> = match fresh.get(fresh.len() / 2) {
         Some(&(median, _)) => {
             let alike = fresh.iter().filter(|(size, _)| (0.4..2.5).contains(&(size / median)));
             alike.map(|&(_, column)| column).collect()
         }
-        None => sampled(expected).collect(),
+        None => expected.to_vec(),
     };
     let mut counts = [0.0f32; 256];
     for &row in rows {
@@ -124,7 +130,7 @@ fn gains(table: &Table, rows: &[usize], costs: &[f32; 256]) -> Vec<f32> {
 }
 
 /// Whether it repeats its left neighbour a step later, as inputs do under feedback.
-fn is_shifted(table: &Table, rows: &[usize], column: usize) -> bool {
+fn follows_neighbour(table: &Table, rows: &[usize], column: usize) -> bool {
     let misses = |from: usize| {
         let later = rows.iter().filter(|&&row| row > 0);
         later.filter(|&&row| table.row(row)[column] != table.row(row - 1)[from]).count()
@@ -187,6 +193,27 @@ fn by_names(table: &Table, is_like: &[bool]) -> Vec<usize> {
     let mut columns: Vec<_> = taken.flat_map(|field| like(field)).collect();
     columns.sort_unstable();
     columns
+}
+
+/// All columns of the inputs' name, if a header gives that to each, and names an output too. The name
+/// is that of the `likely` columns, if they have such a one.
+fn named_in_header(table: &Table, likely: &[usize]) -> Option<Vec<usize>> {
+    let header = || table.header.iter().filter(|field| field.origin != Origin::Word);
+    header().find(|field| names::role(&field.name) == Some(Role::Output))?;
+    let names = likely
+        .iter()
+        .map(|&column| table.name(column))
+        .chain(header().map(|field| field.name.as_str()));
+    let mut names = names.filter(|name| names::role(name) == Some(Role::Input));
+    let stem = names::stem(names.next()?);
+    let named: Vec<_> = header().filter(|field| names::stem(&field.name) == stem).collect();
+    let columns: Vec<_> = named.iter().flat_map(|field| field.columns.clone()).collect();
+    // Other stems, such as xb beside xa, may hold further inputs.
+    let is_all = likely.iter().all(|&column| {
+        columns.binary_search(&column).is_ok()
+            || names::role(table.name(column)) == Some(Role::Output)
+    });
+    (is_all && columns.len() == named.len()).then_some(columns)
 }
 
 /// The columns that equal an earlier one, in order, if they are too many for chance.

@@ -2,15 +2,17 @@
 //!
 //! Text and NumPy's [`formats`] become a [`stream`] of labelled runs of numbers. Its [`series`] are
 //! put into a [`table`] with a row for each step, as [`steps`] or as whole-run [`arrays`]. There the
-//! [`inputs`] and [`outputs`] are found, and the [`exchange`] is followed through any damage.
+//! [`inputs`] and [`outputs`] are found, and the sound [`rows`] make an [`exchange`].
 
 mod arrays;
+mod candidates;
 mod counter;
 mod exchange;
 mod formats;
 mod header;
 mod inputs;
 mod layout;
+mod leftovers;
 mod limits;
 mod names;
 mod notation;
@@ -20,6 +22,7 @@ mod outputs;
 mod reader;
 mod readings;
 mod regroup;
+mod rows;
 mod series;
 mod signs;
 mod steps;

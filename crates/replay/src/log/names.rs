@@ -20,7 +20,7 @@ pub(super) enum Party {
 }
 
 const ROLES: [(Role, &str); 7] = [
-    (Role::Input, "x input inp in vector vec stimulus stimuli challenge pattern"),
+    (Role::Input, "x input inp in stimulus stimuli challenge pattern"),
     (Role::Output, "tau τ output out y o result parity ta tb te oa ob oe"),
     (Role::Hidden, "sigma σ sig hidden h field sum sa sb"),
     (Role::Weight, "w weight key secret final initial"),
@@ -71,9 +71,12 @@ fn words(name: &str) -> Vec<String> {
 
 /// That of its last word that has one.
 pub(super) fn role(name: &str) -> Option<Role> {
-    let roles: Vec<_> = words(name).iter().filter_map(|word| find(&ROLES, word)).collect();
+    let words = words(name);
+    let roles: Vec<_> = words.iter().filter_map(|word| find(&ROLES, word)).collect();
     match roles[..] {
         [.., Role::Hidden, Role::Output] => Some(Role::Hidden),
+        // A vector may be one of weights too.
+        [] => words.iter().any(|word| word.starts_with("vec")).then_some(Role::Input),
         _ => roles.last().copied(),
     }
 }

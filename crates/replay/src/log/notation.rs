@@ -2,6 +2,8 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use super::values::mode;
+
 const SAMPLE_BYTES: usize = 1 << 17;
 
 #[derive(Default)]
@@ -12,8 +14,10 @@ pub(super) struct Notation {
     pub(super) has_bracketed_negatives: bool,
     /// `+` and `-` are 1 and −1, alone or in strings.
     pub(super) has_bare_signs: bool,
-    /// `T` and `F` are 1 and 0.
-    pub(super) has_truth_letters: bool,
+    /// Two words that stand for 1 and −1.
+    pub(super) sign_words: Option<[String; 2]>,
+    /// A separator at the end of a line is followed by a cell that other lines fill.
+    pub(super) has_empty_last_cells: bool,
     /// `1-111` is 1, −1, 1, 1.
     pub(super) has_glued_ones: bool,
     /// The lengths at which a word of digits is a string of bits, each with its radix.
@@ -27,9 +31,19 @@ type ByLength<'a> = BTreeMap<usize, Vec<&'a str>>;
 impl Notation {
     pub(super) fn of(opening: &str) -> Self {
         let text = &opening[..opening.floor_char_boundary(SAMPLE_BYTES)];
-        let is_gap = |c: char| !c.is_alphanumeric() && !"+-._−".contains(c);
-        let all = || text.split(is_gap).filter(|word| !word.is_empty());
-        let (short, long): (Vec<_>, Vec<_>) = all().partition(|word| is_short_number(word));
+        let is_gap = |c: char| !c.is_alphanumeric() && !"+-._−:/".contains(c);
+        let is_time = |word: &&str| {
+            word.starts_with(char::is_numeric) && word.matches([':', '/']).count() > 1
+        };
+        let parts = text
+            .split(is_gap)
+            .filter(|word| !is_time(word))
+            .flat_map(|word| word.split([':', '/']));
+        let words: Vec<_> = parts.filter(|word| !word.is_empty()).collect();
+        let (short, long): (Vec<&str>, Vec<_>) =
+            words.iter().partition(|word| is_short_number(word));
+        let listed =
+            words.chunks(4).filter(|four| four.iter().all(|word| is_short_number(word))).count();
         let count = |fits: &dyn Fn(&str) -> bool| long.iter().filter(|word| fits(word)).count();
         let has_negatives = short.iter().any(|word| word.starts_with('-')) || text.contains('−');
         let is_number_alone = |rest: &str| {
@@ -53,13 +67,11 @@ impl Notation {
                 && 5 * text.split('(').filter(|rest| is_number_alone(rest)).count() > short.len()
                 && !text.contains("int"),
             has_bare_signs: signs.len() > 6 || count(&|word| word == "+") > 6,
-            has_truth_letters: ["T", "F"]
-                .map(|letter| count(&|word| word == letter))
-                .iter()
-                .all(|&count| count > 6),
+            sign_words: sign_words(&words),
+            has_empty_last_cells: has_empty_last_cells(text),
             has_glued_ones: glued > 3 && 10 * glued > long.len(),
             hash_lengths: hash_lengths(&by_length),
-            radixes: radixes(&by_length, short.len()),
+            radixes: radixes(&by_length, short.len() + 40 * listed),
         }
     }
 
@@ -70,6 +82,12 @@ impl Notation {
         let bits = move |digit: u32| (0..radix.ilog2()).rev().map(move |bit| digit >> bit & 1);
         let all = digits.chars().filter_map(move |digit| digit.to_digit(radix)).flat_map(bits);
         digits.chars().all(|digit| digit.is_digit(radix)).then_some(all)
+    }
+
+    pub(super) fn sign_of(&self, word: &str) -> Option<f32> {
+        let [plus, minus] = self.sign_words.as_ref()?;
+        let meanings = [(word == plus, 1.0), (word == minus, -1.0), (is_zero(word), 0.0)];
+        meanings.into_iter().find_map(|(is_meant, sign)| is_meant.then_some(sign))
     }
 
     pub(super) fn is_hash(&self, word: &str) -> bool {
@@ -92,6 +110,52 @@ fn without_prefix(word: &str) -> &str {
         .or(word.strip_prefix('b'))
         .filter(|rest| rest.len() > 7 && is_binary(rest));
     binary.or(word.strip_prefix("0x")).or(word.strip_prefix('h')).unwrap_or(word)
+}
+
+/// Two words that follow a third in no fixed order, such as `Pos` and `Neg`. They are inputs if they
+/// are much of the text, and outputs if they come in pairs.
+fn sign_words(words: &[&str]) -> Option<[String; 2]> {
+    let is_name = |word: &str| {
+        word.chars().all(char::is_alphabetic)
+            && !is_zero(word)
+            && !["true", "false"].contains(&word.to_lowercase().as_str())
+    };
+    let mut followers = BTreeMap::<&str, BTreeMap<&str, usize>>::new();
+    for pair in words.windows(2).filter(|pair| is_name(pair[1])) {
+        *followers.entry(pair[0]).or_default().entry(pair[1]).or_default() += 1;
+    }
+    let two = |counts: &BTreeMap<&str, usize>| {
+        let frequent =
+            counts.iter().filter(|&(_, &count)| count > 3).map(|(&word, _)| word.to_owned());
+        <[String; 2]>::try_from(frequent.collect::<Vec<_>>()).ok()
+    };
+    let are_signs = |two: &[String; 2]| {
+        let places: Vec<_> = (0..words.len())
+            .filter(|&at| two.iter().any(|word| word == words[at]) || is_zero(words[at]))
+            .collect();
+        let steps = places.len() / 2;
+        let changes = places.windows(3).filter(|three| words[three[0]] != words[three[2]]).count();
+        let pairs = places
+            .windows(3)
+            .step_by(2)
+            .filter(|three| 2 * (three[1] - three[0]) < three[2] - three[1]);
+        let differing =
+            places.chunks_exact(2).filter(|pair| words[pair[0]] != words[pair[1]]).count();
+        2 * changes > steps
+            && (1..steps).contains(&differing)
+            && (3 * places.len() > words.len() || 10 * pairs.count() > 8 * steps)
+    };
+    let mut two = followers.values().filter_map(two).take(16).find(are_signs)?;
+    // Negative, no, minus, low, down, false and off.
+    two.sort_by_key(|word| {
+        word.to_lowercase().starts_with(['n', 'm', 'l', 'd', 'f'])
+            || word.eq_ignore_ascii_case("off")
+    });
+    Some(two)
+}
+
+fn is_zero(word: &str) -> bool {
+    word.eq_ignore_ascii_case("zero")
 }
 
 fn is_hex(word: &str) -> bool {
@@ -131,6 +195,16 @@ fn has_decimal_commas(text: &str) -> bool {
     decimals > 4 * lists
 }
 
+fn has_empty_last_cells(text: &str) -> bool {
+    let separators = |line: &str| line.matches([',', ';']).count();
+    let lines = || text.split(['\r', '\n']).filter(|line| separators(line) > 2);
+    let open = mode(lines().filter(|line| line.ends_with([',', ';'])).map(separators));
+    lines()
+        .filter(|line| line.ends_with(char::is_numeric) && Some(separators(line)) == open)
+        .count()
+        > 2
+}
+
 /// Bits have a fixed width, so about half of their strings begin with 0. Hex is more often a hash,
 /// and counts only if there are too few `numbers` to be inputs.
 fn radixes(by_length: &ByLength<'_>, numbers: usize) -> BTreeMap<usize, u32> {
@@ -140,8 +214,9 @@ fn radixes(by_length: &ByLength<'_>, numbers: usize) -> BTreeMap<usize, u32> {
     let binary = those(2, &|all| {
         let bits = all.iter().filter(|word| is_binary(word));
         let padded = bits.clone().filter(|word| word.starts_with('0')).count();
+        let is_varied = bits.clone().collect::<BTreeSet<_>>().len() >= (2 * all[0].len()).min(8);
         // A counter of the same width may stand beside them.
-        5 * bits.count() > 2 * all.len() && (padded > 3 || all[0].len() > 20)
+        5 * bits.count() > 2 * all.len() && ((padded > 3 && is_varied) || all[0].len() > 20)
     });
     if !binary.is_empty() {
         return binary;

@@ -1,9 +1,10 @@
-//! Which columns may be the outputs, with the odds of each choice.
+//! Which columns are the outputs, with the odds of each choice.
 //!
 //! Odds are in bits. Names and places give a few, and the values up to [`MOST_EVIDENCE`]. They were
 //! set by the loggers in `tests/reading`, so that the right choice is first and mostly alone.
 
 use super::{
+    candidates::{self, Candidate},
     inputs::{self, Inputs},
     layout::{Layout, Source},
     names::{self, Party, Role},
@@ -15,12 +16,9 @@ use super::{
 const MOST_EVIDENCE: f64 = 16.0;
 /// The odds at which a choice is no guess.
 pub(super) const CONVINCING: f64 = 9.0;
-/// That of a column that looks like an input, and stands at their edge.
-const AMONG_INPUTS: f64 = -3.0;
-/// Less likely choices are two named inputs that show no sign of being outputs.
+/// Less likely are two named inputs that show no sign of being outputs.
 const LEAST_ODDS: f64 = -11.0;
-/// So many of the likeliest columns are combined.
-const MOST_CANDIDATES: usize = 24;
+const MOST_CHOICES: usize = 12;
 
 #[derive(Clone)]
 struct Choice {
@@ -31,17 +29,25 @@ struct Choice {
     odds: f64,
 }
 
-/// A column with the odds that it is an output.
-struct Candidate<'a> {
-    sign: &'a Sign,
-    odds: f64,
-    /// It counts from the first of the inputs, or back from −1 at the last.
-    edge: Option<isize>,
-}
+impl Choice {
+    fn of(outputs: impl IntoIterator<Item = Source>, odds: f64) -> Self {
+        Self { outputs: outputs.into_iter().collect(), flag: None, beside: Vec::new(), odds }
+    }
 
-impl Candidate<'_> {
-    fn column(&self) -> usize {
-        self.sign.source.column
+    fn takes(&self, column: usize) -> bool {
+        let mut sources = self.outputs.iter().chain(self.flag.as_ref().map(|(flag, _)| flag));
+        sources.any(|source| source.column == column) || self.beside.contains(&column)
+    }
+
+    /// The same, if outputs stand before the inputs of their step.
+    fn earlier(&self) -> Self {
+        let earlier = |source: Source| Source { lag: (source.lag - 1).max(-1), ..source };
+        Self {
+            outputs: self.outputs.iter().copied().map(earlier).collect(),
+            flag: self.flag.map(|(flag, yes)| (earlier(flag), yes)),
+            beside: self.beside.clone(),
+            odds: self.odds - 1.0,
+        }
     }
 }
 
@@ -50,52 +56,41 @@ pub(super) fn layouts(
     table: &Table,
     inputs: &Inputs,
     given: Option<&[usize]>,
-    is_input_list_fixed: bool,
 ) -> Vec<(Layout, f64)> {
     let rows = signs::sample(table);
     let mut signs = signs::find(table, &rows, inputs);
-    let mut columns = inputs.columns.clone();
-    if is_input_list_fixed {
-        signs.iter_mut().for_each(|sign| sign.is_apart = !columns.contains(&sign.source.column));
+    if inputs.are_sure {
+        signs
+            .iter_mut()
+            .for_each(|sign| sign.is_apart = !inputs.columns.contains(&sign.source.column));
     }
     let apart: Vec<_> =
         signs.iter().filter(|sign| sign.is_apart).map(|sign| sign.source.column).collect();
-    columns.retain(|column| apart.binary_search(column).is_err());
-    let mut choices = match given {
-        Some(given) => stated(table, &rows, &signs, given),
-        None => choices(table, &signs, &columns),
-    };
-    let strays = if is_input_list_fixed { Vec::new() } else { strays(table, &columns) };
-    for choice in choices.clone() {
-        let is_beside = |stray: &&&[usize]| {
-            let near = stray[0].saturating_sub(1)..=stray[stray.len() - 1] + 1;
-            choice.outputs.iter().any(|output| {
-                near.contains(&output.column)
-                    && table.field(stray[0]).columns.contains(&output.column)
-            })
+    let rest =
+        || inputs.columns.iter().copied().filter(|column| apart.binary_search(column).is_err());
+    let mut choices = {
+        let rest: Vec<_> = rest().collect();
+        let mut choices = match given {
+            Some(given) => Vec::from_iter(stated(table, &rows, &signs, given)),
+            None => {
+                Chooser { table, signs: &signs, candidates: candidates::find(table, &signs, &rest) }
+                    .choices()
+            }
         };
-        // An eavesdropper's output may look just like an input, but stands with the partners'.
-        let beside: Vec<_> = strays
-            .iter()
-            .filter(is_beside)
-            .flat_map(|stray| stray.iter().copied())
-            .filter(|&column| choice.outputs.iter().all(|output| output.column != column))
-            .collect();
-        if !beside.is_empty() && (choice.outputs.len() > 1 || choice.flag.is_some()) {
-            choices.push(Choice { beside, odds: choice.odds + 3.0, ..choice });
-        }
-    }
+        let strays = if inputs.are_sure { Vec::new() } else { candidates::strays(table, &rest) };
+        choices.extend(Vec::from_iter(
+            choices.iter().filter_map(|choice| without_strays(table, choice, &strays)),
+        ));
+        choices
+    };
     choices.retain(|choice| choice.odds > LEAST_ODDS);
     choices.sort_by(|a, b| b.odds.total_cmp(&a.odds));
-    let layout = |Choice { outputs, flag, beside, odds }: Choice| {
-        let sources = outputs.iter().chain(flag.as_ref().map(|(flag, _)| flag));
-        let taken: Vec<_> = sources.map(|source| source.column).chain(beside).collect();
-        let mut columns: Vec<_> =
-            columns.iter().copied().filter(|column| !taken.contains(column)).collect();
+    let layout = |choice: Choice| {
+        let mut columns: Vec<_> = rest().filter(|&column| !choice.takes(column)).collect();
         // Of two columns, neither is an input.
-        (columns.len() + taken.len() > 2 && columns.len() > usize::from(outputs.len() == 1))
-            .then_some(())?;
+        (columns.len() > usize::from(choice.outputs.len() == 1)).then_some(())?;
         let shape = inputs::arrange(table, &mut columns);
+        let Choice { outputs, flag, odds, .. } = choice;
         Some((
             Layout {
                 inputs: as_ranges(columns),
@@ -107,18 +102,16 @@ pub(super) fn layouts(
             odds,
         ))
     };
-    choices.into_iter().take(12).filter_map(layout).collect()
+    choices.into_iter().take(MOST_CHOICES).filter_map(layout).collect()
 }
 
 /// What a user's columns are: all outputs, or one with a flag.
-fn stated(table: &Table, rows: &[usize], signs: &[Sign], given: &[usize]) -> Vec<Choice> {
+fn stated(table: &Table, rows: &[usize], signs: &[Sign], given: &[usize]) -> Option<Choice> {
     let read = |&column: &usize| {
         let found = signs.iter().find(|sign| sign.source.column == column);
         Sign::new(table, rows, column, found.map_or(0, |sign| sign.source.lag))
     };
-    let Some(signs) = given.iter().take(8).map(read).collect::<Option<Vec<_>>>() else {
-        return Vec::new();
-    };
+    let signs: Vec<_> = given.iter().map(read).collect::<Option<_>>()?;
     let mut choice = Choice::of(signs.iter().map(|sign| sign.source), 2.0 * CONVINCING);
     if let [own, other] = &signs[..]
         && let Some((yes, bits)) = other.settled()
@@ -126,13 +119,7 @@ fn stated(table: &Table, rows: &[usize], signs: &[Sign], given: &[usize]) -> Vec
     {
         choice.flag = choice.outputs.pop().map(|flag| (flag, yes));
     }
-    vec![choice]
-}
-
-impl Choice {
-    fn of(outputs: impl IntoIterator<Item = Source>, odds: f64) -> Self {
-        Self { outputs: outputs.into_iter().collect(), flag: None, beside: Vec::new(), odds }
-    }
+    Some(choice)
 }
 
 fn is_named_flag(table: &Table, sign: &Sign) -> bool {
@@ -141,244 +128,190 @@ fn is_named_flag(table: &Table, sign: &Sign) -> bool {
         || (field.columns.len() == 1 && names::role(&field.name) == Some(Role::Flag))
 }
 
-fn party(table: &Table, source: Source) -> Option<Party> {
-    names::party(table.name(source.column))
-}
-
-/// The odds that a column is an output, by its name and its own values.
-fn own_odds(table: &Table, sign: &Sign) -> f64 {
-    let field = table.named_field(sign.source.column);
-    // A long field's name speaks of its first values at most.
-    let is_short = field.columns.len() <= 3;
-    let by_name = match (names::role(&field.name), party(table, sign.source)) {
-        (Some(Role::Input), _) if !sign.is_apart => -5.0,
-        _ if !is_short => 0.0,
-        (_, Some(Party::Eavesdropper)) | (Some(Role::Hidden | Role::Weight), _) => -12.0,
-        (Some(Role::Output), _) => 10.0,
-        (None, Some(_)) => 6.0,
-        (Some(Role::Flag), _) => -2.0,
-        _ => 0.0,
-    };
-    let by_product = if sign.product.is_some() {
-        6.0
-    } else if sign.is_factor {
-        -8.0
-    } else {
-        0.0
-    };
-    let by_values = match sign.settled() {
-        _ if sign.values.len() < 12 => 0.0,
-        _ if !sign.is_varied() => -12.0,
-        _ if !sign.is_fresh() => -8.0,
-        Some((_, bits)) if bits > MOST_EVIDENCE => -3.0,
-        _ => 0.0,
-    };
-    by_name + by_product + by_values
-}
-
-/// The short stretches of columns that look like inputs, but stand apart from the longer ones.
-fn strays<'a>(table: &Table, inputs: &'a [usize]) -> Vec<&'a [usize]> {
-    let stretches = table.stretches(inputs);
-    let longest = stretches.iter().map(|stretch| stretch.len()).max().unwrap_or(0);
-    stretches
-        .into_iter()
-        .filter(|stretch| stretch.len() < longest.min(4))
-        .take(MOST_CANDIDATES)
-        .collect()
-}
-
-/// The columns that are no inputs or stand at their edges, in order.
-fn candidates<'a>(table: &Table, signs: &'a [Sign], inputs: &[usize]) -> Vec<Candidate<'a>> {
-    let strays = strays(table, inputs);
-    let candidate = |sign: &'a Sign| {
-        let (column, field) = (sign.source.column, table.field(sign.source.column));
-        let odds = own_odds(table, sign);
-
-        if sign.is_apart || strays.iter().any(|stray| stray.contains(&column)) {
-            return (field.origin != Origin::Word).then_some(Candidate { sign, odds, edge: None });
-        }
-        let from_start =
-            inputs.iter().take(3).position(|&input| input == column).map(|at| at as isize);
-        let from_end = inputs
+/// An eavesdropper's output may look just like an input, but stands with those of the partners.
+fn without_strays(table: &Table, choice: &Choice, strays: &[&[usize]]) -> Option<Choice> {
+    let is_beside = |stray: &&&[usize]| {
+        let near = stray[0].saturating_sub(1)..=stray[stray.len() - 1] + 1;
+        let field = &table.field(stray[0]).columns;
+        choice
+            .outputs
             .iter()
-            .rev()
-            .take(3)
-            .position(|&input| input == column)
-            .map(|at| -1 - at as isize);
-        let edge =
-            from_start.into_iter().chain(from_end).min_by_key(|edge| (2 * edge + 1).abs())?;
-        Some(Candidate { sign, odds: odds + AMONG_INPUTS, edge: Some(edge) })
+            .any(|output| near.contains(&output.column) && field.contains(&output.column))
     };
-    let mut candidates: Vec<_> = signs.iter().filter_map(candidate).collect();
-    candidates.sort_by(|a, b| b.odds.total_cmp(&a.odds));
-    candidates.truncate(MOST_CANDIDATES);
-    // An output may be logged as sent and again as received.
-    let is_repeat = |at: usize| {
-        candidates[..at].iter().any(|earlier| earlier.sign.values == candidates[at].sign.values)
-    };
-    let repeats: Vec<_> =
-        (0..candidates.len()).map(|at| is_repeat(at) && candidates[at].edge.is_none()).collect();
-    let distinct = candidates.iter().zip(&repeats).filter(|(one, is_repeat)| {
-        !**is_repeat && one.edge.is_none() && one.odds >= candidates[0].odds - 4.0
-    });
-    if distinct.count() > 1 {
-        let mut repeats = repeats.into_iter();
-        candidates.retain(|_| repeats.next() == Some(false));
-    }
-    candidates.sort_by_key(Candidate::column);
-    candidates
+    let mut beside: Vec<_> = strays.iter().filter(is_beside).copied().flatten().copied().collect();
+    beside.retain(|&column| !choice.takes(column));
+    let is_single = choice.outputs.len() == 1 && choice.flag.is_none();
+    (!beside.is_empty() && !is_single).then(|| Choice {
+        beside: [&choice.beside[..], &beside].concat(),
+        odds: choice.odds + 3.0,
+        ..choice.clone()
+    })
 }
 
-fn choices(table: &Table, signs: &[Sign], inputs: &[usize]) -> Vec<Choice> {
-    let candidates = candidates(table, signs, inputs);
-    let mut choices = Vec::new();
-    let mut has_partner = false;
-    for (first, a) in candidates.iter().enumerate() {
-        for (second, b) in candidates.iter().enumerate().skip(first + 1) {
-            let Some(by_place) = pair_place(&candidates, first, second) else { continue };
-            let is_twice = a.sign.values == b.sign.values;
-            let evidence = a.sign.agreement(b.sign).min(if is_twice {
-                MOST_EVIDENCE / 2.0
-            } else {
-                MOST_EVIDENCE
-            });
-            let is_compared = signs.iter().any(|flag| flag.compares(a.sign, b.sign));
+struct Chooser<'a> {
+    table: &'a Table,
+    signs: &'a [Sign],
+    candidates: Vec<Candidate<'a>>,
+}
+
+impl Chooser<'_> {
+    fn party(&self, source: Source) -> Option<Party> {
+        names::party(self.table.name(source.column))
+    }
+
+    fn choices(&self) -> Vec<Choice> {
+        let (mut choices, mut has_partner) = (Vec::new(), false);
+        for (first, a) in self.candidates.iter().enumerate() {
+            for b in &self.candidates[first + 1..] {
+                let Some(by_place) = self.pair_place(a, b) else { continue };
+                let evidence = self.pair_evidence(a.sign, b.sign);
+                let odds = a.odds + b.odds + by_place + evidence;
+                let are_named = a.odds.min(b.odds) >= 6.0 && a.sign.values != b.sign.values;
+                has_partner |= odds >= CONVINCING && (evidence >= CONVINCING || are_named);
+                choices.push(Choice::of([a.sign.source, b.sign.source], odds));
+                choices.extend(self.with_third(a, b, odds).into_iter().flatten());
+            }
+        }
+        if !has_partner {
+            choices.extend(self.single_outputs());
+        }
+        for choice in &mut choices {
+            choice.outputs.sort_by_key(|&source| self.party(source).unwrap_or(Party::A));
+        }
+        if self.table.is_alignment_open {
+            choices.extend(Vec::from_iter(choices.iter().map(Choice::earlier)));
+        }
+        choices
+    }
+
+    /// The odds of a pair by where it stands; `None` if it would cut the inputs in two.
+    fn pair_place(&self, a: &Candidate<'_>, b: &Candidate<'_>) -> Option<f64> {
+        let by_edges = match (a.edge, b.edge) {
+            (None, None) | (Some(0), Some(1)) => 0.0,
+            (Some(-2), Some(-1)) => -1.0,
+            (None, Some(0)) | (Some(-1), None) if a.column() + 1 == b.column() => -1.0,
+            (Some(0), Some(-1)) | (None, Some(0 | -1)) | (Some(0 | -1), None) => -5.0,
+            _ => return None,
+        };
+        // A and B come before a third party and before σ.
+        let rivals_before = |one: &Candidate<'_>| {
+            let before = self
+                .candidates
+                .iter()
+                .filter(|other| other.column() < one.column() && other.column() != a.column());
+            before
+                .filter(|other| other.edge.is_none() && other.odds >= a.odds.min(b.odds) - 1.0)
+                .take(3)
+                .count() as f64
+        };
+        Some(by_edges - rivals_before(a) - 2.0 * rivals_before(b))
+    }
+
+    fn pair_evidence(&self, a: &Sign, b: &Sign) -> f64 {
+        if self.signs.iter().any(|flag| flag.compares(a, b)) {
+            MOST_EVIDENCE + 4.0
+        } else if a.product.is_some() && a.product == b.product {
             // Either end of τ, σ₁, σ₂, σ₃ is the product of the rest, and σ agree sooner than τ do.
-            let are_products = a.sign.product.is_some() && a.sign.product == b.sign.product;
-            let evidence = match (is_compared, are_products) {
-                (true, _) => MOST_EVIDENCE + 4.0,
-                (_, true) => MOST_EVIDENCE,
-                _ => evidence,
+            MOST_EVIDENCE
+        } else {
+            // Partners disagree at first, unless the log leaves those steps out.
+            let most = if a.values == b.values { MOST_EVIDENCE / 2.0 } else { MOST_EVIDENCE };
+            a.agreement(b).min(most)
+                - if a.source.is_coded == b.source.is_coded { 0.0 } else { 4.0 }
+        }
+    }
+
+    /// A third column that agrees with a pair is that of an eavesdropper, or of a third partner.
+    fn with_third(&self, a: &Candidate<'_>, b: &Candidate<'_>, odds: f64) -> Option<[Choice; 2]> {
+        let (third, by_third) = self
+            .candidates
+            .iter()
+            .find_map(|third| Some((third, self.third_odds(a, b, third)?)))?;
+        let mut three = [a, b, third].map(|one| one.sign.source);
+        three.sort_by_key(|source| source.column);
+        let by_name = if self.party(three[2]) == Some(Party::C) { 2.0 } else { -0.5 };
+        let two = Choice {
+            beside: vec![three[2].column],
+            ..Choice::of([three[0], three[1]], odds + by_third)
+        };
+        Some([two, Choice::of(three, odds + by_third + by_name)])
+    }
+
+    /// How much likelier it is than the pair alone that `third` goes with them.
+    fn third_odds(
+        &self,
+        a: &Candidate<'_>,
+        b: &Candidate<'_>,
+        third: &Candidate<'_>,
+    ) -> Option<f64> {
+        let distances = [a, b].map(|one| one.column().abs_diff(third.column()));
+        (!distances.contains(&0) && third.sign.values != b.sign.values).then_some(())?;
+        let evidence = Some(a.sign.agreement(third.sign)).filter(|&bits| bits > 4.0);
+        match third.edge {
+            None if third.odds < b.odds - 2.0 => None,
+            // An eavesdropper may agree with A sooner than B does.
+            None if distances == [1, 1] => Some((a.sign.agreement(b.sign) - 7.0).min(2.5)),
+            None => {
+                evidence.filter(|_| third.column() > b.column()).map(|bits| bits.min(8.0) - 8.0)
+            }
+            Some(_) => {
+                // With one hidden unit, many inputs agree with the output.
+                let is_other_input = |sign: &&Sign| {
+                    !sign.is_apart && [a, b, third].iter().all(|one| one.sign.source != sign.source)
+                };
+                let agrees = |input: &Sign| a.sign.agreement(input) > 8.0;
+                let stands_out = |_: &f64| {
+                    distances.contains(&1) && !self.signs.iter().filter(is_other_input).any(agrees)
+                };
+                evidence.filter(stands_out).map(|bits| bits.min(11.0) - 3.0 + third.odds)
+            }
+        }
+    }
+
+    /// A's output alone, or with a flag.
+    fn single_outputs(&self) -> Vec<Choice> {
+        let (mut choices, mut flags) = (Vec::new(), Vec::<&Sign>::new());
+        for flag in self.signs.iter().filter(|flag| flag.is_apart && flag.settled().is_some()) {
+            // "agree" and "differ" say the same.
+            let is_opposite =
+                |known: &&Sign| known.values.iter().zip(&flag.values).all(|(a, b)| *a == -b);
+            flags.extend((!flags.iter().any(is_opposite)).then_some(flag));
+        }
+        for own in self
+            .candidates
+            .iter()
+            .filter(|own| own.odds > 0.0 || (own.odds > -8.0 && !own.sign.is_sticky()))
+        {
+            let by_place = match own.edge {
+                None | Some(0) => -3.0,
+                Some(-1) => -4.0,
+                Some(_) => continue,
             };
-            let by_coding =
-                if a.sign.source.is_coded == b.sign.source.is_coded { 0.0 } else { -4.0 };
-            let odds = a.odds + b.odds + by_place + by_coding + evidence;
-            has_partner |= !is_twice
-                && odds >= CONVINCING
-                && (evidence >= CONVINCING || a.odds.min(b.odds) >= 6.0);
-            choices.push(Choice::of([a.sign.source, b.sign.source], odds));
-            choices
-                .extend(with_third(table, signs, &candidates, [a, b], odds).into_iter().flatten());
+            choices.push(Choice::of([own.sign.source], own.odds + by_place));
+            let others = flags.iter().filter(|flag| flag.source != own.sign.source);
+            choices.extend(others.flat_map(|flag| self.with_flag(own, flag)));
         }
+        choices
     }
-    for own in candidates.iter().filter(|own| !has_partner && own.odds > -8.0) {
-        let by_place = match own.edge {
-            None | Some(0) => -3.0,
-            Some(-1) => -4.0,
-            Some(_) => continue,
+
+    /// The ways in which `flag` may say where A learned.
+    fn with_flag(&self, own: &Candidate<'_>, flag: &Sign) -> Vec<Choice> {
+        let Some((yes, evidence)) = flag.settled() else { return Vec::new() };
+        let Source { column, lag, .. } = flag.source;
+        let by_name = match names::role(self.table.name(column)) {
+            Some(Role::Flag) => 4.0,
+            Some(Role::Output | Role::Hidden) if !is_named_flag(self.table, flag) => -8.0,
+            _ => 0.0,
         };
-        choices.push(Choice::of([own.sign.source], own.odds + by_place));
-        let flags = signs.iter().filter(|flag| flag.is_apart && flag.source != own.sign.source);
-        choices.extend(flags.flat_map(|flag| with_flag(table, own, flag)));
-    }
-    choices.iter_mut().for_each(|choice| {
-        choice.outputs.sort_by_key(|&source| party(table, source).unwrap_or(Party::A))
-    });
-    if table.is_alignment_open {
-        let earlier = |choice: &Choice| {
-            let outputs =
-                choice.outputs.iter().map(|&source| Source { lag: source.lag - 1, ..source });
-            let flag = choice
-                .flag
-                .map(|(flag, yes)| (Source { lag: (flag.lag - 1).max(-1), ..flag }, yes));
-            Choice { flag, beside: choice.beside.clone(), ..Choice::of(outputs, choice.odds - 1.0) }
-        };
-        choices.extend(choices.iter().map(earlier).collect::<Vec<_>>());
-    }
-    choices
-}
-
-/// The odds of a pair by where it stands; `None` if it would cut the inputs in two.
-fn pair_place(candidates: &[Candidate<'_>], first: usize, second: usize) -> Option<f64> {
-    let (a, b) = (&candidates[first], &candidates[second]);
-    let by_edges = match (a.edge, b.edge) {
-        (None, None) | (Some(0), Some(1)) => 0.0,
-        (Some(-2), Some(-1)) => -1.0,
-        (None, Some(0)) | (Some(-1), None) if a.column() + 1 == b.column() => -1.0,
-        (Some(0), Some(-1)) | (None, Some(0 | -1)) | (Some(0 | -1), None) => -5.0,
-        _ => return None,
-    };
-    // A and B come before a third party and before σ.
-    let is_rival =
-        |other: &&Candidate<'_>| other.edge.is_none() && other.odds >= a.odds.min(b.odds) - 1.0;
-    let rivals = candidates[..second].iter().filter(is_rival).count() - usize::from(is_rival(&a));
-    let earlier = candidates[..first].iter().filter(is_rival).count();
-    Some(by_edges - 2.0 * rivals.min(3) as f64 - earlier.min(3) as f64)
-}
-
-/// A third column that agrees with a pair is that of a third partner, or of an eavesdropper.
-fn with_third(
-    table: &Table,
-    signs: &[Sign],
-    candidates: &[Candidate<'_>],
-    [a, b]: [&Candidate<'_>; 2],
-    odds: f64,
-) -> Option<[Choice; 2]> {
-    let is_between = |third: &Candidate<'_>| {
-        a.column() + 1 == third.column() && third.column() + 1 == b.column()
-    };
-    let is_next = |third: &&Candidate<'_>| match third.edge {
-        None => (third.column() > b.column() || is_between(third)) && third.odds >= b.odds - 2.0,
-        Some(_) => {
-            let distances = [a, b].map(|one| one.column().abs_diff(third.column()));
-            distances.contains(&1) && !distances.contains(&0)
-        }
-    };
-    let judged = candidates.iter().filter(is_next).map(|third| {
-        // An eavesdropper may agree with A sooner than B does.
-        (
-            third,
-            if is_between(third) && third.edge.is_none() {
-                a.sign.agreement(b.sign) + 1.0
-            } else {
-                a.sign.agreement(third.sign)
-            },
-        )
-    });
-    let (third, evidence) = judged
-        .filter(|(third, _)| third.sign.values != b.sign.values)
-        .find(|&(_, evidence)| evidence > 4.0)?;
-    // With one hidden unit, many inputs agree with the output.
-    let inputs = signs.iter().filter(|sign| {
-        !sign.is_apart && [a, b, third].iter().all(|one| one.sign.source != sign.source)
-    });
-    let usual = inputs.map(|input| a.sign.agreement(input)).fold(0.0, f64::max);
-    let evidence = evidence - if third.edge.is_some() && usual > 8.0 { 4.0 * usual } else { 0.0 };
-    let mut three = [a, b, third].map(|one| one.sign.source);
-    three.sort_by_key(|source| source.column);
-    let odds = odds
-        + if third.edge.is_some() { evidence.min(12.0) - 6.0 } else { evidence.min(8.0) - 8.0 };
-    let odds = odds + if is_between(third) { 0.5 } else { 0.0 };
-    let by_name = if party(table, three[2]) == Some(Party::C) { 2.0 } else { -0.5 };
-    let two = Choice { beside: vec![three[2].column], ..Choice::of([three[0], three[1]], odds) };
-    Some([two, Choice::of(three, odds + by_name)])
-}
-
-/// The ways in which `flag` may say where A learned.
-fn with_flag(table: &Table, own: &Candidate<'_>, flag: &Sign) -> Vec<Choice> {
-    let Some((yes, evidence)) = flag.settled() else { return Vec::new() };
-    let name = table.name(flag.source.column);
-    let by_name = match names::role(name) {
-        Some(Role::Flag) => 4.0,
-        Some(Role::Output | Role::Hidden) if !is_named_flag(table, flag) => -8.0,
-        _ => 0.0,
-    };
-    let odds = own.odds + by_name + evidence.min(MOST_EVIDENCE) - 2.0;
-    let choice = |lag, yes, odds| Choice {
-        flag: Some((Source { lag, ..flag.source }, yes)),
-        ..Choice::of([own.sign.source], odds)
-    };
-    let mut choices = vec![choice(flag.source.lag, yes, odds)];
-    if let Some(&no) = flag.values.iter().find(|&&value| value != yes && value != 0).or(Some(&0)) {
-        choices.push(choice(flag.source.lag, no, odds - 1.0 - evidence));
-    }
-    if flag.source.lag == 0 {
-        choices.push(choice(1, yes, odds - 4.0));
+        let mut ways = vec![(lag, yes, 0.0), (lag, -yes, -1.0 - evidence)];
+        ways.extend((lag == 0).then_some((1, yes, -4.0)));
         // A line of words may belong to the step below it.
-        choices.extend(
-            (table.field(flag.source.column).origin == Origin::Word)
-                .then(|| choice(-1, yes, odds - 4.0)),
-        );
+        ways.extend((self.table.field(column).origin == Origin::Word).then_some((-1, yes, -4.0)));
+        let odds = own.odds + by_name + evidence.min(MOST_EVIDENCE) - 2.0;
+        let choice = |(lag, yes, by_way)| Choice {
+            flag: Some((Source { lag, ..flag.source }, yes)),
+            ..Choice::of([own.sign.source], odds + by_way)
+        };
+        ways.into_iter().map(choice).collect()
     }
-    choices
 }

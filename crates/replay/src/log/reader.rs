@@ -1,13 +1,18 @@
 //! From a file to its likeliest table, and the ways to read that.
 
-use std::io::Read;
+use std::{
+    cell::LazyCell,
+    io::Read,
+    iter,
+    ops::{Deref, Range},
+};
 
 use neurokey_lab::{error::StudyError, front::Front};
 
 use super::{
     arrays::Arrays,
     counter::step_counter,
-    exchange::{Exchange, Rows},
+    exchange::Exchange,
     formats, header,
     inputs::{self, Inputs},
     layout::Layout,
@@ -15,15 +20,20 @@ use super::{
     options::{self, ReadOptions},
     outputs::{self, CONVINCING},
     regroup,
+    rows::Rows,
     series::{Divider, Survey},
     steps,
     table::{Origin, Table},
-    values::OTHER,
+    values::{ELIDED, OTHER},
 };
 
 /// Readings that are so many bits less likely than the best are not tried, nor more than so many.
 const LEAST_ODDS: f64 = -5.5;
 const MOST_READINGS: usize = 8;
+const MOST_GIVEN_OUTPUTS: usize = 8;
+
+/// With their odds in bits, likeliest first.
+type Layouts = Vec<(Layout, f64)>;
 
 /// One way to read a table.
 #[derive(Clone)]
@@ -44,10 +54,14 @@ pub(super) struct Reader<'a> {
 /// How a stream may become a table.
 #[derive(Clone, Copy)]
 enum Plan {
-    /// With the odds of that divider in bits.
-    Steps(Option<Divider>, f64),
-    /// With so many steps, and the odds of that in bits.
-    Arrays(usize, f64),
+    /// Step by step, with the outputs between the inputs, or in their rows.
+    Steps(Option<Divider>),
+    /// As whole-run arrays of so many steps.
+    Arrays(usize),
+    /// Step by step, with something else between the steps.
+    Blocks(Divider),
+    /// As one array of so many steps, which is transposed or flat.
+    OneArray(usize),
 }
 
 impl Reader<'_> {
@@ -60,7 +74,18 @@ impl Reader<'_> {
                 "it has no steps, and is not a transcript; record a row of numbers for each step";
             return Err(refusal([&[cause.into()], &notes[..]].concat().join("; ")));
         };
-        let (mut table, layouts) = self.best_table(&survey).map_err(|error| {
+        let best = self.best_table(&survey);
+        if stream.values.has_elided()
+            && best
+                .as_ref()
+                .ok()
+                .is_none_or(|(table, layouts)| has_elided_inputs(table, &layouts[0].0))
+        {
+            return Err(refusal(
+                "values are left out where it has \"...\"; log them all, as with x.tolist()",
+            ));
+        }
+        let (mut table, layouts) = best.map_err(|error| {
             let seen = [&[survey.describe()], &notes[..]].concat().join("; ");
             match error {
                 StudyError::Setting(cause) => StudyError::Setting(format!("{cause} ({seen})")),
@@ -75,61 +100,67 @@ impl Reader<'_> {
     }
 
     /// The first table with convincing outputs, or else the likeliest.
-    fn best_table(&self, survey: &Survey<'_>) -> Result<(Table, Vec<(Layout, f64)>), StudyError> {
-        let main = &survey.series[survey.main];
-        let arrays = Arrays::new(survey.stream, &main.label, main.len);
-
-        let divider = survey.divider(true);
-        let mut plans = vec![Plan::Steps(divider, 0.0)];
-        plans.extend(
-            arrays.iter().flat_map(Arrays::step_counts).map(|steps| Plan::Arrays(steps, 0.0)),
-        );
-        let other = divider
-            .is_none()
-            .then(|| survey.divider(false))
-            .flatten()
-            .filter(|other| other.group > 1);
-        plans.extend(other.map(|other| Plan::Steps(Some(other), -3.0)));
-        plans.extend(
-            arrays.as_ref().and_then(Arrays::own_step_count).map(|steps| Plan::Arrays(steps, -6.0)),
-        );
-        let max_width = MAX_WIDTH.max(self.input_count.unwrap_or(0).saturating_mul(2));
-        let attempt = |plan: Plan| {
-            let (table, odds) = match plan {
-                Plan::Steps(divider, odds) => (steps::table(survey, divider, max_width), odds),
-                Plan::Arrays(steps, odds) => {
-                    (arrays.as_ref().and_then(|arrays| arrays.table(steps, max_width)), odds)
-                }
-            };
-            let mut table = table.filter(|table| table.rows() > 0).ok_or_else(|| refusal(format!("no steps of up to {max_width} values are found; record a row of numbers for each")))?;
-            header::name_columns(&mut table, &survey.stream.opening);
-            let table = regroup::sort_rows(regroup::join_rows(table));
-            let layouts = self.layouts(&table)?;
-            if matches!(plan, Plan::Arrays(_, ..0.0))
-                && layouts[0].0.input_count() + 6 < table.width
-            {
-                return Err(self.nothing_found(table.width));
-            }
-            // A table of one or two rows shows nothing, and is the last resort.
-            let odds = odds + layouts[0].1 - if table.rows() < 4 { 30.0 } else { 0.0 };
-            Ok::<_, StudyError>((odds, table, layouts))
-        };
+    fn best_table(&self, survey: &Survey<'_>) -> Result<(Table, Layouts), StudyError> {
+        let (main, divider) = (&survey.series[survey.main], survey.divider(true));
+        let arrays = LazyCell::new(|| Arrays::new(survey.stream, &main.label, main.len));
+        let others = iter::once_with(|| {
+            let apart = arrays.iter().flat_map(Arrays::step_counts).map(Plan::Arrays);
+            let other = divider.is_none().then(|| survey.divider(false)).flatten();
+            let blocks = other.filter(|other| other.group > 1).map(Plan::Blocks);
+            apart
+                .chain(blocks)
+                .chain(arrays.as_ref().and_then(Arrays::own_step_count).map(Plan::OneArray))
+        });
+        let attempt = |plan| self.attempt(plan, survey, &arrays);
         // Only one table is held at a time, so the best is made again.
         let (mut best, mut first_error) = (None::<(f64, Plan)>, None);
-        for (&plan, left) in plans.iter().zip((0..plans.len()).rev()) {
+        let mut plans = iter::once(Plan::Steps(divider)).chain(others.flatten()).peekable();
+        while let Some(plan) = plans.next() {
             match attempt(plan) {
                 Ok((odds, ..)) if best.is_some_and(|(most, _)| odds <= most) => {}
-                Ok((odds, table, layouts)) if odds >= CONVINCING || left == 0 => {
-                    return Ok((table, layouts));
+                Ok((odds, found)) if odds >= CONVINCING || plans.peek().is_none() => {
+                    return Ok(found);
                 }
-                Ok((odds, ..)) => best = Some((odds, plan)),
+                Ok((odds, _)) => best = Some((odds, plan)),
                 Err(error) => drop(first_error.get_or_insert(error)),
             }
         }
         match best {
-            Some((_, plan)) => attempt(plan).map(|(_, table, layouts)| (table, layouts)),
+            Some((_, plan)) => attempt(plan).map(|(_, found)| found),
             None => Err(first_error.expect("each plan has failed")),
         }
+    }
+
+    /// The plan's table and layouts, with their odds in bits.
+    fn attempt<'a>(
+        &self,
+        plan: Plan,
+        survey: &Survey<'_>,
+        arrays: &impl Deref<Target = Option<Arrays<'a>>>,
+    ) -> Result<(f64, (Table, Layouts)), StudyError> {
+        let max_width = MAX_WIDTH.max(self.input_count.unwrap_or(0).saturating_mul(2));
+        let joined = |steps| arrays.as_ref().and_then(|arrays| arrays.table(steps, max_width));
+        let (table, odds) = match plan {
+            Plan::Steps(divider) => (steps::table(survey, divider, max_width), 0.0),
+            Plan::Arrays(steps) => (joined(steps), 0.0),
+            Plan::Blocks(divider) => (steps::table(survey, Some(divider), max_width), -3.0),
+            Plan::OneArray(steps) => (joined(steps), -6.0),
+        };
+        let mut table = table.filter(|table| table.rows() > 0).ok_or_else(|| {
+            refusal(format!(
+                "no steps of up to {max_width} values are found; record a row of numbers for each"
+            ))
+        })?;
+        header::name_columns(&mut table, &survey.stream.opening);
+        let table = regroup::sort_rows(regroup::join_rows(table));
+        let layouts = self.layouts(&table)?;
+        // A table that was turned in error has many columns that fit nothing.
+        if matches!(plan, Plan::OneArray(_)) && layouts[0].0.input_count() + 6 < table.width {
+            return Err(self.nothing_found(table.width));
+        }
+        // So few rows show nothing, and are the last resort.
+        let by_rows = if table.rows() < 8 { -30.0 } else { 0.0 };
+        Ok((odds + by_rows + layouts[0].1, (table, layouts)))
     }
 
     fn given(
@@ -148,14 +179,18 @@ impl Reader<'_> {
     }
 
     /// Never empty.
-    fn layouts(&self, table: &Table) -> Result<Vec<(Layout, f64)>, StudyError> {
+    fn layouts(&self, table: &Table) -> Result<Layouts, StudyError> {
         let given_inputs = self.given(table, "inputs_at", self.options.inputs_at.as_deref())?;
         let given_outputs = self.given(table, "outputs_at", self.options.outputs_at.as_deref())?;
+        if given_outputs.as_ref().is_some_and(|outputs| outputs.len() > MOST_GIVEN_OUTPUTS) {
+            let setting = self.front.setting("outputs_at");
+            return Err(StudyError::Setting(format!(
+                "{setting} names more than {MOST_GIVEN_OUTPUTS} columns; give those of A and B"
+            )));
+        }
         let inputs = inputs::find(table, given_inputs.as_deref());
-        let with = |inputs: &Inputs, is_fixed| {
-            outputs::layouts(table, inputs, given_outputs.as_deref(), is_fixed)
-        };
-        let mut layouts = with(&inputs, given_inputs.is_some());
+        let with = |inputs: &Inputs| outputs::layouts(table, inputs, given_outputs.as_deref());
+        let mut layouts = with(&inputs);
         let fits = |(layout, _): &(Layout, f64)| Some(layout.input_count()) == self.input_count;
         if self.input_count.is_some() && given_inputs.is_none() && !layouts.iter().any(fits) {
             // Given sizes outweigh what the values say about single columns.
@@ -170,7 +205,7 @@ impl Reader<'_> {
                 .filter(|&column| Some(column) != counter)
                 .collect();
             layouts.extend(
-                with(&Inputs { columns, copies: Vec::new(), ..inputs }, true)
+                with(&Inputs { columns, copies: Vec::new(), are_sure: true, ..inputs })
                     .into_iter()
                     .filter(fits),
             );
@@ -204,7 +239,7 @@ impl Reader<'_> {
         }
     }
 
-    fn ways(&self, table: &Table, layouts: Vec<(Layout, f64)>) -> Result<Vec<Way>, StudyError> {
+    fn ways(&self, table: &Table, layouts: Layouts) -> Result<Vec<Way>, StudyError> {
         let (counter, mut ways) = (step_counter(table), Vec::<Way>::new());
         let mut seen = Vec::new();
         for (layout, odds) in layouts {
@@ -236,11 +271,7 @@ impl Reader<'_> {
         Ok(ways)
     }
 
-    fn chosen_steps(
-        &self,
-        all: &Exchange,
-        steps: std::ops::Range<usize>,
-    ) -> Result<Exchange, StudyError> {
+    fn chosen_steps(&self, all: &Exchange, steps: Range<usize>) -> Result<Exchange, StudyError> {
         let end = if steps.end == usize::MAX { all.steps } else { steps.end };
         if steps.start >= end || end > all.steps {
             let setting = self.front.setting("steps");
@@ -251,4 +282,12 @@ impl Reader<'_> {
         }
         Ok(all.part(steps.start..end))
     }
+}
+
+/// Printed weights may be cut short, but not the inputs or the steps.
+fn has_elided_inputs(table: &Table, layout: &Layout) -> bool {
+    let name = table.name(layout.inputs[0].start);
+    table.rows() < 10
+        || (0..table.width)
+            .any(|column| table.get(0, column) == ELIDED && table.name(column) == name)
 }

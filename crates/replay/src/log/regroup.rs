@@ -18,7 +18,7 @@ type Starts<'a> = Box<dyn Fn(usize) -> bool + 'a>;
 /// Joins the rows of each step, where it has one for each unit, input or partner.
 pub(super) fn join_rows(table: Table) -> Table {
     let joined = best_grouping(&table).map(|(size, starts)| joined(&table, size, &starts));
-    joined.unwrap_or(table)
+    joined.filter(|joined| joined.rows() > 0).unwrap_or(table)
 }
 
 fn best_grouping(table: &Table) -> Option<(usize, Starts<'_>)> {

@@ -240,7 +240,9 @@ fn is_comment(label: &str) -> bool {
 fn gather(stream: &Stream) -> (Vec<Series>, Vec<usize>) {
     let (mut series, mut ids, mut known) = (Vec::new(), Vec::new(), HashMap::new());
     for (form, &count) in stream.forms.iter().zip(&stream.counts) {
+        let is_weight = names::role(&form.label) == Some(Role::Weight);
         let key = (
+            is_weight,
             names::stem(&form.label),
             names::party(&form.label),
             form.len,

@@ -72,6 +72,13 @@ impl Sign {
         is_fresh(&Vec::from_iter(self.values.iter().map(|&value| f32::from(value))), 1)
     }
 
+    /// Whether it tends to keep its value from step to step, as a weight does.
+    pub(super) fn is_sticky(&self) -> bool {
+        let chance = self.shares.iter().map(|share| share * share).sum();
+        let pairs = self.values.len().saturating_sub(1);
+        evidence(&self.values[..pairs], &self.values[self.values.len() - pairs..], chance) > 8.0
+    }
+
     /// The evidence, in bits, that the two come to agree.
     pub(super) fn agreement(&self, other: &Self) -> f64 {
         let chance = self.shares.iter().zip(other.shares).map(|(a, b)| a * b).sum();
@@ -169,7 +176,9 @@ pub(super) fn find(table: &Table, rows: &[usize], inputs: &Inputs) -> Vec<Sign> 
     let mut signs: Vec<_> = columns.into_iter().filter_map(read).take(MOST_COLUMNS).collect();
     signs.sort_by_key(|sign| sign.source.column);
     if !inputs.is_shifted {
-        mark_products(&mut signs);
+        // σ may stand at the end of each unit's row.
+        let row = inputs.columns.first().map_or(1, |&first| table.field(first).columns.len());
+        mark_products(&mut signs, [1, 2, row.max(3)]);
         mark_partners(&mut signs);
     }
     signs
@@ -211,15 +220,17 @@ fn mark_partners(signs: &mut [Sign]) {
     apart.into_iter().for_each(|at| signs[at].is_apart = true);
 }
 
-/// Sets apart each that is the product of some neighbours, or of every second one, and those too.
-fn mark_products(signs: &mut [Sign]) {
+/// Sets apart each that is the product of some neighbours, at one of these strides, and those too.
+fn mark_products(signs: &mut [Sign], strides: [usize; 3]) {
     let early = |sign: &Sign| sign.values[..sign.values.len().min(EARLY_ROWS)].to_vec();
     let values: Vec<_> = signs.iter().map(early).collect();
     let (mut by_values, mut distinct) = (HashMap::new(), Vec::new());
     for at in (0..signs.len()).filter(|&at| signs[at].is_varied() && signs[at].is_fresh()) {
         distinct.extend((*by_values.entry(&values[at]).or_insert(at) == at).then_some(at));
     }
-    for (first, stride) in (0..distinct.len()).flat_map(|first| [(first, 1), (first, 2)]) {
+    for (first, stride) in
+        (0..distinct.len()).flat_map(|first| strides.map(|stride| (first, stride)))
+    {
         let row: Vec<_> =
             distinct[first..].iter().copied().step_by(stride).take(MOST_FACTORS).collect();
         let mut product = values[row[0]].clone();

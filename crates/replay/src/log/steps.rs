@@ -1,18 +1,15 @@
 //! The table of a log that is written step by step.
 
-use std::{
-    cmp::Reverse,
-    collections::{BTreeMap, HashSet},
-};
+use std::{cmp::Reverse, collections::BTreeMap};
 
 use super::{
+    leftovers::Leftovers,
     limits::MAX_VALUES,
     names::{self, Role},
     series::{Divider, Survey},
     stream::Run,
     table::{Interruption, Origin, Table},
     template::{Cutter, Template, counts},
-    tokens::JUNK,
     values::MISSING,
 };
 
@@ -67,9 +64,8 @@ struct Rows<'a> {
     /// For each form, a bit for each word that is a column.
     words_of: Vec<u8>,
     word_count: usize,
-    /// The labels that inputs often have, each with whether they are in brackets.
-    input_marks: HashSet<(&'a str, bool)>,
-    /// The form of the words above the first step.
+    leftovers: Leftovers<'a>,
+    /// The words above the first step.
     header: Option<&'a str>,
     /// The first line that is no step, and how many there are.
     foreign: Option<(usize, usize)>,
@@ -100,7 +96,11 @@ impl<'a> Rows<'a> {
         let is_sign = |&id: &usize| {
             id != survey.main && !slots_of[id].is_empty() && survey.series[id].has_signs(stream)
         };
-        let signs = (0..slots_of.len()).filter(is_sign).collect();
+        let mut signs: Vec<_> = (0..slots_of.len()).filter(is_sign).collect();
+        let is_named = |id: &usize| names::role(&survey.series[*id].label) == Some(Role::Output);
+        if signs.iter().any(is_named) {
+            signs.retain(is_named);
+        }
         let words = changing_words(survey, template.steps);
         words.iter().for_each(|word| table.add_field(1, word, Origin::Word));
         let bits = |label: &str| {
@@ -116,7 +116,7 @@ impl<'a> Rows<'a> {
             signs,
             words_of: stream.forms.iter().map(|form| bits(&form.label)).collect(),
             word_count: words.len(),
-            input_marks: input_marks(survey, template.steps),
+            leftovers: Leftovers::new(survey, template),
             header: None,
             foreign: None,
             aside: None,
@@ -132,7 +132,7 @@ impl<'a> Rows<'a> {
         let words = runs.iter().rfind(|&&run| !stream.form(run).label.is_empty());
         self.header = words.map(|&run| stream.form(run).label.as_str());
         let line = runs.chunk_by(|a, b| a.line == b.line).next_back();
-        if let Some(line) = line.filter(|line| self.is_damaged_step(line, true)) {
+        if let Some(line) = line.filter(|line| self.leftovers.is_damaged_first_step(line)) {
             self.table.damage.push(Interruption { row: 0, line: line[0].line });
         }
     }
@@ -159,8 +159,9 @@ impl<'a> Rows<'a> {
                 }
             }
             runs[..counted].iter().for_each(|&run| self.seen[survey.id(run)] = 0);
-            // After the last step, a summary may repeat its outputs.
-            let is_summary = is_last && self.template.leading == 0;
+            // A remark after the last step may repeat its outputs.
+            let is_summary =
+                is_last && runs[..counted].iter().any(|&run| self.leftovers.is_remark(run));
             if repeated < self.signs.len() || is_summary {
                 end = runs.len();
             }
@@ -179,10 +180,12 @@ impl<'a> Rows<'a> {
             self.table.damage.push(Interruption { row: self.table.rows(), line });
         }
         if let Some(line) = self.torn_line(runs) {
-            return self.table.damage.push(Interruption { row: self.table.rows(), line });
+            self.table.damage.push(Interruption { row: self.table.rows(), line });
+            return;
         }
-        self.has_remark =
-            runs.last().is_some_and(|&run| self.is_rare(run) && stream.form(run).len == 0);
+        let mut after_outputs =
+            runs.iter().rev().take_while(|&&run| !self.signs.contains(&self.survey.id(run)));
+        self.has_remark = after_outputs.any(|&run| self.leftovers.is_remark(run));
         for (filled, &slot) in self.filled.iter().zip(&self.template.slots) {
             match filled {
                 Some(at) => self.table.values.copy(&stream.values, stream.range(runs[*at])),
@@ -194,60 +197,19 @@ impl<'a> Rows<'a> {
         let first = self.is_used.iter().position(|&is_used| is_used).unwrap_or(0);
         self.table.lines.push(runs[first].line as u32);
         if self.is_used.contains(&false) {
-            self.leftovers(runs, is_last);
+            self.judge_other_lines(runs, is_last);
         }
     }
 
     /// Whether these are like inputs without outputs, and stand above all steps or below a remark.
     /// Unless a step follows the remark, they are the first or last weights.
     fn is_aside(&self, runs: &[Run]) -> bool {
-        let has_output = self
-            .signs
-            .iter()
-            .flat_map(|&id| &self.slots_of[id])
-            .any(|&slot| self.filled[slot].is_some());
-        let is_announced = self.has_remark
-            || (self.is_rare(runs[0]) && !self.survey.stream.form(runs[0]).label.is_empty());
+        let mut slots = self.signs.iter().flat_map(|&id| &self.slots_of[id]);
+        let has_output = slots.any(|&slot| self.filled[slot].is_some());
+        let is_announced = self.has_remark || self.leftovers.is_remark(runs[0]);
         !self.signs.is_empty()
             && !has_output
             && (self.table.rows() == 0 || self.aside.is_some() || is_announced)
-    }
-
-    /// A line of the step that has a broken list of inputs too. Its other runs may be of another step.
-    fn torn_line(&self, runs: &[Run]) -> Option<usize> {
-        let marked = |is_used| {
-            runs.iter()
-                .zip(&self.is_used)
-                .filter(move |(_, used)| **used == is_used)
-                .map(|(&run, _)| run)
-        };
-        let is_broken = |&run: &Run| {
-            self.survey.stream.form(run).len > 1
-                && self.survey.series[self.survey.id(run)].runs < 4
-                && self.is_as_inputs(run)
-                && self.has_input_values(&[run])
-        };
-        marked(false)
-            .find(is_broken)
-            .map(|run| run.line)
-            .filter(|&line| marked(true).any(|run| run.line == line))
-    }
-
-    /// Whether it has a label and brackets that the inputs often have.
-    fn is_as_inputs(&self, run: Run) -> bool {
-        let form = self.survey.stream.form(run);
-        form.len > 0 && self.input_marks.contains(&(form.label.as_str(), form.is_in_brackets))
-    }
-
-    fn has_input_values(&self, line: &[Run]) -> bool {
-        let (common, all) = self
-            .survey
-            .count_common(line.iter().flat_map(|&run| self.survey.stream.bytes(run)).copied());
-        common > 0 && all - common <= 2 + all / 10
-    }
-
-    fn is_rare(&self, run: Run) -> bool {
-        4 * self.survey.stream.counts[run.form] < self.template.steps.max(8)
     }
 
     /// Gives each slot a run of its series, or else an unclaimed one that has its length and place.
@@ -277,64 +239,36 @@ impl<'a> Rows<'a> {
         }
     }
 
-    /// Looks at the lines that fill no slot.
-    fn leftovers(&mut self, runs: &[Run], is_last: bool) {
-        let (stream, row, mut at) = (self.survey.stream, self.table.rows(), 0);
+    /// A line of the step that has a broken list of inputs too. Its other runs may be of another step.
+    fn torn_line(&self, runs: &[Run]) -> Option<usize> {
+        let marked = || runs.iter().copied().zip(&self.is_used);
+        let (broken, _) =
+            marked().find(|&(run, is_used)| !is_used && self.leftovers.is_broken_inputs(run))?;
+        marked().any(|(run, &is_used)| is_used && run.line == broken.line).then_some(broken.line)
+    }
 
+    /// Looks at the rare lines that fill no slot.
+    fn judge_other_lines(&mut self, runs: &[Run], is_last: bool) {
+        let mut end = 0;
         for line in runs.chunk_by(|a, b| a.line == b.line) {
-            at += line.len();
-            if self.is_used[at - line.len()..at].contains(&true)
-                || !line.iter().any(|&run| self.is_rare(run))
-            {
+            end += line.len();
+            let is_used = self.is_used[end - line.len()..end].contains(&true);
+            if is_used || !line.iter().any(|&run| self.leftovers.is_rare(run)) {
                 continue;
             }
-            let interruption = Interruption { row, line: line[0].line };
-            if line.iter().any(|&run| Some(stream.form(run).label.as_str()) == self.header) {
-                self.table.headers.extend((!is_last).then_some(interruption));
-            } else if self.is_damaged_step(line, false) && !(is_last && self.is_result(line)) {
-                self.table.damage.push(interruption);
-            } else if is_last {
+            let here = Interruption { row: self.table.rows(), line: line[0].line };
+            let is_header = |&run: &Run| self.header == Some(&self.survey.stream.form(run).label);
+            match is_last {
+                true if self.leftovers.is_damaged_last_step(line, self.signs.is_empty()) => {
+                    self.table.damage.push(here)
+                }
                 // The program has begun to print its results.
-                break;
-            } else {
-                self.foreign.get_or_insert((line[0].line, 0)).1 += 1;
+                true => break,
+                false if line.iter().any(is_header) => self.table.headers.push(here),
+                false if self.leftovers.is_damaged_step(line) => self.table.damage.push(here),
+                false => self.foreign.get_or_insert((here.line, 0)).1 += 1,
             }
         }
-    }
-
-    /// Whether a line has junk, or begins as the inputs do and has their values, or has most of them.
-    fn is_damaged_step(&self, line: &[Run], is_opening: bool) -> bool {
-        let (survey, stream) = (self.survey, self.survey.stream);
-        let values = || line.iter().flat_map(|&run| stream.bytes(run)).copied();
-        let (all, is_like_inputs) = (values().count(), self.has_input_values(line));
-        let len = survey.series[survey.main].len;
-        let label = |run: &Run| &stream.form(*run).label;
-        if is_opening {
-            let is_varied = values().zip(values().skip(1)).any(|(a, b)| a != b);
-            return is_like_inputs && is_varied && all + 1 == len && !self.is_result(line);
-        }
-        let is_recurrent = line.iter().all(|&run| survey.series[survey.id(run)].runs > 5);
-        let is_weights = line.iter().any(|run| names::role(label(run)) == Some(Role::Weight));
-        line.iter().any(|run| label(run).contains(JUNK))
-            || (self.begins_as_step(line) && (is_like_inputs || !label(&line[0]).is_empty()))
-            || (is_like_inputs && 2 * all >= len.max(6) && !is_recurrent && !is_weights)
-    }
-
-    /// Whether the line begins as that of the inputs does.
-    fn begins_as_step(&self, line: &[Run]) -> bool {
-        let is_first = self.survey.id(line[0]) == self.survey.id(self.template.slots[0]);
-        self.is_as_inputs(line[0]) || (is_first && line.iter().any(|&run| self.is_as_inputs(run)))
-    }
-
-    /// Whether a line above or below all steps is likelier to hold weights than a damaged step.
-    fn is_result(&self, line: &[Run]) -> bool {
-        let stream = self.survey.stream;
-        let count: usize = line.iter().map(|&run| stream.form(run).len).sum();
-        let has_junk = line.iter().any(|&run| stream.form(run).label.contains(JUNK));
-        !has_junk
-            && !self.begins_as_step(line)
-            && !(self.signs.is_empty()
-                && count.abs_diff(self.survey.series[self.survey.main].len) <= 1)
     }
 
     fn finish(mut self) -> Table {
@@ -350,18 +284,6 @@ impl<'a> Rows<'a> {
     }
 }
 
-fn input_marks<'a>(survey: &Survey<'a>, steps: usize) -> HashSet<(&'a str, bool)> {
-    let forms = survey.stream.forms.iter().zip(&survey.stream.counts).enumerate();
-    let often =
-        forms.filter(|&(id, (_, count))| survey.ids[id] == survey.main && 10 * count > steps);
-    // A broken row does not take on the title of those above it.
-    let marks = often.map(|(_, (form, _))| match form.is_continued && !form.is_in_brackets {
-        true => ("", false),
-        false => (form.label.as_str(), form.is_in_brackets),
-    });
-    marks.collect()
-}
-
 /// The most frequent words that not all steps have equally often, such as "agree" and "differ".
 fn changing_words<'a>(survey: &Survey<'a>, steps: usize) -> Vec<&'a str> {
     let mut counts = BTreeMap::<&str, usize>::new();
@@ -370,7 +292,7 @@ fn changing_words<'a>(survey: &Survey<'a>, steps: usize) -> Vec<&'a str> {
             *counts.entry(word).or_default() += if form.is_continued { 0 } else { *count };
         }
     }
-    let is_changing = |count: usize| count > steps / 100 && (count + 1) % steps.max(1) > 2;
+    let is_changing = |count: usize| count > 1 + steps / 100 && (count + 1) % steps.max(1) > 2;
     let mut words: Vec<_> = counts.into_iter().filter(|&(_, count)| is_changing(count)).collect();
     words.sort_by_key(|&(_, count)| Reverse((count % steps).min(steps - count % steps)));
     words.into_iter().take(MOST_WORDS).map(|(word, _)| word).collect()

@@ -159,6 +159,8 @@ fn leading(cutter: &Cutter<'_>, slots: &[Run], first: &[Run], last: &[Run]) -> (
         gain += match (is_in_first, is_in_last) {
             (true, false) => 10,
             (false, true) => -10,
+            // Outputs that the last step has under another label must not seem to lead.
+            (false, false) if survey.series[id].has_signs(stream) => -5,
             (false, false) => 0,
             // Outputs usually follow their inputs, and counters go before them.
             (true, true) if survey.series[id].has_signs(stream) => {

@@ -5,12 +5,12 @@ use std::{io::BufRead, mem};
 use neurokey_lab::error::StudyError;
 
 use super::{
-    limits::{MAX_NESTING, refusal},
+    limits::{MAX_NESTING, quoted, refusal},
     names::is_party,
     notation::Notation,
     stream::{Form, Stream},
     tokens::{self, JUNK, Listener, Token},
-    values::{MISSING, TEXT},
+    values::{ELIDED, MISSING, TEXT},
 };
 
 /// A label keeps its last words, up to about so many bytes.
@@ -25,6 +25,10 @@ pub(super) fn read(text: impl BufRead, notation: &Notation) -> Result<Stream, St
     if notation.has_hex() {
         runs.stream.notes.push("each hex digit is taken as four bits, the highest first".into());
     }
+    let signs = notation.sign_words.as_ref().map(|words| words.each_ref().map(|word| quoted(word)));
+    runs.stream
+        .notes
+        .extend(signs.map(|[plus, minus]| format!("{plus} is taken for 1, and {minus} for -1")));
     Ok(runs.stream)
 }
 
@@ -54,6 +58,7 @@ struct Runs {
     had_closed: bool,
     /// The partner whom the line is about, as in `Bob: sigma=[…] tau=1`.
     party: String,
+    is_in_braces: bool,
     /// The brackets that have opened since the last word or number.
     opened: usize,
     /// A number after a bracket. If the bracket closes at once, it makes no list.
@@ -95,10 +100,16 @@ impl Runs {
     fn mark(&mut self, token: Token<'_>) {
         match token {
             Token::Word(word) => return self.word(word),
-            Token::Open if self.opened == MAX_NESTING => {
+            Token::Ellipsis if self.words.is_empty() && self.depth > 0 => {
+                return self.number(ELIDED);
+            }
+            Token::EmptyCell if self.is_open && !self.is_in_list => self.number(MISSING),
+            Token::Ellipsis | Token::EmptyCell => {}
+            Token::Open(_) if self.opened == MAX_NESTING => {
                 self.fail(&format!("it nests more than {MAX_NESTING} lists; write flat steps"));
             }
-            Token::Open => {
+            Token::Open(mark) => {
+                self.is_in_braces |= mark == b'{';
                 self.opened += 1;
                 self.depth += 1;
             }
@@ -107,6 +118,7 @@ impl Runs {
                 self.has_closed |= self.depth == 0;
                 (self.opened, self.is_open, self.is_in_list) = (0, false, false);
                 if mark == b'}' {
+                    self.is_in_braces = false;
                     self.party.clear();
                 }
             }
@@ -136,9 +148,6 @@ impl Runs {
     }
 
     fn word(&mut self, word: &str) {
-        if matches!(word, "..." | "…" | "⋮") && self.is_in_list && self.words.is_empty() {
-            self.fail("values are left out where it has \"...\"; log them all, as with x.tolist()");
-        }
         // A sign such as == or != may stand between the numbers of a run.
         if self.is_open
             && self.words.is_empty()
@@ -192,7 +201,9 @@ impl Runs {
         self.is_open &= self.is_in_list;
         self.is_line_new = true;
         self.line += 1;
-        self.party.clear();
+        if !self.is_in_braces {
+            self.party.clear();
+        }
     }
 
     /// Makes a run without numbers of the last words.

@@ -18,12 +18,14 @@ const ESCAPE: u8 = 0x1b;
 pub(super) enum Token<'a> {
     Number(f32),
     Word(&'a str),
-    Open,
+    Open(u8),
     Close(u8),
     /// A comma, semicolon, tab or bar.
     Separator(u8),
     Colon,
     Equals,
+    Ellipsis,
+    EmptyCell,
     LineEnd,
 }
 
@@ -55,6 +57,10 @@ pub(super) fn split(
             // A terminal's colour code ends with a letter.
             if byte == ESCAPE || (is_in_escape && byte >= b' ') {
                 is_in_escape = !byte.is_ascii_alphabetic();
+            } else if splitter.before == b'\\' && splitter.word.is_empty() && b"nrt".contains(&byte)
+            {
+                // A line end within a string of JSON.
+                splitter.before = b' ';
             } else if !ENDS_WORD[usize::from(byte)] || (byte == b',' && splitter.may_be_decimal()) {
                 splitter.word.push(byte);
             } else {
@@ -103,11 +109,18 @@ impl<L: Listener> Splitter<'_, L> {
                 self.word = word;
             }
         }
+        if self.notation.has_empty_last_cells
+            && b"\r\n".contains(&mark)
+            && b",;".contains(&self.before)
+            && self.word.is_empty()
+        {
+            self.listener.take(Token::EmptyCell);
+        }
         self.word.clear();
         self.before = mark;
         self.listener.take(match mark {
             b',' | b';' | b'\t' | b'|' => Token::Separator(mark),
-            b'(' | b'[' | b'{' => Token::Open,
+            b'(' | b'[' | b'{' => Token::Open(mark),
             b')' | b']' | b'}' => Token::Close(mark),
             b'=' => Token::Equals,
             b'\r' | b'\n' if !is_second_of_crlf => Token::LineEnd,
@@ -162,8 +175,10 @@ impl<L: Listener> Splitter<'_, L> {
             for one in piece.split_inclusive('1') {
                 self.number(if one == "1" { 1.0 } else { -1.0 });
             }
-        } else if notation.has_truth_letters && matches!(piece, "T" | "F") && mark != b'=' {
-            self.number((piece == "T").into());
+        } else if let Some(sign) = notation.sign_of(piece) {
+            self.number(sign);
+        } else if matches!(piece, "..." | "…" | "⋮") {
+            self.listener.take(Token::Ellipsis);
         } else if let Some(value) = number(piece) {
             let is_negative = notation.has_bracketed_negatives && [self.before, mark] == *b"()";
             self.number(if is_negative { -value } else { value });
@@ -178,7 +193,8 @@ impl<L: Listener> Splitter<'_, L> {
         {
             self.listener.take(Token::Word(if name.is_empty() { "#" } else { name }));
             self.number(count);
-        } else if !is_type(piece, mark) {
+        } else if !is_type(piece, mark) && (piece, mark, self.before == mark) != ("b", b'\'', false)
+        {
             self.listener.take(Token::Word(piece));
         }
     }

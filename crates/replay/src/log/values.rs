@@ -8,6 +8,8 @@ pub(super) const OTHER: i8 = i8::MIN;
 pub(super) const MISSING: f32 = f32::NAN;
 /// A clock, a hash or a word in the place of a number.
 pub(super) const TEXT: f32 = f32::INFINITY;
+/// The `...` that NumPy prints for the middle of a long list.
+pub(super) const ELIDED: f32 = f32::NEG_INFINITY;
 const BLOCK: usize = 64;
 
 #[derive(Clone, Default)]
@@ -31,6 +33,10 @@ impl Values {
 
     pub(super) fn bytes(&self) -> &[i8] {
         &self.bytes
+    }
+
+    pub(super) fn has_elided(&self) -> bool {
+        self.others.contains(&ELIDED)
     }
 
     pub(super) fn get(&self, at: usize) -> f32 {

@@ -2,9 +2,11 @@
 
 mod damage;
 mod exchange;
+mod files;
 mod loggers;
+mod options;
 
-use exchange::{Machine, USUAL, exchange, fault, rows};
+use exchange::{Machine, USUAL, exchange, fault, read, rows, rows_read};
 use loggers::{BARE_TABLES, BITS, HEADED_TABLES, Logger, PRINTED, WHOLE_RUNS};
 
 const OF_BITS: [Machine; 4] = [
@@ -23,9 +25,8 @@ const OTHERS: [Machine; 5] = [
 
 fn all_are_read(loggers: &[Logger], machines: &[Machine]) {
     let mut faults = Vec::new();
-    let seeds: u64 = std::env::var("SEEDS").map_or(2, |s| s.parse().unwrap());
     for (&machine, seed) in
-        machines.iter().flat_map(|machine| (0..seeds).map(move |seed| (machine, seed)))
+        machines.iter().flat_map(|machine| (0..2).map(move |seed| (machine, seed)))
     {
         let steps = exchange(machine, seed);
         for (number, logger) in loggers.iter().enumerate() {
@@ -61,4 +62,35 @@ fn json_and_whole_runs_are_read() {
 #[test]
 fn bits_and_flags_are_read() {
     all_are_read(BITS, &OF_BITS);
+}
+
+#[test]
+fn a_short_log_has_its_reading_among_a_few() {
+    for (machine, seed) in OF_BITS.into_iter().chain(OTHERS).zip(0..) {
+        let steps = exchange(machine, seed);
+        for steps in [&steps[..20], &steps[steps.len() - 30..steps.len() - 10]] {
+            for logger in
+                [&BARE_TABLES[..3], &HEADED_TABLES[..3], &PRINTED[..3], &WHOLE_RUNS[..1]].concat()
+            {
+                let log = read(logger(steps)).unwrap();
+                let described = log.described();
+                let is_right = |reading| rows_read(&log, reading) == rows(steps);
+                assert!(
+                    described.len() <= 8 && (0..described.len()).any(is_right),
+                    "{machine:?}: {described:?}"
+                );
+            }
+        }
+    }
+}
+
+#[test]
+fn a_plain_table_has_one_reading_and_is_read_as_it_is_written() {
+    for machine in OF_BITS.into_iter().chain(OTHERS) {
+        let (log, mut table) = (read(BARE_TABLES[0](&exchange(machine, 2))).unwrap(), Vec::new());
+        log.write_table(0, &mut table).unwrap();
+        assert_eq!(fault(table, &rows_read(&log, 0)), None);
+        // The partners of the largest K never come to agree, and the least N repeats rows by chance.
+        assert!(log.described().len() == 1 || machine.n == 3, "{machine:?}: {:?}", log.described());
+    }
 }

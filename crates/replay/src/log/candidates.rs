@@ -1,0 +1,108 @@
+//! The columns that may be an output, each with its odds in bits.
+
+use std::collections::HashSet;
+
+use super::{
+    names::{self, Party, Role},
+    signs::Sign,
+    table::{Origin, Table},
+};
+
+/// Those of a column that looks like an input, and stands at their edge.
+const AMONG_INPUTS: f64 = -3.0;
+const MOST_CANDIDATES: usize = 24;
+/// There may be three outputs.
+const MOST_OUTPUTS: usize = 3;
+
+pub(super) struct Candidate<'a> {
+    pub(super) sign: &'a Sign,
+    pub(super) odds: f64,
+    /// If it is among the inputs: its place from 0 at the first, or back from −1 at the last.
+    pub(super) edge: Option<isize>,
+}
+
+impl Candidate<'_> {
+    pub(super) fn column(&self) -> usize {
+        self.sign.source.column
+    }
+}
+
+/// The columns that are no inputs or stand at their edges, in order.
+pub(super) fn find<'a>(table: &Table, signs: &'a [Sign], inputs: &[usize]) -> Vec<Candidate<'a>> {
+    let strays = strays(table, inputs);
+    let candidate = |sign: &'a Sign| {
+        let (column, odds) = (sign.source.column, own_odds(table, sign));
+        if sign.is_apart || strays.iter().any(|stray| stray.contains(&column)) {
+            return (table.field(column).origin != Origin::Word).then_some(Candidate {
+                sign,
+                odds,
+                edge: None,
+            });
+        }
+        let edges = (0..MOST_OUTPUTS.min(inputs.len())).flat_map(|at| {
+            [(at as isize, inputs[at]), (-1 - at as isize, inputs[inputs.len() - 1 - at])]
+        });
+        let (edge, _) = edges.into_iter().find(|&(_, input)| input == column)?;
+        Some(Candidate { sign, odds: odds + AMONG_INPUTS, edge: Some(edge) })
+    };
+    let mut candidates: Vec<_> = signs.iter().filter_map(candidate).collect();
+    candidates.sort_by(|a, b| b.odds.total_cmp(&a.odds));
+    candidates.truncate(MOST_CANDIDATES);
+    drop_repeats(&mut candidates);
+    candidates.sort_by_key(Candidate::column);
+    candidates
+}
+
+/// An output may be logged as sent and again as received. But if no other is about as likely, two
+/// equal ones are those of a log of agreeing steps.
+fn drop_repeats(likeliest_first: &mut Vec<Candidate<'_>>) {
+    let Some(&Candidate { sign: best, odds, .. }) = likeliest_first.first() else { return };
+    let is_other = |one: &Candidate<'_>| {
+        one.edge.is_none() && one.odds >= odds - 4.0 && one.sign.values != best.values
+    };
+    if likeliest_first.iter().any(is_other) {
+        let mut seen = HashSet::new();
+        likeliest_first.retain(|one| seen.insert(&one.sign.values) || one.edge.is_some());
+    }
+}
+
+/// The short stretches of columns that look like inputs, but stand apart from the longer ones.
+pub(super) fn strays<'a>(table: &Table, inputs: &'a [usize]) -> Vec<&'a [usize]> {
+    let mut stretches = table.stretches(inputs);
+    let longest = stretches.iter().map(|stretch| stretch.len()).max().unwrap_or(0);
+    stretches.retain(|stretch| stretch.len() < longest && stretch.len() <= MOST_OUTPUTS);
+    stretches.truncate(MOST_CANDIDATES);
+    stretches
+}
+
+/// The odds that a column is an output, by its name and its own values.
+fn own_odds(table: &Table, sign: &Sign) -> f64 {
+    let field = table.named_field(sign.source.column);
+    // A long field's name speaks of its first values at most.
+    let is_short = field.columns.len() <= MOST_OUTPUTS;
+    let by_name = match (names::role(&field.name), names::party(&field.name)) {
+        (Some(Role::Input), _) if !sign.is_apart => -5.0,
+        _ if !is_short => 0.0,
+        (_, Some(Party::Eavesdropper)) | (Some(Role::Hidden | Role::Weight), _) => -12.0,
+        (Some(Role::Output), _) => 10.0,
+        (None, Some(_)) => 6.0,
+        (Some(Role::Flag), _) => -2.0,
+        _ => 0.0,
+    };
+    let by_product = if sign.product.is_some() {
+        6.0
+    } else if sign.is_factor {
+        -8.0
+    } else {
+        0.0
+    };
+    let by_values = match sign.settled() {
+        _ if sign.values.len() < 12 => 0.0,
+        _ if !sign.is_varied() => -12.0,
+        _ if !sign.is_fresh() => -8.0,
+        // It is likelier a flag.
+        Some((_, bits)) if bits > 16.0 => -3.0,
+        _ => 0.0,
+    };
+    by_name + by_product + by_values
+}
