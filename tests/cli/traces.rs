@@ -212,6 +212,45 @@ fn an_emptied_column_is_named() {
 }
 
 #[test]
+fn a_damaged_step_is_named_and_left_out_of_the_table() {
+    let (rows, _) = record();
+    let plain = table(&rows, ",", i32::to_string);
+    let lines: Vec<_> = plain.lines().collect();
+    for (number, cell, note) in [
+        (1, "one", "line 1 is garbled"),
+        (9, "#DIV/0!", "line 9 has no number for the output in column 1"),
+        (9, "0.5", "line 9 has 0.5 for the output"),
+    ] {
+        let damaged = format!("{cell},{}", lines[number - 1].split_once(',').unwrap().1);
+        let log = [&lines[..number - 1], &[&damaged], &lines[number..]].concat().join("\n");
+        let folder = Folder::new().with("t.csv", log);
+        let output =
+            folder.neurokey(&format!("replay t.csv {MODEL} --table-out -")).output().unwrap();
+        assert!(text(&output.stderr).contains(note), "{}", text(&output.stderr));
+        let sound = lines[..number - 1].iter().chain(&lines[number..]).copied();
+        assert!(text(&output.stdout).lines().skip(1).eq(sound));
+    }
+}
+
+#[test]
+fn the_flags_correct_a_reading_and_the_table_shows_it() {
+    let (rows, weights) = record();
+    let line = |row: &Vec<i32>| format!("p={} q={} u={:?}\n", row[1], row[0], &row[2..]);
+    let folder = Folder::new().with("t.txt", rows.iter().map(line).collect::<String>());
+    let flags = format!("{MODEL} --inputs-at u --outputs-at q,p --table-out table.csv");
+    let (_, notes) = folder.run(&format!("replay t.txt {flags} --steps 2.."));
+    assert!(notes.contains(r#"the outputs from "q" and "p", and the inputs from "u""#), "{notes}");
+    let header = (1..=24).fold("tau_a,tau_b".to_owned(), |header, at| format!("{header},x{at}"));
+    let written = |rows| format!("{header}\n{}", table(rows, ",", i32::to_string));
+    assert_eq!(folder.read_text("table.csv"), written(&rows[1..]));
+    assert_eq!(folder.run(&format!("replay table.csv {MODEL} --weights-out -")).0, weights);
+    fails(&mut folder.neurokey(&format!("replay t.txt {flags}")), 1, "--force");
+    let late = format!("replay t.txt {flags} --force --seconds 1e-9");
+    fails(&mut folder.neurokey(&late), 1, "time limit");
+    assert_eq!(folder.read_text("table.csv"), written(&rows));
+}
+
+#[test]
 fn mistakes_name_their_cause() {
     let (rows, _) = record();
     let changed = |change: &dyn Fn(usize, &mut Vec<i32>)| {
@@ -220,31 +259,25 @@ fn mistakes_name_their_cause() {
         table(&rows, ",", i32::to_string).replace('\n', "\r\n")
     };
     let plain = changed(&|_, _| {});
-    let in_line = |number: usize, cell: &str| {
-        let lines = plain.lines().zip(1..).map(|(line, at)| match line.split_once(',') {
-            Some((_, rest)) if at == number => format!("{cell},{rest}\n"),
-            _ => format!("{line}\n"),
-        });
-        lines.collect::<String>()
-    };
     let deep = format!("[{}1{}]", "[".repeat(100_000), "]".repeat(100_000));
     for (text, flags, status, cause) in [
         (
-            changed(&|i, row| row.truncate(if i == 6 { 20 } else { 26 })),
+            changed(&|i, row| row.truncate(if i % 3 == 2 { 10 + i % 7 } else { 26 })),
             MODEL,
             1,
-            "line 7: this row has 20 values",
+            "line 3 is garbled",
         ),
         (
-            changed(&|i, row| row[4] += if i == 2 { 300 } else { 0 }),
+            changed(&|_, row| row[2..].iter_mut().for_each(|x| *x *= 100)),
             MODEL,
             1,
-            "in column 5 is not a whole number",
+            "from -127 to 127",
         ),
         (changed(&|_, row| drop(row.drain(..2))), MODEL, 1, "log both outputs"),
-        (in_line(1, "one"), MODEL, 1, "line 1: \"one\""),
-        (in_line(9, "#DIV/0!"), "", 1, "line 9: \"#DIV/0!\""),
-        (in_line(9, "0.5"), MODEL, 1, "not a whole number"),
+        (plain.clone(), "--inputs-at x", 2, "correct --inputs-at"),
+        (plain.clone(), "--steps 9", 2, "no range of steps"),
+        (plain.clone(), "--table-out - --weights-out -", 2, "give the table a file"),
+        (plain.clone(), "--table-out t.csv --force", 2, "a file of their own"),
         (plain.clone(), "-K 4 -N 10 -L 3", 2, "N would be 6"),
         (plain.clone(), "-K 5", 2, "a step has 24 inputs"),
         (plain.clone(), "--ties minus", 2, "--ties zero"),
@@ -256,13 +289,12 @@ fn mistakes_name_their_cause() {
         (plain.clone(), "-K 4 -N 6 -L 3 --key-out k", 2, "use --weights-out"),
         (plain.clone(), "-K 4 -N 6 -L 3 --weights-out t.csv --force", 2, "a file of their own"),
         (String::new(), MODEL, 1, "no steps"),
-        ("words\n".repeat(60), MODEL, 1, "no row of numbers"),
+        ("words\n".repeat(60), MODEL, 1, "no steps"),
         ("1 1 [1 2 ... 3 1]\n".into(), "", 1, "tolist"),
         ("PK\u{3}\u{4}".into(), MODEL, 1, "workbook"),
         ("1".repeat(5 << 20), MODEL, 1, "far too long"),
-        (deep, "", 1, "recursion limit"),
+        (deep, "", 1, "nests more than"),
         (format!("[[\"{}", "1".repeat(9 << 20)), "", 1, "far too long"),
-        ("[[1,1,2,3],[1,1,".into(), "", 1, "restore the JSON"),
     ] {
         fails(
             &mut Folder::new().with("t.csv", text).neurokey(&format!("replay t.csv {flags}")),

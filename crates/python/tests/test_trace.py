@@ -87,6 +87,22 @@ def test_arrays_and_the_files_of_numpy_and_pandas_need_no_model(tmp_path):
         assert result.found and np.array_equal(result.weights, weights), (source, result)
 
 
+def test_keywords_correct_a_reading_and_the_table_shows_it(tmp_path):
+    (inputs, tau_a, tau_b), weights = record(hebbian, 8, 12, WIDE, 1)
+    log, table = tmp_path / "log.txt", tmp_path / "table.csv"
+    steps = zip(inputs, tau_a, tau_b, strict=True)
+    log.write_text("".join(f"p={b} q={a}\nu={x}\n" for x, a, b in steps))
+    places = {"inputs_at": "u", "outputs_at": "q,p", "steps": "2.."}
+    result = neurokey.attack(log, k=8, l=4, seed=1, table_out=table, **places)
+    assert np.array_equal(result.weights, weights) and '"q" and "p"' in result.reading[0]
+    rows = np.column_stack([tau_a, tau_b, inputs.reshape(-1, 96)])
+    assert np.array_equal(np.loadtxt(table, delimiter=",", skiprows=1), rows[1:])
+    with pytest.raises(ValueError, match="correct inputs_at="):
+        neurokey.attack(log, inputs_at="v")
+    with pytest.raises(ValueError, match="a file of its own"):
+        neurokey.attack(log, table_out=log)
+
+
 def test_noise_is_not_found():
     (inputs, tau_a, tau_b), _ = record(hebbian, 8, 12, WIDE, 1)
     result = neurokey.attack(inputs[::-1], tau_a, tau_b, l=4, rule="hebbian", ties="zero", seed=1)
@@ -102,6 +118,7 @@ def failing(*_):
     [
         (lambda s: {"inputs": s["inputs"].ravel()}, ValueError, "must have the shape"),
         (lambda s: {"inputs": "t.csv"}, TypeError, "holds its own outputs"),
+        (lambda s: {"steps": "1..9"}, TypeError, "is for a file"),
         (lambda s: {"k": 12}, ValueError, "inputs has K = 8"),
         (lambda s: {"learned": [True]}, ValueError, "learned has 1 values"),
         (lambda s: {"learned": s["tau_a"]}, ValueError, "True or False"),

@@ -15,6 +15,8 @@ use super::{
 
 /// So many words that only some steps have become columns.
 const MOST_WORDS: usize = 8;
+/// So many series are watched as outputs.
+const MOST_SIGNS: usize = 16;
 
 /// `None` if the log has no steps of up to `max_width` values.
 pub(super) fn table(
@@ -26,7 +28,7 @@ pub(super) fn table(
     let template = Template::new(&cutter)?;
     let mut rows = Rows::new(survey, &template);
     let width = rows.table.width;
-    (width <= max_width && width.saturating_mul(template.steps) <= MAX_VALUES).then_some(())?;
+    (width <= max_width).then_some(())?;
     // One long list is a whole run.
     (template.steps > 2 || width <= 1 << 16).then_some(())?;
     let leading = Vec::from_iter(counts(survey, &template.slots[..template.leading]));
@@ -50,7 +52,7 @@ pub(super) fn table(
         }
         piece.drain(..end);
     })?;
-    (rows.table.values.size() <= MAX_VALUES).then(|| rows.finish())
+    (!rows.is_full()).then(|| rows.finish())
 }
 
 struct Rows<'a> {
@@ -101,6 +103,7 @@ impl<'a> Rows<'a> {
         if signs.iter().any(is_named) {
             signs.retain(is_named);
         }
+        signs.truncate(MOST_SIGNS);
         let words = changing_words(survey, template.steps);
         words.iter().for_each(|word| table.add_field(1, word, Origin::Word));
         let bits = |label: &str| {
@@ -126,6 +129,12 @@ impl<'a> Rows<'a> {
         }
     }
 
+    /// Whether the table has outgrown the log, which takes a great many missing values.
+    fn is_full(&self) -> bool {
+        self.table.values.size()
+            > MAX_VALUES.min((self.survey.stream.values.size() + (1 << 13)).saturating_mul(8))
+    }
+
     /// Takes what stands before the first step.
     fn opening(&mut self, runs: &[Run]) {
         let stream = self.survey.stream;
@@ -141,10 +150,13 @@ impl<'a> Rows<'a> {
     /// their inputs, which shows in that every output comes again.
     fn step(&mut self, mut runs: &[Run], is_last: bool) {
         let survey = self.survey;
-        while !runs.is_empty() && self.table.values.size() <= MAX_VALUES {
+        while !runs.is_empty() && !self.is_full() {
             let mut end = runs.len();
             let (mut repeated, mut counted) = (0, 0);
             for (at, &run) in runs.iter().enumerate() {
+                if at > end + 2 * self.filled.len() + MOST_SIGNS {
+                    break;
+                }
                 let id = survey.id(run);
                 self.seen[id] += 1;
                 counted += 1;
@@ -263,7 +275,10 @@ impl<'a> Rows<'a> {
                     self.table.damage.push(here)
                 }
                 // The program has begun to print its results.
-                true => break,
+                true => {
+                    self.foreign.get_or_insert((here.line, 0)).1 += 1;
+                    break;
+                }
                 false if line.iter().any(is_header) => self.table.headers.push(here),
                 false if self.leftovers.is_damaged_step(line) => self.table.damage.push(here),
                 false => self.foreign.get_or_insert((here.line, 0)).1 += 1,

@@ -12,6 +12,8 @@ use super::{
 const SAMPLE_STEPS: usize = 200;
 /// More runs than this between two steps' inputs mean that the log is not written step by step.
 const MOST_RUNS: usize = 1 << 20;
+/// The most runs of a step above the line of its inputs.
+const MOST_LEADING: usize = 1024;
 
 /// Cuts a stream before the inputs of each step, or before the line on which they begin.
 pub(super) struct Cutter<'a> {
@@ -150,7 +152,9 @@ fn leading(cutter: &Cutter<'_>, slots: &[Run], first: &[Run], last: &[Run]) -> (
     let is_in_last: Vec<_> = slots.iter().map(|&run| take(&mut after, survey.id(run))).collect();
 
     let (mut gain, mut best, mut is_open) = (0, (0, 0), false);
-    for (count, (&run, is_in_last)) in (1..).zip(slots.iter().zip(is_in_last).rev()) {
+    for (count, (&run, is_in_last)) in
+        (1..).zip(slots.iter().zip(is_in_last).rev().take(MOST_LEADING))
+    {
         let id = survey.id(run);
         if id == survey.main {
             break;
