@@ -93,8 +93,10 @@ impl<'a> Arrays<'a> {
         let is_apart =
             |array: &&Array| array.span.end <= main.span.start || main.span.end <= array.span.start;
         let mut apart: Vec<_> = self.arrays.iter().filter(is_apart).collect();
-        apart.retain(|array| array.count >= FEWEST_STEPS && array.is_signs(self.stream));
-        apart.sort_by_key(|array| (names::role(&array.name) != Some(Role::Output), array.count));
+        let is_named = |array: &Array| names::role(&array.name) == Some(Role::Output);
+        let fewest = |array: &Array| if is_named(array) { 2 } else { FEWEST_STEPS };
+        apart.retain(|array| array.count >= fewest(array) && array.is_signs(self.stream));
+        apart.sort_by_key(|array| (!is_named(array), array.count));
         let (mut counts, lists) = (Vec::new(), apart.len());
         for array in apart {
             let steps = array.len.max(array.count / array.len);
@@ -103,7 +105,7 @@ impl<'a> Arrays<'a> {
                 [steps, if lists == 1 && array.len == array.count { steps / 2 } else { steps }]
             {
                 let fits = [main, array].iter().all(|array| array.count.is_multiple_of(steps));
-                if fits && steps >= FEWEST_STEPS && !counts.contains(&steps) && counts.len() < 4 {
+                if fits && steps >= fewest(array) && !counts.contains(&steps) && counts.len() < 4 {
                     counts.push(steps);
                 }
             }

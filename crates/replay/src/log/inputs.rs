@@ -34,8 +34,13 @@ pub(super) struct Inputs {
 pub(super) fn find(table: &Table, given: Option<&[usize]>) -> Inputs {
     let rows = table.sample(SAMPLE_ROWS);
     let expected = given.map_or_else(|| sampled(&expected_columns(table)), sampled);
-    let costs = costs(table, &rows, &expected);
-    let mut gains = gains(table, &rows, &costs);
+    let mut pool = alike(table, &rows, &expected);
+    // The less usual half may have outputs, whose zeros would blur the picture.
+    let first = gains(table, &rows, &pool, pool.iter().copied());
+    let mut ranked: Vec<_> = first.into_iter().zip(pool).collect();
+    ranked.sort_by(|a, b| a.0.total_cmp(&b.0));
+    pool = ranked.iter().take(ranked.len().div_ceil(2).max(8)).map(|&(_, column)| column).collect();
+    let mut gains = gains(table, &rows, &pool, 0..table.width);
     let shifted = expected.iter().filter(|&&at| follows_neighbour(table, &rows, at));
     let is_shifted = 2 * shifted.count() > expected.len();
     for column in (1..table.width).filter(|&at| is_shifted && follows_neighbour(table, &rows, at)) {
@@ -76,8 +81,8 @@ fn expected_columns(table: &Table) -> Vec<usize> {
     found.unwrap_or_else(|| (0..table.width).collect())
 }
 
-/// The bits of each value as an input. They come from the fresh columns of the median size.
-fn costs(table: &Table, rows: &[usize], expected: &[usize]) -> [f32; 256] {
+/// The fresh columns of the median size. Those of signs count half, since σ and τ are among them.
+fn alike(table: &Table, rows: &[usize], expected: &[usize]) -> Vec<usize> {
     let size = |column| {
         let mut values: Vec<_> = rows.iter().map(|&row| table.get(row, column)).collect();
         values.retain(|value| value.is_finite());
@@ -86,13 +91,18 @@ fn costs(table: &Table, rows: &[usize], expected: &[usize]) -> [f32; 256] {
     };
     let mut fresh: Vec<_> = expected.iter().copied().filter_map(size).collect();
     fresh.sort_by(|a, b| a.0.total_cmp(&b.0));
-    let pool: Vec<_> = match fresh.get(fresh.len() / 2) {
+    let signs = fresh.partition_point(|&(size, _)| size <= 1.0);
+    match fresh.get((2 * fresh.len() + signs) / 4) {
         Some(&(median, _)) => {
             let alike = fresh.iter().filter(|(size, _)| (0.4..2.5).contains(&(size / median)));
             alike.map(|&(_, column)| column).collect()
         }
         None => expected.to_vec(),
-    };
+    }
+}
+
+/// The bits of each value, if it is drawn as those of `pool` are.
+fn costs(table: &Table, rows: &[usize], pool: &[usize]) -> [f32; 256] {
     let mut counts = [0.0f32; 256];
     for &row in rows {
         pool.iter().for_each(|&column| counts[bin(table.row(row)[column])] += 1.0);
@@ -100,8 +110,14 @@ fn costs(table: &Table, rows: &[usize], expected: &[usize]) -> [f32; 256] {
     counts.map(|count| ((rows.len() * pool.len()) as f32 / count).log2().min(MOST_BITS))
 }
 
-/// For each column, the bits that an adaptive code of its values or changes saves over `costs`.
-fn gains(table: &Table, rows: &[usize], costs: &[f32; 256]) -> Vec<f32> {
+/// For each column, the bits that an adaptive code of its values or changes saves over that of `pool`.
+fn gains(
+    table: &Table,
+    rows: &[usize],
+    pool: &[usize],
+    columns: impl Iterator<Item = usize>,
+) -> Vec<f32> {
+    let costs = costs(table, rows, pool);
     let entropy: f32 =
         costs.iter().filter(|&&cost| cost < MOST_BITS).map(|cost| cost * (-cost).exp2()).sum();
     let logs: Vec<_> = (0..=rows.len()).map(|count| (count as f32).log2()).collect();
@@ -126,7 +142,7 @@ fn gains(table: &Table, rows: &[usize], costs: &[f32; 256]) -> Vec<f32> {
         }
         by_value.max(by_change)
     };
-    (0..table.width).map(gain).collect()
+    columns.map(gain).collect()
 }
 
 /// Whether it repeats its left neighbour a step later, as inputs do under feedback.

@@ -46,9 +46,9 @@ impl Notation {
             words.chunks(4).filter(|four| four.iter().all(|word| is_short_number(word))).count();
         let count = |fits: &dyn Fn(&str) -> bool| long.iter().filter(|word| fits(word)).count();
         let has_negatives = short.iter().any(|word| word.starts_with('-')) || text.contains('−');
-        let is_number_alone = |rest: &str| {
-            rest.split_once(')').is_some_and(|(number, _)| number.parse::<f32>().is_ok())
-        };
+        let cells = text.split([',', ';', '|', '"', ' ', '\t', '\r', '\n']);
+        let bracketed =
+            cells.filter_map(|cell| cell.strip_prefix('(')?.strip_suffix(')')?.parse::<f32>().ok());
         let is_of = |word: &str, set: &str| word.chars().all(|c| set.contains(c));
         // The rules of a drawn table, such as +---+---+, are all alike.
         let signs: BTreeSet<_> = long.iter().filter(|word| is_of(word, "+-")).collect();
@@ -63,9 +63,7 @@ impl Notation {
         }
         Self {
             has_decimal_commas: has_decimal_commas(text),
-            has_bracketed_negatives: !has_negatives
-                && 5 * text.split('(').filter(|rest| is_number_alone(rest)).count() > short.len()
-                && !text.contains("int"),
+            has_bracketed_negatives: !has_negatives && 5 * bracketed.count() > short.len(),
             has_bare_signs: signs.len() > 6 || count(&|word| word == "+") > 6,
             sign_words: sign_words(&words),
             has_empty_last_cells: has_empty_last_cells(text),

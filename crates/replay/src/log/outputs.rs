@@ -131,12 +131,8 @@ fn is_named_flag(table: &Table, sign: &Sign) -> bool {
 /// An eavesdropper's output may look just like an input, but stands with those of the partners.
 fn without_strays(table: &Table, choice: &Choice, strays: &[&[usize]]) -> Option<Choice> {
     let is_beside = |stray: &&&[usize]| {
-        let near = stray[0].saturating_sub(1)..=stray[stray.len() - 1] + 1;
         let field = &table.field(stray[0]).columns;
-        choice
-            .outputs
-            .iter()
-            .any(|output| near.contains(&output.column) && field.contains(&output.column))
+        choice.outputs.iter().any(|output| field.contains(&output.column))
     };
     let mut beside: Vec<_> = strays.iter().filter(is_beside).copied().flatten().copied().collect();
     beside.retain(|&column| !choice.takes(column));

@@ -144,7 +144,7 @@ impl Reader<'_> {
             Plan::Steps(divider) => (steps::table(survey, divider, max_width), 0.0),
             Plan::Arrays(steps) => (joined(steps), 0.0),
             Plan::Blocks(divider) => (steps::table(survey, Some(divider), max_width), -3.0),
-            Plan::OneArray(steps) => (joined(steps), -6.0),
+            Plan::OneArray(steps) => (joined(steps), -9.0),
         };
         let mut table = table.filter(|table| table.rows() > 0).ok_or_else(|| {
             refusal(format!(

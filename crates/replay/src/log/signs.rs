@@ -46,11 +46,11 @@ impl Sign {
         let count = |source: Source, value| {
             rows.iter().filter(|&&row| source.at(table, row) == value).count()
         };
-        (count(source, None) <= (rows.len() + 6) / 8).then_some(())?;
+        (count(source, None) <= rows.len() / 8).then_some(())?;
         // Zero ties leave −1 as likely as 1.
         source.is_coded = count(source, Some(-1)) == 0
             && count(source, Some(0)) > 0
-            && count(source, Some(1)) > 4;
+            && count(source, Some(1)) > (rows.len() / 4).clamp(3, 9);
         let values = rows.iter().map(|&row| source.at(table, row).unwrap_or(0)).collect();
         let shares = [-1, 0, 1].map(|value| count(source, Some(value)) as f64 / rows.len() as f64);
         Some(Self {
@@ -110,7 +110,7 @@ impl Sign {
         let first = meanings.next();
         // Of three columns of ±1 in which one is the product of the others, any may be the flag.
         let is_unlike = [a, b].iter().all(|output| self.source.is_coded && !output.source.is_coded);
-        self.values.len() > 16
+        self.values.len() > 10
             && self.is_apart
             && is_unlike
             && self.is_varied()
@@ -224,20 +224,22 @@ fn mark_partners(signs: &mut [Sign]) {
 fn mark_products(signs: &mut [Sign], strides: [usize; 3]) {
     let early = |sign: &Sign| sign.values[..sign.values.len().min(EARLY_ROWS)].to_vec();
     let values: Vec<_> = signs.iter().map(early).collect();
-    let (mut by_values, mut distinct) = (HashMap::new(), Vec::new());
-    for at in (0..signs.len()).filter(|&at| signs[at].is_varied() && signs[at].is_fresh()) {
-        distinct.extend((*by_values.entry(&values[at]).or_insert(at) == at).then_some(at));
+    let varied: Vec<_> = (0..signs.len()).filter(|&at| signs[at].is_varied()).collect();
+    let mut by_values = HashMap::new();
+    for &at in varied.iter().filter(|&&at| signs[at].is_fresh()) {
+        by_values.entry(&values[at]).or_insert(at);
     }
-    for (first, stride) in
-        (0..distinct.len()).flat_map(|first| strides.map(|stride| (first, stride)))
+    for (first, stride) in (0..varied.len()).flat_map(|first| strides.map(|stride| (first, stride)))
     {
         let row: Vec<_> =
-            distinct[first..].iter().copied().step_by(stride).take(MOST_FACTORS).collect();
+            varied[first..].iter().copied().step_by(stride).take(MOST_FACTORS).collect();
         let mut product = values[row[0]].clone();
         for factors in (2..=row.len()).map(|count| &row[..count]) {
             let ends = [factors[0], factors[factors.len() - 1]];
             product.iter_mut().zip(&values[ends[1]]).for_each(|(product, sign)| *product *= sign);
-            let Some(&at) = by_values.get(&product).filter(|at| !factors.contains(at)) else {
+            let Some(&at) =
+                by_values.get(&product).filter(|_| factors.iter().all(|&at| values[at] != product))
+            else {
                 continue;
             };
             let bits = product.iter().filter(|&&sign| sign != 0).count() as f64;

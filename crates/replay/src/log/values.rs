@@ -9,7 +9,7 @@ pub(super) const MISSING: f32 = f32::NAN;
 /// A clock, a hash or a word in the place of a number.
 pub(super) const TEXT: f32 = f32::INFINITY;
 /// The `...` that NumPy prints for the middle of a long list.
-pub(super) const ELIDED: f32 = f32::NEG_INFINITY;
+pub(super) const ELIDED: f32 = f32::MIN;
 const BLOCK: usize = 64;
 
 #[derive(Clone, Default)]
