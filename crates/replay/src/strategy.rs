@@ -54,22 +54,29 @@ impl Search<'_> {
         ranked.into_iter().map(|(place, _)| place).collect()
     }
 
-    /// The best of those, or a more usual one that fits alike.
-    fn leader(&self, counts: impl Fn(&Fit) -> bool) -> Option<usize> {
-        let ranking = self.ranking(counts);
-        let reading = |place: usize| self.fits[place].hypothesis.reading;
-        // Scores are not comparable if readings have other steps. There, one that ends well is the better.
-        let first_of_each = (0..self.space.readings.len())
-            .filter_map(|own| ranking.iter().copied().find(|&place| reading(place) == own));
-        let has_ended_well = |&place: &usize| {
+    /// The first of a `ranking` that ends well under the likeliest reading that has one. Scores cannot choose
+    /// between readings with other steps, such as two exchanges of one file.
+    fn best_ending(&self, ranking: &[usize]) -> Option<usize> {
+        let hypothesis = |place: usize| &self.fits[place].hypothesis;
+        let best_of =
+            |reading| ranking.iter().copied().find(|&place| hypothesis(place).reading == reading);
+        let ends_well = |&place: &usize| {
             self.fits[place].is_exact() && self.fits[place].log_odds() > -log2(SIGNIFICANT)
         };
-        let ended_well: Vec<_> = first_of_each.filter(has_ended_well).collect();
-        let mut best = ranking
+        let ending_well: Vec<_> =
+            (0..self.space.readings.len()).filter_map(best_of).filter(ends_well).collect();
+        let steps = |place: usize| self.steps(hypothesis(place)).len();
+        let likeliest = *ending_well.first()?;
+        ranking
             .iter()
             .copied()
-            .find(|place| ended_well.contains(place))
-            .or(ranking.first().copied())?;
+            .find(|&place| ending_well.contains(&place) && steps(place) == steps(likeliest))
+    }
+
+    /// The best of the fits that `count`, or a more usual one that fits alike.
+    fn leader(&self, counts: impl Fn(&Fit) -> bool) -> Option<usize> {
+        let ranking = self.ranking(counts);
+        let mut best = self.best_ending(&ranking).or(ranking.first().copied())?;
         for &place in &ranking {
             let (leader, other) = (&self.fits[best], &self.fits[place]);
             if other.log_prior > leader.log_prior
