@@ -8,6 +8,8 @@ const SAMPLE_BYTES: usize = 1 << 17;
 
 #[derive(Default)]
 pub(super) struct Notation {
+    /// Many labels are not UTF-8, which is then no damage.
+    pub(super) has_legacy_labels: bool,
     /// `1,0` is one number.
     pub(super) has_decimal_commas: bool,
     /// `(3)` is −3.
@@ -62,6 +64,11 @@ impl Notation {
             by_length.entry(digits.len()).or_default().push(digits);
         }
         Self {
+            has_legacy_labels: text
+                .lines()
+                .filter(|line| line.contains(char::REPLACEMENT_CHARACTER))
+                .count()
+                > 6,
             has_decimal_commas: has_decimal_commas(text),
             has_bracketed_negatives: !has_negatives && 5 * bracketed.count() > short.len(),
             has_bare_signs: signs.len() > 6 || count(&|word| word == "+") > 6,

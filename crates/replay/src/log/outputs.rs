@@ -10,6 +10,7 @@ use super::{
     names::{self, Party, Role},
     signs::{self, Sign},
     table::{Origin, Table, as_ranges},
+    values::OTHER,
 };
 
 /// σ agree as surely as outputs do, so more evidence must not outweigh a name.
@@ -87,8 +88,10 @@ pub(super) fn layouts(
     choices.sort_by(|a, b| b.odds.total_cmp(&a.odds));
     let layout = |choice: Choice| {
         let mut columns: Vec<_> = rest().filter(|&column| !choice.takes(column)).collect();
-        // Of two columns, neither is an input.
-        (columns.len() > usize::from(choice.outputs.len() == 1)).then_some(())?;
+        // One column alone may be the other output, or a seed.
+        let is_small = |&column: &usize| rows.iter().all(|&row| table.row(row)[column] != OTHER);
+        (columns.len() > 1 || (choice.outputs.len() > 1 && columns.iter().any(is_small)))
+            .then_some(())?;
         let shape = inputs::arrange(table, &mut columns);
         let Choice { outputs, flag, odds, .. } = choice;
         Some((

@@ -223,7 +223,7 @@ impl Reader<'_> {
 
     fn nothing_found(&self, inputs: usize) -> StudyError {
         let (cause, setting) = match inputs {
-            ..=2 => {
+            ..=3 => {
                 ("no inputs are found; log the K · N inputs of each step, not a seed", "inputs_at")
             }
             _ => (

@@ -1,6 +1,6 @@
 //! Splitting any text, JSON included, into words, numbers and a few marks.
 
-use std::io::BufRead;
+use std::{borrow::Cow, io::BufRead};
 
 use neurokey_lab::error::StudyError;
 
@@ -105,7 +105,15 @@ impl<L: Listener> Splitter<'_, L> {
             [b'-', digit @ b'0'..=b'9'] => self.number(-f32::from(digit - b'0')),
             _ => {
                 let word = std::mem::take(&mut self.word);
-                self.long_word(&String::from_utf8_lossy(&word), mark);
+                let mut text = String::from_utf8_lossy(&word);
+                if self.notation.has_legacy_labels && matches!(text, Cow::Owned(_)) {
+                    // Which letters they are does not matter.
+                    text = word
+                        .iter()
+                        .map(|&byte| char::from(if byte.is_ascii() { byte } else { byte | 0xe0 }))
+                        .collect();
+                }
+                self.long_word(&text, mark);
                 self.word = word;
             }
         }

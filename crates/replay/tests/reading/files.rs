@@ -162,3 +162,15 @@ fn what_cannot_be_replayed_gets_its_true_cause() {
         assert!(error.contains(cause), "{cause}: {error}");
     }
 }
+
+#[test]
+fn labels_in_a_legacy_code_page_are_no_damage() {
+    let steps = exchange(USUAL, 1);
+    let log = each(&steps, |s| format!("~~~~ {} ^^^ {} {}", join(&s.x, " "), s.a, s.b)) + "^~^~\n";
+    let cyrillic = |byte| match byte {
+        b'~' => 0xe2,
+        b'^' => 0xf5,
+        ascii => ascii,
+    };
+    assert_eq!(fault(Vec::from_iter(log.bytes().map(cyrillic)), &rows(&steps)), None);
+}
