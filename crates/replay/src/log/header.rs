@@ -1,5 +1,7 @@
 //! The names that a header gives to a table's columns.
 
+use std::collections::HashSet;
+
 use super::{
     notation::Notation,
     table::{Field, Origin, Table},
@@ -43,12 +45,18 @@ pub(super) fn name_columns(table: &mut Table, opening: &str) {
         let names = above.iter().rev().take(MOST_LINES_ABOVE).find_map(|&start| {
             let line = opening[start..].trim_start_matches(['\u{feff}', '#', '%', ' ']);
             let mut names = cells(line, separator);
+            // Numbers may name columns, but those of a damaged step repeat.
+            let mut numbers = HashSet::new();
+            let is_name = |name: &&str| {
+                !name.contains(['=', ':'])
+                    && (name.parse::<f32>().is_err() || numbers.insert(name.to_string()))
+            };
+            let is_header = names.iter().all(is_name)
+                && names.iter().any(|name| name.contains(char::is_alphabetic));
             // pandas and R give their index no name.
             if names.len() + 1 == values.len() {
                 names.insert(0, "index");
             }
-            let is_header = names.iter().any(|name| name.contains(char::is_alphabetic))
-                && !names.iter().any(|name| name.contains(['=', ':']));
             (is_header && names.len() == values.len() && names.len() > 2).then_some(names)
         });
         if let Some(fields) = names.and_then(|names| fields(&names, &values, width)) {

@@ -140,9 +140,10 @@ impl Reader<'_> {
     ) -> Result<(f64, (Table, Layouts)), StudyError> {
         let max_width = MAX_WIDTH.max(self.input_count.unwrap_or(0).saturating_mul(2));
         let joined = |steps| arrays.as_ref().and_then(|arrays| arrays.table(steps, max_width));
+        // Each must beat the outputs of a table that show no sign of agreeing, which have −6.
         let (table, odds) = match plan {
             Plan::Steps(divider) => (steps::table(survey, divider, max_width), 0.0),
-            Plan::Arrays(steps) => (joined(steps), 0.0),
+            Plan::Arrays(steps) => (joined(steps), -4.0),
             Plan::Blocks(divider) => (steps::table(survey, Some(divider), max_width), -3.0),
             Plan::OneArray(steps) => (joined(steps), -9.0),
         };

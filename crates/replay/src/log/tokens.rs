@@ -159,7 +159,7 @@ impl<L: Listener> Splitter<'_, L> {
             return self.number(TEXT);
         } else if is_base64(word) {
             return;
-        } else if word.contains('/') {
+        } else if word.contains('/') && number(word).is_none() {
             return word.split('/').for_each(|part| self.long_word(part, mark));
         }
         for (place, piece) in word.split(':').enumerate() {
@@ -220,7 +220,7 @@ fn number(word: &str) -> Option<f32> {
         Some(value)
     } else if is(&["true", "false"]) {
         Some(is(&["true"]).into())
-    } else if is(&["null", "none", "nil", "na", "undefined"]) {
+    } else if is(&["null", "none", "nil", "na", "n/a", "undefined"]) {
         Some(MISSING)
     } else {
         // A type's suffix, or the end of a sentence.

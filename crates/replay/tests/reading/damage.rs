@@ -199,3 +199,14 @@ fn feedback_is_read_as_inputs_and_outputs() {
         }
     }
 }
+
+#[test]
+fn a_damaged_first_row_is_neither_a_header_nor_a_list_of_outputs() {
+    // So early, the outputs show no sign of agreeing.
+    let steps = &exchange(Machine { n: 16, l: 6, ..USUAL }, 1)[..51];
+    for start in ["", "one", "ca. 1"] {
+        let damaged = |line: &str| format!("{start},{}", line.split_once(',').unwrap().1);
+        let read = rows_read(&read(with_line(&each(steps, Step::row), 1, damaged)).unwrap(), 0);
+        assert!(read.ends_with(&rows(&steps[1..])), "{start}");
+    }
+}
