@@ -93,9 +93,13 @@ impl<'a> Arrays<'a> {
         let is_apart =
             |array: &&Array| array.span.end <= main.span.start || main.span.end <= array.span.start;
         let mut apart: Vec<_> = self.arrays.iter().filter(is_apart).collect();
-        let is_named = |array: &Array| names::role(&array.name) == Some(Role::Output);
+        let is_named = |array: &Array| {
+            names::role(&array.name) == Some(Role::Output) || names::is_party(&array.name)
+        };
         let fewest = |array: &Array| if is_named(array) { 2 } else { FEWEST_STEPS };
         apart.retain(|array| array.count >= fewest(array) && array.is_signs(self.stream));
+        // A row of a table may have a word before it.
+        apart.retain(|array| array.len != main.len || main.len == main.count || is_named(array));
         apart.sort_by_key(|array| (!is_named(array), array.count));
         let (mut counts, lists) = (Vec::new(), apart.len());
         for array in apart {
