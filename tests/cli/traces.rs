@@ -276,7 +276,7 @@ fn mistakes_name_their_cause() {
         (changed(&|_, row| drop(row.drain(..2))), MODEL, 1, "log both outputs"),
         (plain.clone(), "--inputs-at x", 2, "correct --inputs-at"),
         (plain.clone(), "--steps 9", 2, "no range of steps"),
-        (plain.clone(), "--table-out - --weights-out -", 2, "give the table a file"),
+        (plain.clone(), "--table-out - --weights-out -", 2, "a file of their own"),
         (plain.clone(), "--table-out t.csv --force", 2, "a file of their own"),
         (plain.clone(), "-K 4 -N 10 -L 3", 2, "N would be 6"),
         (plain.clone(), "-K 5", 2, "a step has 24 inputs"),

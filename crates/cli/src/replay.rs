@@ -107,13 +107,7 @@ pub fn run(args: Args) -> Result<(), Failure> {
     }
     if outputs.iter().any(|path| leads_to_stdout(path)) {
         refuse_as_stdout(&args.record)?;
-        if outputs.iter().filter(|path| leads_to_stdout(path)).count() > 1
-            && args.table_out.is_some()
-        {
-            return Err(Failure::Usage(
-                "standard output takes one thing; give the table a file".into(),
-            ));
-        } else if args.format.is_some() {
+        if args.format.is_some() {
             let is_table = args.table_out.as_deref().is_some_and(leads_to_stdout);
             let what = if is_table { "table" } else { "weights" };
             return Err(Failure::Usage(format!(

@@ -99,7 +99,9 @@ impl<'a> Arrays<'a> {
         let fewest = |array: &Array| if is_named(array) { 2 } else { FEWEST_STEPS };
         apart.retain(|array| array.count >= fewest(array) && array.is_signs(self.stream));
         // A row of a table may have a word before it.
-        apart.retain(|array| array.len != main.len || main.len == main.count || is_named(array));
+        apart.retain(|array| {
+            array.len != main.len || [1, main.count].contains(&main.len) || is_named(array)
+        });
         apart.sort_by_key(|array| (!is_named(array), array.count));
         let (mut counts, lists) = (Vec::new(), apart.len());
         for array in apart {

@@ -233,6 +233,11 @@ pub const WHOLE_RUNS: &[Logger] = &[
     },
     |all| keyed(all, record),
     |all| {
+        let value = |s: &Step, at: usize| if at < 2 { [s.a, s.b][at] } else { s.x[at - 2] };
+        let member = |at| format!(r#""{at}":{}"#, keyed(all, |s| value(s, at).to_string()));
+        format!("{{{}}}", join((0..all[0].x.len() + 2).map(member), ","))
+    },
+    |all| {
         let [x, a, b] = [
             keyed(all, |s| format!("{:?}", s.units())),
             keyed(all, |s| s.a.to_string()),
