@@ -15,7 +15,10 @@ fn table(log: &Log) -> Vec<u8> {
 /// Most inputs of the fuzzer give none of the flags.
 fn options(choice: u8) -> ReadOptions {
     let pick = |given: &[&str], shift: u8| {
-        given.get(usize::from(choice >> shift & 3)).filter(|_| choice >= 0xc0).map(|&text| text.into())
+        given
+            .get(usize::from(choice >> shift & 3))
+            .filter(|_| choice >= 0xc0)
+            .map(|&text| text.into())
     };
     ReadOptions {
         inputs_at: pick(&["x", "3.."], 0),
