@@ -295,7 +295,10 @@ fn block_height(table: &Table, rows: &[&[usize]]) -> Option<usize> {
             is_own_line && (is_at(rows[0].len() + 1, at) || is_at(rows[0].len(), at))
         })
     };
-    let height = 1 + rows.windows(2).position(is_heading)?;
+    // A row's own index stands before every row, and a heading only before some.
+    let between = |pair: &[&[usize]]| pair[1][0] - pair[0][pair[0].len() - 1];
+    let least = rows.windows(2).map(between).min()?;
+    let height = 1 + rows.windows(2).position(|pair| between(pair) > least && is_heading(pair))?;
     let is_block = |block: &[&[usize]]| {
         block.len() == height && block.iter().all(|row| row.len() == block[0].len())
     };

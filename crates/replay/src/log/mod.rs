@@ -33,7 +33,6 @@ mod text;
 mod tokens;
 mod values;
 
-#[allow(unused_imports)]
 pub(crate) use exchange::Gap;
 pub use limits::{MAX_TRACE_BYTES, TRACE_TOO_LONG};
 pub use options::ReadOptions;

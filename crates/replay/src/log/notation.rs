@@ -10,6 +10,8 @@ const SAMPLE_BYTES: usize = 1 << 17;
 pub(super) struct Notation {
     /// Many labels are not UTF-8, which is then no damage.
     pub(super) has_legacy_labels: bool,
+    /// Lines begin with an index in brackets, as those of R do: `[1]`, or `[1,]` in a matrix.
+    pub(super) has_indices: bool,
     /// `1,0` is one number.
     pub(super) has_decimal_commas: bool,
     /// `(3)` is −3.
@@ -69,6 +71,7 @@ impl Notation {
                 .filter(|line| line.contains(char::REPLACEMENT_CHARACTER))
                 .count()
                 > 6,
+            has_indices: has_indices(text),
             has_decimal_commas: has_decimal_commas(text),
             has_bracketed_negatives: !has_negatives && 5 * bracketed.count() > short.len(),
             has_bare_signs: signs.len() > 6 || count(&|word| word == "+") > 6,
@@ -198,6 +201,13 @@ fn has_decimal_commas(text: &str) -> bool {
         }
     }
     decimals > 4 * lists
+}
+
+/// An output or a counter in brackets is often -1 or more than 1, and the index of a list's first line never.
+fn has_indices(text: &str) -> bool {
+    let lines_with =
+        |start: &str| text.lines().filter(|line| line.trim_start().starts_with(start)).count();
+    lines_with("[1] ") + lines_with("[1,] ") > 6 && lines_with("[-1] ") + lines_with("[0] ") == 0
 }
 
 fn has_empty_last_cells(text: &str) -> bool {

@@ -17,7 +17,8 @@ use super::{
 const LONGEST_LABEL: usize = 120;
 
 pub(super) fn read(text: impl BufRead, notation: &Notation) -> Result<Stream, StudyError> {
-    let mut runs = Runs { line: 1, is_line_new: true, ..Runs::default() };
+    let mut runs =
+        Runs { line: 1, is_line_new: true, has_indices: notation.has_indices, ..Runs::default() };
     tokens::split(text, notation, &mut runs)?;
     runs.end_words();
     runs.end_run();
@@ -43,6 +44,7 @@ struct Runs {
     line: usize,
     run_line: usize,
     is_line_new: bool,
+    has_indices: bool,
     /// The words since the last number.
     words: String,
     /// Whether a colon or an equals sign has followed them.
@@ -75,11 +77,22 @@ struct Runs {
 impl Listener for Runs {
     #[inline]
     fn take(&mut self, token: Token<'_>) {
-        if let Some(value) = self.held.take() {
-            if let Token::Close(_) = token {
-                self.opened -= 1;
-                self.depth = self.depth.saturating_sub(1);
-                return self.number(value);
+        if let Some(value) = self.held {
+            let is_of_column = self.has_indices && self.separator == Some(b',');
+            let is_first = self.is_line_new && self.words.is_empty();
+            // The first index of a further block of columns is kept, since it marks that block.
+            let is_index =
+                if is_of_column { !is_first || value == 1.0 } else { self.has_indices && is_first };
+            match token {
+                // That of a matrix's row counts for nothing.
+                Token::Separator(b',') if is_index => return self.held = Some(0.0),
+                Token::Close(_) => {
+                    self.opened -= 1;
+                    self.depth = self.depth.saturating_sub(1);
+                    self.held = None;
+                    return if is_index { self.index(value) } else { self.number(value) };
+                }
+                _ => self.held = None,
             }
             self.number(value);
         }
@@ -127,6 +140,13 @@ impl Runs {
             _ => self.end_line(),
         }
         (self.separator, self.empty_cells) = (None, 0);
+    }
+
+    /// An index is no value. One just past the last run's end shows that the run goes on in this line.
+    fn index(&mut self, index: f32) {
+        // The rest of a matrix's heading is dropped with its first index.
+        self.is_line_new &= self.separator.take().is_none();
+        self.is_open = self.run.len > 0 && index == (self.run.len + 1) as f32;
     }
 
     fn fail(&mut self, problem: &str) {

@@ -141,8 +141,9 @@ impl<L: Listener> Splitter<'_, L> {
     }
 
     fn long_word(&mut self, word: &str, mark: u8) {
-        if !word.is_ascii() && word.contains(is_lookalike) {
-            let plain = word.replace(['−', '–'], "-").replace(is_lookalike, " ");
+        if !word.is_ascii()
+            && let Some(plain) = respelt(word)
+        {
             return plain.split(' ').for_each(|part| self.long_word(part, mark));
         } else if let Some((whole, fraction)) = word.split_once(',') {
             let is_pair_of_bits = word.len() == 3 && word.bytes().all(|byte| byte <= b'1');
@@ -208,10 +209,29 @@ impl<L: Listener> Splitter<'_, L> {
     }
 }
 
-/// A typesetter's minus, or a space that cannot be seen.
-fn is_lookalike(c: char) -> bool {
-    matches!(c, '−' | '–' | '\u{feff}' | '\u{200b}' | '│' | '“' | '”' | '‘' | '’')
-        || (c.is_whitespace() && !c.is_ascii())
+/// The word with ASCII in place of a typesetter's marks, and with spaces around the numbers of a script that
+/// has none, such as Chinese. `None` if that changes nothing.
+fn respelt(word: &str) -> Option<String> {
+    let is_unspaced = |c: char| c >= '\u{2e80}' && c.is_alphabetic();
+    let is_of_number = |c: char| c.is_ascii_digit() || matches!(c, '-' | '+');
+    let (mut plain, mut last) = (String::new(), ' ');
+    for c in word.chars() {
+        let c = match c {
+            '−' | '–' | '－' => '-',
+            '：' | '＝' => ':',
+            '\u{feff}' | '\u{200b}' | '│' | '“' | '”' | '‘' | '’' => ' ',
+            // The punctuation of those scripts.
+            '\u{3000}'..='\u{303f}' | '\u{ff00}'..='\u{ff65}' if !c.is_alphanumeric() => ' ',
+            _ if c.is_whitespace() => ' ',
+            _ => c,
+        };
+        if (is_unspaced(last) && is_of_number(c)) || (is_of_number(last) && is_unspaced(c)) {
+            plain.push(' ');
+        }
+        plain.push(c);
+        last = c;
+    }
+    (plain != word).then_some(plain)
 }
 
 fn number(word: &str) -> Option<f32> {

@@ -18,6 +18,17 @@ fn numpy(values: &[i32], n: usize) -> String {
     format!("[{}]", join(values.chunks(n).map(row), "\n "))
 }
 
+/// As R prints one, in blocks of columns.
+fn as_r(values: &[i32], n: usize) -> String {
+    let block = |first: usize| {
+        let columns = first..n.min(first + 14);
+        let row = |(k, x): (usize, &[i32])| format!("[{},] {}", k + 1, spaced(&x[columns.clone()]));
+        let head = join(columns.clone().map(|j| format!("[,{}]", j + 1)), " ");
+        format!("     {head}\n{}", join(values.chunks(n).enumerate().map(row), "\n"))
+    };
+    join((0..n).step_by(14).map(block), "\n")
+}
+
 fn names(steps: &[Step], name: impl Fn(usize, usize) -> String) -> Vec<String> {
     (0..steps[0].x.len()).map(|at| name(at / steps[0].n, at % steps[0].n)).collect()
 }
@@ -221,6 +232,25 @@ pub const PRINTED: &[Logger] = &[
             format!(
                 "┌ Info: step{}\n│   x = Int8[{rows}]\n│   τa = {:+}\n└   τb = {:+}",
                 s.t, s.a, s.b
+            )
+        })
+    },
+    |all| {
+        each(all, |s| {
+            let unit = |(k, x): (usize, &[i32])| format!("输入[{k}]：{}", join(x, "\t"));
+            let units = join(s.x.chunks(s.n).enumerate().map(unit), "\n");
+            format!("第{}次学习\n{units}\n甲方输出：{}，乙方输出：{}", s.t, s.a, s.b)
+        })
+    },
+    |all| each(all, |s| format!("[1] \"step {}\"\n{}\n[1] {} {}", s.t, as_r(&s.x, s.n), s.a, s.b)),
+    |all| {
+        each(all, |s| {
+            let line = |(at, x): (usize, &[i32])| format!("[{}] {}", 26 * at + 1, spaced(x));
+            format!(
+                "{}\n[1] {}\n[1] {}",
+                join(s.x.chunks(26).enumerate().map(line), "\n"),
+                s.a,
+                s.b
             )
         })
     },
