@@ -281,8 +281,11 @@ impl Args {
         if !found {
             return Err(Failure::Failed(verdict.clone()));
         }
-        let keep =
-            if self.weights_out.is_some() { "" } else { "; add --weights-out FILE to keep them" };
+        let keep = if self.weights_out.is_some() {
+            ""
+        } else {
+            ". Add --weights-out FILE to keep the weights"
+        };
         terminal::note(&format!("{verdict}{keep}"));
         Ok(())
     }

@@ -30,8 +30,10 @@ pub(crate) static STARTS: LazyLock<[(Start, f64); 3]> = LazyLock::new(|| {
     [("-L..L", 0.9), ("1..L", 0.05), ("0..L-1", 0.05)]
         .map(|(start, odds)| (start.parse().expect("one of our own"), odds))
 });
-/// Two's complement, as in hardware, has one value less above 0 than below.
-pub(crate) const INSETS: [([i8; 2], f64); 3] = [([0, 0], 0.94), ([0, 1], 0.04), ([1, 0], 0.02)];
+/// How far the bounds may lie inside ±L.
+pub(crate) const INSETS: [([i8; 2], f64); 3] = [([0, 0], 0.985), ([0, 1], 0.01), ([1, 0], 0.005)];
+/// The same where L is a power of 2. Two's complement, as in hardware, has one value less above 0 than below.
+const INSETS_IN_HARDWARE: [([i8; 2], f64); 3] = [([0, 0], 0.94), ([0, 1], 0.05), ([1, 0], 0.01)];
 
 /// The share of one value among several with their odds.
 fn share<T: PartialEq>(odds: impl IntoIterator<Item = (T, f64)> + Clone, of: &T) -> f64 {
@@ -137,7 +139,7 @@ impl Prior {
             if has_own_rule { 1.0 } else { unless_given("rule", share(RULES, &params.rule())) },
             unless_given("ties", share(self.ties.iter().copied(), &params.ties())),
             unless_given("start", share(*STARTS, &params.start())),
-            share(INSETS, insets),
+            share(if params.l().is_power_of_two() { INSETS_IN_HARDWARE } else { INSETS }, insets),
         ];
         factors.iter().product()
     }

@@ -39,6 +39,9 @@ const ODDS_OF_NEAR_MISS: f64 = 0.1;
 /// the logs of `scripts/replay_tables.py` on seed 1, where they passed 85% of the sound ones.
 const NEEDED_LEAD: f64 = 4.0;
 const NEEDED_RUN: f64 = 0.5;
+/// At a large L, weights that are off by one show too seldom to wait for. A run that gives those bits at L = 8
+/// then counts in their place.
+const LONG_RUN: usize = 25;
 
 /// The forward probabilities of the levels, up to a factor of 2 to the `exponent`.
 #[derive(Clone, Copy, Debug)]
@@ -115,7 +118,12 @@ impl Record {
 
     /// The further evidence that it would take to call the guess exact.
     pub(crate) fn lacking_bits(&self) -> f64 {
-        (NEEDED_LEAD - self.lead_of_exact()).max(NEEDED_RUN - self.bits_of_run)
+        (NEEDED_LEAD - self.lead_of_exact()).max(self.lacking_in_run(NEEDED_RUN))
+    }
+
+    /// What its last run lacks of so many `bits_of_run`.
+    pub(crate) fn lacking_in_run(&self, bits: f64) -> f64 {
+        if self.right_in_a_row >= LONG_RUN { 0.0 } else { bits - self.bits_of_run }
     }
 
     /// By how many bits an exact guess explains the log better than any that is only near.

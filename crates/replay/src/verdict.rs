@@ -147,9 +147,11 @@ impl<'a> Verdict<'a> {
     }
 
     fn damage(&self) -> Option<Doubt<'a>> {
+        // Steps that are missing before the first only make another start.
         let gap = self
             .steps
             .last_gap()
+            .filter(|gap| gap.step > 0)
             .and_then(|gap| Some(Doubt::Gap(gap, self.steps_to_forget(gap.step)?)));
         gap.or_else(|| {
             let relapse = self.fit.relapse()?;
@@ -184,13 +186,10 @@ impl<'a> Verdict<'a> {
     }
 
     fn inexact(&self) -> Option<Doubt<'a>> {
-        let lacking = self
-            .similar_guesses()
-            .map(|guess| guess.record.lacking_bits())
-            .fold(f64::INFINITY, f64::min);
-        let lacking = self
-            .longer_run_of_b()
-            .map_or(lacking, |_| lacking.max(RUN_BEHIND_B - self.bits_of_run()));
+        let needed = if self.longer_run_of_b().is_some() { RUN_BEHIND_B } else { 0.0 };
+        let lacking =
+            |guess: &Guess| guess.record.lacking_bits().max(guess.record.lacking_in_run(needed));
+        let lacking = self.similar_guesses().map(lacking).fold(f64::INFINITY, f64::min);
         let is_ours_better = || {
             self.fit.is_exact() && self.fit.best().is_some_and(|best| !best.is_close_to(self.guess))
         };

@@ -54,7 +54,7 @@ impl Verdict<'_> {
             "a second attack differs in a few, which may be wrong"
         };
         let proof = match RULED_OUT - self.bits_of_run() {
-            ..=0.0 => "If no step is missing near the end, that rules out that a tenth of them are off by one; a weight or two still can be".into(),
+            ..=0.0 => "If no step is missing near the end, that rules out that a tenth of the weights are off by one; one or two may still be wrong".into(),
             lacking => format!(
                 "No model with other weights is nearly as likely. But weights of which a tenth are off by one would pass in {:.0} of 100 such logs; about {} more steps would rule that out",
                 100.0 * exp2(-self.bits_of_run()),

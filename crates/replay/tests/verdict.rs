@@ -181,6 +181,13 @@ fn a_given_depth_that_is_far_off_is_named() {
 }
 
 #[test]
+fn inputs_as_wide_as_a_large_depth_are_found() {
+    let all = verdicts([3, 16, 50], [-50, 50], |_| None, &[]);
+    assert!(count(&all, |recovery, wrong| recovery.found && wrong == 0) >= 7);
+    assert_eq!(count(&all, |recovery, wrong| recovery.found && wrong > 4), 0);
+}
+
+#[test]
 fn a_large_depth_is_found() {
     let params =
         Params::new(3, 20, 45).unwrap().with_rule(Rule::Hebbian).with_input_max(12).unwrap();
