@@ -36,10 +36,10 @@ use crate::{
 
 /// Attack a recorded exchange, and recover its weights or its key
 ///
-/// A trace is any program's log of the inputs and both outputs of each step: text of any layout,
-/// JSON, .npy or .npz, perhaps gzipped. The first note says how it was read. Whatever is not given of the model is searched for. The status
-/// is 1 unless the guess has stopped missing A's outputs, no other model fits as well, and the partners
-/// had synchronised.
+/// A trace is any program's log of the inputs and both outputs of each step, with or without feedback:
+/// text of any layout, JSON, .npy or .npz, perhaps gzipped. The first note says how it was read. Whatever
+/// is not given of the model is searched for. The status is 0 if the log shows that the guess is the
+/// partners' key. Otherwise it is 1, and the verdict says what is left open.
 ///
 /// A transcript, from exchange --neural-only --transcript, names its own model. The status is 1 if
 /// its key is not found.

@@ -53,7 +53,9 @@ pageTest("a log is read as users save it", async (visit) => {
       "utf16le",
     ),
     "log.csv.gz": gzipSync(log),
-    "printed.txt": rows.map((row) => row.replace(/(.+?),(.+?),(.*)/, "x=[$3]\nA: $1 B: $2\n")).join(""),
+    "printed.txt": rows
+      .map((row) => row.replace(/(.+?),(.+?),(.*)/, "x=[$3]\nA: $1 B: $2\n"))
+      .join(""),
     "log.json": `[[${rows.join("],[")}]]`,
     "log.npy": Buffer.concat([
       Buffer.from(`\x93NUMPY\x01\x00\x76\x00${shape.padEnd(117)}\n`, "latin1"),

@@ -120,6 +120,7 @@ def failing(*_):
         (lambda s: {"inputs": "t.csv"}, TypeError, "holds its own outputs"),
         (lambda s: {"steps": "1..9"}, TypeError, "is for a file"),
         (lambda s: {"k": 12}, ValueError, "inputs has K = 8"),
+        (lambda s: {"r": 5, "ties": None}, ValueError, "the log has no feedback"),
         (lambda s: {"learned": [True]}, ValueError, "learned has 1 values"),
         (lambda s: {"learned": s["tau_a"]}, ValueError, "True or False"),
         (lambda s: {"rule": hebbian, "l": None}, TypeError, "give its l="),

@@ -10,7 +10,8 @@ use crate::{
 };
 use neurokey_lab::{error::StudyError, front::Front};
 
-/// The public record of an exchange without feedback: each step's inputs, and both outputs.
+/// The record of an exchange: each step's inputs, and both outputs. With feedback the inputs may hold A's
+/// secret bits, or 0 in their place; an attack hears only the public ones.
 ///
 /// It holds a byte for each value, for up to 2³⁰ of them.
 #[derive(Clone)]
