@@ -114,13 +114,15 @@ pageTest("a file can be dropped on any part, and its text stays text", async (vi
 });
 
 pageTest("what is no log is refused by name", async (visit) => {
+  const lines = (await exampleLog(visit)).split("\n");
+  const ragged = lines.map((line, at) => (at % 3 === 2 ? line.slice(0, 20 + (at % 50)) : line));
   const huge = saved("huge.csv", "");
   truncateSync(huge, 2 ** 27 + 1);
   const shape = "{'descr': '|i1', 'fortran_order': False, 'shape': (4294967297, 3), }";
   const wrapping = Buffer.from(`\x93NUMPY\x01\x00\x76\x00${shape.padEnd(117)}\n111`, "latin1");
   for (const [path, cause] of [
     [saved("empty.csv", ""), /empty\.csv.: it has no steps/],
-    [saved("ragged.csv", "1,1,1,-1\n1,1,1,-1\n1,1\n1,1,1,1\n"), /line 3/],
+    [saved("ragged.csv", ragged.join("\n")), /line 3 is garbled or cut/],
     [huge, /past the page's limit of 128 MiB/],
     [saved("bomb.gz", gzipSync(Buffer.alloc(2 ** 27 + 1))), /unpacked, it is past/],
     [saved("wrapping.npy", wrapping), /past the limit of 134217728 values/],
