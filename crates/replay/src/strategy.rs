@@ -17,6 +17,8 @@ use crate::{
 
 /// The log odds from which a hypothesis is worth a look at its neighbours.
 const PROMISING: f64 = -3.0;
+/// The `chance` that noise reaches about once in 600 searches.
+const NEARLY_SIGNIFICANT: f64 = 0.1;
 /// After a run of so many `bits_of_run`, no model with other weights can fit.
 const BEYOND_DOUBT: f64 = 30.0;
 /// The difference in log odds that further attempts may overturn.
@@ -127,6 +129,10 @@ impl Search<'_> {
             {
                 climbed.push(best);
                 self.climb()?;
+                // On a short log, larger attempts often settle it, and cost less than the rest of the queue.
+                if (SIGNIFICANT..NEARLY_SIGNIFICANT).contains(&self.chance(|_| true)) {
+                    self.attempt(&Vec::from_iter(self.leader(|_| true)), PERSISTENT)?;
+                }
             }
         }
         Ok(())
