@@ -1,9 +1,13 @@
 //! The pair matrices of the theory against the full tensor, and the reading of result files.
 
-use std::{fs, hint::black_box, process::Command, time::Instant};
+use std::{fs, hint::black_box, ops::ControlFlow, process::Command, time::Instant};
 
 use neurokey::{AttackKind, Overlaps, Task, Theory};
-use neurokey_lab::{study::make_rows, theory::oracle_trajectory};
+use neurokey_jobs::{
+    dealer::{Dealer, Pace},
+    policy::FixedRuns,
+};
+use neurokey_lab::{study::study_job, theory::oracle_trajectory};
 
 use crate::measure::{Goal, NEUROKEY, compare, header, output, scratch};
 
@@ -35,22 +39,24 @@ pub fn run() {
 fn million_rows() {
     let [file, picture] = ["million.csv", "million.svg"].map(|name| scratch().join(name));
     fs::remove_file(&file).ok();
-    output(
-        Command::new(NEUROKEY)
-            .args("theory -L 1 --seed 1 --runs 1 --results".split(' '))
-            .arg(&file),
-    );
     let task = Task::from(Theory::new(3, 1, 1).expect("within the limits"));
-    let row = |run| make_rows(&task, run..run + 1, &false.into()).expect("a valid theory");
-    let text = fs::read_to_string(&file).expect("the first row")
-        + &(1..1_000_000).map(row).collect::<String>();
-    fs::write(&file, &text).expect("a scratch file");
+    let job = study_job(&[task], FixedRuns::new(1_000_000)).expect("a valid theory");
+    let dealer = Dealer::open(job, Some(&file), Pace::threads(1), |_| ControlFlow::Continue(()));
+    let (mut dealer, mut now) = (dealer.expect("a scratch file"), 0.0);
+    // A run that seems to take two seconds gets a row of its own.
+    while let Some(order) = dealer.next_order(now) {
+        let mut batch = order.make();
+        (batch.seconds, now) = (2.0, now + 2.0);
+        dealer.accept(order.id, batch, now);
+        dealer.events(now);
+    }
+    dealer.finish(now).expect("a scratch file");
     let mut commands = ["combine", "plot"].map(|name| (name, Command::new(NEUROKEY)));
     commands.iter_mut().for_each(|(name, command)| _ = command.arg(name).arg(&file));
     commands[1].1.args(["-y", "t_sync_mean", "--force", "-o"]).arg(picture);
     println!(
         "\n| a million rows, {} MB | seconds | goal |\n| --- | --- | --- |",
-        text.len() / 1_000_000
+        file.metadata().expect("the file").len() / 1_000_000
     );
     for (name, mut command) in commands {
         let start = Instant::now();

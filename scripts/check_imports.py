@@ -53,6 +53,9 @@ def rust_imports(source: Path, problems: list[str]) -> Imports:
         for path in paths_in(file):
             if source.parent.name == "attacks" and path[-1] in HIDDEN_FROM_ATTACKS:
                 problems.append(f"{file}: an attack may not name {path[-1]}")
+            is_in_engine = source.parent.name == "jobs" and path[0].startswith("neurokey_")
+            if is_in_engine and path[-1] != "ModelError":
+                problems.append(f"{file}: the engine may not know {path[-1]}")
             starts = {"crate": (), "super": module[:-1], "self": module}
             if path[0] in starts:
                 target = starts[path[0]] + path[1:]

@@ -31,8 +31,8 @@ pub use neurokey_core::{
     Ensemble, Generator, Inputs, Kernel, Machine, ModelError, Pair, Params, PublicInputs,
     PublicStep, Rule, Sign, Signs, SimulationRng, Start, Ties, flip_weakest,
 };
+pub use neurokey_jobs::error::StudyError;
 pub use neurokey_lab::{
-    error::StudyError,
     estimate::{Ending, Estimation, EstimationEvent, Method, SuccessEstimate},
     study::{Event, Study},
     task::{Summary, Task},

@@ -42,10 +42,21 @@ fn partners_that_never_synchronise_get_no_verdict() {
 }
 
 #[test]
+fn lists_give_each_model_its_rows_and_one_line_of_the_table() {
+    let command = "audit -N 100 -L 1,2 -R 0,5 --attack geometric --seconds 1000 --seed 1";
+    let rows = rows(&mut neurokey(command));
+    let models: Vec<_> = rows.iter().map(|row| format!("{}{}", row["r"], row["l"])).collect();
+    assert_eq!(models.join(" "), "01 01 02 02 51 51 52 52");
+    let table = text(&succeeds(&mut neurokey(command)).stdout);
+    assert_eq!(table.lines().filter(|line| line.contains("  broken  ")).count(), 4, "{table}");
+    assert!(table.contains("of 4 models, 4 broken"), "{table}");
+}
+
+#[test]
 fn bad_budgets_and_models_are_refused() {
     fails(&mut neurokey("audit --seconds 0"), 2, "above 0");
     fails(&mut neurokey("audit --seconds 1e30"), 2, "at most 1000000");
-    fails(&mut neurokey("audit -L 1..3"), 2, "not a whole number");
+    fails(&mut neurokey("audit -L 1..100 -R 0..200"), 2, "shorten the lists");
     fails(&mut neurokey("audit -R 5 --query-field 0.4"), 2, "queries need R = 0");
     fails(&mut neurokey("audit --threads 0"), 2, "threads = 0");
     fails(&mut neurokey("audit --attack simple,none"), 2, "none is no attack");

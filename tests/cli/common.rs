@@ -205,7 +205,7 @@ impl Folder {
     pub fn await_runs(&self, name: &str, l: usize) {
         let count = || {
             let text = fs::read_to_string(self.path(name)).unwrap_or_default();
-            text.lines().filter(|line| line.split(',').nth(3) == Some(&l.to_string())).count()
+            text.lines().filter(|line| line.contains(&format!(" l={l} "))).count()
         };
         let before = count();
         assert!(comes_true(|| count() > before), "no runs with L = {l} were stored");

@@ -7,6 +7,7 @@ mod devices;
 mod estimate;
 #[cfg(unix)]
 mod file_systems;
+mod jobs;
 mod machines;
 mod manual;
 mod reconcile;

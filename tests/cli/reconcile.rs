@@ -60,13 +60,13 @@ fn the_bounds_and_cascade_agree_with_the_check_values() {
             ("unmerged_bits", unmerged, 0.1),
             ("secret_bits_low", low, 1.0),
             ("secret_bits_high", high, 0.1),
-            ("cascade_secret_bits", cascade, 1.0),
+            // That program gave a failed frame its bits too.
+            ("cascade_secret_bits", cascade * (1.0 - failed), 1.0),
         ] {
             assert_near(number(row, field), expected, errors(field), digit);
         }
-        let per_bit =
-            number(row, "cascade_efficiency") / (720.0 - number(row, "cascade_secret_bits"));
-        let of_efficiency = errors("cascade_secret_bits").map(|se| se * per_bit);
+        // The disclosed bits of one run have a standard deviation of less than 0.4 times those needed.
+        let of_efficiency = [0.4 / 4000f64.sqrt(); 2];
         assert_near(number(row, "cascade_efficiency"), efficiency, of_efficiency, 0.01);
         // The round trips of one run have a standard deviation of less than 10.
         assert_near(number(row, "cascade_round_trips"), trips, [0.16; 2], 1.0);
@@ -78,6 +78,22 @@ fn the_bounds_and_cascade_agree_with_the_check_values() {
         );
         assert_eq!(row["raw_bits"], 720);
     }
+}
+
+/// She knows 22% of the 720 bits, and Cascade discloses the same parities as against any other.
+#[test]
+fn an_intercepting_eavesdropper_knows_some_bits_exactly() {
+    let found = reconciled("--qber 0.11 --eve none,intercept --attack none --runs 400");
+    let [blind, intercepting] = [0, 1].map(|row| number(&found[row], "cascade_secret_bits"));
+    let sound = 1.0 - number(&found[0], "cascade_frame_errors");
+    assert!((blind - intercepting - sound * 0.22 * 720.0).abs() < 1e-6, "{found:?}");
+    // Each weight has two raw bits of its own here, so the start has her uncertainty exactly.
+    let row = &reconciled(
+        "--qber 0.2 -L 2 -N 60 --mapping=-2,-1,0,1,-2,-1,0,1 --eve intercept --runs 400",
+    )[0];
+    let se = (360.0 * 0.6 * 0.4 / 400.0f64).sqrt();
+    assert_near(number(row, "start_bits"), 360.0 * 0.6, [se, 0.0], 0.0);
+    fails(&mut neurokey("reconcile --qber 0.26 --eve intercept"), 2, "choose at most that");
 }
 
 #[test]
@@ -93,7 +109,7 @@ fn equal_raw_keys_keep_their_entropy_and_known_ones_have_none() {
     assert!(number(row, "secret_bits_high") - number(row, "secret_bits_low") < 6.0);
     let attacks = "simple,geometric,majority,genetic,probabilistic,naive,unitwise";
     let found =
-        reconciled(&format!("--qber 0.5 -L 1 --eve intercept --attack {attacks} --runs 20"));
+        reconciled(&format!("--qber 0.5 -L 1 --eve individual --attack {attacks} --runs 20"));
     assert_eq!(found.len(), 7);
     for row in found {
         assert!(

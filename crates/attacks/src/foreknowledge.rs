@@ -11,7 +11,7 @@ pub struct Foreknowledge {
     /// Her own first network.
     pub guess: Machine,
     /// One for each of the K · N weights.
-    pub clues: Vec<u8>,
+    pub clues: Vec<u16>,
     /// For each clue in turn, the chances of the values −L to L.
     pub chances: Arc<[f64]>,
 }

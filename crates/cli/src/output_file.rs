@@ -6,16 +6,17 @@ use std::{
     path::{Path, PathBuf},
 };
 
-use neurokey_lab::resources::devices::is_device_or_pipe;
+use neurokey_jobs::resources::devices::is_device_or_pipe;
 use tempfile::TempPath;
 
-#[cfg(windows)]
-use crate::windows;
 use crate::{
     failure::Failure,
     interrupt,
     paths::{descriptor_of, folder_of},
 };
+
+#[cfg(windows)]
+use crate::windows;
 
 /// Who may read a new file. On Windows, its folder decides.
 #[derive(Clone, Copy)]
@@ -178,18 +179,26 @@ fn open_up(_: &File, _: &Path, _: Access) {}
 
 fn rename(temporary: TempPath, path: &Path, force: bool) -> io::Result<()> {
     if force {
-        #[cfg(windows)]
-        return windows::replace(&temporary, path);
-        #[cfg(not(windows))]
-        return Ok(temporary.persist(path)?);
+        return replace(temporary, path);
     }
     temporary.persist_noclobber(path).or_else(|failure| claim_and_rename(failure.path, path))
 }
 
-/// For a file system with neither no-replace renames nor hard links: an empty file claims the name.
+/// tempfile's own renames pass raw paths to Windows, which refuses those of 260 characters.
+fn replace(mut temporary: TempPath, path: &Path) -> io::Result<()> {
+    #[cfg(windows)]
+    windows::replace(&temporary, path)?;
+    #[cfg(not(windows))]
+    fs::rename(&temporary, path)?;
+    temporary.disable_cleanup(true);
+    Ok(())
+}
+
+/// For such paths, and for a file system with neither no-replace renames nor hard links: an empty file claims
+/// the name.
 fn claim_and_rename(temporary: TempPath, path: &Path) -> io::Result<()> {
     File::create_new(path)?;
-    Ok(temporary.persist(path).inspect_err(|_| drop(fs::remove_file(path)))?)
+    replace(temporary, path).inspect_err(|_| drop(fs::remove_file(path)))
 }
 
 /// Makes a folder for output, with those above it.

@@ -5,12 +5,12 @@ use std::{fmt::Display, fs::File, io::Read, path::PathBuf};
 use neurokey_attacks::AttackKind;
 use neurokey_channel::{MAX_TRANSCRIPT_BYTES, Transcript, TranscriptError};
 use neurokey_core::{Kernel, Machine};
-use neurokey_lab::{
+use neurokey_jobs::{
     error::StudyError,
     front::{Fields, Front, csv_text},
-    study::seed_or_drawn,
-    typed::{List, names, real, whole},
+    seed::seed_or_drawn,
 };
+use neurokey_lab::typed::{List, names, real, whole};
 use neurokey_replay::{
     Log, MAX_TRACE_BYTES, Question, ReadOptions, Recovery, Replay, Stage, Stolen, TRACE_TOO_LONG,
     recover_key, recover_weights, rounded_up,

@@ -2,7 +2,6 @@
 
 use neurokey_attacks::AttackKind;
 use neurokey_lab::{
-    task::Grid,
     trial::Criterion,
     typed::{List, names, wholes},
 };
@@ -10,10 +9,10 @@ use neurokey_lab::{
 use crate::{
     failure::Failure,
     flags::{
-        attack::{CRITERION_HELP, attack_help, attackers_help, check_attacked},
+        attack::{CRITERION_HELP, attack_help, attackers_help},
         model::{ModelArgs, Sweep},
     },
-    study_runner::RunArgs,
+    job_runner::StudyArgs,
 };
 
 /// Measure synchronisation times and attack probabilities
@@ -35,19 +34,11 @@ pub struct Args {
     #[arg(long, default_value = "weights", value_parser = names::<Criterion>, help = CRITERION_HELP, help_heading = "Attack")]
     criterion: List<Criterion>,
     #[command(flatten)]
-    run: RunArgs,
+    study: StudyArgs,
 }
 
 pub fn run(args: Args) -> Result<(), Failure> {
-    check_attacked(&args.attack.0, args.attackers.is_some())?;
-    let grid = Grid {
-        own_rules: Vec::new(),
-        model: args.model.0,
-        attack: args.attack.0,
-        attackers: args.attackers.map_or_else(Vec::new, |list| list.0),
-        criterion: args.criterion.0,
-        max_steps: args.run.engine.max_steps,
-        kernel: args.run.engine.kernel,
-    };
-    args.run.run(grid.simulations(args.run.seed()?)?)
+    let grid =
+        args.study.engine.grid(args.model.0, args.attack, args.attackers, Some(args.criterion))?;
+    args.study.run(grid.simulations(args.study.job.seed()?)?)
 }

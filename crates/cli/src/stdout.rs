@@ -4,7 +4,7 @@ use std::io::{self, Write};
 
 use clap::ValueEnum;
 use console::{Term, measure_text_width};
-use neurokey_lab::front::{Fields, csv_text};
+use neurokey_jobs::front::{Fields, csv_row, fields_of};
 use serde::Serialize;
 
 use crate::{
@@ -36,39 +36,12 @@ pub fn print_prose(text: &str, indent: usize) -> Result<(), Failure> {
     }
 }
 
-/// Prints records one by one, so that each shows as soon as it is known.
-pub struct Records {
-    format: Format,
-    started: bool,
-}
-
-impl Records {
-    pub fn new(format: Format) -> Self {
-        Self { format, started: false }
-    }
-
-    /// Prints `record`, or as a table the text from `table`, which is told whether this is the first.
-    pub fn print(
-        &mut self,
-        record: &impl Serialize,
-        table: impl FnOnce(bool) -> String,
-    ) -> Result<(), Failure> {
-        let first = !std::mem::replace(&mut self.started, true);
-        print(&match self.format {
-            Format::Table => table(first),
-            Format::Csv => csv_text([record], first),
-            Format::Jsonl => serde_json::to_string(record).expect("records are plain data") + "\n",
-        })
-    }
-}
-
-/// Fields as [`Records::print`] prints a record in CSV or JSON.
+/// One row as CSV, under its header if it is the `first`, or as JSON.
 pub fn print_fields(fields: &Fields, format: Format, first: bool) -> Result<(), Failure> {
     if format == Format::Jsonl {
         return print(&(serde_json::to_string(fields).expect("fields are plain data") + "\n"));
     }
-    let header = csv_text(first.then(|| fields.keys().collect::<Vec<_>>()), false);
-    print(&(header + &csv_text([fields.values().collect::<Vec<_>>()], false)))
+    print(&csv_row(fields, first))
 }
 
 /// Prints finished records, or as a table the `cells` of each under a title and a header.
@@ -80,8 +53,9 @@ pub fn print_all<T: Serialize, const COLUMNS: usize>(
     cells: impl Fn(&T) -> [String; COLUMNS],
 ) -> Result<(), Failure> {
     if format != Format::Table {
-        let mut out = Records::new(format);
-        return records.iter().try_for_each(|record| out.print(record, |_| String::new()));
+        return (0..)
+            .zip(records)
+            .try_for_each(|(place, row)| print_fields(&fields_of(row), format, place == 0));
     }
     let rows: Vec<_> = records.iter().map(cells).collect();
     let widths: [usize; COLUMNS] = std::array::from_fn(|column| {

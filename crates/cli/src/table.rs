@@ -50,3 +50,7 @@ pub fn row(title: &str, mut cells: Vec<Cell>, first: bool) -> String {
     let heading = if first { format!("{title}\n{}", line(|cell| &cell.heading)) } else { title };
     heading + &line(|cell| &cell.text)
 }
+
+pub fn or_dash(value: Option<impl ToString>) -> String {
+    value.map_or("-".into(), |value| value.to_string())
+}

@@ -4,16 +4,13 @@
 //! the other parts and may change.
 
 pub mod audit;
-pub mod error;
 pub mod estimate;
-pub mod front;
+pub mod fields;
 pub mod generator;
 pub mod reconcile;
-pub mod resources;
-pub mod result_file;
+pub mod results;
 pub mod statistics;
 pub mod study;
-pub mod table;
 pub mod task;
 pub mod theory;
 pub mod trial;

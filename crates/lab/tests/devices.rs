@@ -1,6 +1,6 @@
 //! The start and the stop of real programs, against the figures of a plain C program.
 
-use std::{ops::ControlFlow, time::Duration};
+mod common;
 
 use neurokey_attacks::AttackKind::{self, Geometric, Naive, Simple};
 use neurokey_core::{
@@ -8,12 +8,8 @@ use neurokey_core::{
     Rule::{self, AntiHebbian, Hebbian, RandomWalk},
     Ties,
 };
-use neurokey_lab::{
-    audit::{Audit, Clock, Findings},
-    front::Front,
-    task::Summary,
-    trial::Simulation,
-};
+use neurokey_jobs::{job::Report, labels::Labels, shards::Shard};
+use neurokey_lab::{audit::Audit, task::Summary, trial::Simulation};
 
 fn model(k: usize, n: usize, l: usize, rule: Rule) -> Params {
     Params::new(k, n, l).unwrap().with_rule(rule)
@@ -96,16 +92,27 @@ fn runs_in_a_study_end_as_they_do_one_by_one() {
     }
 }
 
-/// The partners make `runs` in their share of its time, and the attack 20 or so in each turn.
-fn audit_of(exchange: Simulation, attack: AttackKind, runs: u32) -> Findings {
-    let seconds = f64::from(runs) * 0.02;
-    let clock =
-        Clock::Set(|task| Duration::from_millis(if task.attackers == 0 { 1 } else { 1000 }));
-    let audit = Audit { exchange, attacks: vec![attack], seconds, threads: None, clock };
-    audit.run(|_| ControlFlow::Continue(())).unwrap()
+/// The partners can make `runs` in their share of its time, and the attack a few hundred at most.
+fn audit_of(exchange: Simulation, attack: AttackKind, runs: u32) -> Report {
+    let audit = Audit {
+        exchanges: vec![exchange],
+        attacks: vec![attack],
+        seconds: f64::from(runs) * 0.0201,
+    };
+    let job = || audit.job(Shard::WHOLE).unwrap();
+    let seconds = |task: &Labels| if task.get("attackers") == Some(0) { 0.001 } else { 1.0 };
+    common::run_on_clock(job(), &job(), None, seconds, f64::MAX).report
 }
 
-fn audit(params: Params, attack: AttackKind, runs: u32) -> Findings {
+fn safe_stop(report: &Report) -> Option<u64> {
+    report.rows[0]["safe_stop_after"].as_u64()
+}
+
+fn says(report: &Report, words: &str) -> bool {
+    report.text.iter().any(|paragraph| paragraph.contains(words))
+}
+
+fn audit(params: Params, attack: AttackKind, runs: u32) -> Report {
     audit_of(Simulation::new(params, 19).with_max_steps(20_000), attack, runs)
 }
 
@@ -119,7 +126,7 @@ fn the_safe_stop_keeps_its_promise_on_another_seed() {
         model(3, 64, 2, Hebbian).with_package(8).unwrap(),
         wide.with_ties(Ties::Zero).unwrap(),
     ] {
-        let safe = audit(params, Naive, 10_000).safe_stop_after.unwrap() as usize;
+        let safe = safe_stop(&audit(params, Naive, 10_000)).unwrap() as usize;
         let false_stops = |stop, seed, runs| {
             let simulation = Simulation::new(params.with_stop_after(stop).unwrap(), seed);
             simulation.with_max_steps(20_000).run(runs).unwrap().false_stops
@@ -137,32 +144,40 @@ fn the_safe_stop_keeps_its_promise_on_another_seed() {
 fn the_safe_stop_is_that_of_the_same_runs_without_a_stop() {
     let params = model(3, 16, 2, Hebbian);
     let [free, stopped] =
-        [params, params.with_stop_after(1).unwrap()].map(|p| audit(p, Naive, 3000));
-    assert!(free.safe_stop_after.is_some() && free.safe_stop_after == stopped.safe_stop_after);
-    assert!(stopped.verdict(Front::Command).ends_with("unequal weights; raise --stop-after"));
+        [params, params.with_stop_after(1).unwrap()].map(|p| audit(p, Naive, 10_000));
+    assert!(safe_stop(&free).is_some() && safe_stop(&free) == safe_stop(&stopped));
+    assert!(says(&stopped, "unequal weights; raise --stop-after"));
 }
 
 #[test]
 fn no_stop_is_promised_from_few_runs_or_to_partners_that_always_agree() {
     let few = audit(model(3, 16, 2, Hebbian), Naive, 200);
-    assert!(few.safe_stop_after.is_none() && few.answers(Front::Command)[2].contains("200 runs"));
+    assert!(safe_stop(&few).is_none() && says(&few, "takes 2995 to show; raise --seconds"));
     // Some unit nearly always ties here, so both outputs are 0 whatever the weights.
     let tied = model(30, 2, 1, Hebbian).with_ties(Ties::Zero).unwrap();
     let findings = audit_of(Simulation::new(tied, 19).with_max_steps(50), Naive, 3000);
-    assert!(findings.results[0].runs == 3000 && findings.safe_stop_after.is_none());
+    assert!(findings.rows[0]["runs"].as_u64() >= Some(100) && safe_stop(&findings).is_none());
+}
+
+#[test]
+fn a_step_limit_that_cuts_the_streaks_short_leaves_the_stop_unknown() {
+    let exchange = Simulation::new(model(3, 100, 3, AntiHebbian), 19);
+    let cut = audit_of(exchange.clone().with_max_steps(800), Naive, 10_000);
+    assert!(safe_stop(&cut).is_none() && says(&cut, "at the step limit; raise --max-steps"));
+    assert!(safe_stop(&audit_of(exchange, Naive, 10_000)).is_some());
 }
 
 #[test]
 fn only_an_exact_win_caps_the_secret_bits() {
     let known = audit(from(model(3, 16, 3, Hebbian), "1..1"), Simple, 3000);
-    let [partners, attack] = &known.rows(Front::Command)[..] else { panic!("{known:?}") };
+    let [partners, attack] = &known.rows[..] else { panic!("{known:?}") };
     let number = |field: &str| attack[field].as_f64().unwrap();
     assert!((number("key_bits") - 48.0 * 7f64.log2()).abs() < 1e-9);
     // If all of n runs are won, the interval's low end is the n-th root of 0.025.
     let cap = (number("attackers") / 0.025f64.powf(1.0 / number("runs"))).log2();
     assert!((number("secret_bits_at_most") - cap).abs() < 1e-6, "{attack:?}");
     assert!(partners["secret_bits_at_most"].is_null());
-    let unbeaten = audit(Params::default(), Naive, 200);
-    assert!(unbeaten.rows(Front::Command)[1]["secret_bits_at_most"].is_null());
-    assert!(unbeaten.answers(Front::Command)[0].contains("unknown how many are secret"));
+    let unbeaten = audit(Params::default(), Naive, 400);
+    assert!(unbeaten.rows[1]["secret_bits_at_most"].is_null());
+    assert!(says(&unbeaten, "unknown how many are secret"));
 }

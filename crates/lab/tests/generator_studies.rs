@@ -3,9 +3,9 @@
 use std::io::Read;
 
 use neurokey_core::{Generator, Params};
-use neurokey_lab::{
-    generator::{PeriodStudy, StudentStudy, TestRow, chacha20_stream, test_stream},
-    resources::threads::Workers,
+use neurokey_jobs::{front::Front, job::Job, shards::Shard, threads};
+use neurokey_lab::generator::{
+    PeriodRow, PeriodStudy, StudentRow, StudentStudy, TestRow, chacha20_stream, test_stream,
 };
 
 fn test(stream: impl Read, bytes: u64, n: usize) -> Vec<TestRow> {
@@ -87,11 +87,19 @@ fn the_four_point_test_catches_the_generator() {
     }
 }
 
+fn rows<T: serde::de::DeserializeOwned>(job: Job, threads: usize) -> Vec<T> {
+    let report = job.kind.report;
+    let totals =
+        threads::run(job, Some(threads), None, |_| std::ops::ControlFlow::Continue(())).unwrap();
+    serde_json::from_value(serde_json::json!(report(&totals, Front::Command).unwrap().rows))
+        .unwrap()
+}
+
 /// The values here and below are from a plain C program of the paper, with 100 starts.
 #[test]
 fn periods_meet_an_independent_implementation() {
     let study = PeriodStudy { k: 3, n: vec![4, 5], l: None, runs: 60, max_steps: 1 << 30, seed: 1 };
-    let rows = study.run(Workers::default()).unwrap();
+    let rows: Vec<PeriodRow> = rows(study.job(Shard::WHOLE, Front::Command).unwrap(), 2);
     for (row, theirs) in rows.iter().zip([1.7e3, 3.2e4]) {
         let se = row.period_se.unwrap() * (1.0 + 60.0 / 100.0f64).sqrt();
         assert!(row.found == 60 && (row.period_mean.unwrap() - theirs).abs() < 4.0 * se, "{row:?}");
@@ -106,8 +114,10 @@ fn students_meet_an_independent_implementation() {
     let known = vec![0.5, 0.9, 0.95, 0.98, 0.99, 1.0];
     let study =
         StudentStudy { k: 3, n: 100, l: 3, known, runs: 300, steps: 3000, every: None, seed: 1 };
-    let rows = study.run(Workers::default()).unwrap();
-    for (row, theirs) in rows.iter().zip([0.0, 0.07, 0.26, 0.55, 0.75, 1.0]) {
+    let run = |study: &StudentStudy, threads| {
+        rows::<StudentRow>(study.job(Shard::WHOLE).unwrap(), threads)
+    };
+    for (row, theirs) in run(&study, 2).iter().zip([0.0, 0.07, 0.26, 0.55, 0.75, 1.0]) {
         let pooled = (row.p_sync + theirs) / 2.0;
         assert!(
             (row.p_sync - theirs).abs() <= 4.0 * (pooled * (1.0 - pooled) / 150.0).sqrt(),
@@ -116,9 +126,7 @@ fn students_meet_an_independent_implementation() {
     }
     // The overlap starts at a_w, and the threads do not change it.
     let study = StudentStudy { known: vec![0.5], steps: 50, every: Some(20), ..study };
-    let [one, three] = [1, 3].map(|threads| {
-        study.run(Workers { threads: Some(threads), ..Workers::default() }).unwrap()
-    });
+    let [one, three] = [1, 3].map(|threads| run(&study, threads));
     assert_eq!(one, three);
     assert_eq!(one.iter().map(|row| row.step).collect::<Vec<_>>(), [0, 20, 40, 50]);
     assert!((one[0].overlap - 0.5).abs() < 4.0 * one[0].overlap_se.unwrap());

@@ -8,10 +8,17 @@ use std::{
 
 use neurokey_attacks::AttackKind;
 use neurokey_core::{Params, Rule, Ties};
-use neurokey_lab::{
+use neurokey_jobs::{
+    batch::Batch,
+    dealer::{Dealer, Pace},
+    front::Front,
+    policy::FixedRuns,
     result_file::MergedRows,
-    study::{Event, Inventory, Study, make_rows},
-    task::{Summary, Task},
+};
+use neurokey_lab::{
+    results::StoredResults,
+    study::{Event, Study, study_job},
+    task::{Summary, Task, summaries_of},
     theory::Theory,
     trial::Simulation,
 };
@@ -37,9 +44,27 @@ fn run(study: &Study) -> Vec<Summary> {
 }
 
 fn stored(path: &Path) -> Vec<Summary> {
-    let store = MergedRows::read(&[path.into()], |_| {}).unwrap();
-    assert!(store.warnings().iter().all(|warning| warning.contains("shard")));
-    counts(store.summaries())
+    let mut rows = MergedRows::read(&[path.into()], |_| {}).unwrap();
+    let store = StoredResults::new(&mut rows, Front::Command).unwrap();
+    assert!(store.warnings.iter().all(|warning| warning.contains("shard")));
+    counts(summaries_of(&store.jobs[0].1).unwrap())
+}
+
+/// The new runs that a study makes, as ranges of each task.
+fn made(study: &Study) -> Vec<(usize, std::ops::Range<u64>)> {
+    let mut made: Vec<(usize, std::ops::Range<u64>)> = Vec::new();
+    let watch = |event: Event<'_>| {
+        if let Event::Runs { task, first_run, outcomes, .. } = event {
+            let end = first_run + outcomes.len() as u64;
+            match made.last_mut().filter(|last| last.0 == task && last.1.end == first_run) {
+                Some(last) => last.1.end = end,
+                None => made.push((task, first_run..end)),
+            }
+        }
+        ControlFlow::Continue(())
+    };
+    study.run_watched(watch).unwrap();
+    made
 }
 
 /// A file only grows, so whatever a kill leaves is a start of the finished file.
@@ -92,28 +117,51 @@ fn gaps_between_shards_are_filled() {
     let plain = Study::new(tasks(), 333);
     let study = plain.clone().with_results(folder.path().join("runs.csv"));
     [3, 1].into_iter().for_each(|index| drop(run(&study.clone().with_shard(index, 5))));
-    let missing = Inventory::open(&study).unwrap().missing();
+    let missing = made(&study);
     assert_eq!(missing[..3], [(0, 0..66), (0, 133..199), (0, 266..333)]);
     assert_eq!(run(&study), run(&plain));
 }
 
 #[test]
-fn another_scheduler_may_deliver_rows_in_any_order_and_twice() {
-    let folder = tempfile::tempdir().unwrap();
-    let (path, plain) = (folder.path().join("runs.csv"), Study::new(tasks(), 100));
-    let study = plain.clone().with_results(&path);
-    let mut inventory = Inventory::open(&study).unwrap();
-    assert!(Inventory::open(&study).unwrap_err().to_string().contains("another process"));
-    let rows = |task: &Task, runs| make_rows(task, runs, &false.into()).unwrap();
-    for (task, runs) in [(1, 37..100), (0, 60..100), (1, 0..55), (0, 0..60), (0, 0..60)] {
-        inventory.add(&rows(&tasks()[task], runs)).unwrap();
+fn remote_workers_may_answer_in_any_order_and_still_stop_at_the_same_win() {
+    for limit in [None, Some(("wins", 40))] {
+        let folder = tempfile::tempdir().unwrap();
+        let path = folder.path().join("runs.csv");
+        let job = || study_job(&tasks(), FixedRuns { limit, ..FixedRuns::new(700) }).unwrap();
+        let open =
+            || Dealer::open(job(), Some(&path), Pace::cluster(3), |_| ControlFlow::Continue(()));
+        let (mut dealer, worker) = (open().unwrap(), job());
+        assert!(open().is_err_and(|error| error.to_string().contains("another process")));
+        while !dealer.is_done() {
+            let orders: Vec<_> = std::iter::from_fn(|| dealer.next_order(0.0)).collect();
+            for order in orders.into_iter().rev() {
+                let batch =
+                    worker.make_remotely(&order.key().to_string(), order.runs, &false.into());
+                dealer.accept(order.id, Batch::read(&batch.unwrap()).unwrap(), 0.0);
+            }
+        }
+        let plain = Study::new(tasks(), 700);
+        let expected = run(&limit.map_or(plain.clone(), |(_, wins)| plain.with_max_wins(wins)));
+        assert_eq!(counts(summaries_of(&dealer.finish(0.0).unwrap().0).unwrap()), expected);
+        assert_eq!(stored(&path), expected);
+        assert!(worker.make_remotely("simulate k=4", 0..1, &false.into()).is_err());
     }
-    assert!(inventory.add(&rows(&Theory::new(3, 1, 8).unwrap().into(), 0..1)).is_err());
-    assert_eq!(make_rows(&tasks()[0], 0..100, &true.into()).unwrap(), "");
-    assert_eq!(inventory.missing(), []);
-    assert_eq!(counts(inventory.summaries()), run(&plain));
-    drop(inventory);
-    assert_eq!(stored(&path), run(&plain));
+}
+
+#[test]
+fn an_old_file_cut_at_any_byte_resumes_to_the_same_counts() {
+    let folder = tempfile::tempdir().unwrap();
+    let (path, old) = (folder.path().join("runs.csv"), fs::read(fixture(3)).unwrap());
+    let plain = Study::new(tasks_of_version_3(), 20).with_threads(1);
+    let (expected, study) = (run(&plain), plain.with_results(&path));
+    fs::write(&path, &old).unwrap();
+    run(&study);
+    let whole = fs::read(&path).unwrap();
+    for cut in 0..=whole.len() {
+        fs::write(&path, &whole[..cut]).unwrap();
+        assert_eq!(run(&study), expected, "cut at {cut}");
+        assert!(stored(&path).contains(&expected[0]), "cut at {cut}");
+    }
 }
 
 fn fixture(version: u32) -> PathBuf {
@@ -183,7 +231,7 @@ fn a_file_of_version_3_resumes_and_makes_only_the_runs_that_it_lacks() {
     fs::write(&path, &old).unwrap();
     let plain = Study::new(tasks_of_version_3(), 30);
     let (expected, study) = (run(&plain), plain.with_results(&path));
-    let missing = Inventory::open(&study).unwrap().missing();
+    let missing = made(&study);
     assert_eq!(missing, [(0, 0..10), (0, 20..30), (1, 20..30)]);
     assert_eq!(run(&study), expected);
     assert!(fs::read_to_string(&path).unwrap().contains(old.split_once('\n').unwrap().1));
@@ -215,10 +263,7 @@ fn a_file_of_version_1_resumes_and_keeps_its_rows() {
     let expected = as_version_1(run(&longer));
     assert_eq!(run(&longer.clone().with_results(&path)), expected);
     let new = fs::read_to_string(&path).unwrap();
-    assert!(
-        new.contains(old.split_once('\n').unwrap().1)
-            && new.lines().next().unwrap().contains(",as_published,")
-    );
+    assert!(new.strip_prefix(&old).unwrap().starts_with("version,job,settings,"));
     assert_eq!((stored(&path), fs::read_dir(&folder).unwrap().count()), (expected, 1));
 }
 

@@ -54,6 +54,14 @@ export interface Point {
   pE: Interval | null;
 }
 
+/** Runs `first` to `end` − 1 of one point, for one worker. */
+export interface Order {
+  id: number;
+  key: string;
+  first: number;
+  end: number;
+}
+
 export interface Report {
   /** How many each point is to have. */
   runs: number;

@@ -2,7 +2,7 @@
 
 import { transfer } from "comlink";
 import type { Stage, Verdict } from "./answers";
-import { Crew } from "./crew";
+import { WorkerPool } from "./pool";
 import { download, element, onPress, onRestyle, setEnabled, setItems, setText } from "./dom";
 import { settingsOf } from "./form";
 import { drawWeights } from "./heat-map";
@@ -28,7 +28,7 @@ function contentsOf(file: Blob): Promise<ArrayBuffer> {
 }
 
 export class Break extends Part {
-  #crew = new Crew();
+  #pool = new WorkerPool();
   #file: File | undefined;
   #guess: Verdict["guess"] = null;
 
@@ -63,7 +63,7 @@ export class Break extends Part {
   }
 
   protected halt(): void {
-    this.#crew.dismiss();
+    this.#pool.terminate();
     setEnabled(this.get(".stop"), false);
     setText(this.get(".counter"), "");
   }
@@ -76,15 +76,15 @@ export class Break extends Part {
     this.get(".file").hidden = !hasLog;
     this.find(".again", HTMLButtonElement).disabled = !hasLog;
     if (!hasLog) return;
-    this.#crew = new Crew();
+    this.#pool = new WorkerPool();
     const name = file?.name ?? "the example";
-    this.#attack(this.#crew, file).catch((error) => {
+    this.#attack(this.#pool, file).catch((error) => {
       this.get(".file").hidden = true;
       this.refuse(error, `cannot replay \u2068${name}\u2069: `);
     });
   }
 
-  async #attack(crew: Crew, chosen: File | undefined): Promise<void> {
+  async #attack(pool: WorkerPool, chosen: File | undefined): Promise<void> {
     const settings = settingsOf(this.form);
     const progress = this.find("progress", HTMLProgressElement);
     const hear = ({ attempt, share }: Stage): void => {
@@ -97,12 +97,12 @@ export class Break extends Part {
     setEnabled(this.get(".stop"), true);
     progress.value = 0;
     this.#say("", "", "");
-    const worker = await crew.hire(hear);
-    const file = chosen ?? new Blob([await crew.answer(worker.exampleLog())]);
-    setText(this.get(".preview"), await crew.answer(previewOf(file)));
-    await crew.answer(worker.checkReplay(settings, file.size));
-    const bytes = await crew.answer(contentsOf(file));
-    const verdict = await crew.answer(worker.replay(settings, transfer(bytes, [bytes])));
+    const worker = await pool.spawn(hear);
+    const file = chosen ?? new Blob([await pool.answer(worker.exampleLog())]);
+    setText(this.get(".preview"), await pool.answer(previewOf(file)));
+    await pool.answer(worker.checkReplay(settings, file.size));
+    const bytes = await pool.answer(contentsOf(file));
+    const verdict = await pool.answer(worker.replay(settings, transfer(bytes, [bytes])));
     this.halt();
     progress.value = 1;
     this.#show(verdict);

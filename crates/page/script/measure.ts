@@ -1,12 +1,11 @@
 // Measure: a sweep of one setting, on all cores.
 
-import type { Interval, Point, Report } from "./answers";
-import { Crew } from "./crew";
+import type { Interval, Order, Point, Report } from "./answers";
+import { WorkerPool } from "./pool";
 import { count, download, element, onPress, onRestyle, setEnabled, setItems, setText } from "./dom";
 import { addFieldsets } from "./fieldsets";
 import { fieldsOf, settingsOf } from "./form";
 import { Part } from "./part";
-import { Schedule } from "./schedule";
 import { drawSeries } from "./sweep-chart";
 
 const MOST_WORKERS = 8;
@@ -33,9 +32,9 @@ function row({ value, runs, synced, wins, tSync, pE }: Point): HTMLElement {
 export class Measure extends Part {
   readonly #alignFieldsets = addFieldsets(this.form);
   readonly #swept = this.find("[name=sweep]", HTMLSelectElement);
-  /** One worker adds the runs up. It outlives those that make them, to give the last report. */
-  #ledger = new Crew();
-  #makers = new Crew();
+  /** One worker deals the runs and adds them up. It outlives those that make them, to give the last report. */
+  #dealer = new WorkerPool();
+  #samplers = new WorkerPool();
   #shown: { name: string; report: Report } | undefined;
 
   constructor(section: HTMLElement) {
@@ -43,7 +42,7 @@ export class Measure extends Part {
     this.#swept.addEventListener("change", () => {
       this.field("values").value = this.#swept.selectedOptions[0]?.dataset.values ?? "";
     });
-    onPress(this.get(".stop"), () => this.#makers.dismiss());
+    onPress(this.get(".stop"), () => this.#samplers.terminate());
     onPress(this.get(".download"), () => download("neurokey.csv", this.#shown?.report.csv ?? ""));
     onPress(this.get(".copy"), () => void this.#copy());
     onRestyle(this.get(".pair"), () => this.#draw());
@@ -57,8 +56,8 @@ export class Measure extends Part {
   }
 
   protected halt(): void {
-    this.#ledger.dismiss();
-    this.#makers.dismiss();
+    this.#dealer.terminate();
+    this.#samplers.terminate();
     setEnabled(this.get(".stop"), false);
     this.#enableExports();
   }
@@ -70,37 +69,36 @@ export class Measure extends Part {
 
   protected start(): void {
     this.halt();
-    [this.#ledger, this.#makers] = [new Crew(), new Crew()];
+    [this.#dealer, this.#samplers] = [new WorkerPool(), new WorkerPool()];
     setEnabled(this.get(".stop"), true);
-    this.#run(this.#ledger, this.#makers).catch((error) => this.refuse(error));
+    this.#run(this.#dealer, this.#samplers).catch((error) => this.refuse(error));
   }
 
-  async #run(crew: Crew, makers: Crew): Promise<void> {
+  async #run(pool: WorkerPool, samplers: WorkerPool): Promise<void> {
     const settings = settingsOf(this.form);
     const name = this.#swept.selectedOptions[0]?.text.split(",")[0] ?? "";
-    const ledger = await crew.hire();
-    await crew.answer(ledger.beginSweep(settings));
-    const { points, runs } = await crew.answer(ledger.report());
+    const workers = Math.min(navigator.hardwareConcurrency || 1, MOST_WORKERS);
+    const dealer = await pool.spawn();
+    await pool.answer(dealer.beginSweep(settings, workers));
     this.showProblem("");
-    const schedule = new Schedule(points.length, runs);
     const make = async (): Promise<void> => {
-      const maker = await makers.hire();
-      await makers.answer(maker.beginSweep(settings));
-      for (let batch = schedule.take(); batch; batch = schedule.take()) {
-        const rows = await makers.answer(maker.make(batch.point, batch.first, batch.end));
-        await makers.answer(ledger.add(schedule.finish(batch, rows)));
+      const sampler = await samplers.spawn();
+      await samplers.answer(sampler.beginSweep(settings, workers));
+      const deal = (): Promise<Order | null> => samplers.answer(dealer.deal());
+      for (let order = await deal(); order; order = await deal()) {
+        const batch = await samplers.answer(sampler.make(order));
+        await samplers.answer(dealer.accept(order, batch));
       }
     };
-    const workers = Math.min(navigator.hardwareConcurrency || 1, MOST_WORKERS);
     Promise.all(Array.from({ length: workers }, make)).then(
-      () => makers.dismiss(),
+      () => samplers.terminate(),
       (error) => this.refuse(error),
     );
     for (let isLast = false; !isLast; ) {
-      isLast = makers.isDismissed;
-      this.#show(name, await crew.answer(ledger.report()), isLast);
+      isLast = samplers.isTerminated;
+      this.#show(name, await pool.answer(dealer.report()), isLast);
       if (isLast) this.halt();
-      else await crew.answer(new Promise((wake) => setTimeout(wake, MILLISECONDS_BETWEEN_REPORTS)));
+      else await pool.answer(new Promise((wake) => setTimeout(wake, MILLISECONDS_BETWEEN_REPORTS)));
     }
   }
 

@@ -1,7 +1,7 @@
 // Watch: one exchange, played step by step.
 
 import type { Follower, Frame } from "./answers";
-import { Crew } from "./crew";
+import { WorkerPool } from "./pool";
 import { count, element, onPress, onRestyle, setEnabled, setText } from "./dom";
 import { addFieldsets } from "./fieldsets";
 import { settingsOf } from "./form";
@@ -22,7 +22,7 @@ export class Watch extends Part {
   readonly #alignFieldsets = addFieldsets(this.form);
   readonly #chart = new OverlapChart(this.find(".chart", SVGSVGElement));
   readonly #attack = this.find("[name=attack]", HTMLSelectElement);
-  #crew = new Crew();
+  #pool = new WorkerPool();
   #frame: Frame | undefined;
   #isPlaying = !matchMedia("(prefers-reduced-motion: reduce)").matches;
   /** The steps that are due. */
@@ -32,7 +32,7 @@ export class Watch extends Part {
     super(section);
     this.form.addEventListener("change", () => this.start());
     onPress(this.get(".play"), () => {
-      const isOver = this.#crew.isDismissed;
+      const isOver = this.#pool.isTerminated;
       this.#setPlaying(isOver || !this.#isPlaying);
       if (isOver) this.start();
     });
@@ -67,33 +67,33 @@ export class Watch extends Part {
 
   #setPlaying(isPlaying: boolean): void {
     [this.#isPlaying, this.#owed] = [isPlaying, 0];
-    const isOver = this.#crew.isDismissed;
+    const isOver = this.#pool.isTerminated;
     setText(this.get(".play"), isPlaying && !isOver ? "Pause" : "Play");
     setEnabled(this.get(".step"), !isOver);
   }
 
   protected halt(): void {
-    this.#crew.dismiss();
+    this.#pool.terminate();
     this.#setPlaying(this.#isPlaying);
   }
 
   protected start(): void {
-    this.#crew.dismiss();
-    this.#crew = new Crew();
+    this.#pool.terminate();
+    this.#pool = new WorkerPool();
     this.#setPlaying(this.#isPlaying);
-    this.#play(this.#crew).catch((error) => this.refuse(error));
+    this.#play(this.#pool).catch((error) => this.refuse(error));
   }
 
-  async #play(crew: Crew): Promise<void> {
+  async #play(pool: WorkerPool): Promise<void> {
     const settings = settingsOf(this.form);
-    const exchange = await crew.hire();
-    await crew.answer(exchange.beginExchange(settings));
-    let frame = await crew.answer(exchange.advance(0));
+    const exchange = await pool.spawn();
+    await pool.answer(exchange.beginExchange(settings));
+    let frame = await pool.answer(exchange.advance(0));
     this.showProblem("");
     setText(this.get(".written"), settings.message ?? "");
     this.#show(frame);
     for (let last = performance.now(); !frame.ending; ) {
-      await crew.answer(new Promise(requestAnimationFrame));
+      await pool.answer(new Promise(requestAnimationFrame));
       const seconds = Math.min(performance.now() - last, LONGEST_FRAME) / 1000;
       last = performance.now();
       if (this.#isPlaying && !this.section.hidden) {
@@ -103,7 +103,7 @@ export class Watch extends Part {
       const rounds = Math.floor(this.#owed);
       if (rounds === 0) continue;
       this.#owed -= rounds;
-      frame = await crew.answer(exchange.advance(rounds));
+      frame = await pool.answer(exchange.advance(rounds));
       this.#show(frame);
     }
     this.halt();

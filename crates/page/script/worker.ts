@@ -8,7 +8,7 @@ import initialise, {
   replay,
   Sweep,
 } from "../generated/module.js";
-import type { Frame, Report, Settings, Stage, Verdict } from "./answers";
+import type { Frame, Order, Report, Settings, Stage, Verdict } from "./answers";
 
 let exchange: Exchange;
 let sweep: Sweep;
@@ -23,11 +23,12 @@ const calls = {
   },
   advance: (rounds: number): Frame => JSON.parse(exchange.advance(rounds)),
 
-  beginSweep(settings: Settings): void {
-    sweep = new Sweep(JSON.stringify(settings));
+  beginSweep(settings: Settings, workers: number): void {
+    sweep = new Sweep(JSON.stringify(settings), workers);
   },
-  make: (point: number, first: number, end: number): string => sweep.make(point, first, end),
-  add: (rows: string): void => sweep.add(rows),
+  deal: (): Order | null => JSON.parse(sweep.deal()),
+  make: ({ key, first, end }: Order): string => sweep.make(key, first, end),
+  accept: ({ id }: Order, batch: string): void => sweep.accept(id, batch),
   report: (): Report => JSON.parse(sweep.report()),
 
   exampleLog,

@@ -4,10 +4,8 @@ use std::fmt::Display;
 
 use neurokey_channel::Transcript;
 use neurokey_core::{Kernel, Machine, Pair, Params, PublicInputs, Rule};
-use neurokey_lab::{
-    front::{Front, csv_text},
-    typed::{real, whole},
-};
+use neurokey_jobs::front::{Front, csv_text};
+use neurokey_lab::typed::{real, whole};
 use neurokey_replay::{
     Log, MAX_TRACE_BYTES, Question, ReadOptions, Replay, Stage, TRACE_TOO_LONG, recover_key,
     recover_weights,

@@ -1,17 +1,27 @@
 //! Measure: the runs of a sweep, which some workers make and one adds up.
 
+use std::ops::ControlFlow;
+
 use neurokey_attacks::AttackKind;
 use neurokey_core::{DEFAULT_MAX_STEPS, PARAMETERS};
+use neurokey_jobs::{
+    batch::Batch,
+    dealer::{Dealer, Pace},
+    front::{Front, csv_row},
+    job::Job,
+    policy::FixedRuns,
+    resources::memory::threads_that_fit,
+};
 use neurokey_lab::{
-    front::{Front, csv_text},
     statistics::{Estimate, probability, student_interval},
-    study::{Inventory, Study, make_rows},
-    task::{Summary, Task, empty_summary, model_of, unsynchronised_warnings},
+    study::study_job,
+    task::{Summary, Task, empty_summary, model_of, summaries_of},
     trial::Criterion,
     typed::{as_flag, whole},
 };
 use serde_json::{Value, json};
 use wasm_bindgen::prelude::wasm_bindgen;
+use web_time::Instant;
 
 use crate::{
     refusal::{Refusal, check_limit},
@@ -26,16 +36,18 @@ const MAX_WEIGHTS: u64 = 1_000_000;
 #[wasm_bindgen]
 pub struct Sweep {
     swept: String,
-    tasks: Vec<Task>,
     runs: u64,
-    inventory: Inventory,
+    /// A worker that makes runs uses the job, and the one that adds them up the dealer.
+    job: Job,
+    dealer: Dealer,
+    start: Instant,
 }
 
 #[wasm_bindgen]
 impl Sweep {
     /// It refuses at once whatever a run would.
     #[wasm_bindgen(constructor)]
-    pub fn new(settings: &str) -> Result<Self, Refusal> {
+    pub fn new(settings: &str, workers: usize) -> Result<Self, Refusal> {
         let settings = Settings::parse(settings)?.with_sweep()?;
         let (grid, runs) = (settings.grid()?, settings.needed("runs", whole)?);
         if settings.swept() == "attackers" && grid.attack == [AttackKind::None] {
@@ -48,38 +60,56 @@ impl Sweep {
         for task in &tasks {
             let size = empty_summary(task);
             check_limit("K · N", (size.k * size.n.unwrap_or(0)) as u64, MAX_WEIGHTS)?;
-            make_rows(task, 0..0, &false.into())?;
+            threads_that_fit(task.bytes(), 1)?;
         }
-        let inventory = Inventory::open(&Study::new(tasks.clone(), runs))?;
-        Ok(Self { swept: settings.swept().into(), tasks, runs, inventory })
+        let job = || study_job(&tasks, FixedRuns::new(runs));
+        let dealer =
+            Dealer::open(job()?, None, Pace::page(workers), |_| ControlFlow::Continue(()))?;
+        Ok(Self {
+            swept: settings.swept().into(),
+            runs,
+            job: job()?,
+            dealer,
+            start: Instant::now(),
+        })
     }
 
-    /// Makes runs `first` to `end` − 1 of one value, as the rows of a result file.
-    pub fn make(&self, point: usize, first: u32, end: u32) -> Result<String, Refusal> {
-        Ok(make_rows(&self.tasks[point], first.into()..end.into(), &false.into())?)
+    /// The next `Order`, or `null` if all runs have been dealt.
+    pub fn deal(&mut self) -> String {
+        let order = self.dealer.next_order(self.start.elapsed().as_secs_f64());
+        json!(order.map(|order| {
+            json!({ "id": order.id, "key": order.key().to_string(), "first": order.runs.start, "end": order.runs.end })
+        }))
+        .to_string()
     }
 
-    /// Counts such rows. The commands hold only while each value has its first runs, without gaps.
-    pub fn add(&mut self, rows: &str) -> Result<(), Refusal> {
-        Ok(self.inventory.add(rows)?)
+    /// Makes the runs of an order.
+    pub fn make(&self, key: &str, first: u32, end: u32) -> Result<String, Refusal> {
+        Ok(self.job.make_remotely(key, first.into()..end.into(), &false.into())?)
+    }
+
+    /// Counts them, once all earlier runs of their value have come. So the commands always hold.
+    pub fn accept(&mut self, id: u32, batch: &str) -> Result<(), Refusal> {
+        self.dealer.accept(id.into(), Batch::read(batch)?, self.start.elapsed().as_secs_f64());
+        Ok(())
     }
 
     /// The `Report` of the runs so far.
-    pub fn report(&self) -> String {
-        let summaries = self.inventory.summaries();
-        let point = |task| {
-            let empty = empty_summary(task);
-            let is_same = |made: &&Summary| self.value_of(made) == self.value_of(&empty);
-            self.point(summaries.iter().find(is_same).unwrap_or(&empty))
-        };
+    pub fn report(&self) -> Result<String, Refusal> {
+        let mut summaries = summaries_of(self.dealer.totals())?;
+        let points: Vec<_> = summaries.iter().map(|summary| self.point(summary)).collect();
+        summaries.retain(|summary| summary.runs > 0);
+        let begun: Vec<_> =
+            self.dealer.totals().iter().filter(|total| total.runs > 0).cloned().collect();
+        let results = (self.job.kind.report)(&begun, Front::Page)?;
         let report = json!({
             "runs": self.runs,
-            "points": self.tasks.iter().map(point).collect::<Vec<_>>(),
-            "warnings": unsynchronised_warnings(&summaries, Front::Page),
+            "points": points,
+            "warnings": results.warnings,
             "commands": self.commands(&summaries),
-            "csv": csv_text(&summaries, true),
+            "csv": (0..).zip(&results.rows).map(|(place, row)| csv_row(row, place == 0)).collect::<String>(),
         });
-        report.to_string()
+        Ok(report.to_string())
     }
 
     fn value_of(&self, summary: &Summary) -> String {

@@ -2,17 +2,15 @@
 
 from __future__ import annotations
 
-import json
 import math
 from collections.abc import Iterable
 from typing import TYPE_CHECKING, SupportsIndex
 
-from . import _native
-from ._calls import Row, hinted, rows_of
+from ._calls import Row, hinted
+from ._jobs import run_job
 from ._native import DEFAULT_MAX_STEPS, DEFAULT_PRECISION, DEFAULT_SECONDS
-from ._plan import attack_names, grid_settings
-from ._progress import progress_bar
-from ._values import Wholes, optional, real, several, switch, whole
+from ._settings import Shard, grid_settings
+from ._values import Path, Wholes, real, several, switch, whole
 
 if TYPE_CHECKING:
     from distributed import Client
@@ -46,6 +44,8 @@ def estimate(
     seed: SupportsIndex | None = None,
     threads: SupportsIndex | None = None,
     kernel: str = "auto",
+    shard: Shard | None = None,
+    results: Path | None = None,
     client: Client | None = None,
     progress: bool | None = None,
 ) -> list[Row]:
@@ -58,37 +58,24 @@ def estimate(
         attack: "simple", "geometric" or "majority".
         precision: A combination ends once the half-width of its 95% interval is at most this share
             of P_E. The seed then decides the result, on any threads and on a cluster.
-        seconds: It ends after this time at the latest.
+        seconds: It ends after this time at the latest. Its time in `results` counts.
+        shard: Shards take whole combinations.
 
     Returns:
         One dict for each combination, with the fields of `--format jsonl`. "p_e" is None if no
-        walker won. After Ctrl-C, the KeyboardInterrupt has the rows so far as its attribute `rows`.
+        walker won.
     """
     if callable(rule):
         raise TypeError("estimate takes no rule function; use simulate, or give a name")
-    settings = grid_settings(locals() | {"n": 1}) | {
+    keywords = dict(locals())
+    settings = grid_settings("estimate", keywords | {"n": 1}) | {
         "n": several(_size, "n", n),
         "lambda": None if lambda_ is None else several(real, "lambda_", lambda_),
-        "attack": attack_names(attack) or ["none"],
         "as_published": switch("as_published", as_published),
         "precision": real("precision", precision),
         "seconds": real("seconds", seconds),
     }
-    estimates = _native.Estimates(settings)
-    if client is not None and threads is not None:
-        raise ValueError("threads is for local runs; drop it, or the client")
-    try:
-        with progress_bar(progress) as show:
-            if client is None:
-                estimates.run(optional(whole, "threads", threads), show)
-            else:
-                from ._cluster_estimate import estimate_on_cluster
-
-                estimate_on_cluster(client, estimates, settings, show)
-    except KeyboardInterrupt as interrupt:
-        vars(interrupt)["rows"] = json.loads(estimates.report()[0])
-        raise
-    return rows_of(estimates.report())
+    return run_job(settings, keywords)
 
 
 def _size(name: str, value: object) -> int | None:

@@ -5,14 +5,18 @@ from __future__ import annotations
 import builtins
 import os
 from collections.abc import Iterable
-from typing import SupportsIndex
+from typing import TYPE_CHECKING, SupportsIndex
 
 from . import _native
-from ._calls import Row, hinted, rows_of, warn
+from ._calls import Row, hinted, rows_of
+from ._jobs import run_job
 from ._model import model_values
-from ._plan import seed_of
 from ._progress import progress_bar
+from ._settings import Shard, job_settings, seed_of
 from ._values import Path, Wholes, data, optional, path, real, several, switch, whole
+
+if TYPE_CHECKING:
+    from distributed import Client
 
 
 @hinted
@@ -25,6 +29,9 @@ def generator_period(
     max_steps: SupportsIndex = 100_000_000,
     seed: SupportsIndex | None = None,
     threads: SupportsIndex | None = None,
+    shard: Shard | None = None,
+    results: Path | None = None,
+    client: Client | None = None,
     progress: bool | None = None,
 ) -> list[Row]:
     """Measures the lengths of the generator's cycles, as `neurokey generator period` does.
@@ -39,18 +46,9 @@ def generator_period(
     Returns:
         One dict for each n, with the fields of `--format jsonl`.
     """
-    settings: Row = {
-        "k": whole("k", k),
-        "n": several(whole, "n", n),
-        "l": optional(whole, "l", l),
-        "runs": whole("runs", runs),
-        "max_steps": whole("max_steps", max_steps),
-        "seed": seed_of({"seed": seed}),
-        "threads": optional(whole, "threads", threads),
-    }
-    with progress_bar(progress) as show:
-        report = _native.generator_period(settings, warn, show)
-    return rows_of(report)
+    keywords = dict(locals())
+    sizes = {"k": whole("k", k), "n": several(whole, "n", n), "l": optional(whole, "l", l)}
+    return run_job(job_settings("generator_period", keywords) | sizes, keywords)
 
 
 @hinted
@@ -65,6 +63,9 @@ def generator_student(
     every: SupportsIndex | None = None,
     seed: SupportsIndex | None = None,
     threads: SupportsIndex | None = None,
+    shard: Shard | None = None,
+    results: Path | None = None,
+    client: Client | None = None,
     progress: bool | None = None,
 ) -> list[Row]:
     """Measures whether a second machine learns the generator, as `neurokey generator student` does.
@@ -78,17 +79,13 @@ def generator_student(
     Returns:
         One dict for each a_w and reported step, with the fields of `--format jsonl`.
     """
-    sizes = {"k": k, "n": n, "l": l, "runs": runs, "steps": steps}
-    settings: Row = {name: whole(name, value) for name, value in sizes.items()}
-    settings |= {
+    keywords = dict(locals())
+    settings = job_settings("generator_student", keywords) | {
+        **{name: whole(name, keywords[name]) for name in ("k", "n", "l")},
         "known": several(real, "known", known),
         "every": optional(whole, "every", every),
-        "seed": seed_of({"seed": seed}),
-        "threads": optional(whole, "threads", threads),
     }
-    with progress_bar(progress) as show:
-        report = _native.generator_student(settings, show)
-    return rows_of(report)
+    return run_job(settings, keywords)
 
 
 @hinted

@@ -13,8 +13,10 @@ from ._values import optional, switch
 LAYOUT = "{percentage:3.0f}% |{bar:20}| {elapsed}{desc}"
 
 
-def _is_watched() -> bool:
-    """Whether this is a notebook or a terminal."""
+def is_shown(wanted: bool | None) -> bool:
+    """By default, whether this is a notebook or a terminal."""
+    if wanted is not None:
+        return wanted
     ipython = sys.modules.get("IPython")
     in_notebook = ipython is not None and hasattr(ipython.get_ipython(), "kernel")
     return in_notebook or (sys.stderr is not None and sys.stderr.isatty())
@@ -30,10 +32,8 @@ def progress_bar(wanted: bool | None) -> Iterator[Callable[[float], None]]:
     def show(done: float) -> None:
         # The bar is made only now, so that a short call costs nothing.
         if not bars and time.monotonic() - start > 0.5:
-            is_shown = _is_watched() if wanted is None else wanted
-            bars.append(
-                tqdm(total=1.0, disable=not is_shown, leave=False, miniters=0, bar_format=LAYOUT)
-            )
+            hidden = not is_shown(wanted)
+            bars.append(tqdm(total=1.0, disable=hidden, leave=False, miniters=0, bar_format=LAYOUT))
         for bar in bars:
             left = (time.monotonic() - start) * (1 - done) / done if 0 < done <= 1 else None
             bar.desc = "" if left is None else f", about {tqdm.format_interval(left)} left"

@@ -1,15 +1,18 @@
 """Key reconciliation, and the secret that it leaves."""
 
-import json
-from collections.abc import Iterable
-from typing import SupportsIndex
+from __future__ import annotations
 
-from . import _native
-from ._calls import Row, hinted, rows_of
+from collections.abc import Iterable
+from typing import TYPE_CHECKING, SupportsIndex
+
+from ._calls import Row, hinted
+from ._jobs import run_job
 from ._native import DEFAULT_MAX_STEPS, DEFAULT_RUNS
-from ._plan import attack_names, grid_settings
-from ._progress import progress_bar
-from ._values import Wholes, optional, real, several, text, whole
+from ._settings import Shard, grid_settings
+from ._values import Path, Wholes, real, several, text
+
+if TYPE_CHECKING:
+    from distributed import Client
 
 Mapping = str | Iterable[SupportsIndex]
 
@@ -32,6 +35,9 @@ def reconcile(
     seed: SupportsIndex | None = None,
     threads: SupportsIndex | None = None,
     kernel: str = "auto",
+    shard: Shard | None = None,
+    results: Path | None = None,
+    client: Client | None = None,
     progress: bool | None = None,
 ) -> list[Row]:
     """Bounds the secret that is left when machines correct a raw key, as `neurokey reconcile` does.
@@ -45,26 +51,17 @@ def reconcile(
         eve: How the eavesdropper came by her copy: "none", "intercept" or "individual".
 
     Returns:
-        One dict for each combination, with the fields of `--format jsonl`. After Ctrl-C, the
-        KeyboardInterrupt has the rows so far as its attribute `rows`.
+        One dict for each combination, with the fields of `--format jsonl`.
     """
     if callable(rule):
         raise TypeError("reconcile takes no rule function; give a name")
-    settings = grid_settings(locals() | {"criterion": "weights"}) | {
+    keywords = dict(locals())
+    settings = grid_settings("reconcile", keywords) | {
         "qber": several(real, "qber", qber),
         "mapping": _mappings(mapping),
         "eve": several(text, "eve", eve),
-        "attack": attack_names(attack) or ["none"],
-        "runs": whole("runs", runs),
-        "threads": optional(whole, "threads", threads),
     }
-    try:
-        with progress_bar(progress) as show:
-            report = _native.reconcile(settings, show)
-    except KeyboardInterrupt as interrupt:
-        vars(interrupt)["rows"] = json.loads(vars(interrupt).get("rows", "[]"))
-        raise
-    return rows_of(report)
+    return run_job(settings, keywords)
 
 
 def _mappings(mapping: object) -> list[str]:

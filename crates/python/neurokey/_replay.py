@@ -15,9 +15,9 @@ from . import _native
 from ._calls import Row, hinted, warn
 from ._lineup import model_and_rule
 from ._native import MAX_TRANSCRIPT_BYTES, Key
-from ._plan import attack_names, seed_of
 from ._progress import progress_bar
 from ._rule import Rule
+from ._settings import attack_names, seed_of
 from ._values import Int8s, Path, from_bytes, optional, real, text, whole, whole_array
 
 

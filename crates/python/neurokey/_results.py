@@ -37,7 +37,7 @@ def read_results(
         pool_seeds: Adds up tasks that differ only in their seed. A row shows the lowest of them.
 
     Returns:
-        One dict for each task, as `simulate` and `theory` return them.
+        The rows that the functions of their jobs return.
     """
     paths = several(checked_path, "path", path) + [checked_path("path", item) for item in more]
     for name in paths:

@@ -8,22 +8,18 @@ from typing import TYPE_CHECKING, Any, SupportsIndex
 import numpy as np
 from numpy.typing import NDArray
 
-from ._calls import Row, hinted, rows_of
+from . import _native
+from ._calls import Row, hinted
+from ._jobs import run_job
 from ._lineup import Attacks, Rules, Start, lineup
 from ._native import DEFAULT_LAMBDA, DEFAULT_MAX_STEPS, DEFAULT_RUNS
-from ._plan import extent_of, make_plan, simulation_settings, theory_settings
 from ._progress import progress_bar
 from ._rule import Rule
+from ._settings import Shard, is_attacked, lineup_settings, theory_settings
 from ._values import Path, Wholes, whole
 
 if TYPE_CHECKING:
     from distributed import Client
-
-Shard = tuple[SupportsIndex, SupportsIndex] | str
-
-OUTCOME = np.dtype(
-    [("steps", "<i8"), ("synced", "?"), ("won", "?"), ("exact", "?"), ("false_stop", "?")]
-)
 
 
 @hinted
@@ -82,11 +78,12 @@ def simulate(
 
     Returns:
         One dict for each combination, with the fields of `--format jsonl`, ready for
-        `pandas.DataFrame`.
+        `pandas.DataFrame`. After Ctrl-C, the KeyboardInterrupt has the rows so far as its attribute
+        `rows`.
     """
     keywords = dict(locals())
     with lineup(attack, rule) as chosen:
-        return _run(keywords, simulation_settings(keywords, chosen))
+        return _run(keywords, lineup_settings("simulate", keywords, chosen))
 
 
 @hinted
@@ -149,7 +146,7 @@ def trajectory(
     """
     keywords = dict(locals())
     with lineup(attack, rule) as chosen:
-        return _trajectory(simulation_settings(keywords, chosen), run, progress)
+        return _trajectory(lineup_settings("simulate", keywords, chosen), run, progress)
 
 
 @hinted
@@ -171,24 +168,13 @@ def theory_trajectory(
 
 
 def _run(keywords: Mapping[str, Any], settings: Row) -> list[Row]:
-    extent, client = extent_of(keywords, settings), keywords["client"]
-    with progress_bar(keywords["progress"]) as show:
-        outcomes: list[bytes] = []
-        if client is None:
-            report, outcomes = make_plan(settings).run(extent, bool(keywords["per_run"]), show)
-        else:
-            from ._cluster_study import run_on_cluster
-
-            report = run_on_cluster(client, settings, extent, show)
-    rows = rows_of(report)
-    for row, raw in zip(rows, outcomes, strict=False):
-        records = np.frombuffer(raw, dtype=OUTCOME)
-        row.update({f"run_{name}": records[name].copy() for name in OUTCOME.names or ()})
-    return rows
+    if settings["max_wins"] is not None and not is_attacked(settings):
+        raise ValueError("max_wins counts an attack's wins; choose one with attack=")
+    return run_job(settings, keywords)
 
 
 def _trajectory(settings: Row, run: object, progress: bool | None) -> dict[str, NDArray[Any]]:
     with progress_bar(progress) as show:
-        raw = make_plan(settings).trajectory(whole("run", run), show)
+        raw = _native.trajectory(settings, whole("run", run), show)
     step, partners, attacker = np.frombuffer(raw, dtype="<f8").reshape(-1, 3).T.copy()
     return {"step": step.astype(np.int64), "partners": partners, "attacker": attacker}

@@ -45,6 +45,11 @@ def _names_in(code: types.CodeType) -> set[str]:
     return set(code.co_names).union(*inner)
 
 
+def _attributes(function: object) -> list[tuple[str, object]]:
+    """What the user has set on a function, such as `rule.c = 2`."""
+    return sorted(pair for pair in vars(function).items() if not pair[0].startswith("__"))
+
+
 class Walk:
     def __init__(self, attack: object) -> None:
         self.own_package = _package_of(getattr(attack, "func", attack))
@@ -99,7 +104,8 @@ class Walk:
         if isinstance(item, types.MethodType):
             return [item.__func__, item.__self__]
         if isinstance(item, functools.partial):
-            return [item.func, item.args, sorted(item.keywords.items(), key=lambda pair: pair[0])]
+            keywords = sorted(item.keywords.items(), key=lambda pair: pair[0])
+            return [item.func, item.args, keywords, *_attributes(item)]
         return self.object_parts(item)
 
     def function_parts(self, function: types.FunctionType) -> Iterator[object]:
@@ -110,6 +116,7 @@ class Walk:
         if self.is_library(function):
             yield from (_package_of(function), function.__qualname__)
             return
+        yield from _attributes(function)
         code, names = function.__code__, sorted(_names_in(function.__code__))
         yield code
         for value in [function.__globals__[name] for name in names if name in function.__globals__]:

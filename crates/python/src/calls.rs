@@ -5,12 +5,10 @@ use std::{
     ops::ControlFlow,
     panic::{AssertUnwindSafe, catch_unwind, resume_unwind},
     str::FromStr,
-    sync::atomic::{AtomicBool, Ordering},
     time::{Duration, Instant},
 };
 
-use neurokey_core::ModelError;
-use neurokey_lab::{error::StudyError, front::Front};
+use neurokey_jobs::{error::StudyError, front::Front};
 use pyo3::{
     exceptions::{PyOSError, PyValueError},
     prelude::*,
@@ -50,7 +48,7 @@ pub(crate) fn detached<T: Send>(
     })
 }
 
-pub(crate) fn parse_all<T: FromStr<Err = ModelError>>(names: &[String]) -> PyResult<Vec<T>> {
+pub(crate) fn parse_all<T: FromStr<Err: Display>>(names: &[String]) -> PyResult<Vec<T>> {
     names.iter().map(|name| name.parse().map_err(value_error)).collect()
 }
 
@@ -98,21 +96,5 @@ impl Pulse {
     /// The exception that ended the work, if any.
     pub(crate) fn end(&mut self) -> PyResult<()> {
         self.error.take().map_or(Ok(()), Err)
-    }
-}
-
-/// Lets one thread end the runs that others are making.
-#[pyclass(frozen)]
-pub(crate) struct Stop(pub(crate) AtomicBool);
-
-#[pymethods]
-impl Stop {
-    #[new]
-    fn new() -> Self {
-        Self(false.into())
-    }
-
-    fn set(&self) {
-        self.0.store(true, Ordering::Relaxed);
     }
 }

@@ -1,21 +1,19 @@
 //! `neurokey._native`. The Python modules beside it check types, and turn its bytes into arrays.
 
 mod aside;
-mod audit;
 mod calls;
 mod channel;
-mod estimate;
 mod exit;
-mod generator_studies;
+mod generator_test;
+mod jobs;
 mod machine;
 mod model;
+mod plans;
 mod python_attack;
 mod python_rule;
-mod reconcile;
 mod replay;
 mod results;
 mod signed_bytes;
-mod study;
 
 use std::ffi::OsString;
 
@@ -31,19 +29,16 @@ fn run_command(py: Python<'_>, arguments: Vec<OsString>) -> u8 {
 mod _native {
     #[pymodule_export]
     use crate::{
-        audit::audit,
-        calls::Stop,
         channel::{Exchange, ExchangeError, Key, decrypt, encrypt, looks_mistyped, random_code},
-        estimate::Estimates,
         exit::prepare_exit,
-        generator_studies::{generator_period, generator_student, generator_test},
+        generator_test::generator_test,
+        jobs::{Dealer, Stop, Worker, choose_seed, run_job},
         machine::{FeedbackInputs, Generator, Machine},
         model::{Model, parameter_kinds},
-        reconcile::reconcile,
+        plans::{attack_name, trajectory},
         replay::{attack_trace, attack_transcript},
         results::{chart, fit, read_results},
         run_command,
-        study::{Inventory, Plan, attack_name, choose_seed},
     };
 
     #[pymodule_export]
@@ -55,9 +50,9 @@ mod _native {
     #[pymodule_export]
     const DEFAULT_SECONDS: f64 = neurokey_lab::estimate::DEFAULT_SECONDS;
     #[pymodule_export]
-    const DEFAULT_RUNS: u64 = neurokey_lab::resources::limits::DEFAULT_RUNS;
+    const DEFAULT_RUNS: u64 = neurokey_jobs::resources::limits::DEFAULT_RUNS;
     #[pymodule_export]
-    const MAX_COMBINATIONS: usize = neurokey_lab::resources::limits::MAX_COMBINATIONS;
+    const MAX_COMBINATIONS: usize = neurokey_jobs::resources::limits::MAX_COMBINATIONS;
     #[pymodule_export]
     const MAX_TRANSCRIPT_BYTES: usize = neurokey_channel::MAX_TRANSCRIPT_BYTES;
     #[pymodule_export]

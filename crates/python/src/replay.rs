@@ -3,7 +3,7 @@
 use std::{fmt::Display, fs::File, path::PathBuf};
 
 use neurokey_channel::Transcript;
-use neurokey_lab::{
+use neurokey_jobs::{
     error::{StudyError, file_error},
     front::Front,
 };

@@ -2,7 +2,8 @@
 
 use std::path::PathBuf;
 
-use neurokey_lab::{front::Front, result_file::MergedRows, task::unsynchronised_warnings};
+use neurokey_jobs::{front::Front, result_file::MergedRows};
+use neurokey_lab::results::StoredResults;
 use neurokey_report::{
     dataset::{Record, Results, curves, field, fit_rows, keep_points, unfitted_warning},
     law::Law,
@@ -25,16 +26,22 @@ pub(crate) fn read_results(
         let mut rows = MergedRows::read(&paths, |share| pulse.show_or_raise(&progress, share))
             .map_err(failed)?;
         rows.pools_seeds = pool_seeds;
-        let (summaries, mut warnings) = (rows.summaries(), rows.warnings());
-        warnings.extend(unsynchronised_warnings(&summaries, Front::Python));
-        Ok((to_json(&summaries), warnings, rows.notes()))
+        let StoredResults { jobs, mut warnings, notes } =
+            StoredResults::new(&mut rows, Front::Python).map_err(failed)?;
+        let mut rows = Vec::new();
+        for (.., report) in jobs {
+            rows.extend(report.rows);
+            warnings.extend(report.warnings);
+        }
+        Ok((to_json(&rows), warnings, notes))
     })
 }
 
 /// The records of `rows`, a JSON array of objects, and the warnings that go with them.
 fn records(rows: &str, wanted: &[&str]) -> PyResult<(Vec<Record>, Vec<String>)> {
     let results = Results::of_rows(serde_json::from_str(rows).map_err(value_error)?);
-    results.and_then(|results| results.records(wanted)).map_err(failed)
+    let dataset = results.and_then(|results| results.records(wanted, Front::Python));
+    dataset.map(|dataset| (dataset.records, dataset.warnings)).map_err(failed)
 }
 
 #[pyfunction]

@@ -103,18 +103,9 @@ def test_any_spelling_of_a_name_is_one_attack(client, counts):
 
 
 def test_what_is_no_exception_in_a_worker_reaches_the_caller_as_one(client):
-    def panics(stop):
-        without_tasks = dict.fromkeys(
-            ["lineup", "own_rules", "attack", "attackers", "criterion"], ()
-        )
-        settings = without_tasks | {"kernel": "auto", "max_steps": 1, "seed": 1}
-        neurokey._native.Plan.simulations(settings).make_rows(0, 1, stop)
-
     def exits(setup):
         sys.exit(3)
 
-    with pytest.raises(RuntimeError, match="PanicException"):
-        neurokey._cluster.Cluster(client).submit(panics).result(timeout=120)
     with pytest.raises(RuntimeError, match="SystemExit"):
         neurokey.simulate(attack=exits, runs=1, client=client)
 
@@ -151,7 +142,40 @@ def test_an_estimate_is_that_of_local_threads(client, counts):
     assert row["ended_by"] == "seconds"
 
 
-@pytest.mark.parametrize("function", [neurokey.simulate, neurokey.estimate])
+JOBS = [
+    ("simulate", dict(n=64, l=[1, 3], attack="geometric", max_wins=50)),
+    ("estimate", dict(n=400, l=[1, 4], attack="simple", precision=1)),
+    ("audit", dict(n=64, l=1, r=[0, 5], attack="geometric", seconds=1000)),
+    ("reconcile", dict(n=20, qber=[0.02, 0.1], eve="intercept", runs=130)),
+    ("generator_period", dict(n=[3, 4], runs=130)),
+    ("generator_student", dict(n=20, known=[0.5, 0.9], steps=200, every=100, runs=130)),
+]
+
+
+@pytest.mark.parametrize(("name", "settings"), JOBS)
+def test_every_job_gives_its_local_rows_and_keeps_them(name, settings, client, counts, tmp_path):
+    def timeless(rows):
+        return [row | {"seconds_per_run": None} for row in counts(rows)]
+
+    function, results = getattr(neurokey, name), tmp_path / "runs.csv"
+    local = timeless(function(**settings, seed=5))
+    assert timeless(function(**settings, seed=5, client=client, results=results)) == local
+    assert timeless(neurokey.read_results(results)) == local
+    stored = results.read_bytes()
+    assert timeless(function(**settings, results=results)) == local
+    assert results.read_bytes() == stored
+
+
+def test_an_audit_that_its_budget_ends_has_the_first_runs_of_each_attack(client):
+    rows = neurokey.audit(n=100, attack=["geometric", "naive"], seconds=4, seed=1, client=client)
+    assert len(rows) == 3
+    for row in (row for row in rows if row["runs"]):
+        attack = {name: row[name] for name in ("attack", "attackers") if row["attackers"]}
+        [again] = neurokey.simulate(n=100, runs=row["runs"], seed=1, **attack)
+        assert (row["steps"], row["wins"]) == (again["steps"], again["wins"])
+
+
+@pytest.mark.parametrize("function", [neurokey.simulate, neurokey.estimate, neurokey.audit])
 def test_ctrl_c_frees_the_workers_from_endless_runs(function, client):
     def busy():
         return sum(client.run(lambda dask_worker: len(dask_worker.active_threads)).values())
@@ -200,7 +224,7 @@ def test_a_worker_with_another_stream_version_is_refused(client):
             neurokey.simulate(runs=10, client=client)
         # One that joins after the first check refuses the runs itself.
         late = client.submit(
-            neurokey._cluster.run_job, id, neurokey.STREAM_VERSION, "", workers=[worker]
+            neurokey._cluster.make, neurokey.STREAM_VERSION, "", {}, 0, None, workers=[worker]
         )
         with pytest.raises(RuntimeError, match="stream version 99"):
             late.result()

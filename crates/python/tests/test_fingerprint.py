@@ -4,6 +4,7 @@ import functools
 import subprocess
 import sys
 
+import neurokey
 import numpy as np
 import pytest
 from neurokey._fingerprint import fingerprint
@@ -60,3 +61,19 @@ def test_the_first_number_is_that_of_release_4e6e4a1():
     code = functools.partial(print, {"a": [1, 2.5, b"x"], "b": {3}}, out=np.arange(3.0))
     with fingerprint(code) as (first, _):
         assert first == 890856293
+
+
+@pytest.mark.parametrize("wrap", [lambda rule: rule, functools.partial])
+@pytest.mark.parametrize("job", [dict(runs=2), dict(attack="naive", seconds=0.01)])
+def test_a_rule_whose_attribute_has_changed_is_refused(wrap, job, tmp_path):
+    def learn(weights, x, sigma, tau):
+        return (weights + rule.c * tau * x * (sigma == tau)[..., None]).clip(-1, 1)
+
+    rule, function = wrap(learn), neurokey.audit if "seconds" in job else neurokey.simulate
+    settings = dict(n=8, l=1, rule=rule, seed=1, results=tmp_path / "runs.csv", **job)
+    rule.c = 1
+    function(**settings)
+    function(**settings)
+    rule.c = -1
+    with pytest.raises(ValueError, match="another rule that is called py-learn"):
+        function(**settings)

@@ -104,3 +104,26 @@ def test_python_exits_cleanly_while_a_daemon_thread_runs_an_attack():
             [sys.executable, "-W", "ignore", "-c", DAEMON], capture_output=True, timeout=120
         )
         assert (done.returncode, done.stdout, done.stderr) == (0, b"3\n", b"")
+
+
+@pytest.mark.skipif(sys.platform == "win32", reason="Windows has no SIGTERM")
+def test_sigterm_leaves_the_finished_rows_in_the_result_file(tmp_path):
+    results = tmp_path / "runs.csv"
+    call = "import neurokey; neurokey.estimate(l=[1, 20], seed=1, results='runs.csv')"
+    with subprocess.Popen([sys.executable, "-c", call], cwd=tmp_path) as child:
+        while not results.exists() or " l=20 " not in results.read_text():
+            assert child.poll() is None
+            time.sleep(0.05)
+        child.terminate()
+    with pytest.warns(UserWarning, match="L = 20"):
+        finished, cut = neurokey.read_results(results)
+    assert (finished["ended_by"], cut["ended_by"]) == ("precision", "interrupt")
+    assert finished["p_e"] == neurokey.estimate(l=1, seed=1)[0]["p_e"]
+
+
+def test_a_row_that_is_cut_short_is_named(capsys):
+    with pytest.warns(UserWarning, match="result at qber = 0.1 is unfinished"):
+        interrupt = interrupt_at_the_bar(
+            lambda **more: neurokey.reconcile(qber=[0.1, 0.2], runs=10**11, **more), capsys
+        )
+    assert [row["qber"] for row in interrupt.rows] == [0.1]

@@ -2,10 +2,8 @@
 
 use neurokey_attacks::{Attack, AttackKind, FieldEstimate, Follower};
 use neurokey_core::{Machine, PublicStep};
-use neurokey_lab::{
-    error::StudyError,
-    trial::{Simulation, eavesdropper},
-};
+use neurokey_jobs::error::StudyError;
+use neurokey_lab::trial::{Simulation, eavesdropper};
 
 use crate::{
     hypothesis::Hypothesis,

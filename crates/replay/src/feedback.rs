@@ -8,7 +8,7 @@
 use std::collections::BTreeMap;
 
 use neurokey_core::{Params, Sign, Signs};
-use neurokey_lab::error::StudyError;
+use neurokey_jobs::error::StudyError;
 
 use crate::{
     log::{Gap, Reading},

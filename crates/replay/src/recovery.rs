@@ -3,6 +3,13 @@
 use std::time::Duration;
 
 use neurokey_core::{Machine, ModelValues, Parameter, Params, Value, params_with};
+use neurokey_jobs::{
+    error::StudyError,
+    front::{Fields, Front},
+    resources::limits::check_seconds,
+    threads::thread_count,
+};
+use neurokey_lab::typed::as_flags;
 
 use crate::{
     given::Given,
@@ -13,12 +20,6 @@ use crate::{
     trace::Trace,
     verdict::{Doubt, Verdict},
     wording::relapsed,
-};
-use neurokey_lab::{
-    error::StudyError,
-    front::{Fields, Front},
-    resources::{limits::check_seconds, threads::thread_count},
-    typed::as_flags,
 };
 
 /// The time limit of a search for K or L, unless another is set.
@@ -67,7 +68,7 @@ impl Replay {
     /// }
     /// let recovery = Replay::new(1).run(&trace, &params)?;
     /// assert!(recovery.found && recovery.machine.weights() == pair.a().weights());
-    /// # Ok::<(), neurokey_lab::error::StudyError>(())
+    /// # Ok::<(), neurokey_jobs::error::StudyError>(())
     /// ```
     pub fn run(&self, trace: &Trace, params: &Params) -> Result<Recovery, StudyError> {
         if (trace.k, trace.n) != (params.k(), params.n()) {

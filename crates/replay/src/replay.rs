@@ -4,12 +4,8 @@ use std::fmt;
 
 use neurokey_attacks::{AttackKind, CatalogueEntry, favourite};
 use neurokey_core::{Kernel, Params};
-
-use neurokey_lab::{
-    error::StudyError,
-    resources::memory::threads_that_fit,
-    trial::{NO_ATTACK, NamedRule, Simulation},
-};
+use neurokey_jobs::{error::StudyError, resources::memory::threads_that_fit};
+use neurokey_lab::trial::{NO_ATTACK, NamedRule, Simulation};
 
 use crate::{
     attempt::{Attempt, Checkpoint, Target},

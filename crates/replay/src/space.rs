@@ -2,7 +2,7 @@
 
 use libm::{log2, sqrt};
 use neurokey_core::{Parameter, Params, Ties, Value, params_with};
-use neurokey_lab::error::StudyError;
+use neurokey_jobs::error::StudyError;
 
 use crate::{
     given::Given,

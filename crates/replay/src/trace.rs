@@ -3,12 +3,12 @@
 use std::{fmt, io::Read};
 
 use neurokey_core::Params;
+use neurokey_jobs::{error::StudyError, front::Front};
 
 use crate::{
     given::wrong_size,
     log::{Log, ReadOptions},
 };
-use neurokey_lab::{error::StudyError, front::Front};
 
 /// The record of an exchange: each step's inputs, and both outputs. With feedback the inputs may hold A's
 /// secret bits, or 0 in their place; an attack hears only the public ones.

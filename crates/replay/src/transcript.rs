@@ -4,9 +4,10 @@ use std::ops::ControlFlow;
 
 use neurokey_channel::{Key, Transcript};
 use neurokey_core::Machine;
+use neurokey_jobs::error::StudyError;
+use neurokey_lab::trial::eavesdropper;
 
 use crate::replay::{Replay, Stage};
-use neurokey_lab::{error::StudyError, trial::eavesdropper};
 
 /// What an attack on a transcript found.
 #[derive(Debug)]

@@ -3,7 +3,8 @@
 use std::str::FromStr;
 
 use neurokey_core::{ModelError, choose_by_name};
-use neurokey_lab::{error::StudyError, statistics::regression::Fit};
+use neurokey_jobs::error::StudyError;
+use neurokey_lab::statistics::regression::Fit;
 
 /// The paper's scaling laws in L.
 #[derive(Clone, Copy, Debug, PartialEq)]

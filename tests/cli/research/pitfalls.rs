@@ -98,10 +98,8 @@ fn printed_results_in_either_format_fit_and_plot_as_their_runs_do() {
 
 #[test]
 fn a_fraction_that_a_spreadsheet_rounded_is_restored() {
-    let folder = Folder::new();
-    folder.run(
-        "theory -L 1 -R 5 --lambda 1/3000,0.12345678901234568 --runs 5 --seed 1 --results r.csv",
-    );
+    let old = include_str!("../../../crates/lab/tests/fixtures/results-3-fractions.csv");
+    let folder = Folder::new().with("r.csv", old);
     for rounded in ["0.000333333333333333", "3.33333333333333E-04", "0.000333333"] {
         let saved = folder.read_text("r.csv").replace("0.0003333333333333333", rounded);
         folder.write("s.csv", saved.replace("0.12345678901234568", "0.123456789012346"));

@@ -83,7 +83,7 @@ fn a_map_shows_the_best_attack_on_each_model_that_synchronises() {
     folder.run("plot runs.csv --map -x l --group k -y p_e -o map.svg");
     let svg = folder.read_text("map.svg");
     assert!(
-        ["K = 8", "L = 9", "fewer than half", "under the unitwise attack"]
+        ["K = 8", "L = 9", "fewer than half", "unitwise attack with M = 100"]
             .iter()
             .all(|text| svg.contains(text)),
         "{svg}"

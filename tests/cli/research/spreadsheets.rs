@@ -45,13 +45,19 @@ fn saved_forms(clean: &str) -> Vec<Vec<u8>> {
 #[test]
 fn saved_files_give_the_clean_result_and_appending_never_damages_them() {
     let (folder, clean) = with_results();
-    let expected = rows(&mut folder.neurokey("combine clean.csv"));
-    for form in saved_forms(&clean) {
+    let old = include_str!("../../../crates/lab/tests/fixtures/results-1.csv");
+    let forms =
+        [&clean, old].map(|text| saved_forms(text).into_iter().map(move |form| (text, form)));
+    for (clean, form) in forms.into_iter().flatten() {
+        folder.write("clean.csv", clean);
+        let expected = rows(&mut folder.neurokey("combine clean.csv"));
         folder.write("saved.csv", &form);
         assert_eq!(rows(&mut folder.neurokey("combine saved.csv")), expected);
         let more = folder.neurokey(&format!("{STUDY} -K 2 --results saved.csv")).output().unwrap();
         if more.status.success() {
-            assert_eq!(rows(&mut folder.neurokey("combine saved.csv"))[2..], expected);
+            let mut found = rows(&mut folder.neurokey("combine saved.csv"));
+            found.retain(|row| row["k"] == 3);
+            assert_eq!(found, expected);
         } else {
             assert!(crate::common::text(&more.stderr).contains("neurokey combine saved.csv -o"));
             assert_eq!(std::fs::read(folder.path("saved.csv")).unwrap(), form);
@@ -95,16 +101,17 @@ fn a_change_in_any_column_is_named_with_its_line() {
             &format!("bad.csv, line 3, column {column}:"),
         );
     }
-    folder.write("bad.csv", clean.replace("1234567890123456789", "1.23457E+18"));
+    let old = include_str!("../../../crates/lab/tests/fixtures/results-3.csv");
+    folder.write("bad.csv", with_cell(old, "seed", |_| "1.23457E+18".into()));
     fails(
         &mut folder.neurokey("plot bad.csv -y p_e -o x.svg"),
         1,
         "line 2, column seed: \"1.23457E+18\"",
     );
-    folder.write("bad.csv", with_cell(&clean, "version", |_| "4".into()));
+    folder.write("bad.csv", with_cell(&clean, "version", |_| "5".into()));
     fails(&mut folder.neurokey("combine bad.csv"), 1, "later release");
-    folder.write("bad.csv", clean.replace(",wins,", ",victories,"));
-    fails(&mut folder.neurokey("combine bad.csv"), 1, "no column wins");
+    folder.write("bad.csv", clean.replace(",counts,", ",sums,"));
+    fails(&mut folder.neurokey("combine bad.csv"), 1, "no column counts");
     folder.write("torn.csv", &clean[..clean.len() - 30]);
     assert!(folder.run("combine torn.csv").1.contains("the last row is unfinished"));
 }

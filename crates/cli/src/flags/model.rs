@@ -36,6 +36,11 @@ pub trait Scope {
         !Self::PAPERS_MACHINE || parameter.is_papers
     }
 
+    /// What it means, as the help shows it.
+    fn help(parameter: &Parameter) -> &'static str {
+        parameter.help
+    }
+
     /// The default as the help shows it.
     fn shown_default(parameter: &Parameter) -> String {
         parameter.default().to_string()
@@ -68,11 +73,6 @@ impl Scope for TheorySweep {
         parameter.in_theory.is_none()
     }
 }
-
-/// One simulated model.
-pub struct OneModel;
-
-impl Scope for OneModel {}
 
 /// The model of a real exchange, which has feedback unless a flag rules it out.
 pub struct OnTheWire;
@@ -113,6 +113,10 @@ impl Scope for FromRawKeys {
 
     fn shows(parameter: &Parameter) -> bool {
         ReconcileGrid::serves(parameter)
+    }
+
+    fn help(parameter: &Parameter) -> &'static str {
+        if parameter.name == "ties" { "sgn(0): minus or plus" } else { parameter.help }
     }
 
     fn shown_default(parameter: &Parameter) -> String {
@@ -177,7 +181,7 @@ fn parse_sizes(text: &str) -> Result<Vec<Value>, String> {
 
 fn flag<S: Scope>(parameter: &'static Parameter) -> Arg {
     let may_be_infinite = S::INFINITE_N && parameter.in_theory == Some(Value::Infinite);
-    let (help, lists) = (parameter.help.to_owned(), S::LISTS);
+    let (help, lists) = (S::help(parameter).to_owned(), S::LISTS);
     let help = if may_be_infinite { help + ", or inf for the theory" } else { help };
     let default = S::shown_default(parameter);
     let flag = Arg::new(parameter.flag)

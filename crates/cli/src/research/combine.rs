@@ -2,8 +2,12 @@
 
 use std::path::PathBuf;
 
-use neurokey_lab::{
+use neurokey_jobs::{
+    front::{Fields, Front},
     result_file::{MergedRows, lock_if_present, misnamed},
+};
+use neurokey_lab::{
+    results::StoredResults,
     statistics::{Estimate, probability},
 };
 use neurokey_report::{
@@ -15,16 +19,16 @@ use crate::{
     failure::Failure,
     output_file::{Access, OutputFile},
     paths::refuse_as_stdout,
-    stdout::{Format, Records, print_all},
-    study_runner::warn_of_unsynchronised_runs,
-    summary_table::{or_dash, summary_rows},
+    result_table::Printer,
+    stdout::{Format, print, print_all},
+    table::or_dash,
     terminal,
     wildcards::all_files,
 };
 
 /// Add up result files, such as the shards of one study
 ///
-/// It prints one result for each task. A run that is given twice counts once. The files may have
+/// It prints the rows that their commands print. A run that is given twice counts once. The files may have
 /// been through a spreadsheet.
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  neurokey combine shard-0.csv shard-1.csv --format csv")]
@@ -61,33 +65,51 @@ pub fn run(args: Args) -> Result<(), Failure> {
     let output =
         args.output.as_ref().map(|path| OutputFile::create(path, args.force, Access::Usual));
     let output = output.transpose()?;
-    if let Some(law) = args.fit.filter(|_| output.is_none()) {
-        let wanted = ["l", law.field()];
-        let mut results = Results::read(&files, &wanted)?;
-        results.merged.pools_seeds = args.pool_seeds;
-        let summaries = results.merged.summaries();
-        results.merged.notes().iter().for_each(|note| terminal::note(note));
-        let (records, warnings) = results.records(&wanted)?;
-        warnings.iter().for_each(|warning| terminal::warn(warning));
-        warn_of_unsynchronised_runs(&summaries);
-        return print_fits(records, law, args.format);
-    }
-    let mut store = MergedRows::read(&files, |_| {})?;
-    store.pools_seeds = args.pool_seeds;
-    store.warnings().iter().for_each(|warning| terminal::warn(warning));
-    store.notes().iter().for_each(|note| terminal::note(note));
-    let summaries = store.summaries();
-    output.map_or(Ok(()), |output| output.commit_bytes(store.to_csv().as_bytes()))?;
-    match args.fit {
-        Some(law) => print_fits(summaries.iter().map(Record::of).collect(), law, args.format)?,
-        None => {
-            let most_runs = summaries.iter().map(|summary| summary.runs).max().unwrap_or(0);
-            let (table, mut records) =
-                (summary_rows(&summaries, most_runs), Records::new(args.format));
-            summaries.iter().try_for_each(|row| records.print(row, |first| table(row, first)))?;
+    if output.is_some() || args.fit.is_none() {
+        let mut rows = MergedRows::read(&files, |_| {})?;
+        rows.pools_seeds = args.pool_seeds;
+        let stored = StoredResults::new(&mut rows, Front::Command)?;
+        output.map_or(Ok(()), |output| output.commit_bytes(rows.to_csv().as_bytes()))?;
+        if args.fit.is_none() {
+            return print_results(stored, args.format);
         }
     }
-    warn_of_unsynchronised_runs(&summaries);
+    let law = args.fit.expect("there is nothing else left to do");
+    let wanted = ["l", law.field()];
+    let dataset =
+        Results::read(&files, &wanted, args.pool_seeds)?.records(&wanted, Front::Command)?;
+    dataset.notes.iter().for_each(|note| terminal::note(note));
+    dataset
+        .warnings
+        .iter()
+        .chain(&dataset.job_warnings)
+        .for_each(|warning| terminal::warn(warning));
+    print_fits(dataset.records, law, args.format)
+}
+
+fn print_results(
+    StoredResults { mut jobs, warnings, notes }: StoredResults,
+    format: Format,
+) -> Result<(), Failure> {
+    warnings.iter().for_each(|warning| terminal::warn(warning));
+    notes.iter().for_each(|note| terminal::note(note));
+    if format == Format::Csv {
+        // CSV has one header, so the rows of different jobs get each other's columns.
+        let firsts = jobs.iter().filter_map(|(.., report)| report.rows.first());
+        let empty: Fields =
+            firsts.flat_map(Fields::keys).map(|name| (name.clone(), ().into())).collect();
+        for row in jobs.iter_mut().flat_map(|(.., report)| &mut report.rows) {
+            *row = empty.clone().into_iter().chain(std::mem::take(row)).collect();
+        }
+    }
+    for (place, (kind, totals, report)) in jobs.iter().enumerate() {
+        let mut printer = Printer::new(kind, totals, report, format);
+        match format {
+            Format::Table if place > 0 => print("\n")?,
+            _ => printer.has_begun = place > 0,
+        }
+        printer.print_all(report)?;
+    }
     Ok(())
 }
 

@@ -2,9 +2,10 @@
 
 use std::path::PathBuf;
 
+use neurokey_jobs::front::Front;
 use neurokey_lab::typed::real;
 use neurokey_report::{
-    dataset::{Condition, Results, curves, field, keep_points, unfitted_warning},
+    dataset::{Condition, Dataset, Results, curves, field, keep_points, unfitted_warning},
     law::Law,
     plot::{Axis, Chart, Map, Picture},
 };
@@ -145,9 +146,9 @@ pub fn run(args: Args) -> Result<(), Failure> {
     let wanted: Vec<_> = columns.iter().chain(&group).chain([&y]).map(String::as_str).collect();
     let needed: Vec<_> =
         wanted.iter().copied().chain(args.conditions.iter().map(Condition::field)).collect();
-    let mut results = Results::read(&all_files(&args.files)?, &needed)?;
-    results.merged.pools_seeds = args.pool_seeds;
-    let (mut records, warnings) = results.records(&needed)?;
+    let results = Results::read(&all_files(&args.files)?, &needed, args.pool_seeds)?;
+    let Dataset { mut records, warnings, notes, .. } = results.records(&needed, Front::Command)?;
+    notes.iter().for_each(|note| terminal::note(note));
     warnings.iter().for_each(|warning| terminal::warn(warning));
     args.conditions.iter().try_for_each(|condition| condition.keep(&mut records))?;
     if args.map {

@@ -7,11 +7,8 @@ use std::{
 };
 
 use indicatif::HumanDuration;
-use neurokey_lab::{
-    resources::threads::{Workers, thread_count},
-    study::seed_or_drawn,
-    typed::whole,
-};
+use neurokey_jobs::{seed::seed_or_drawn, threads::thread_count};
+use neurokey_lab::typed::whole;
 use neurokey_report::reproduction::{PAGE, PAPER_RUNS, QUICK_RUNS, Reproduction};
 use serde::{Deserialize, Serialize};
 
@@ -69,8 +66,8 @@ pub fn run(args: Args) -> Result<(), Failure> {
     let seed = args.seed.or(state.as_ref().map(|state| state.seed));
     let seed = seed_or_drawn(seed)?;
     let runs = args.runs.unwrap_or(if args.quick { QUICK_RUNS } else { PAPER_RUNS });
-    let reproduction = Reproduction { store, runs, seed };
-    reproduction.check(args.threads)?;
+    let reproduction = Reproduction { store, runs, seed, threads: args.threads };
+    reproduction.check()?;
     let done = State { seed, finished: Some(runs) };
     if !args.force && state.as_ref() == Some(&done) && page.exists() {
         terminal::note(&format!("{} is finished; add --force to draw it again", page.display()));
@@ -95,13 +92,8 @@ pub fn run(args: Args) -> Result<(), Failure> {
         HumanDuration(3 * usual)
     ));
     let (progress, start) = (Progress::new(), Instant::now());
-    let workers = Workers {
-        threads: args.threads,
-        progress: &|share| progress.set(share),
-        ..Workers::default()
-    };
-    let report =
-        reproduction.run(workers, |section| progress.suspend(|| terminal::note(section)))?;
+    let begin = |section: &str| progress.suspend(|| terminal::note(section));
+    let report = reproduction.run(|share| progress.set(share), begin)?;
     drop(progress);
     report.files.iter().try_for_each(|(name, bytes)| create(name)?.commit_bytes(bytes))?;
     remember(&done)?;

@@ -12,7 +12,7 @@ use crate::{
         attack::AS_PUBLISHED_HELP,
         model::{ModelArgs, TheorySweep},
     },
-    study_runner::RunArgs,
+    job_runner::StudyArgs,
 };
 
 /// Measure t_sync and P_E for infinite N, by the paper's equations
@@ -40,7 +40,7 @@ pub struct Args {
     #[arg(short = 'N', long, hide = true)]
     inputs: Option<String>,
     #[command(flatten)]
-    run: RunArgs,
+    study: StudyArgs,
 }
 
 pub fn run(args: Args) -> Result<(), Failure> {
@@ -54,7 +54,7 @@ pub fn run(args: Args) -> Result<(), Failure> {
         lambda: args.lambda.0,
         attack: args.attack.0,
         as_published: args.as_published,
-        max_steps: args.run.engine.max_steps,
+        max_steps: args.study.engine.max_steps,
     };
-    args.run.run(grid.theories(args.run.seed()?)?)
+    args.study.run(grid.theories(args.study.job.seed()?)?)
 }

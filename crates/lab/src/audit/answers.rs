@@ -1,29 +1,57 @@
 //! What an audit tells somebody who must choose parameters for a device.
 
-use neurokey_attacks::{AttackKind, CatalogueEntry};
+use std::time::Duration;
 
-use super::{findings::Findings, safe_stop::FEWEST_RUNS};
-use crate::{front::Front, statistics::exact_interval, task::Summary};
+use neurokey_attacks::{AttackKind, CatalogueEntry};
+use neurokey_jobs::{error::size, front::Front};
+
+use super::{
+    findings::Findings,
+    safe_stop::{FEWEST_RUNS, SafeStop},
+};
+use crate::{statistics::exact_interval, task::Summary};
 
 /// With fewer runs, the 99th percentile is only the longest of them.
 const RUNS_FOR_PERCENTILE: u64 = 100;
 
 impl Findings {
     /// The cap that an attack puts on the key's min-entropy, if it has had every weight.
-    pub fn secret_bits_at_most(&self, attack: &Summary) -> Option<f64> {
+    pub(super) fn secret_bits_at_most(&self, attack: &Summary) -> Option<f64> {
         let kind: AttackKind = attack.attack.parse().ok().filter(|_| attack.wins_exact > 0)?;
         let guesses = (CatalogueEntry::of(kind).guesses)(attack.attackers) as f64;
         let (chance, _) = exact_interval(attack.wins_exact, attack.synced);
         Some((guesses / chance).log2().min(self.params.key_bits()))
     }
 
-    /// One line each on the key, the wait and the stop; none if the partners never synchronised.
-    pub fn answers(&self, front: Front) -> Vec<String> {
-        if self.results.iter().all(|result| result.synced == 0) && self.safe_stop_after.is_none() {
-            return Vec::new();
+    /// What stands between its table and its verdict. `cure` is what would give more runs.
+    pub(super) fn paragraphs(&self, cure: &str, front: Front) -> Vec<String> {
+        let tried = |s: &Summary| {
+            format!("\n  {} with M = {}: {} of {} runs", s.attack, s.attackers, s.wins, s.synced)
+        };
+        let also_tried: String = self.also_tried.iter().map(tried).collect();
+        let mut answers = vec![self.partners_line()];
+        if self.results.iter().any(|result| result.synced > 0) || self.stop.agreements().is_some() {
+            answers.extend([self.key_line(), self.wait_line(cure), self.stop_line(cure, front)]);
         }
-        let more_time = format!("raise {}", front.setting("seconds"));
-        vec![self.key_line(), self.wait_line(&more_time), self.stop_line(&more_time)]
+        let also_tried = (!also_tried.is_empty()).then(|| format!("also tried:{also_tried}"));
+        also_tried.into_iter().chain([answers.join("\n")]).collect()
+    }
+
+    fn partners_line(&self) -> String {
+        let partners @ Summary { synced, runs, false_stops, .. } = &self.results[0];
+        let time = partners.t_sync_mean.zip(self.seconds_per_run(partners)).map(|(t_sync, cost)| {
+            let digits = usize::from(partners.t_sync_se.is_some_and(|error| error < 1.0));
+            let error = partners.t_sync_se.map_or(String::new(), |error| format!(" ± {error:.digits$}"));
+            format!(
+                "t_sync = {t_sync:.digits$}{error} steps, {:.0} messages each way, {:.1?} a run; ",
+                t_sync / partners.package as f64,
+                Duration::try_from_secs_f64(cost).unwrap_or(Duration::MAX)
+            )
+        });
+        let unequal =
+            partners.stop_after.map(|_| format!(", and {false_stops} stopped with unequal keys"));
+        let [time, unequal] = [time, unequal].map(Option::unwrap_or_default);
+        format!("partners: {time}{synced} of {runs} runs synchronised{unequal}")
     }
 
     fn key_line(&self) -> String {
@@ -65,25 +93,24 @@ impl Findings {
         )
     }
 
-    fn stop_line(&self, more_time: &str) -> String {
-        match self.safe_stop_after {
-            Some(agreements) => format!(
+    fn stop_line(&self, cure: &str, front: Front) -> String {
+        match self.stop {
+            SafeStop::After(agreements) => format!(
                 "stop: after {agreements} agreements in a row, fewer than 1 in 1,000 pairs have unequal keys"
             ),
-            None if self.unstopped_runs < FEWEST_RUNS => format!(
-                "stop: unknown from {} runs, since a safe one takes {FEWEST_RUNS} to show; {more_time}",
-                self.unstopped_runs
+            SafeStop::TooFewRuns(runs) => {
+                format!(
+                    "stop: unknown from {runs} runs, since a safe one takes {FEWEST_RUNS} to show; {cure}"
+                )
+            }
+            SafeStop::CutShort => format!(
+                "stop: unknown, since too many pairs were still agreeing with unequal weights at the step limit; raise {}",
+                front.setting("max_steps")
             ),
-            None => "stop: none is safe, since too many pairs go on agreeing with unequal weights"
-                .into(),
+            SafeStop::Never => {
+                "stop: none is safe, since too many pairs go on agreeing with unequal weights"
+                    .into()
+            }
         }
-    }
-}
-
-fn size(bytes: f64) -> String {
-    match bytes {
-        ..1e4 => format!("{:.0} bytes", bytes.ceil()),
-        ..1e7 => format!("{:.0} kB", bytes / 1e3),
-        _ => format!("{:.0} MB", bytes / 1e6),
     }
 }

@@ -1,59 +1,82 @@
-//! What an audit found.
+//! What the audit of one model found.
 
 use neurokey_core::Params;
+use neurokey_jobs::{error::StudyError, total::Total};
 
-use super::verdict::verdict;
+use super::safe_stop::SafeStop;
 use crate::{
-    front::{Fields, Front},
-    task::Summary,
+    statistics::exact_interval,
+    task::{Summary, model_of, params_of},
 };
 
-/// What an audit found.
-#[derive(Clone, Debug)]
-pub struct Findings {
+/// The `part` of the partners' runs in which they compare their weights, though the model has a stop.
+pub(super) const UNSTOPPED: &str = "unstopped";
+
+pub(super) fn is_unstopped(total: &Total) -> bool {
+    total.key.settings.get::<String>("part").is_some_and(|part| part == UNSTOPPED)
+}
+
+pub(super) fn attackers(total: &Total) -> usize {
+    total.key.settings.get("attackers").unwrap_or(0)
+}
+
+pub(super) struct Findings {
     /// The partners alone, and then each attack at its strongest M.
-    pub results: Vec<Summary>,
+    pub(super) results: Vec<Summary>,
     /// The attacks at their other M, where they finished a run.
-    pub also_tried: Vec<Summary>,
-    /// Why attacks were not tried.
-    pub warnings: Vec<String>,
-    /// The least S whose share of false stops is below 1 in 1,000, with 95% confidence.
-    pub safe_stop_after: Option<u64>,
-    /// The runs that this rests on.
-    pub(super) unstopped_runs: u64,
+    pub(super) also_tried: Vec<Summary>,
+    pub(super) stop: SafeStop,
     pub(super) params: Params,
-    pub(super) threads: usize,
+    workers: u64,
+}
+
+/// Its interval is the exact one, since a slow attack may have made a single run.
+fn summary(total: &Total) -> Result<Summary, StudyError> {
+    let mut summary = Summary::of(total)?;
+    let interval = summary.p_e.map(|_| exact_interval(summary.wins, summary.synced));
+    (summary.p_e_low, summary.p_e_high) = interval.unzip();
+    Ok(summary)
+}
+
+/// Of the attacks that have won, the one whose P_E is surely the highest.
+pub(super) fn strongest<'a>(attacks: impl IntoIterator<Item = &'a Summary>) -> Option<&'a Summary> {
+    let winners = attacks.into_iter().filter(|attack| attack.wins > 0);
+    winners.min_by(|a, b| b.p_e_low.unwrap_or(0.0).total_cmp(&a.p_e_low.unwrap_or(0.0)))
 }
 
 impl Findings {
-    /// That an attack broke the parameters, or a bound on P_E for those that were tried.
-    pub fn verdict(&self, front: Front) -> String {
-        verdict(&self.results, front)
+    /// The partners are first among the `totals`, and the sizes of one attack stand together, rising.
+    pub(super) fn new(totals: &[Total]) -> Result<Self, StudyError> {
+        let partners = summary(&totals[0])?;
+        let params = params_of(model_of(&partners)).filter(|_| partners.attackers == 0);
+        let attacks = totals.iter().filter(|total| attackers(total) > 0);
+        let attacks = attacks.map(summary).collect::<Result<Vec<_>, _>>()?;
+        let (mut results, mut also_tried) = (vec![partners], Vec::new());
+        for sizes in attacks.chunk_by(|a, b| a.attack == b.attack) {
+            // Without a win, the largest M with more than a few runs says most about the attack.
+            let best = strongest(sizes)
+                .or(sizes.iter().rfind(|size| size.synced >= 10))
+                .or(sizes.iter().find(|size| size.synced > 0))
+                .unwrap_or(&sizes[0]);
+            let others =
+                sizes.iter().filter(|size| size.attackers != best.attackers && size.synced > 0);
+            also_tried.extend(others.cloned());
+            results.push(best.clone());
+        }
+        Ok(Self {
+            results,
+            also_tried,
+            stop: SafeStop::of(
+                totals.iter().find(|total| is_unstopped(total)).unwrap_or(&totals[0]),
+            ),
+            params: params.ok_or_else(|| totals[0].impossible())?,
+            workers: totals[0].noted("workers").unwrap_or(1),
+        })
     }
 
-    /// The time of one run on one thread, the partners' share included.
-    pub fn seconds_per_run(&self, result: &Summary) -> Option<f64> {
-        let busy = result.runs.min(self.threads as u64) as f64;
+    /// The time of one run on one worker, the partners' share included.
+    pub(super) fn seconds_per_run(&self, result: &Summary) -> Option<f64> {
+        let busy = result.runs.min(self.workers) as f64;
         (result.runs > 0).then(|| result.seconds * busy / result.runs as f64)
-    }
-
-    /// Each result with what the audit adds to the fields of `simulate`.
-    pub fn rows(&self, front: Front) -> Vec<Fields> {
-        let verdict = self.verdict(front);
-        let row = |result: &Summary| {
-            let text = serde_json::to_string(result).expect("results are plain data");
-            let mut fields: Fields = serde_json::from_str(&text).expect("a summary is an object");
-            // These were released before the fields that a summary gained later.
-            let place = fields.get_index_of("stream").expect("a summary has it") + 1;
-            let cost = ("seconds_per_run".into(), self.seconds_per_run(result).into());
-            fields.splice(place..place, [cost, ("verdict".into(), verdict.as_str().into())]);
-            fields.extend([
-                ("key_bits".into(), self.params.key_bits().into()),
-                ("secret_bits_at_most".into(), self.secret_bits_at_most(result).into()),
-                ("safe_stop_after".into(), self.safe_stop_after.into()),
-            ]);
-            fields
-        };
-        self.results.iter().map(row).collect()
     }
 }

@@ -1,25 +1,30 @@
 //! What an audit may claim.
 
+use neurokey_jobs::front::Front;
+
+use super::findings::strongest;
 use crate::{
-    front::Front,
     statistics::upper_bound,
     task::{Summary, advice},
 };
 
-/// `results` has the partners alone first, and then the attacks.
-pub(super) fn verdict(results: &[Summary], front: Front) -> String {
-    let more_time = format!("raise {}", front.setting("seconds"));
-    let (tried, untried): (Vec<_>, Vec<_>) =
-        results[1..].iter().partition(|attack| attack.synced > 0);
-    // The best lower bound names the attack that is surest to be the strongest.
-    let surest =
-        tried.iter().max_by(|a, b| a.p_e_low.unwrap_or(0.0).total_cmp(&b.p_e_low.unwrap_or(0.0)));
-    if let Some(winner) = surest.filter(|attack| attack.wins > 0) {
+/// An attack's strength depends on its M.
+fn name(attack: &Summary) -> String {
+    format!("{} with M = {}", attack.attack, attack.attackers)
+}
+
+/// `results` has the partners alone first, and then the attacks. `cure` is what would give more runs.
+pub(super) fn verdict(results: &[Summary], cure: &str, front: Front) -> String {
+    if let Some(winner) = strongest(&results[1..]) {
         return format!(
             "broken by {}, which won {} of {} runs",
-            winner.attack, winner.wins, winner.synced
+            name(winner),
+            winner.wins,
+            winner.synced
         );
     }
+    let (tried, untried): (Vec<_>, Vec<_>) =
+        results[1..].iter().partition(|attack| attack.synced > 0);
     let Some(fewest) = tried.iter().min_by_key(|attack| attack.synced) else {
         let reason = if results[0].synced == 0 && results[0].false_stops > results[0].late() {
             format!(
@@ -33,24 +38,21 @@ pub(super) fn verdict(results: &[Summary], front: Front) -> String {
                 advice(&results[0], front)
             )
         } else {
-            format!("no attack finished a run; {more_time}")
+            format!("no attack finished a run; {cure}")
         };
         return format!("no result: {reason}");
-    };
-    let names = |attacks: &[&Summary]| {
-        attacks.iter().map(|attack| &*attack.attack).collect::<Vec<_>>().join(", ")
     };
     let bound = upper_bound(fewest.p_e_high.unwrap_or(1.0));
     let mut verdict = format!(
         "no success in {} run{}, so P_E < {bound} for these attacks: {}",
         fewest.synced,
         if fewest.synced == 1 { "" } else { "s" },
-        names(&tried)
+        tried.iter().map(|attack| name(attack)).collect::<Vec<_>>().join(", ")
     );
     if !untried.is_empty() {
         verdict += &format!(
-            "; nothing is known of {}, which finished no run; {more_time}",
-            names(&untried)
+            "; nothing is known of {}, which finished no run; {cure}",
+            untried.iter().map(|attack| &*attack.attack).collect::<Vec<_>>().join(", ")
         );
     }
     verdict
@@ -75,18 +77,19 @@ mod tests {
             summary
         };
         let results: Vec<_> = AttackKind::ALL.iter().zip(counts).map(result).collect();
-        verdict(&results, Front::Command)
+        verdict(&results, "raise --seconds", Front::Command)
     }
 
     #[test]
     fn the_verdict_claims_no_more_than_the_runs_show() {
         assert_eq!(
             judged([(99, 0), (99, 0), (99, 3), (1, 1), (50, 40), (0, 0)]),
-            "broken by genetic, which won 40 of 50 runs"
+            "broken by genetic with M = 4096, which won 40 of 50 runs"
         );
         assert_eq!(
             judged([(99, 0), (99, 0), (99, 0), (20, 0), (0, 0), (30, 0)]),
-            "no success in 20 runs, so P_E < 0.1685 for these attacks: simple, geometric, majority, probabilistic; \
+            "no success in 20 runs, so P_E < 0.1685 for these attacks: simple with M = 1, geometric with M = 1, \
+             majority with M = 100, probabilistic with M = 100; \
              nothing is known of genetic, which finished no run; raise --seconds"
         );
         assert_eq!(judged([(0, 0); 6]), "no result: no attack finished a run; raise --seconds");

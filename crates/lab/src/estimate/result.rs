@@ -2,13 +2,11 @@
 
 use std::fmt;
 
-use neurokey_core::Value;
+use neurokey_core::PARAMETERS;
+use neurokey_jobs::front::{Fields, Front};
 use serde::{Serialize, Serializer, ser::SerializeStruct};
 
-use crate::{
-    front::Front,
-    task::{Summary, model_of, places, unsynchronised_warnings},
-};
+use crate::task::{Summary, places, unsynchronised_warnings};
 
 /// How the samples of an estimate were made.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -34,7 +32,7 @@ pub enum Ending {
     Precision,
     /// The time was up.
     Seconds,
-    /// Its watcher stopped it.
+    /// Its watcher stopped it, or its result file holds only a part of it.
     Interrupt,
     /// The partners synchronised in none of 128 runs.
     Unsynchronised,
@@ -63,7 +61,7 @@ pub struct SuccessEstimate {
     pub p_e_low: Option<f64>,
     /// The upper end.
     pub p_e_high: Option<f64>,
-    /// The steps of all runs and walkers.
+    /// The steps of the runs and repeats that ended.
     pub steps: u64,
     /// The wall time.
     pub seconds: f64,
@@ -73,76 +71,56 @@ pub struct SuccessEstimate {
     pub method: Method,
     /// How many independent samples it rests on.
     pub samples: u64,
-    /// The task, as a summary without runs.
-    pub(super) settings: Summary,
-    /// How its plain runs ended.
-    pub(super) plain_runs: PlainRuns,
+    /// The mean t_sync of its plain runs, which under a splitting are those that chose the method.
+    pub t_sync_mean: Option<f64>,
+    /// Its standard error.
+    pub t_sync_se: Option<f64>,
+    /// The task, and how those runs ended.
+    pub(super) plain_runs: Summary,
 }
 
-/// The counts that tell why partners did not synchronise.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) struct PlainRuns {
-    pub(super) runs: u64,
-    pub(super) synced: u64,
-    pub(super) locked: u64,
-    pub(super) false_stops: u64,
-}
+const COLUMNS: &str = "k n l r rule package query_field input_max input_zero ties lambda attack attackers seed \
+    p_e p_e_low p_e_high steps seconds ended_by method samples criterion max_steps kernel stream as_published \
+    start stop_after t_sync_mean t_sync_se";
 
-/// The settings of the estimate's task.
-pub fn settings_of(estimate: &SuccessEstimate) -> &Summary {
-    &estimate.settings
+impl SuccessEstimate {
+    /// Its fields, as `estimate` prints them.
+    pub(super) fn row(&self) -> Fields {
+        let own = [
+            ("p_e", self.p_e.into()),
+            ("p_e_low", self.p_e_low.into()),
+            ("p_e_high", self.p_e_high.into()),
+            ("steps", self.steps.into()),
+            ("seconds", self.seconds.into()),
+            ("ended_by", self.ended_by.to_string().into()),
+            ("method", self.method.to_string().into()),
+            ("samples", self.samples.into()),
+            ("t_sync_mean", self.t_sync_mean.into()),
+            ("t_sync_se", self.t_sync_se.into()),
+        ];
+        self.plain_runs.completed(self.plain_runs.pick(COLUMNS, own))
+    }
 }
 
 impl Serialize for SuccessEstimate {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        let task = &self.settings;
-        let model = model_of(task);
-        let mut row = serializer.serialize_struct("SuccessEstimate", model.iter().count() + 17)?;
-        // These came after the first release of this row, and so stand at its end.
-        let is_later = |name| ["start", "stop_after"].contains(&name);
-        for (parameter, value) in model.iter().filter(|(parameter, _)| !is_later(parameter.name)) {
-            match value {
-                Value::Whole(number) => row.serialize_field(parameter.name, &number),
-                Value::Real(number) => row.serialize_field(parameter.name, &number),
-                Value::Name(name) => row.serialize_field(parameter.name, name),
-                Value::Start(start) => row.serialize_field(parameter.name, &start.to_string()),
-                Value::Switch(on) => row.serialize_field(parameter.name, &on),
-                Value::Absent | Value::Infinite => row.serialize_field(parameter.name, &None::<()>),
-            }?;
+        let row = self.row();
+        // Only a struct goes into CSV, and its names must be static.
+        let names = COLUMNS.split(' ').chain(PARAMETERS.iter().map(|parameter| parameter.name));
+        let mut fields = serializer.serialize_struct("SuccessEstimate", row.len())?;
+        for (name, value) in &row {
+            fields.serialize_field(
+                names.clone().find(|known| known == name).expect("a column"),
+                value,
+            )?;
         }
-        row.serialize_field("lambda", &task.lambda)?;
-        row.serialize_field("attack", &task.attack)?;
-        row.serialize_field("attackers", &task.attackers)?;
-        row.serialize_field("seed", &task.seed)?;
-        row.serialize_field("p_e", &self.p_e)?;
-        row.serialize_field("p_e_low", &self.p_e_low)?;
-        row.serialize_field("p_e_high", &self.p_e_high)?;
-        row.serialize_field("steps", &self.steps)?;
-        row.serialize_field("seconds", &self.seconds)?;
-        row.serialize_field("ended_by", &self.ended_by.to_string())?;
-        row.serialize_field("method", &self.method.to_string())?;
-        row.serialize_field("samples", &self.samples)?;
-        row.serialize_field("criterion", &task.criterion)?;
-        row.serialize_field("max_steps", &task.max_steps)?;
-        row.serialize_field("kernel", &task.kernel)?;
-        row.serialize_field("stream", &task.stream)?;
-        row.serialize_field("as_published", &task.as_published)?;
-        row.serialize_field("start", &task.start)?;
-        row.serialize_field("stop_after", &task.stop_after)?;
-        row.end()
+        fields.end()
     }
 }
 
 /// One warning for each estimate that falls short, and for partners that did not synchronise.
-pub fn estimate_warnings(estimates: &[SuccessEstimate], front: Front) -> Vec<String> {
-    let with_counts = |estimate: &SuccessEstimate| {
-        let (mut task, PlainRuns { runs, synced, locked, false_stops }) =
-            (estimate.settings.clone(), estimate.plain_runs);
-        (task.runs, task.synced, task.locked) = (runs, synced, Some(locked));
-        task.false_stops = false_stops;
-        task
-    };
-    let tasks: Vec<_> = estimates.iter().map(with_counts).collect();
+pub(super) fn warnings(estimates: &[SuccessEstimate], front: Front) -> Vec<String> {
+    let tasks: Vec<_> = estimates.iter().map(|estimate| estimate.plain_runs.clone()).collect();
     let warning = |(estimate, place): (&SuccessEstimate, String)| {
         let SuccessEstimate { method, samples, p_e, p_e_low, ended_by, .. } = *estimate;
         let lack = match (ended_by, p_e, p_e_low) {

@@ -1,114 +1,81 @@
 //! Independent samples of P_E: plain runs, or repeats of a splitting.
 
-use std::{
-    ops::Range,
-    sync::atomic::{AtomicBool, AtomicU64, Ordering},
-};
+use std::{ops::Range, sync::atomic::AtomicBool};
 
 use neurokey_core::{Purpose, Stepper};
-
-use super::{
-    result::Method,
-    splitting::{self, Ends, MOST_WALKERS},
+use neurokey_jobs::{
+    counts::Counts,
+    job::Job,
+    labels::{Key, Labels},
+    sampler::Sampler,
 };
+
+use super::splitting::{self, Ends, MOST_WALKERS};
 use crate::{
-    error::StudyError, resources::memory::threads_that_fit, study::Runs, task::Task, trial::Runner,
+    task::{PlainRuns, Task},
+    trial::Runner,
 };
 
-/// The weights with which one plain run, or one repeat of a splitting, ended.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Sample {
-    /// Its mean is the chance that the partners synchronise and the attack wins.
-    pub won: f64,
-    /// Its mean is the chance that they do not synchronise.
-    pub unsynced: f64,
-    /// Whether it is a plain run whose partners locked.
-    pub locked: bool,
-    /// Whether it is one whose partners stopped with unequal weights.
-    pub false_stop: bool,
+/// The tasks of one estimate. The pilot's plain runs choose the method. They are far from those that count,
+/// and do not count themselves, so that the choice adds no bias.
+pub(super) const PARTS: [&str; 3] = ["pilot", "plain", "splitting"];
+const PILOT_START: u64 = 1 << 62;
+
+pub(super) fn add_parts(job: &mut Job, task: &Task) {
+    let runs = PlainRuns::new(task.clone(), job.kind.name);
+    let [pilot, plain, splitting] =
+        PARTS.map(|part| PlainRuns { key: runs.key().with("part", part), ..runs.clone() });
+    job.add_task(PlainRuns { first_run: PILOT_START, ..pilot });
+    job.add_task(plain);
+    job.add_task(Splitting(splitting));
 }
 
-/// Makes samples of one task, and counts all of their steps, whether a sample is used or not.
-pub(super) struct Sampler {
-    pub(super) task: Task,
-    pub(super) method: Method,
-    pub(super) steps: AtomicU64,
-}
+/// The repeats of a splitting of these runs.
+struct Splitting(PlainRuns);
 
-impl Sampler {
-    fn split(&self, repeat: u64, stop: &AtomicBool) -> Option<Sample> {
-        let mut steps = 0;
-        let ends = match &self.task {
+impl Sampler for Splitting {
+    type Outcome = Ends;
+
+    fn key(&self) -> Key {
+        self.0.key()
+    }
+
+    fn sample(&self, repeats: Range<u64>, stop: &AtomicBool) -> Vec<Ends> {
+        let split = |repeat| match &self.0.task {
             Task::Simulation(task) => {
-                let rng = task.streams.rng(repeat, Purpose::Splitting);
-                let (depth, steps) = (task.params.l(), &mut steps);
+                let (rng, depth) = (task.streams.rng(repeat, Purpose::Splitting), task.params.l());
                 match &task.side_by_side().map(Stepper::new) {
-                    Some(stepper) => {
-                        let start = |run| Runner::new(stepper, run, task.criterion);
-                        splitting::repeat(start, depth, rng, steps, stop)
-                    }
-                    None => splitting::repeat(|run| task.start(run), depth, rng, steps, stop),
+                    Some(stepper) => splitting::repeat(
+                        |run| Runner::new(stepper, run, task.criterion),
+                        depth,
+                        rng,
+                        stop,
+                    ),
+                    None => splitting::repeat(|run| task.start(run), depth, rng, stop),
                 }
             }
             Task::Theory(task) => {
                 let rng = task.streams().rng(repeat, Purpose::Splitting);
-                splitting::repeat(|run| task.start(run), task.params.l(), rng, &mut steps, stop)
+                splitting::repeat(|run| task.start(run), task.params.l(), rng, stop)
             }
         };
-        self.steps.fetch_add(steps, Ordering::Relaxed);
-        ends.map(|Ends { won, unsynced }| Sample {
-            won,
-            unsynced,
-            locked: false,
-            false_stop: false,
-        })
-    }
-}
-
-impl Runs for Sampler {
-    type Outcome = Sample;
-
-    fn smallest_batch(&self) -> u64 {
-        if self.method == Method::Plain { self.task.smallest_batch() } else { 1 }
+        repeats.map_while(split).collect()
     }
 
-    fn make_runs(&self, samples: Range<u64>, stop: &AtomicBool) -> Vec<Sample> {
-        if self.method == Method::Splitting {
-            return samples.map_while(|repeat| self.split(repeat, stop)).collect();
-        }
-        let outcomes = self.task.make_runs(samples, stop);
-        self.steps.fetch_add(outcomes.iter().map(|run| run.steps).sum(), Ordering::Relaxed);
-        (outcomes.iter())
-            .map(|run| Sample {
-                won: run.won.into(),
-                unsynced: (!run.synced).into(),
-                locked: run.locked,
-                false_stop: run.false_stop,
-            })
-            .collect()
+    /// The weights span too many powers of ten for a fixed point, so each is kept.
+    fn count(&self, repeats: &[Ends], counts: &mut Counts) {
+        counts.append("won", repeats.iter().map(|ends| ends.won));
+        counts.append("unsynced", repeats.iter().map(|ends| ends.unsynced));
+        counts.add("steps", repeats.iter().map(|ends| ends.steps));
     }
-}
 
-/// How many of `threads` splittings of the task fit in memory at once. It is an error if none does.
-pub(super) fn threads_for(task: &Task, threads: usize) -> Result<usize, StudyError> {
-    threads_that_fit(task.bytes().saturating_mul(MOST_WALKERS), threads).map_err(|error| {
-        StudyError::Setting(format!(
-            "a splitting counts as one run of {MOST_WALKERS} walkers, and {error}"
-        ))
-    })
-}
+    fn origin(&self) -> Labels {
+        self.0.origin()
+    }
 
-/// Makes `samples` of a task on this thread, and returns them with the steps that were made. If `stop`
-/// is set meanwhile, they are only the first ones.
-pub fn make_samples(
-    task: &Task,
-    method: Method,
-    samples: Range<u64>,
-    stop: &AtomicBool,
-) -> Result<(Vec<Sample>, u64), StudyError> {
-    threads_for(task, 1)?;
-    let sampler = Sampler { task: task.clone(), method, steps: 0.into() };
-    Ok((sampler.make_runs(samples, stop), sampler.steps.into_inner()))
+    fn bytes(&self) -> u64 {
+        self.0.bytes().saturating_mul(MOST_WALKERS)
+    }
 }
 
 #[cfg(test)]
@@ -141,15 +108,15 @@ mod tests {
                 if task.check().is_err() {
                     continue;
                 }
-                let (rng, mut steps) = (|| task.streams.rng(0, Purpose::Splitting), 0);
-                let single = splitting::repeat(|run| task.start(run), 2, rng(), &mut steps, stop);
+                let rng = || task.streams.rng(0, Purpose::Splitting);
+                let single = splitting::repeat(|run| task.start(run), 2, rng(), stop);
                 wins += u32::from(single.unwrap().won > 0.0);
                 for kernel in Kernel::available() {
                     let plan = task.clone().with_kernel(kernel).side_by_side().unwrap();
-                    let (stepper, mut made) = (Stepper::new(plan), 0);
+                    let stepper = Stepper::new(plan);
                     let start = |run| Runner::new(&stepper, run, criterion);
-                    let together = splitting::repeat(start, 2, rng(), &mut made, stop);
-                    assert_eq!((together, made), (single, steps), "{plan:?}");
+                    let together = splitting::repeat(start, 2, rng(), stop);
+                    assert_eq!(together, single, "{plan:?}");
                 }
             }
         }

@@ -41,12 +41,16 @@ const WORTH_GOING_ON: f64 = 0.05;
 pub(super) struct Ends {
     pub(super) won: f64,
     pub(super) unsynced: f64,
+    /// The steps that they all made.
+    pub(super) steps: u64,
 }
 
 struct Weighted<W> {
     walker: W,
     weight: f64,
     place: Place,
+    /// Its steps that have been counted.
+    steps: u64,
 }
 
 /// Where a walker stands, in units of bins.
@@ -82,39 +86,40 @@ fn nearness(overlap: f64) -> f64 {
     -libm::log(1.001 - overlap)
 }
 
-/// One repeat with the walkers that `start` makes from run numbers. It adds the steps that it makes
-/// to `steps`, and gives `None` if `stop` is set meanwhile.
+/// One repeat with the walkers that `start` makes from run numbers. It gives `None` if `stop` is set
+/// meanwhile.
 pub(super) fn repeat<W: Walker>(
     start: impl Fn(u64) -> W,
     depth: usize,
     mut rng: SimulationRng,
-    steps: &mut u64,
     stop: &AtomicBool,
 ) -> Option<Ends> {
     let weight = 1.0 / WALKERS_PER_BIN as f64;
     let mut walkers: Vec<_> = (0..WALKERS_PER_BIN)
-        .map(|_| Weighted { walker: start(rng.next_u64()), weight, place: Place::default() })
+        .map(|_| Weighted {
+            walker: start(rng.next_u64()),
+            weight,
+            place: Place::default(),
+            steps: 0,
+        })
         .collect();
-    let (mut ends, mut roulette) = (Ends::default(), Roulette { stake: 1.0, left: 1.0, won: 0.0 });
+    let (mut ends, mut roulette) = (Ends::default(), Roulette { factor: 1.0, left: 1.0, won: 0.0 });
     let (mut interval, mut until) = ((depth * depth) as f64, 0);
     loop {
         until += interval.round() as u64;
-        let made =
-            |walkers: &[Weighted<W>]| walkers.iter().map(|one| one.walker.steps()).sum::<u64>();
-        let before = made(&walkers);
         W::walk(walkers.iter_mut().map(|one| &mut one.walker), until, stop);
-        *steps += made(&walkers).saturating_sub(before);
         if stop.load(Ordering::Relaxed) {
             return None;
         }
-        walkers.retain_mut(|Weighted { walker, weight, place }| {
+        walkers.retain_mut(|Weighted { walker, weight, place, steps }| {
+            ends.steps += walker.steps() - std::mem::replace(steps, walker.steps());
             let goes_on = walker.steps() >= until;
             if goes_on {
                 *place = Place::of(walker);
             } else {
                 let Outcome { won, synced, .. } = walker.end();
-                ends.won += f64::from(won) * *weight * roulette.stake;
-                ends.unsynced += f64::from(!synced) * *weight * roulette.stake;
+                ends.won += f64::from(won) * *weight * roulette.factor;
+                ends.unsynced += f64::from(!synced) * *weight * roulette.factor;
             }
             goes_on
         });
@@ -122,16 +127,16 @@ pub(super) fn repeat<W: Walker>(
         if walkers.is_empty() || !roulette.survives(left, ends.won, &mut rng) {
             return Some(ends);
         }
-        let lightest = (LIGHTEST * ends.won / roulette.stake).max(DEEPEST * left);
+        let lightest = (LIGHTEST * ends.won / roulette.factor).max(DEEPEST * left);
         let dropped = resample(&mut walkers, lightest, &mut rng);
         let change = 1.0 + 0.5 * (TURNOVER - dropped) / TURNOVER.max(dropped);
         interval = (interval * change).clamp(1.0, (4 * depth * depth) as f64);
     }
 }
 
-/// Ends a whole ensemble with a chance of one half, or else doubles what its walkers count for.
+/// Russian roulette: it ends a whole ensemble with a chance of one half, or else doubles what its walkers count for.
 struct Roulette {
-    stake: f64,
+    factor: f64,
     /// The weight that was left, and that had won, at the last halving.
     left: f64,
     won: f64,
@@ -144,7 +149,7 @@ impl Roulette {
         }
         let plays = won - self.won < WORTH_GOING_ON * won || left < 100.0 * DEEPEST;
         (self.left, self.won) = (left, won);
-        self.stake *= if plays { 2.0 } else { 1.0 };
+        self.factor *= if plays { 2.0 } else { 1.0 };
         !plays || rng.random()
     }
 }
@@ -177,8 +182,8 @@ fn resample<W: Walker>(
     walkers.retain(|_| counts.next() > Some(&0));
     for (parent, count) in copies.iter().filter(|&&count| count > 0).enumerate() {
         for _ in 1..*count {
-            let Weighted { ref walker, weight, place } = walkers[parent];
-            walkers.push(Weighted { walker: walker.fork(rng), weight, place });
+            let Weighted { ref walker, weight, place, steps } = walkers[parent];
+            walkers.push(Weighted { walker: walker.fork(rng), weight, place, steps });
         }
     }
     dropped / copies.len() as f64
@@ -247,7 +252,7 @@ mod tests {
         };
         let sample = |number| {
             let rng = streams.rng(number, Purpose::Splitting);
-            of(repeat(start, 1, rng, &mut 0, &false.into()).unwrap())
+            of(repeat(start, 1, rng, &false.into()).unwrap())
         };
         Estimate::mean(&(0..8000).map(sample).collect::<Vec<_>>()).unwrap()
     }

@@ -1,7 +1,12 @@
 //! P_E and its interval from the samples so far.
 
-use super::{result::Method, sampling::Sample};
-use crate::statistics::{Z_95, exact_interval, wilson_interval};
+use neurokey_jobs::total::Total;
+
+use super::result::Method;
+use crate::{
+    statistics::{Z_95, exact_interval, wilson_interval},
+    task::tally,
+};
 
 /// With fewer repeats, their spread is mostly chance.
 pub(super) const FEWEST_REPEATS: u64 = 16;
@@ -15,8 +20,7 @@ pub(super) struct Sums {
     pub(super) count: u64,
     pub(super) won: f64,
     pub(super) synced: f64,
-    pub(super) locked: u64,
-    pub(super) false_stops: u64,
+    is_plain: bool,
     won_squares: f64,
     synced_squares: f64,
     products: f64,
@@ -24,13 +28,23 @@ pub(super) struct Sums {
 }
 
 impl Sums {
-    pub(super) fn add(&mut self, &Sample { won, unsynced, locked, false_stop }: &Sample) {
-        let synced = 1.0 - unsynced;
+    pub(super) fn new(Total { runs, counts, .. }: &Total, method: Method) -> Self {
+        if method == Method::Plain {
+            let synced = tally::synced(counts) as f64;
+            let won = synced.min(counts.count("wins") as f64);
+            return Self { count: *runs, won, synced, is_plain: true, ..Self::default() };
+        }
+        let mut sums = Self::default();
+        let repeats = counts.series("won").iter().zip(counts.series("unsynced"));
+        repeats.for_each(|(&won, unsynced)| sums.add(won, 1.0 - unsynced));
+        sums
+    }
+
+    /// Takes the next repeat of a splitting.
+    fn add(&mut self, won: f64, synced: f64) {
         self.count += 1;
         self.won += won;
         self.synced += synced;
-        self.locked += u64::from(locked);
-        self.false_stops += u64::from(false_stop);
         self.won_squares += won * won;
         self.synced_squares += synced * synced;
         self.products += won * synced;
@@ -38,17 +52,17 @@ impl Sums {
     }
 
     /// A splitting without a win says nothing, not even that P_E is small.
-    pub(super) fn p_e(&self, method: Method) -> Option<f64> {
-        let is_known = self.synced > 0.0 && (self.won > 0.0 || method == Method::Plain);
+    pub(super) fn p_e(&self) -> Option<f64> {
+        let is_known = self.synced > 0.0 && (self.won > 0.0 || self.is_plain);
         is_known.then(|| (self.won / self.synced).min(1.0))
     }
 
     /// The 95% interval.
-    pub(super) fn interval(&self, method: Method) -> Option<(f64, f64)> {
-        let p = self.p_e(method)?;
-        if method == Method::Plain && self.won == 0.0 {
+    pub(super) fn interval(&self) -> Option<(f64, f64)> {
+        let p = self.p_e()?;
+        if self.is_plain && self.won == 0.0 {
             return Some(exact_interval(0, self.synced as u64));
-        } else if method == Method::Plain {
+        } else if self.is_plain {
             return Some(wilson_interval(self.won as u64, self.synced as u64));
         } else if self.count < FEWEST_REPEATS
             || self.won * self.won < FEWEST_EFFECTIVE_REPEATS * self.won_squares
@@ -80,9 +94,7 @@ mod tests {
 
     fn sums(wins: impl IntoIterator<Item = f64>) -> Sums {
         let mut sums = Sums::default();
-        wins.into_iter().for_each(|won| {
-            sums.add(&Sample { won, unsynced: 0.0, locked: false, false_stop: false })
-        });
+        wins.into_iter().for_each(|won| sums.add(won, 1.0));
         sums
     }
 
@@ -90,7 +102,7 @@ mod tests {
     #[test]
     fn equal_wins_get_the_poisson_interval() {
         let sums = sums((0..100_000).map(|repeat| f64::from(repeat < 10)));
-        let (low, high) = sums.interval(Method::Splitting).unwrap();
+        let (low, high) = sums.interval().unwrap();
         assert!((1e5 * low - 4.795).abs() < 0.01 && (1e5 * high - 18.39).abs() < 0.01);
     }
 
@@ -98,9 +110,9 @@ mod tests {
     fn thin_evidence_gives_no_interval_and_no_win_gives_no_value() {
         let one_heavy = sums((0..100).map(|repeat| if repeat == 0 { 1e-9 } else { 1e-12 }));
         for thin in [one_heavy, sums([1e-9; 15])] {
-            assert!(thin.p_e(Method::Splitting).is_some());
-            assert_eq!(thin.interval(Method::Splitting), None);
+            assert!(thin.p_e().is_some());
+            assert_eq!(thin.interval(), None);
         }
-        assert_eq!(sums([0.0; 100]).p_e(Method::Splitting), None);
+        assert_eq!(sums([0.0; 100]).p_e(), None);
     }
 }

@@ -6,7 +6,6 @@ mod period;
 mod randomness;
 mod student;
 
-pub use period::growth;
-pub use period::{PeriodRow, PeriodStudy};
+pub use period::{PERIOD, PeriodRow, PeriodStudy, growth};
 pub use randomness::{FAILING_P, TestRow, chacha20_stream, test_stream};
-pub use student::{StudentRow, StudentStudy};
+pub use student::{STUDENT, StudentRow, StudentStudy};

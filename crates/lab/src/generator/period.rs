@@ -1,16 +1,29 @@
 //! How long the generator takes to enter a cycle, and how long the cycle is.
 
-use neurokey_core::paper_params;
-use neurokey_core::{Generator, Inputs, Machine, Params, Purpose, Streams};
+use std::{
+    ops::Range,
+    sync::atomic::{AtomicBool, Ordering::Relaxed},
+};
+
+use indexmap::IndexMap;
+use neurokey_core::{
+    Generator, Inputs, Machine, Params, Purpose, STREAM_VERSION, Streams, paper_params,
+};
+use neurokey_jobs::{
+    counts::Counts,
+    error::StudyError,
+    front::{Front, fields_of},
+    job::{Job, Kind, Report},
+    labels::{Key, Labels},
+    policy::FixedRuns,
+    resources::limits::{MAX_STEPS, check_count},
+    sampler::Sampler,
+    shards::Shard,
+    total::Total,
+};
 use serde::{Deserialize, Serialize};
 
 use crate::{
-    error::StudyError,
-    front::Front,
-    resources::{
-        limits::{MAX_STEPS, check_combinations, check_count},
-        threads::Workers,
-    },
     statistics::{
         Estimate,
         regression::{self, Observation},
@@ -36,7 +49,7 @@ pub struct PeriodStudy {
 }
 
 /// The result at one N. The means are over the starts whose cycle was found.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[expect(missing_docs, reason = "docs/generator.md describes the fields")]
 pub struct PeriodRow {
     pub k: usize,
@@ -57,10 +70,10 @@ pub struct PeriodRow {
 }
 
 /// The lengths of the cycle and of the transient, by Brent's method, which holds two states.
-fn cycle(start: &Generator, max_steps: u64, workers: Workers<'_>) -> Option<(u64, u64)> {
+fn cycle(start: &Generator, max_steps: u64, stop: &AtomicBool) -> Option<(u64, u64)> {
     let (mut waiting, mut running) = (start.clone(), start.clone());
     let (mut period, mut patience) = (0u64, 1);
-    let steps = |count| (0..count).take_while(move |_| !workers.are_stopped());
+    let steps = |count| (0..count).take_while(move |_| !stop.load(Relaxed));
     steps(max_steps).find(|_| {
         if period == patience {
             (waiting, period, patience) = (running.clone(), 0, 2 * patience);
@@ -82,8 +95,8 @@ fn cycle(start: &Generator, max_steps: u64, workers: Workers<'_>) -> Option<(u64
 }
 
 impl PeriodStudy {
-    /// Says so if an N is likely out of reach. `limit` is the front's name for the step limit.
-    pub fn forecast(&self, front: Front) -> Option<String> {
+    /// Says so if an N is likely out of reach.
+    fn forecast(&self, front: Front) -> Option<String> {
         // The paper's law, with its base rounded down. Up to N = 8, a search ends within minutes anyway.
         let is_too_long =
             |n: &&usize| self.k >= 3 && **n > 8 && 8f64.powf(**n as f64) > self.max_steps as f64;
@@ -94,72 +107,146 @@ impl PeriodStudy {
         ))
     }
 
-    /// Says so if some starts found no cycle.
-    pub fn shortfall(&self, rows: &[PeriodRow], front: Front) -> Option<String> {
-        let lost: u64 = rows.iter().map(|row| row.runs - row.found).sum();
-        let limit = front.set_to("max_steps", self.max_steps);
-        (lost > 0).then(|| format!(
-            "{lost} starts found no cycle within {limit}; the means leave them out, and the growth their N; raise that, or lower N"
-        ))
-    }
-
-    /// One row for each N.
-    pub fn run(&self, workers: Workers<'_>) -> Result<Vec<PeriodRow>, StudyError> {
-        check_combinations(&[self.n.len()])?;
+    /// The job that makes this `shard` of its runs.
+    pub fn job(&self, shard: Shard, front: Front) -> Result<Job, StudyError> {
         check_count("max-steps", self.max_steps, MAX_STEPS)?;
-        let model = |n: usize| {
-            paper_params(self.k, n, self.l.unwrap_or(n.saturating_add(1).min(Params::MAX_L)))
+        let Self { k, l, max_steps, seed, .. } = *self;
+        let task = |n: usize| {
+            let params = paper_params(k, n, l.unwrap_or(n.saturating_add(1).min(Params::MAX_L)))?;
+            let cost = 2.6f64.powf(params.weight_count() as f64).min(max_steps as f64);
+            Ok((Cycles { params, given_l: l, max_steps, seed }, cost))
         };
-        let models = distinct(&self.n).into_iter().map(model).collect::<Result<Vec<_>, _>>()?;
-        let cost =
-            |params: &Params| 2.6f64.powf(params.weight_count() as f64).min(self.max_steps as f64);
-        let (total, mut done, mut rows) = (models.iter().map(cost).sum::<f64>(), 0.0, Vec::new());
-        for params in &models {
-            let progress = |share| (workers.progress)((done + share * cost(params)) / total);
-            rows.push(self.measure(params, Workers { progress: &progress, ..workers })?);
-            done += cost(params);
-        }
-        let period = growth(&rows, |row| row.period_mean.zip(row.period_se)).unzip();
-        let transient = growth(&rows, |row| row.transient_mean.zip(row.transient_se)).unzip();
-        for row in &mut rows {
-            (row.period_growth, row.period_growth_se) = period;
-            (row.transient_growth, row.transient_growth_se) = transient;
-        }
-        Ok(rows)
+        let tasks =
+            distinct(&self.n).into_iter().map(task).collect::<Result<Vec<_>, StudyError>>()?;
+        let mut job =
+            Job::of_fixed_runs(&PERIOD, tasks, FixedRuns { shard, ..FixedRuns::new(self.runs) })?;
+        job.warnings.extend(self.forecast(front));
+        Ok(job)
+    }
+}
+
+/// The starts at one size.
+struct Cycles {
+    params: Params,
+    given_l: Option<usize>,
+    max_steps: u64,
+    seed: u64,
+}
+
+/// The key of a study of the generator.
+pub(super) fn key_of(job: &str, params: &Params, seed: u64) -> Key {
+    let sizes = [("k", params.k()), ("n", params.n()), ("l", params.l())];
+    let settings = Labels::new(sizes.map(|(name, size)| (name, size.to_string())));
+    Key { job: job.into(), settings }.with("seed", seed).with("stream", STREAM_VERSION)
+}
+
+impl Sampler for Cycles {
+    /// The period and the transient, if they were found.
+    type Outcome = Option<(u64, u64)>;
+
+    fn key(&self) -> Key {
+        key_of(PERIOD.name, &self.params, self.seed).with("max_steps", self.max_steps)
     }
 
-    fn measure(&self, params: &Params, workers: Workers<'_>) -> Result<PeriodRow, StudyError> {
-        let (k, n, l) = (params.k(), params.n(), params.l());
-        let streams = Streams::labelled(self.seed, "period", &[k as u64, n as u64, l as u64]);
-        let sums = workers.sum(self.runs, 5, |run, sums| {
-            let start = random_generator(params, &streams, run);
-            if let Some((period, transient)) = cycle(&start, self.max_steps, workers) {
-                let (period, transient) = (i128::from(period), i128::from(transient));
-                let terms = [1, period, period * period, transient, transient * transient];
-                sums.iter_mut().zip(terms).for_each(|(sum, term)| *sum += term);
-            }
-        })?;
-        let found = sums[0] as u64;
-        let mean = |at: usize| (found > 0).then(|| sums[at] as f64 / found as f64);
-        let se =
-            |at: usize| Some(Estimate::from_sums(found, sums[at] as f64, sums[at + 1] as f64)?.se);
-        Ok(PeriodRow {
-            k,
-            n,
-            l,
-            seed: self.seed,
-            runs: self.runs,
-            found,
-            period_mean: mean(1),
-            period_se: se(1),
-            transient_mean: mean(3),
-            transient_se: se(3),
-            period_growth: None,
-            period_growth_se: None,
-            transient_growth: None,
-            transient_growth_se: None,
-        })
+    fn sample(&self, runs: Range<u64>, stop: &AtomicBool) -> Vec<Self::Outcome> {
+        let size = [self.params.k(), self.params.n(), self.params.l()].map(|size| size as u64);
+        let streams = Streams::labelled(self.seed, "period", &size);
+        let search =
+            |run| cycle(&random_generator(&self.params, &streams, run), self.max_steps, stop);
+        runs.map(search).take_while(|_| !stop.load(Relaxed)).collect()
     }
+
+    fn count(&self, outcomes: &[Self::Outcome], counts: &mut Counts) {
+        let found = || outcomes.iter().flatten().map(|&(a, b)| [a, b].map(i128::from));
+        counts.add("found", outcomes.iter().map(Option::is_some));
+        for (place, [sum, squares]) in LENGTHS.into_iter().enumerate() {
+            counts.add(sum, found().map(|lengths| lengths[place]));
+            counts.add(squares, found().map(|lengths| lengths[place].pow(2)));
+        }
+    }
+
+    /// The growth is fitted along one curve of L.
+    fn origin(&self) -> Labels {
+        Labels::default().with("curve", self.given_l.map_or("usual".into(), |l| l.to_string()))
+    }
+}
+
+/// The sums of each length and of its square. Those are too large for a fixed point.
+const LENGTHS: [[&str; 2]; 2] = [["period", "period_squares"], ["transient", "transient_squares"]];
+
+/// Its rows are [`PeriodRow`]s.
+pub static PERIOD: Kind = Kind {
+    name: "generator-period",
+    report,
+    columns: &[
+        ("n", 0),
+        ("l", 0),
+        ("runs", 0),
+        ("found", 0),
+        ("period_mean", 0),
+        ("transient_mean", 0),
+    ],
+    is_streamed: false,
+};
+
+fn row_of(Total { key, runs, counts, .. }: &Total) -> Option<PeriodRow> {
+    let found = Some(counts.count("found")).filter(|found| found <= runs)?;
+    let [period, transient] = LENGTHS.map(|names| {
+        let [sum, squares] = names.map(|name| counts.sum(name) as f64);
+        let se = Estimate::from_sums(found, sum, squares).map(|mean| mean.se);
+        ((found > 0).then(|| sum / found as f64), se)
+    });
+    let params =
+        paper_params(key.settings.get("k")?, key.settings.get("n")?, key.settings.get("l")?)
+            .ok()?;
+    Some(PeriodRow {
+        k: params.k(),
+        n: params.n(),
+        l: params.l(),
+        seed: key.settings.get("seed")?,
+        runs: *runs,
+        found,
+        period_mean: period.0,
+        period_se: period.1,
+        transient_mean: transient.0,
+        transient_se: transient.1,
+        ..PeriodRow::default()
+    })
+}
+
+fn report(totals: &[Total], front: Front) -> Result<Report, StudyError> {
+    let mut curves = IndexMap::<_, Vec<_>>::new();
+    for total in totals {
+        let curve =
+            (total.key.settings.with("n", "").with("l", ""), total.noted::<String>("curve"));
+        curves.entry(curve).or_default().push(row_of(total).ok_or_else(|| total.impossible())?);
+    }
+    let mut report = Report::default();
+    for rows in curves.values() {
+        let period = growth(rows, |row| row.period_mean.zip(row.period_se));
+        let transient = growth(rows, |row| row.transient_mean.zip(row.transient_se));
+        for mut row in rows.iter().cloned() {
+            (row.period_growth, row.period_growth_se) = period.unzip();
+            (row.transient_growth, row.transient_growth_se) = transient.unzip();
+            report.rows.push(fields_of(&row));
+        }
+        if period.is_none() || curves.len() > 1 {
+            continue;
+        }
+        let [period, transient] = [period, transient]
+            .map(|fit| fit.map_or("-".into(), |(value, se)| Estimate { value, se }.to_string()));
+        report.text.push(format!(
+            "growth as b^(KN):\n  b = {period} for the period\n  b = {transient} for the transient"
+        ));
+    }
+    if let lost @ 1.. = curves.values().flatten().map(|row| row.runs - row.found).sum::<u64>() {
+        let limit =
+            front.set_to("max_steps", totals[0].key.settings.get("max_steps").unwrap_or(0u64));
+        report.warnings.push(format!(
+            "{lost} starts found no cycle within {limit}; the means leave them out, and the growth their N; raise that, or lower N"
+        ));
+    }
+    Ok(report)
 }
 
 pub(super) fn random_generator(params: &Params, streams: &Streams, run: u64) -> Generator {
@@ -186,6 +273,7 @@ mod tests {
     use std::collections::HashMap;
 
     use neurokey_core::reference::{Network, vectors};
+    use std::collections::HashMap;
 
     use super::*;
 
@@ -204,8 +292,8 @@ mod tests {
                 network.generate();
                 earlier.map(|first| (step - first, first))
             });
-            assert_eq!(cycle(&start, 1 << 20, Workers::default()), expected);
-            assert_eq!(cycle(&start, expected.unwrap().0 - 1, Workers::default()), None);
+            assert_eq!(cycle(&start, 1 << 20, &false.into()), expected);
+            assert_eq!(cycle(&start, expected.unwrap().0 - 1, &false.into()), None);
         }
     }
 }

@@ -4,6 +4,7 @@ use std::io::{self, Read};
 
 use chacha20::ChaCha20Rng;
 use neurokey_core::Params;
+use neurokey_jobs::{error::StudyError, resources::limits::check_count};
 use rand::{Rng, SeedableRng};
 use serde::{Deserialize, Serialize};
 
@@ -11,11 +12,7 @@ use super::{
     four_point::FourPoint,
     knuth::{CellTest, GROUP_BYTES},
 };
-use crate::{
-    error::StudyError,
-    resources::limits::check_count,
-    statistics::{chi_square_tail, entropy, normal_tails},
-};
+use crate::statistics::{chi_square_tail, entropy, normal_tails};
 
 /// A test fails below this p-value, and a χ² test also this close to 1, where counts are too even.
 pub const FAILING_P: f64 = 1e-4;

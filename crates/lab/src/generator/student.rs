@@ -1,21 +1,31 @@
 //! A second machine that tries to learn the generator from its bits.
 
-use neurokey_core::paper_params;
+use std::{
+    ops::Range,
+    sync::atomic::{AtomicBool, Ordering::Relaxed},
+};
+
 use neurokey_core::{
     Generator, Inputs, Machine, Params, Purpose, SimulationRng, Streams, imitate_generator,
+    paper_params,
+};
+use neurokey_jobs::{
+    counts::{Counts, Moments},
+    error::StudyError,
+    front::{Front, fields_of},
+    job::{Job, Kind, Report},
+    labels::Key,
+    policy::FixedRuns,
+    resources::limits::{MAX_COMBINATIONS, MAX_STEPS, check_count},
+    sampler::Sampler,
+    shards::Shard,
+    total::Total,
 };
 use rand::Rng;
 use serde::{Deserialize, Serialize};
 
-use super::period::random_generator;
-use crate::{
-    error::StudyError,
-    resources::{
-        limits::{MAX_COMBINATIONS, MAX_STEPS, check_combinations, check_count},
-        threads::{Workers, from_fixed, to_fixed},
-    },
-    statistics::{Estimate, wilson_interval},
-};
+use super::period::{key_of, random_generator};
+use crate::statistics::{Estimate, wilson_interval};
 
 /// Students that know the generator's first inputs and each of its weights with the probability
 /// a_w. They learn its bits with the geometric correction, and feed back their own σ.
@@ -92,56 +102,68 @@ impl Student {
 /// How often to look whether a student has synchronised, which ends its run early.
 const LOOK_EVERY: u64 = 128;
 
+/// The steps at which a student is reported.
+fn times(steps: u64, every: Option<u64>) -> impl Iterator<Item = u64> {
+    let earlier = every.map(|every| (0..steps.div_ceil(every)).map(move |report| report * every));
+    earlier.into_iter().flatten().chain([steps])
+}
+
+/// Refuses more rows than the limit, for so many values of a_w.
+fn check_times(steps: u64, every: Option<u64>, values: usize) -> Result<(), StudyError> {
+    check_count("steps", steps, MAX_STEPS)?;
+    check_count("every", every.unwrap_or(1), MAX_STEPS)?;
+    let problem =
+        format!("that is more than the limit of {MAX_COMBINATIONS} rows; report less often");
+    let is_too_many = times(steps, every).nth(MAX_COMBINATIONS / values.max(1)).is_some();
+    if is_too_many && every.is_some() { Err(StudyError::Setting(problem)) } else { Ok(()) }
+}
+
 impl StudentStudy {
-    /// One row for each a_w and reported step.
-    pub fn run(&self, workers: Workers<'_>) -> Result<Vec<StudentRow>, StudyError> {
+    /// The job that makes this `shard` of its runs.
+    pub fn job(&self, shard: Shard) -> Result<Job, StudyError> {
+        let Self { steps, every, seed, .. } = *self;
         let params = paper_params(self.k, self.n, self.l)?;
-        check_combinations(&[self.known.len()])?;
-        check_count("steps", self.steps, MAX_STEPS)?;
+        check_times(steps, every, self.known.len())?;
         if let Some(known) = self.known.iter().find(|known| !(0.0..=1.0).contains(*known)) {
             return Err(StudyError::Setting(format!(
                 "a_w = {known} is out of range; it is a share of the weights, from 0 to 1"
             )));
         }
-        let mut times = Vec::new();
-        if let Some(every) = self.every {
-            check_count("every", every, MAX_STEPS)?;
-            if (self.steps.div_ceil(every) + 1) * self.known.len() as u64 > MAX_COMBINATIONS as u64
-            {
-                return Err(StudyError::Setting(format!(
-                    "that is more than the limit of {MAX_COMBINATIONS} rows; report less often"
-                )));
-            }
-            times.extend((0..self.steps.div_ceil(every)).map(|report| report * every));
-        }
-        times.push(self.steps);
-        let mut rows = Vec::new();
-        for (index, &known) in self.known.iter().enumerate() {
-            let progress =
-                |share| (workers.progress)((index as f64 + share) / self.known.len() as f64);
-            let workers = Workers { progress: &progress, ..workers };
-            rows.extend(self.measure(&params, known, &times, workers)?);
-        }
-        Ok(rows)
+        let tasks =
+            self.known.iter().map(|&a_w| (Students { params, a_w, steps, every, seed }, 1.0));
+        Job::of_fixed_runs(&STUDENT, tasks, FixedRuns { shard, ..FixedRuns::new(self.runs) })
+    }
+}
+
+/// The students of one a_w.
+struct Students {
+    params: Params,
+    a_w: f64,
+    steps: u64,
+    every: Option<u64>,
+    seed: u64,
+}
+
+impl Sampler for Students {
+    /// The overlap at each of the times at which the student has not synchronised.
+    type Outcome = Vec<f64>;
+
+    fn key(&self) -> Key {
+        let key = key_of(STUDENT.name, &self.params, self.seed).with("a_w", self.a_w);
+        key.with("steps", self.steps)
+            .with("every", self.every.map_or(String::new(), |every| every.to_string()))
     }
 
-    fn measure(
-        &self,
-        params: &Params,
-        a_w: f64,
-        times: &[u64],
-        workers: Workers<'_>,
-    ) -> Result<Vec<StudentRow>, StudyError> {
-        let Self { k, n, l, runs, seed, .. } = *self;
-        let streams =
-            Streams::labelled(seed, "student", &[k as u64, n as u64, l as u64, a_w.to_bits()]);
-        // At each time: the unsynchronised students, their overlaps, and the squares of those.
-        let sums = workers.sum(runs, 3 * times.len(), |run, sums| {
-            let mut teacher = random_generator(params, &streams, run);
-            let mut student = Student::new(&teacher, a_w, &mut streams.rng(run, Purpose::Attacker));
+    fn sample(&self, runs: Range<u64>, stop: &AtomicBool) -> Vec<Vec<f64>> {
+        let [k, n, l] = [self.params.k(), self.params.n(), self.params.l()].map(|size| size as u64);
+        let streams = Streams::labelled(self.seed, "student", &[k, n, l, self.a_w.to_bits()]);
+        let follow = |run| {
+            let mut teacher = random_generator(&self.params, &streams, run);
+            let mut student =
+                Student::new(&teacher, self.a_w, &mut streams.rng(run, Purpose::Attacker));
             let mut step = 0;
-            for (&time, sums) in times.iter().zip(sums.chunks_mut(3)) {
-                while !student.has_caught(&teacher) && step < time && !workers.are_stopped() {
+            let overlap_at = |time: u64| {
+                while !student.has_caught(&teacher) && step < time && !stop.load(Relaxed) {
                     let next = time.min(step + LOOK_EVERY);
                     for _ in step..next {
                         let tau = teacher.next_bit();
@@ -149,40 +171,74 @@ impl StudentStudy {
                     }
                     step = next;
                 }
-                if student.has_caught(&teacher) {
-                    return;
-                }
-                let overlap = student.machine.overlap(teacher.machine()).expect(SAME_SIZE);
-                sums[0] += 1;
-                sums[1] += to_fixed(overlap);
-                sums[2] += to_fixed(overlap * overlap);
-            }
-        })?;
-        let row = |(&step, sums): (&u64, &[i128])| {
-            let (unsynced, sum, squares) =
-                (sums[0] as u64, from_fixed(sums[1]), from_fixed(sums[2]));
-            let synced = runs - unsynced;
-            let (p_sync_low, p_sync_high) = wilson_interval(synced, runs);
-            let all = Estimate::from_sums(runs, sum + synced as f64, squares + synced as f64);
-            StudentRow {
-                k,
-                n,
-                l,
-                a_w,
-                seed,
-                step,
-                runs,
-                synced,
-                p_sync: synced as f64 / runs as f64,
-                p_sync_low,
-                p_sync_high,
-                overlap: (sum + synced as f64) / runs as f64,
-                overlap_se: all.map(|all| all.se),
-                overlap_unsynced: (unsynced > 0).then(|| sum / unsynced as f64),
-                overlap_unsynced_se: Estimate::from_sums(unsynced, sum, squares)
-                    .map(|mean| mean.se),
-            }
+                let goes_on = step == time && !student.has_caught(&teacher);
+                goes_on.then(|| student.machine.overlap(teacher.machine()).expect(SAME_SIZE))
+            };
+            times(self.steps, self.every).map_while(overlap_at).collect()
         };
-        Ok(times.iter().zip(sums.chunks(3)).map(row).collect())
+        runs.map(follow).take_while(|_| !stop.load(Relaxed)).collect()
     }
+
+    fn count(&self, students: &[Vec<f64>], counts: &mut Counts) {
+        for place in 0..students.iter().map(Vec::len).max().unwrap_or(0) {
+            let overlaps = students.iter().filter_map(|overlaps| overlaps.get(place).copied());
+            counts.add_moments("overlap", place as u64, overlaps);
+        }
+    }
+}
+
+/// Its rows are [`StudentRow`]s.
+pub static STUDENT: Kind = Kind {
+    name: "generator-student",
+    report,
+    columns: &[
+        ("a_w", 0),
+        ("step", 0),
+        ("runs", 1),
+        ("synced", 2),
+        ("p_sync", 0),
+        ("p_sync_low", 0),
+        ("overlap", 0),
+        ("overlap_unsynced", 0),
+    ],
+    is_streamed: false,
+};
+
+fn rows_of(
+    Total { key: Key { settings, .. }, runs, counts, .. }: &Total,
+) -> Option<Vec<StudentRow>> {
+    let (steps, every, runs) = (settings.get("steps")?, settings.get("every"), *runs);
+    check_times(steps, every, 1).ok()?;
+    let row = |(place, step)| {
+        let unsynced @ Moments { count, sum, squares } = counts.moments("overlap", place);
+        let synced = runs.checked_sub(count)?;
+        let (p_sync_low, p_sync_high) = wilson_interval(synced, runs);
+        let all = Estimate::from_sums(runs, sum + synced as f64, squares + synced as f64);
+        Some(StudentRow {
+            k: settings.get("k")?,
+            n: settings.get("n")?,
+            l: settings.get("l")?,
+            a_w: settings.get("a_w")?,
+            seed: settings.get("seed")?,
+            step,
+            runs,
+            synced,
+            p_sync: synced as f64 / runs as f64,
+            p_sync_low,
+            p_sync_high,
+            overlap: (sum + synced as f64) / runs as f64,
+            overlap_se: all.map(|all| all.se),
+            overlap_unsynced: (count > 0).then(|| sum / count as f64),
+            overlap_unsynced_se: Estimate::of(unsynced).map(|mean| mean.se),
+        })
+    };
+    (0..).zip(times(steps, every)).map(row).collect()
+}
+
+fn report(totals: &[Total], _: Front) -> Result<Report, StudyError> {
+    let mut rows = Vec::new();
+    for total in totals.iter().filter(|total| total.runs > 0) {
+        rows.extend(rows_of(total).ok_or_else(|| total.impossible())?.iter().map(fields_of));
+    }
+    Ok(Report { rows, ..Report::default() })
 }

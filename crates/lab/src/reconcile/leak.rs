@@ -2,14 +2,16 @@
 
 use std::str::FromStr;
 
-use neurokey_core::{ModelError, choose_by_name};
+use neurokey_core::{ModelError, SimulationRng, choose_by_name};
+use rand::RngExt;
 
 /// How she came by her copy, while she caused the errors between A and B.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Leak {
     /// Her bits are random.
     None,
-    /// She measured some of the photons, and sent them on.
+    /// She measured some of the photons, and sent them on. Once the bases are public, she knows which of
+    /// her bits are right.
     Intercept,
     /// She probed each photon by itself, in the best way.
     Individual,
@@ -25,12 +27,12 @@ impl Leak {
         }
     }
 
-    /// The share of her bits that are wrong, where the share `qber` of B's are.
-    pub(super) fn error_rate(self, qber: f64) -> f64 {
+    /// What she has of each of A's bits, where the share `qber` of B's are wrong.
+    pub(super) fn channel(self, qber: f64) -> Channel {
         match self {
-            Self::None => 0.5,
-            Self::Intercept => 0.5 - qber,
-            Self::Individual => (0.5 - (qber * (1.0 - qber)).sqrt()).max(0.0),
+            Self::None => Channel::Symmetric(0.5),
+            Self::Intercept => Channel::Erasure(1.0 - 2.0 * qber),
+            Self::Individual => Channel::Symmetric((0.5 - (qber * (1.0 - qber)).sqrt()).max(0.0)),
         }
     }
 }
@@ -43,17 +45,70 @@ impl FromStr for Leak {
     }
 }
 
-/// For each number that she may hold, the chances that A's weight is −`l` to `l`. `table` maps A's number.
-pub(super) fn chances(table: &[i8], l: usize, error_rate: f64) -> Vec<f64> {
-    let (bits, mut chances) = (table.len().ilog2(), vec![0.0; table.len() * (2 * l + 1)]);
-    for (hers, chances) in chances.chunks_exact_mut(2 * l + 1).enumerate() {
-        for (number, &weight) in table.iter().enumerate() {
-            let of_bit =
-                |bit| if (hers ^ number) >> bit & 1 == 1 { error_rate } else { 1.0 - error_rate };
-            chances[l.wrapping_add_signed(weight.into())] += (0..bits).map(of_bit).product::<f64>();
+/// A binary channel. What it gives of a number's bits is a clue, whose digits are those bits or 2 for
+/// an erasure.
+#[derive(Clone, Copy, Debug)]
+pub(super) enum Channel {
+    /// It inverts this share of the bits.
+    Symmetric(f64),
+    /// It erases this share.
+    Erasure(f64),
+}
+
+const ERASED: u16 = 2;
+
+impl Channel {
+    /// How many values a digit has.
+    fn base(self) -> u16 {
+        if matches!(self, Self::Erasure(_)) { 3 } else { 2 }
+    }
+
+    /// The entropy of a random bit, given its digit.
+    pub(super) fn equivocation(self) -> f64 {
+        match self {
+            Self::Symmetric(errors) => binary_entropy(errors),
+            Self::Erasure(erasures) => erasures,
         }
     }
-    chances
+
+    /// The clue to a `number` of so many `bits`, and a guess at it.
+    pub(super) fn send(self, number: u8, bits: u32, rng: &mut SimulationRng) -> (u16, u8) {
+        let (mut clue, mut guess) = (0, 0);
+        for place in 0..bits {
+            let (is_erased, errors) = match self {
+                Self::Symmetric(errors) => (false, errors),
+                Self::Erasure(erasures) if rng.random_bool(erasures) => (true, 0.5),
+                Self::Erasure(_) => (false, 0.0),
+            };
+            let bit = number >> place & 1 ^ u8::from(rng.random_bool(errors));
+            clue += self.base().pow(place) * if is_erased { ERASED } else { bit.into() };
+            guess |= bit << place;
+        }
+        (clue, guess)
+    }
+
+    /// The chance that a random number of so many `bits` is this one, given the `clue` to it.
+    pub(super) fn posterior(self, number: usize, clue: u16, bits: u32) -> f64 {
+        let errors = if let Self::Symmetric(errors) = self { errors } else { 0.0 };
+        let of_bit = |place| match clue / self.base().pow(place) % self.base() {
+            ERASED => 0.5,
+            bit if usize::from(bit) == number >> place & 1 => 1.0 - errors,
+            _ => errors,
+        };
+        (0..bits).map(of_bit).product()
+    }
+
+    /// For each clue, the chances that A's weight is −`l` to `l`. `table` maps A's number.
+    pub(super) fn chances(self, table: &[i8], l: usize) -> Vec<f64> {
+        let bits = table.len().ilog2();
+        let mut chances = vec![0.0; usize::from(self.base().pow(bits)) * (2 * l + 1)];
+        for (clue, chances) in (0..).zip(chances.chunks_exact_mut(2 * l + 1)) {
+            for (number, &weight) in table.iter().enumerate() {
+                chances[l.wrapping_add_signed(weight.into())] += self.posterior(number, clue, bits);
+            }
+        }
+        chances
+    }
 }
 
 /// h(p), in bits.

@@ -2,12 +2,11 @@
 
 use std::{fmt, str::FromStr};
 
-use neurokey_core::choose_by_name;
-
-use crate::error::StudyError;
+use neurokey_core::{Params, choose_by_name};
+use neurokey_jobs::error::StudyError;
 
 /// The weight that each number of b = ⌈log₂(2L + 1)⌉ raw bits gives.
-#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Mapping {
     /// The number modulo 2L + 1, less L.
     Modulo,
@@ -20,6 +19,11 @@ pub enum Mapping {
 /// The raw bits of one weight.
 pub(super) fn bits_per_weight(l: usize) -> u32 {
     (2 * l).ilog2() + 1
+}
+
+/// Those of a whole machine.
+pub(super) fn raw_bits(params: &Params) -> u64 {
+    params.weight_count() as u64 * u64::from(bits_per_weight(params.l()))
 }
 
 impl Mapping {

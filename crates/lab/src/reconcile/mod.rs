@@ -2,17 +2,15 @@
 
 mod bounds;
 mod cascade;
+mod grid;
 mod leak;
 mod mapping;
 mod row;
-mod study;
 mod task;
 #[cfg(test)]
 mod tests;
 mod verdict;
 
+pub use grid::{RECONCILE, ReconcileGrid};
 pub use leak::Leak;
 pub use mapping::Mapping;
-pub use row::Reconciled;
-pub use study::{ReconcileEvent, ReconcileGrid};
-pub use verdict::{reconcile_verdict, reconcile_warnings};

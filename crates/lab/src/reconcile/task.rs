@@ -3,28 +3,30 @@
 use std::{
     ops::Range,
     sync::{
-        Arc, OnceLock,
+        Arc,
         atomic::{AtomicBool, Ordering},
     },
 };
 
-use neurokey_attacks::{
-    AttackKind, CatalogueEntry, Foreknowledge, attack_setup, with_foreknowledge,
-};
+use neurokey_attacks::{Foreknowledge, attack_setup, with_foreknowledge};
 use neurokey_core::{
     Machine, ModelValues, Pair, Params, Purpose, SimulationRng, Streams, Ties, have_locked,
 };
-use rand::RngExt;
+use neurokey_jobs::{
+    counts::Counts,
+    error::StudyError,
+    labels::{Key, Labels},
+    sampler::Sampler,
+};
 
 use super::{
     bounds::{Bookkeeper, Terms},
     cascade::{BYTES_PER_BIT, Cascade, cascade},
-    leak::{Leak, chances},
-    mapping::{Mapping, bits_per_weight},
+    leak::{Channel, Leak},
+    mapping::{Mapping, bits_per_weight, raw_bits},
 };
 use crate::{
-    error::StudyError,
-    study::Runs,
+    task::Task,
     trial::{Simulation, judge_by_weights},
 };
 
@@ -38,25 +40,24 @@ const FIRST_LOOK_FOR_A_LOCK: u64 = 2048;
 pub(super) struct Reconciliation {
     /// The model, the attack, the seed and the limits.
     pub(super) simulation: Simulation,
-    pub(super) attack: AttackKind,
     pub(super) qber: f64,
     pub(super) mapping: Mapping,
     pub(super) leak: Leak,
     /// The weight of each number of raw bits.
     pub(super) table: Vec<i8>,
     streams: Streams,
-    /// What each of her numbers says of a weight.
-    chances: OnceLock<Arc<[f64]>>,
 }
 
 /// How one run ended.
 pub(super) struct Ending {
-    pub(super) steps: u64,
-    pub(super) synced: bool,
-    /// Whether the attack holds 98% of the weights, and whether it holds them all.
-    pub(super) wins: (bool, bool),
-    pub(super) terms: Terms,
-    pub(super) cascade: Cascade,
+    steps: u64,
+    synced: bool,
+    /// Whether the attack holds 98% of the weights.
+    won: bool,
+    /// Whether it holds them all.
+    exact: bool,
+    terms: Terms,
+    cascade: Cascade,
 }
 
 /// Refuses a model whose bounds are not worked out.
@@ -81,7 +82,6 @@ fn check_model(params: &Params) -> Result<(), StudyError> {
 impl Reconciliation {
     pub(super) fn new(
         simulation: Simulation,
-        attack: AttackKind,
         qber: f64,
         mapping: Mapping,
         leak: Leak,
@@ -93,23 +93,21 @@ impl Reconciliation {
             return Err(StudyError::Setting(format!(
                 "qber = {qber} is out of range; choose a share of the bits from 0 to 0.5, such as 0.03 for 3%"
             )));
+        } else if leak == Leak::Intercept && qber > 0.25 {
+            return Err(StudyError::Setting(format!(
+                "qber = {qber} is out of range for eve = intercept, who causes 0.25 by measuring every photon; choose at most that, or another eve"
+            )));
         }
         // The raw keys and the inputs are the same under any rule, mapping, eavesdropper and attack.
         let model = [params.k() as u64, params.n() as u64, params.l() as u64, qber.to_bits()];
         let streams = Streams::labelled(simulation.seed, "reconcile", &model);
-        let (table, chances) = (mapping.table(params.l())?, OnceLock::new());
-        Ok(Self { simulation, attack, qber, mapping, leak, table, streams, chances })
+        let table = mapping.table(params.l())?;
+        Ok(Self { simulation, qber, mapping, leak, table, streams })
     }
 
-    pub(super) fn raw_bits(&self) -> u64 {
-        let params = &self.simulation.params;
-        params.weight_count() as u64 * u64::from(bits_per_weight(params.l()))
-    }
-
-    /// The memory that one run takes.
-    pub(super) fn bytes(&self) -> u64 {
-        let own = Bookkeeper::bytes(&self.simulation.params).max(BYTES_PER_BIT * self.raw_bits());
-        self.simulation.bytes().saturating_add(own + 2 * self.raw_bits())
+    /// What each of her clues says of a weight.
+    pub(super) fn chances(&self) -> Arc<[f64]> {
+        self.leak.channel(self.qber).chances(&self.table, self.simulation.params.l()).into()
     }
 
     fn machine(&self, numbers: &[u8]) -> Machine {
@@ -123,27 +121,25 @@ impl Reconciliation {
     pub(super) fn start(
         &self,
         run: u64,
+        chances: Arc<[f64]>,
         eves_rng: &mut SimulationRng,
     ) -> (Pair, Foreknowledge, Vec<bool>) {
         let Simulation { params, kernel, .. } = &self.simulation;
-        let (bits, rng) = (bits_per_weight(params.l()), |purpose| self.streams.rng(run, purpose));
-        let noisy = |key: &[u8], error_rate: f64, rng: &mut SimulationRng| -> Vec<u8> {
-            let mut flip =
-                |number: u8, bit: u32| number ^ u8::from(rng.random_bool(error_rate)) << bit;
-            key.iter().map(|&number| (0..bits).fold(number, &mut flip)).collect()
+        let bits = bits_per_weight(params.l());
+        let send = |key: &[u8], channel: Channel, rng: &mut SimulationRng| -> (Vec<_>, Vec<_>) {
+            key.iter().map(|&number| channel.send(number, bits, rng)).unzip()
         };
-        let a = noisy(&vec![0; params.weight_count()], 0.5, &mut rng(Purpose::PartnerA));
-        let b = noisy(&a, self.qber, &mut rng(Purpose::PartnerB));
-        let error_rate = self.leak.error_rate(self.qber);
-        let clues = noisy(&a, error_rate, eves_rng);
-        let chances =
-            self.chances.get_or_init(|| chances(&self.table, params.l(), error_rate).into());
+        let rng = |purpose| self.streams.rng(run, purpose);
+        let zeros = vec![0; params.weight_count()];
+        let (_, a) = send(&zeros, Channel::Symmetric(0.5), &mut rng(Purpose::PartnerA));
+        let (_, b) = send(&a, Channel::Symmetric(self.qber), &mut rng(Purpose::PartnerB));
+        let (clues, guess) = send(&a, self.leak.channel(self.qber), eves_rng);
         let errors =
             a.iter().zip(&b).flat_map(|(a, b)| (0..bits).map(move |bit| (a ^ b) >> bit & 1 == 1));
         (
             Pair::from_streams(params, &self.streams, run, *kernel)
                 .starting_from([&a, &b].map(|key| self.machine(key))),
-            Foreknowledge { guess: self.machine(&clues), clues, chances: chances.clone() },
+            Foreknowledge { guess: self.machine(&guess), clues, chances },
             errors.collect(),
         )
     }
@@ -153,16 +149,15 @@ impl Reconciliation {
     }
 
     /// `None` if `stop` is set meanwhile.
-    fn make_run(&self, run: u64, stop: &AtomicBool) -> Option<Ending> {
+    fn make_run(&self, run: u64, chances: Arc<[f64]>, stop: &AtomicBool) -> Option<Ending> {
         let is_stopped = || stop.load(Ordering::Relaxed);
-        let (Simulation { params, kernel, max_steps, .. }, mut rng) =
-            (&self.simulation, self.eves_rng(run));
-        let (mut pair, known, errors) = (!is_stopped()).then(|| self.start(run, &mut rng))?;
+        let Simulation { params, kernel, max_steps, .. } = &self.simulation;
+        let mut rng = self.eves_rng(run);
+        let (mut pair, known, errors) =
+            (!is_stopped()).then(|| self.start(run, chances, &mut rng))?;
         let cascade = cascade(errors, self.qber, &mut self.streams.rng(run, Purpose::Splitting));
-        let mut attack = CatalogueEntry::of(self.attack).start.map(|start| {
-            let setup = attack_setup(*params, self.simulation.attackers(), *kernel, rng, None);
-            start(with_foreknowledge(setup, known.clone()))
-        });
+        let setup = attack_setup(*params, self.simulation.attackers(), *kernel, rng, None);
+        let mut attack = self.simulation.start_attack(with_foreknowledge(setup, known.clone()));
         let mut books = Bookkeeper::new(pair.a(), &known, *kernel);
         while !pair.is_synchronised() && pair.steps() < *max_steps {
             if is_stopped() {
@@ -185,19 +180,57 @@ impl Reconciliation {
             let matches = attack.guesses().best_match(pair.a()).expect("they have one size");
             judge_by_weights(matches, pair.a())
         });
-        let (steps, terms) = (pair.steps(), books.terms(self.qber * self.raw_bits() as f64));
-        Some(Ending { steps, synced, wins: wins.unwrap_or_default(), terms, cascade })
+        let (won, exact) = wins.unwrap_or_default();
+        let terms = books.terms(self.qber * raw_bits(params) as f64);
+        Some(Ending { steps: pair.steps(), synced, won, exact, terms, cascade })
     }
 }
 
-impl Runs for Reconciliation {
+impl Sampler for Reconciliation {
     type Outcome = Ending;
 
-    fn smallest_batch(&self) -> u64 {
-        1
+    fn key(&self) -> Key {
+        let key = Task::from(self.simulation.clone()).settings().in_job("reconcile");
+        key.with("qber", self.qber).with("mapping", &self.mapping).with("eve", self.leak.name())
     }
 
-    fn make_runs(&self, runs: Range<u64>, stop: &AtomicBool) -> Vec<Ending> {
-        runs.map_while(|run| self.make_run(run, stop)).collect()
+    fn sample(&self, runs: Range<u64>, stop: &AtomicBool) -> Vec<Ending> {
+        let chances = self.chances();
+        runs.map_while(|run| self.make_run(run, chances.clone(), stop)).collect()
+    }
+
+    fn count(&self, runs: &[Ending], counts: &mut Counts) {
+        counts.add("steps", runs.iter().map(|run| run.steps));
+        counts.add("wins", runs.iter().map(|run| run.won));
+        counts.add("wins_exact", runs.iter().map(|run| run.exact));
+        counts
+            .add_to_bins("t_sync", runs.iter().filter(|run| run.synced).map(|run| (run.steps, 1)));
+        let mut add = |name, value: &dyn Fn(&Ending) -> f64| {
+            counts.add_moments(name, 0, runs.iter().map(value))
+        };
+        // Partners that end with unequal keys have no key, however much of them is still secret.
+        let of_key = |has_key, bits| if has_key { bits } else { 0.0 };
+        let unknown =
+            raw_bits(&self.simulation.params) as f64 * self.leak.channel(self.qber).equivocation();
+        add("start", &|run| run.terms.start);
+        add("unmerged", &|run| of_key(run.synced, run.terms.unmerged));
+        add("lower", &|run| of_key(run.synced, run.terms.lower));
+        add("upper", &|run| of_key(run.synced, run.terms.upper));
+        add("cascade", &|run| {
+            of_key(!run.cascade.has_failed, unknown - run.cascade.disclosed as f64)
+        });
+        add("disclosed", &|run| run.cascade.disclosed as f64);
+        add("round_trips", &|run| run.cascade.round_trips as f64);
+        add("frame_errors", &|run| run.cascade.has_failed.into());
+    }
+
+    fn origin(&self) -> Labels {
+        Labels::default().with("kernel", self.simulation.kernel.name())
+    }
+
+    fn bytes(&self) -> u64 {
+        let (params, raw_bits) = (&self.simulation.params, raw_bits(&self.simulation.params));
+        let own = Bookkeeper::bytes(params).max(BYTES_PER_BIT * raw_bits);
+        self.simulation.bytes().saturating_add(own + 4 * raw_bits)
     }
 }

@@ -7,8 +7,9 @@ use neurokey_core::{
     Kernel, Parameter, Params, PublicInputs, Value,
     reference::{self, Network, Vectors},
 };
+use neurokey_jobs::{front::Front, policy::FixedRuns, threads};
 
-use super::{Leak, Mapping, ReconcileGrid, leak, task::Reconciliation};
+use super::{Leak, Mapping, RECONCILE, ReconcileGrid, leak::Channel, task::Reconciliation};
 use crate::{
     statistics::Estimate,
     task::{Grid, ModelLists},
@@ -50,13 +51,12 @@ fn survivors(params: &Params, transcript: &Transcript, side: usize) -> Vec<Survi
 
 /// The chance, given her bits, that A and B start with these weights.
 fn chance(task: &Reconciliation, known: &Foreknowledge, [a, b]: [&[i8]; 2]) -> f64 {
-    let (l, bits) = (task.simulation.params.l(), task.table.len().ilog2() as i32);
-    let (of_b, e) = (leak::chances(&task.table, l, task.qber), task.leak.error_rate(task.qber));
-    let weight = |(place, &clue): (usize, &u8)| {
+    let (l, bits) = (task.simulation.params.l(), task.table.len().ilog2());
+    let of_b = Channel::Symmetric(task.qber).chances(&task.table, l);
+    let weight = |(place, &clue): (usize, &u16)| {
         let numbers = (0..task.table.len()).filter(|&number| task.table[number] == a[place]);
         let both = |number: usize| {
-            let wrong = (number ^ usize::from(clue)).count_ones() as i32;
-            let of_a = e.powi(wrong) * (1.0 - e).powi(bits - wrong);
+            let of_a = task.leak.channel(task.qber).posterior(number, clue, bits);
             of_a * of_b[number * (2 * l + 1) + l.wrapping_add_signed(b[place].into())]
         };
         numbers.map(both).sum::<f64>()
@@ -67,7 +67,7 @@ fn chance(task: &Reconciliation, known: &Foreknowledge, [a, b]: [&[i8]; 2]) -> f
 /// H(W | T, Z) for the transcript and the eavesdropper's bits of one run.
 fn true_entropy(task: &Reconciliation, run: u64) -> f64 {
     let (params, mut transcript) = (&task.simulation.params, Transcript::new());
-    let (mut pair, known, _) = task.start(run, &mut task.eves_rng(run));
+    let (mut pair, known, _) = task.start(run, task.chances(), &mut task.eves_rng(run));
     while !pair.is_synchronised() && pair.steps() < task.simulation.max_steps {
         pair.round(|steps| {
             let PublicInputs::Fresh(x) = steps[0].inputs else { unreachable!() };
@@ -97,6 +97,7 @@ fn the_true_entropy_lies_between_the_bounds() {
         ([3, 2, 1], 0.01, Mapping::Hamming, Leak::None, 200, None),
         ([2, 2, 2], 0.05, Mapping::Modulo, Leak::Individual, 200, None),
         ([1, 5, 1], 0.2, Mapping::Table(vec![1, -1, 0, 1]), Leak::Intercept, 3, None),
+        ([3, 2, 1], 0.15, Mapping::Modulo, Leak::Intercept, 200, None),
     ] {
         let settings = || {
             let size = |(name, size)| (Parameter::named(name).unwrap(), vec![Value::Whole(size)]);
@@ -110,14 +111,17 @@ fn the_true_entropy_lies_between_the_bounds() {
                 kernel: Kernel::default(),
             };
             let (qber, mapping, eve) = (vec![qber], vec![mapping.clone()], vec![eve]);
-            ReconcileGrid { grid, qber, mapping, eve, runs: RUNS, seed: 22, threads: Some(1) }
+            ReconcileGrid { grid, qber, mapping, eve, seed: 22 }
         };
         let task = &settings().tasks().unwrap()[0];
         let entropies: Vec<_> = (0..RUNS).map(|run| true_entropy(task, run)).collect();
         let Estimate { value, se } = Estimate::mean(&entropies).unwrap();
-        let row = &settings().run(|_| ControlFlow::Continue(())).unwrap()[0];
-        let low = row.secret_bits_low.unwrap() - 3.0 * se.hypot(row.secret_bits_low_se.unwrap());
-        let high = row.secret_bits_high.unwrap() + 3.0 * se.hypot(row.secret_bits_high_se.unwrap());
+        let job = settings().job(FixedRuns::new(RUNS)).unwrap();
+        let totals = threads::run(job, Some(1), None, |_| ControlFlow::Continue(())).unwrap();
+        let row = (RECONCILE.report)(&totals, Front::Command).unwrap().rows.remove(0);
+        let number = |field: &str| row[field].as_f64().unwrap();
+        let low = number("secret_bits_low") - 3.0 * se.hypot(number("secret_bits_low_se"));
+        let high = number("secret_bits_high") + 3.0 * se.hypot(number("secret_bits_high_se"));
         assert!(low <= value && value <= high, "{value} ± {se}: {row:?}");
         assert!(
             published.is_none_or(

@@ -2,6 +2,7 @@
 
 use std::fmt;
 
+use neurokey_jobs::counts::Moments;
 use serde::{Deserialize, Serialize};
 use statrs::function::{beta::beta_reg, erf::erfc, gamma::gamma_ur};
 
@@ -81,6 +82,11 @@ impl Estimate {
         let (n, value) = (count as f64, sum / count as f64);
         let variance = (squares - sum * value).max(0.0) / (n - 1.0);
         (count > 1).then(|| Self { value, se: (variance / n).sqrt() })
+    }
+
+    /// The same from the moments that a job has added up.
+    pub(crate) fn of(Moments { count, sum, squares }: Moments) -> Option<Self> {
+        Self::from_sums(count, sum, squares)
     }
 
     /// The mean of two or more samples.

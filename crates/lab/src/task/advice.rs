@@ -3,15 +3,15 @@
 use std::collections::HashSet;
 
 use neurokey_core::{Params, Rule, Ties, Value};
+use neurokey_jobs::front::Front;
 
 use super::summary::{Summary, model_of};
-use crate::front::Front;
 
 /// More combinations than this are only counted.
 const MOST_NAMED: usize = 6;
 
 /// One warning for each model whose partners did not always synchronise.
-pub fn unsynchronised_warnings(summaries: &[Summary], front: Front) -> Vec<String> {
+pub(crate) fn unsynchronised_warnings(summaries: &[Summary], front: Front) -> Vec<String> {
     if summaries.iter().all(|summary| summary.late() == 0) {
         return Vec::new();
     }
@@ -43,7 +43,11 @@ pub fn unsynchronised_warnings(summaries: &[Summary], front: Front) -> Vec<Strin
 pub(crate) const FEWEST_WINS: u64 = 30;
 
 /// Says so if a limit on the wins has ended a task so early that its P_E is biased.
-pub fn few_wins_warning(summaries: &[Summary], most: Option<u64>, front: Front) -> Option<String> {
+pub(crate) fn few_wins_warning(
+    summaries: &[Summary],
+    most: Option<u64>,
+    front: Front,
+) -> Option<String> {
     let most = most.filter(|&most| most < FEWEST_WINS)?;
     summaries.iter().any(|summary| summary.wins == most).then(|| {
         format!(

@@ -3,9 +3,10 @@
 use std::time::{Duration, Instant};
 
 use neurokey_core::{Params, Rule};
+use neurokey_jobs::{counts::Counts, front::Front};
 
-use super::{advice::advice, kinds::Task, summary::Summary, tally::Tally};
-use crate::{front::Front, trial::Simulation};
+use super::{advice::advice, kinds::Task, summary::Summary, tally};
+use crate::trial::Simulation;
 
 const RUNS: u64 = 200;
 const BUDGET: Duration = Duration::from_millis(400);
@@ -17,7 +18,8 @@ const MOST_MESSAGES: u64 = 60_000;
 pub fn forecast(params: &Params, max_steps: u64, front: Front) -> Option<String> {
     let steps = max_steps.min(MOST_MESSAGES * params.package() as u64);
     let simulation = Simulation::new(*params, 0).with_max_steps(steps);
-    let (start, mut tally) = (Instant::now(), Tally::default());
+    let start = Instant::now();
+    let mut outcomes = Vec::new();
     // A step of the largest models would take the whole budget.
     let is_affordable = params.weight_count() * params.package() <= 1_000_000;
     let has_time = || is_affordable && start.elapsed() < BUDGET;
@@ -25,10 +27,13 @@ pub fn forecast(params: &Params, max_steps: u64, front: Front) -> Option<String>
         let mut trial = simulation.trial(run).ok()?;
         while trial.advance() && has_time() {}
         if has_time() {
-            tally.count(&trial.outcome());
+            outcomes.push(trial.outcome());
         }
     }
-    let mut summary = Summary::new(&Task::from(simulation).key(), "", &tally, 0.0);
+    let mut counts = Counts::default();
+    tally::count(&outcomes, &mut counts);
+    let mut summary =
+        Summary::new(&Task::from(simulation).settings(), "", outcomes.len() as u64, &counts, 0.0);
     let late = summary.runs - summary.synced;
     if late > 0 {
         // A limit of our own choosing is no cause to name.

@@ -2,11 +2,10 @@
 
 use neurokey_attacks::AttackKind;
 use neurokey_core::{Group, Kernel, Parameter, Params, Value, params_with};
+use neurokey_jobs::{error::StudyError, resources::limits::check_combinations};
 
 use super::kinds::Task;
 use crate::{
-    error::StudyError,
-    resources::limits::check_combinations,
     theory::{DEFAULT_LAMBDA, Theory},
     trial::{Criterion, NamedRule, Simulation},
 };

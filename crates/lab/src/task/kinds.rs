@@ -1,10 +1,10 @@
 //! The kinds of run that a study can make.
 
 use neurokey_core::{ModelValues, STREAM_VERSION, Value};
+use neurokey_jobs::error::StudyError;
 
 use super::key::TaskKey;
 use crate::{
-    error::StudyError,
     theory::Theory,
     trial::{Fingerprint, Simulation},
 };
@@ -32,7 +32,7 @@ impl From<Theory> for Task {
 }
 
 impl Task {
-    pub(crate) fn key(&self) -> TaskKey {
+    pub(crate) fn settings(&self) -> TaskKey {
         match self {
             Self::Simulation(simulation) => TaskKey {
                 model: simulation
@@ -87,7 +87,8 @@ impl Task {
     }
 
     /// The memory that one run takes.
-    pub(crate) fn bytes(&self) -> u64 {
+    #[doc(hidden)]
+    pub fn bytes(&self) -> u64 {
         match self {
             Self::Simulation(simulation) => simulation.bytes(),
             Self::Theory(theory) => theory.bytes(),

@@ -1,10 +1,21 @@
 //! The result fields of one combination.
 
 use neurokey_core::{ModelValues, Value};
+use neurokey_jobs::{
+    counts::Counts,
+    error::StudyError,
+    front::{Fields, fields_of},
+    resources::limits::is_name,
+    total::Total,
+};
 use serde::Serialize;
 
-use super::{key::TaskKey, kinds::Task, tally::Tally};
-use crate::statistics::wilson_interval;
+use super::{
+    key::TaskKey,
+    kinds::Task,
+    tally::{Times, is_possible},
+};
+use crate::statistics::{entropy, wilson_interval};
 
 /// What was run, and what came of it. It serialises to the fields of `--format jsonl`.
 ///
@@ -99,10 +110,32 @@ pub struct Summary {
 }
 
 impl Summary {
-    pub(crate) fn new(key: &TaskKey, kernel: &str, tally: &Tally, seconds: f64) -> Self {
-        let (synced, t_sync_sd) = (tally.synced(), tally.t_sync_sd());
+    /// That of a task's runs in any job.
+    pub(crate) fn of(total: &Total) -> Result<Self, StudyError> {
+        let mut kernels = total.origins().filter_map(|origin| origin.get::<String>("kernel"));
+        let kernel = kernels.next().unwrap_or_default();
+        let kernel = if kernels.all(|other| other == kernel) { &kernel } else { "mixed" };
+        let is_sound =
+            (is_name(kernel) || kernel.is_empty()) && is_possible(&total.counts, total.runs);
+        let key =
+            TaskKey::read(&total.key).filter(|_| is_sound).ok_or_else(|| total.impossible())?;
+        Ok(Self::new(&key, kernel, total.runs, &total.counts, total.seconds))
+    }
+
+    pub(crate) fn new(
+        key: &TaskKey,
+        kernel: &str,
+        runs: u64,
+        counts: &Counts,
+        seconds: f64,
+    ) -> Self {
+        let times = Times::new(counts);
+        let (synced, wins) = (times.count, counts.count("wins"));
         let attacked = key.attackers > 0 && synced > 0;
-        let (p_e_low, p_e_high) = attacked.then(|| wilson_interval(tally.wins, synced)).unzip();
+        let (p_e_low, p_e_high) = attacked.then(|| wilson_interval(wins, synced)).unzip();
+        let weights: Vec<_> = counts.bins("weights").map(|(_, count)| count).collect();
+        let since_version_2 =
+            |name| (counts.sum("version_1_runs") == 0).then(|| counts.count(name));
         let model = key.model;
         let whole = |name| model.get(name).whole().unwrap_or(0);
         Self {
@@ -115,20 +148,20 @@ impl Summary {
             attackers: key.attackers,
             seed: key.seed,
             kernel: kernel.to_owned(),
-            runs: tally.runs,
+            runs,
             synced,
-            steps: tally.steps,
-            t_sync_mean: tally.t_sync_mean(),
-            t_sync_sd,
-            t_sync_median: tally.t_sync_median(),
-            wins: tally.wins,
-            wins_exact: tally.wins_exact,
-            p_e: attacked.then(|| tally.wins as f64 / synced as f64),
+            steps: counts.count("steps"),
+            t_sync_mean: times.mean(),
+            t_sync_sd: times.sd(),
+            t_sync_median: times.median(),
+            wins,
+            wins_exact: counts.count("wins_exact"),
+            p_e: attacked.then(|| wins as f64 / synced as f64),
             p_e_low,
             p_e_high,
-            entropy: tally.entropy(),
+            entropy: (weights.len() > 1).then(|| entropy(&weights) / (weights.len() as f64).ln()),
             seconds: (seconds * 1e6).round() / 1e6,
-            t_sync_se: t_sync_sd.map(|sd| sd / (synced as f64).sqrt()),
+            t_sync_se: times.sd().map(|sd| sd / (synced as f64).sqrt()),
             criterion: key.criterion.to_string(),
             max_steps: key.max_steps,
             package: whole("package"),
@@ -138,18 +171,47 @@ impl Summary {
             input_max: whole("input_max"),
             input_zero: model.get("input_zero") == Value::Switch(true),
             ties: model.get("ties").to_string(),
-            agreeing_steps_mean: tally
-                .later_totals()
+            agreeing_steps_mean: since_version_2("agreeing_steps")
                 .filter(|_| synced > 0)
-                .map(|[agreeing, _]| agreeing as f64 / synced as f64),
-            locked: tally.later_totals().map(|[_, locked]| locked),
+                .map(|agreeing| agreeing as f64 / synced as f64),
+            locked: since_version_2("locked"),
             as_published: key.as_published,
             start: model.get("start").to_string(),
             stop_after: model.get("stop_after").whole().ok(),
-            false_stops: tally.false_stops,
-            t_sync_p99: tally.t_sync_p99(),
+            false_stops: counts.count("false_stops"),
+            t_sync_p99: times.p99(),
             model,
         }
+    }
+
+    /// Its fields, as `simulate` prints them.
+    pub(crate) fn row(&self) -> Fields {
+        self.completed(fields_of(self))
+    }
+
+    /// The row of a job that has these `columns`: its `own` fields, and for the others those of a summary.
+    pub(crate) fn pick<const N: usize>(
+        &self,
+        columns: &str,
+        own: [(&str, serde_json::Value); N],
+    ) -> Fields {
+        let mut all = fields_of(self);
+        all.extend(own.map(|(name, value)| (name.into(), value)));
+        columns.split(' ').filter_map(|name| all.swap_remove_entry(name)).collect()
+    }
+
+    /// A row of any job, and after its own fields each parameter that it lacks.
+    pub(crate) fn completed(&self, mut row: Fields) -> Fields {
+        for (parameter, value) in self.model.iter() {
+            row.entry(parameter.name.into()).or_insert_with(|| match value {
+                Value::Whole(number) => number.into(),
+                Value::Real(number) => number.into(),
+                Value::Switch(on) => on.into(),
+                Value::Absent | Value::Infinite => ().into(),
+                Value::Name(_) | Value::Start(_) => value.to_string().into(),
+            });
+        }
+        row
     }
 
     /// The runs that reached the step limit.
@@ -158,9 +220,14 @@ impl Summary {
     }
 }
 
+/// The summaries of tasks' runs.
+pub fn summaries_of(totals: &[Total]) -> Result<Vec<Summary>, StudyError> {
+    totals.iter().map(Summary::of).collect()
+}
+
 /// The summary of a task before its first run.
 pub fn empty_summary(task: &Task) -> Summary {
-    Summary::new(&task.key(), task.kernel_name(), &Tally::default(), 0.0)
+    Summary::new(&task.settings(), task.kernel_name(), 0, &Counts::default(), 0.0)
 }
 
 /// The value of each of the model's parameters.

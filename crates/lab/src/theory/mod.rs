@@ -21,10 +21,9 @@ use std::{
     sync::atomic::{AtomicBool, Ordering},
 };
 
-use crate::{
-    error::StudyError,
-    trial::{Outcome, Walker},
-};
+use neurokey_jobs::error::StudyError;
+
+use crate::trial::{Outcome, Walker};
 use pairs::Pairs;
 use run::Run;
 

@@ -2,13 +2,13 @@
 
 use neurokey_attacks::AttackKind;
 use neurokey_core::{DEFAULT_MAX_STEPS, Params, Streams, paper_params};
-
-use super::matrix;
-use crate::{
+use neurokey_jobs::{
     error::StudyError,
     resources::limits::{MAX_STEPS, check_count},
-    trial::Criterion,
 };
+
+use super::matrix;
+use crate::trial::Criterion;
 
 /// The paper's Λ, which stands for N = 1000.
 pub const DEFAULT_LAMBDA: f64 = 0.001;
@@ -25,7 +25,7 @@ pub const DEFAULT_LAMBDA: f64 = 0.001;
 /// let summary = theory.run(100)?;
 /// assert_eq!((summary.n, summary.synced), (None, 100));
 /// assert!(theory.trajectory(0)?.last().unwrap().partners >= 0.9);
-/// # Ok::<(), neurokey_lab::error::StudyError>(())
+/// # Ok::<(), neurokey_jobs::error::StudyError>(())
 /// ```
 #[derive(Clone, Debug)]
 pub struct Theory {

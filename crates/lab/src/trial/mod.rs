@@ -13,7 +13,7 @@ mod walker;
 pub use criterion::Criterion;
 pub(crate) use criterion::{OVERLAP_THRESHOLD, judge_by_weights};
 pub use fingerprint::Fingerprint;
-pub(crate) use fingerprint::OwnCode;
+pub(crate) use fingerprint::{clash, shared_names};
 pub use message::Message;
 pub(crate) use named_rule::own_rule_name;
 pub use named_rule::{NamedRule, is_own_rule_name};

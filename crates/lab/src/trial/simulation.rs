@@ -14,6 +14,13 @@ use neurokey_core::{
     DEFAULT_MAX_STEPS, Ensemble, Inputs, Kernel, OwnRule, Pair, Params, Purpose, SideBySide,
     Stepper, Streams,
 };
+use neurokey_jobs::{
+    error::StudyError,
+    resources::{
+        limits::{MAX_STEPS, check_count, is_name},
+        memory::threads_that_fit,
+    },
+};
 
 use super::{
     criterion::{Criterion, OVERLAP_THRESHOLD},
@@ -21,13 +28,6 @@ use super::{
     named_rule::NamedRule,
     outcome::Outcome,
     stepping::Trial,
-};
-use crate::{
-    error::StudyError,
-    resources::{
-        limits::{MAX_STEPS, check_count, is_name},
-        memory::threads_that_fit,
-    },
 };
 
 type StartAttack = dyn Fn(AttackSetup) -> Box<dyn Attack> + Send + Sync;
@@ -161,7 +161,7 @@ impl Simulation {
     pub(crate) fn start(&self, run: u64) -> Trial {
         let pair = Pair::from_streams(&self.params, &self.streams, run, self.kernel);
         let pair = pair.with_own_rule(self.rule_function());
-        Trial::new(pair, self.start_attack(run), self.criterion, self.max_steps)
+        Trial::new(pair, self.start_attack(self.attack_setup(run)), self.criterion, self.max_steps)
     }
 
     fn rule_function(&self) -> Option<OwnRule> {
@@ -183,8 +183,7 @@ impl Simulation {
         attack_setup(self.params, self.attackers(), self.kernel, rng, self.rule_function())
     }
 
-    fn start_attack(&self, run: u64) -> Option<Box<dyn Attack>> {
-        let setup = self.attack_setup(run);
+    pub(crate) fn start_attack(&self, setup: AttackSetup) -> Option<Box<dyn Attack>> {
         match &self.adversary {
             Adversary::BuiltIn(kind) => CatalogueEntry::of(*kind).start.map(|start| start(setup)),
             Adversary::Custom { start, .. } => Some(start(setup)),
@@ -314,7 +313,9 @@ impl Simulation {
 
 /// The attacker of one of a simulation's runs, to be set on a recorded exchange.
 pub fn eavesdropper(simulation: &Simulation, run: u64) -> Result<Box<dyn Attack>, StudyError> {
-    simulation.start_attack(run).ok_or_else(|| StudyError::Setting(NO_ATTACK.into()))
+    simulation
+        .start_attack(simulation.attack_setup(run))
+        .ok_or_else(|| StudyError::Setting(NO_ATTACK.into()))
 }
 
 /// What to say where an attack is needed, and `none` was chosen.

@@ -3,7 +3,7 @@
 use std::io::{self, BufReader, Cursor, Read};
 
 use flate2::read::MultiGzDecoder;
-use neurokey_lab::{
+use neurokey_jobs::{
     error::StudyError,
     table::lines::{Unreadable, decoded},
 };

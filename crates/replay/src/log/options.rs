@@ -2,7 +2,8 @@
 
 use std::ops::Range;
 
-use neurokey_lab::{error::StudyError, front::Front, typed::whole};
+use neurokey_jobs::{error::StudyError, front::Front};
+use neurokey_lab::typed::whole;
 
 use super::{limits::quoted, names::answers_to, table::Table};
 

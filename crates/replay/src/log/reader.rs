@@ -7,7 +7,7 @@ use std::{
     ops::{Deref, Range},
 };
 
-use neurokey_lab::{error::StudyError, front::Front};
+use neurokey_jobs::{error::StudyError, front::Front};
 
 use super::{
     arrays::Arrays,

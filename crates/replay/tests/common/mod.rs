@@ -1,7 +1,7 @@
 //! A replay as the fronts make it.
 
 use neurokey_core::{Parameter, Value};
-use neurokey_lab::{error::StudyError, front::Front};
+use neurokey_jobs::{error::StudyError, front::Front};
 use neurokey_replay::{Log, Question, Recovery, Replay, recover_weights};
 
 pub fn question(given: &[(&str, usize)]) -> Question {

@@ -3,10 +3,8 @@
 use std::collections::{HashMap, HashSet};
 
 use neurokey_core::{Kind, PARAMETERS, Parameter};
-use neurokey_lab::{
-    error::StudyError,
-    statistics::regression::{self, Count, Fit, Observation},
-};
+use neurokey_jobs::error::StudyError;
+use neurokey_lab::statistics::regression::{self, Count, Fit, Observation};
 use serde::Serialize;
 
 use super::{

@@ -4,6 +4,7 @@ mod condition;
 mod curves;
 mod fields;
 mod point;
+mod pooling;
 mod read;
 mod record;
 
@@ -13,5 +14,5 @@ pub use curves::{Curve, FitRow, curves, fit_rows, keep_points, unfitted_warning}
 pub(crate) use fields::MODEL_FIELDS;
 pub use fields::{field, symbol};
 pub use point::Point;
-pub use read::Results;
+pub use read::{Dataset, Results};
 pub use record::Record;

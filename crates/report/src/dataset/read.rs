@@ -8,34 +8,28 @@ use std::{
 
 use neurokey_attacks::AttackKind;
 use neurokey_core::{Kind, PARAMETERS, Parameter, Start};
-use neurokey_lab::{
+use neurokey_jobs::{
     error::StudyError,
-    reconcile::{Leak, Mapping},
+    front::Front,
     resources::limits::{MAX_COMBINATIONS, is_name},
     result_file::{MergedRows, is_result_file},
-    statistics::wilson_interval,
     table::{numbers::number, sheet::Sheet},
+};
+use neurokey_lab::{
+    fields::{Field, Style, interval_fields},
+    reconcile::{Leak, Mapping},
+    results::StoredResults,
+    statistics::wilson_interval,
     trial::{Criterion, is_own_rule_name},
 };
 use serde_json::{Map, Value};
 
 use super::{
-    fields::{MODEL_FIELDS, SAMPLE_FIELDS, interval_fields},
+    fields::{MODEL_FIELDS, SAMPLE_FIELDS},
+    pooling::pool_seeds,
     record::Record,
 };
 
-const TEXT_FIELDS: [&str; 10] = [
-    "attack",
-    "criterion",
-    "kernel",
-    "seed",
-    "curve",
-    "law",
-    "method",
-    "ended_by",
-    "mapping",
-    "eve",
-];
 const WHOLE_FIELDS: [&str; 7] = ["k", "n", "l", "r", "runs", "synced", "wins"];
 /// An estimate has none of these, so in a table with plain runs its cells are empty.
 const COUNTS: [&str; 3] = ["runs", "synced", "wins"];
@@ -47,15 +41,27 @@ const NO_START: &str = "is no start; a spreadsheet takes -L..L for a formula, so
 /// What some files hold: the rows of result files, and results as a command printed them.
 #[derive(Default)]
 pub struct Results {
-    /// The rows of the result files.
-    pub merged: MergedRows,
+    merged: MergedRows,
     printed: Tasks,
+}
+
+/// One record for each task.
+pub struct Dataset {
+    /// In the order of the files.
+    pub records: Vec<Record>,
+    /// What is amiss, or was left out.
+    pub warnings: Vec<String>,
+    /// What the jobs of the result files warn of.
+    pub job_warnings: Vec<String>,
+    /// What is worth knowing besides.
+    pub notes: Vec<String>,
 }
 
 impl Results {
     /// Reads the files. Damage to the fields in `wanted` is an error.
-    pub fn read(paths: &[PathBuf], wanted: &[&str]) -> Result<Self, StudyError> {
+    pub fn read(paths: &[PathBuf], wanted: &[&str], pools_seeds: bool) -> Result<Self, StudyError> {
         let mut results = Self::default();
+        results.merged.pools_seeds = pools_seeds;
         for path in paths {
             let sheet = Sheet::open(path)?;
             if is_result_file(&sheet) {
@@ -93,13 +99,21 @@ impl Results {
         Ok(results)
     }
 
-    /// One record for each task, with the fields in `wanted` at least, and warnings of what was left
-    /// out. The rows of result files are added up first.
-    pub fn records(mut self, wanted: &[&str]) -> Result<(Vec<Record>, Vec<String>), StudyError> {
-        self.merged
-            .summaries()
-            .iter()
-            .try_for_each(|summary| self.printed.add(Record::of(summary)))?;
+    /// The records have the fields in `wanted` at least. The rows of result files are added up first.
+    pub fn records(mut self, wanted: &[&str], front: Front) -> Result<Dataset, StudyError> {
+        let StoredResults { jobs, mut warnings, mut notes } =
+            StoredResults::new(&mut self.merged, front)?;
+        if self.merged.pools_seeds {
+            let printed = std::mem::take(&mut self.printed.records);
+            self.printed.places.clear();
+            let pooled = pool_seeds(printed, front, &mut warnings, &mut notes);
+            pooled.into_iter().try_for_each(|record| self.printed.add(record))?;
+        }
+        let mut job_warnings = Vec::new();
+        for (.., report) in jobs {
+            report.rows.iter().try_for_each(|row| self.printed.add(Record::of(row)))?;
+            job_warnings.extend(report.warnings);
+        }
         let Tasks { mut records, clashes, .. } = self.printed;
         if wanted.contains(&"secret_bits") && records.iter().any(|r| r.0.contains_key("raw_bits")) {
             records = records.into_iter().flat_map(Record::by_secret_bits).collect();
@@ -116,11 +130,10 @@ impl Results {
                 fields.join(", ")
             )));
         }
-        let mut warnings = self.merged.warnings();
         warnings.extend((clashes > 0).then(|| format!(
             "{clashes} results repeat a task with other counts, and the most precise one is used; only result files add up"
         )));
-        Ok((records, warnings))
+        Ok(Dataset { records, warnings, job_warnings, notes })
     }
 }
 
@@ -134,7 +147,7 @@ struct Tasks {
 
 impl Tasks {
     fn add(&mut self, record: Record) -> Result<(), StudyError> {
-        let key = MODEL_FIELDS.iter().chain(&SAMPLE_FIELDS).map(|field| record.text(field));
+        let key = MODEL_FIELDS.iter().chain(&*SAMPLE_FIELDS).map(|field| record.text(field));
         match self.places.entry(key.collect()) {
             Entry::Vacant(_) if self.records.len() == MAX_COMBINATIONS => {
                 return Err(StudyError::Setting(format!(
@@ -181,11 +194,9 @@ fn read_summaries(sheet: &Sheet, wanted: &[&str], tasks: &mut Tasks) -> Result<(
         for (column, name) in sheet.columns.iter().enumerate().filter(|(_, name)| !name.is_empty())
         {
             let (cell, whole) = (line.cell(column), WHOLE_FIELDS.contains(&name.as_str()));
-            let kind = Parameter::named(name).map(|parameter| parameter.kind);
+            let style = Field::named(name).map(|field| field.style);
             let may_be_empty =
                 !whole || name == "n" || (is_estimate && COUNTS.contains(&name.as_str()));
-            let is_text =
-                matches!(kind, Some(Kind::Name(_))) || TEXT_FIELDS.contains(&name.as_str());
             let fits = |value: &f64| value.is_finite() && (!whole || is_count(*value));
             let value = match number(cell, mark).filter(fits) {
                 _ if wanted.contains(&name.as_str()) && !line.reaches(column) => {
@@ -196,7 +207,7 @@ fn read_summaries(sheet: &Sheet, wanted: &[&str], tasks: &mut Tasks) -> Result<(
                 {
                     Value::Null
                 }
-                _ if matches!(kind, Some(Kind::Start)) => match start(cell) {
+                _ if name == "start" => match start(cell) {
                     Some(start) => start.to_string().into(),
                     None => return Err(line.error_in(column, NO_START)),
                 },
@@ -206,12 +217,12 @@ fn read_summaries(sheet: &Sheet, wanted: &[&str], tasks: &mut Tasks) -> Result<(
                         "is not a name that neurokey writes; restore the value",
                     ));
                 }
-                _ if matches!(kind, Some(Kind::Switch)) || name == "as_published" => switch(cell)
+                _ if style == Some(Style::Switch) => switch(cell)
                     .ok_or_else(|| {
                         line.error_in(column, "is not true or false; restore the value")
                     })?
                     .into(),
-                _ if is_text => cell.into(),
+                _ if style == Some(Style::Text) => cell.into(),
                 Some(value) => value.into(),
                 None if matters(name) => {
                     let kind = if whole { "a whole number" } else { "a number" };

@@ -1,13 +1,10 @@
 //! One result as named fields.
 
-use neurokey_lab::statistics::Z_95;
+use neurokey_lab::{fields::interval_fields, statistics::Z_95};
 use serde::Serialize;
 use serde_json::{Map, Value};
 
-use super::{
-    fields::{SECRET_BITS, interval_fields},
-    point::Point,
-};
+use super::{fields::SECRET_BITS, point::Point};
 
 /// One result.
 #[derive(Clone, Debug)]

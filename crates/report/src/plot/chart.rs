@@ -1,6 +1,7 @@
 //! What a chart shows.
 
-use neurokey_lab::{error::StudyError, statistics::regression::Fit};
+use neurokey_jobs::error::StudyError;
+use neurokey_lab::statistics::regression::Fit;
 
 use crate::{
     dataset::{Curve, Point, symbol},

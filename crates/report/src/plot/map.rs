@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeSet, HashMap};
 
-use neurokey_lab::error::StudyError;
+use neurokey_jobs::error::StudyError;
 
 use super::{
     draw::{LARGE_TEXT, SMALL_TEXT, at, text_width},
@@ -77,8 +77,8 @@ pub struct Map {
     pub title: String,
     columns: Side,
     rows: Side,
-    /// By the labels of the row and the column: the value and its attack, if the model has one.
-    cells: HashMap<[[String; 2]; 2], Option<(f64, String)>>,
+    /// By the labels of the row and the column: the value, its attack and that one's M, if the model has one.
+    cells: HashMap<[[String; 2]; 2], Option<(f64, String, String)>>,
     range: (f64, f64),
 }
 
@@ -104,7 +104,7 @@ impl Map {
         }
         let mut cells = HashMap::new();
         for record in records {
-            let cell: &mut Option<(f64, String)> =
+            let cell: &mut Option<(f64, String, String)> =
                 cells.entry([rows, columns].map(|side| Side::label(record, side))).or_default();
             // Among a few runs, the synchronised ones are the untypically short ones.
             let is_typical = record
@@ -112,9 +112,9 @@ impl Map {
                 .zip(record.number("runs"))
                 .is_none_or(|(synced, runs)| 2.0 * synced >= runs);
             if let Some(found) = record.number(value).filter(|_| is_typical)
-                && cell.as_ref().is_none_or(|(best, _)| found > *best)
+                && cell.as_ref().is_none_or(|(best, ..)| found > *best)
             {
-                *cell = Some((found, record.text("attack")));
+                *cell = Some((found, record.text("attack"), record.text("attackers")));
             }
         }
         let (columns, rows) = (Side::new(records, columns), Side::new(records, rows));
@@ -123,7 +123,7 @@ impl Map {
                 "that map would have more than {MOST_CELLS} cells; plot fewer tasks"
             )));
         }
-        let values = || cells.values().flatten().map(|&(value, _)| value);
+        let values = || cells.values().flatten().map(|&(value, ..)| value);
         let range = match value {
             "p_e" => (0.0, 1.0),
             _ => (values().fold(f64::MAX, f64::min), values().fold(f64::MIN, f64::max)),
@@ -131,15 +131,16 @@ impl Map {
         let map = Self { title: symbol(value).into(), columns, rows, cells, range };
         let title = match Vec::from_iter(map.attacks())[..] {
             [] => map.title.clone(),
-            [attack] => format!("{} under the {attack} attack", map.title),
+            [(attack, "")] => format!("{} under the {attack} attack", map.title),
+            [(attack, size)] => format!("{} under the {attack} attack with M = {size}", map.title),
             _ => format!("{} under the best attack", map.title),
         };
         Ok(Self { title, ..map })
     }
 
-    fn attacks(&self) -> BTreeSet<&str> {
-        let names = self.cells.values().flatten().map(|(_, attack)| attack.as_str());
-        names.filter(|name| !["", "none"].contains(name)).collect()
+    fn attacks(&self) -> BTreeSet<(&str, &str)> {
+        let attacks = self.cells.values().flatten().map(|(_, name, size)| (&**name, &**size));
+        attacks.filter(|(name, _)| !["", "none"].contains(name)).collect()
     }
 
     fn colour(&self, value: f64) -> Colour {
@@ -155,7 +156,8 @@ impl Map {
 
     /// The map, laid out.
     pub fn picture(&self) -> Picture {
-        let attacks = self.attacks();
+        let is_mixed = self.attacks().len() > 1;
+        let attacks: BTreeSet<_> = self.attacks().into_iter().map(|(name, _)| name).collect();
         let mark = |attack: &str| {
             let is_unique =
                 |start: &String| attacks.iter().filter(|name| name.starts_with(start)).count() <= 1;
@@ -164,18 +166,18 @@ impl Map {
                 .find(is_unique)
                 .unwrap_or_else(|| attack.into())
         };
-        let text = |(value, attack): &(f64, String)| {
+        let text = |(value, attack, size): &(f64, String, String)| {
             let number =
                 if value.abs() < 10.0 { format!("{value:.2}") } else { format!("{value:.0}") };
-            if attacks.len() > 1 && attacks.contains(&**attack) {
-                format!("{number} {}", mark(attack))
+            if is_mixed && attacks.contains(&**attack) {
+                format!("{number} {}{size}", mark(attack))
             } else {
                 number
             }
         };
         let key: Vec<_> =
             attacks.iter().map(|attack| format!("{}: {attack}", mark(attack))).collect();
-        let mut notes = Vec::from_iter((attacks.len() > 1).then(|| key.join(",   ")));
+        let mut notes = Vec::from_iter(is_mixed.then(|| key.join(",   ") + ";   the number is M"));
         notes.extend(
             self.cells
                 .values()
@@ -216,7 +218,7 @@ impl Map {
             for (column, &x) in self.columns.labels.iter().zip(&xs) {
                 let Some(cell) = self.cells.get(&[row.clone(), column.clone()]) else { continue };
                 let (far_x, far_y) = (x + size.0 - 1.5, y + size.1 - 1.5);
-                let colour = cell.as_ref().map_or(EMPTY, |&(value, _)| self.colour(value));
+                let colour = cell.as_ref().map_or(EMPTY, |&(value, ..)| self.colour(value));
                 picture.shape(
                     path([(x, y), (far_x, y), (far_x, far_y), (x, far_y)], true),
                     colour,

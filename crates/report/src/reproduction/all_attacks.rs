@@ -2,7 +2,8 @@
 
 use neurokey_attacks::AttackKind;
 use neurokey_core::{ModelError, Params, Rule};
-use neurokey_lab::{error::StudyError, task::Summary, trial::Simulation};
+use neurokey_jobs::error::StudyError;
+use neurokey_lab::{task::Summary, trial::Simulation};
 
 use super::{
     claim::{Claim, Verdict},

@@ -1,6 +1,7 @@
 //! What the printed appendix gives in place of the paper's infinite-size figures.
 
-use neurokey_lab::{error::StudyError, task::Summary};
+use neurokey_jobs::error::StudyError;
+use neurokey_lab::task::Summary;
 
 use super::{
     measurements::{Measurements, curves_along_l, runs_of},

@@ -3,9 +3,12 @@
 use std::io::Read;
 
 use neurokey_core::{Generator, Params};
-use neurokey_lab::{
+use neurokey_jobs::{
     error::StudyError,
-    front::csv_text,
+    front::{Front, csv_text},
+    shards::Shard,
+};
+use neurokey_lab::{
     generator::{
         FAILING_P, PeriodRow, PeriodStudy, StudentRow, StudentStudy, TestRow, chacha20_stream,
         growth, test_stream,
@@ -35,7 +38,7 @@ pub(super) fn period(measurements: &Measurements<'_>) -> Result<Finding, StudyEr
     let study =
         PeriodStudy { k: 3, n, l: None, runs, max_steps: 1_000_000_000, seed: measurements.seed };
     let rows: Vec<PeriodRow> =
-        measurements.kept("period", &study, || study.run(measurements.workers))?;
+        measurements.kept_rows("period", &study, study.job(Shard::WHOLE, Front::Command)?)?;
     // At N = 3, most starts end in a few very short cycles, far below the law of larger N.
     let (fitted, first) = (&rows[1..], &rows[1]);
     let base = |length| growth(fitted, length).map(|(value, se)| Estimate { value, se });
@@ -136,7 +139,7 @@ pub(super) fn randomness(measurements: &Measurements<'_>) -> Result<Finding, Stu
     }
     let bytes = measurements.scaled(400_000_000).min(100_000_000);
     let test = |name, stream: &mut dyn Read, n| {
-        let progress = |done| (measurements.workers.progress)(done as f64 / bytes as f64);
+        let progress = |done| (measurements.progress)(done as f64 / bytes as f64);
         measurements.kept(name, bytes, || test_stream(stream, Some(bytes), n, progress))
     };
     let generator =
@@ -228,7 +231,7 @@ fn students(
         every,
         seed: measurements.seed,
     };
-    measurements.kept(name, &study, || study.run(measurements.workers))
+    measurements.kept_rows(name, &study, study.job(Shard::WHOLE)?)
 }
 
 fn student_chart(rows: &[StudentRow], x: &str, y: &str) -> Result<Chart, StudyError> {

@@ -2,7 +2,8 @@
 
 use neurokey_attacks::AttackKind;
 use neurokey_core::Params;
-use neurokey_lab::{error::StudyError, statistics::Estimate, task::Summary, trial::Simulation};
+use neurokey_jobs::error::StudyError;
+use neurokey_lab::{statistics::Estimate, task::Summary, trial::Simulation};
 
 use super::{
     claim::{Claim, Verdict, better_law, line_through, linear_in_r},

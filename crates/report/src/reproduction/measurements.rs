@@ -3,11 +3,18 @@
 use std::{fs, ops::ControlFlow};
 
 use neurokey_attacks::AttackKind;
-use neurokey_lab::{
+use neurokey_jobs::{
+    dealer::Event,
     error::{StudyError, file_error},
-    resources::threads::Workers,
-    study::{Event, Study},
-    task::{Summary, Task},
+    front::{Fields, Front},
+    job::Job,
+    policy::FixedRuns,
+    threads,
+    total::Total,
+};
+use neurokey_lab::{
+    study::study_job,
+    task::{Summary, Task, summaries_of},
     theory::Theory,
 };
 use serde::{Serialize, de::DeserializeOwned};
@@ -27,12 +34,13 @@ pub(super) const AS_PUBLISHED: &str =
 pub(super) struct Measurements<'a> {
     settings: &'a Reproduction,
     pub(super) seed: u64,
-    pub(super) workers: Workers<'a>,
+    /// Hears the share of the section that is done.
+    pub(super) progress: &'a dyn Fn(f64),
 }
 
 impl<'a> Measurements<'a> {
-    pub(super) fn new(settings: &'a Reproduction, workers: Workers<'a>) -> Self {
-        Self { settings, seed: settings.seed, workers }
+    pub(super) fn new(settings: &'a Reproduction, progress: &'a dyn Fn(f64)) -> Self {
+        Self { settings, seed: settings.seed, progress }
     }
 
     /// The runs to make where the full reproduction makes `full`.
@@ -47,16 +55,36 @@ impl<'a> Measurements<'a> {
         tasks: Vec<impl Into<Task>>,
         full: u64,
     ) -> Result<Vec<Summary>, StudyError> {
-        let path = self.settings.store.join(format!("{name}.csv"));
-        let mut study = Study::new(tasks, self.scaled(full)).with_results(path);
-        if let Some(threads) = self.workers.threads {
-            study = study.with_threads(threads);
-        }
-        study.run_watched(|event| {
+        let tasks: Vec<_> = tasks.into_iter().map(Into::into).collect();
+        summaries_of(&self.run(Some(name), study_job(&tasks, FixedRuns::new(self.scaled(full)))?)?)
+    }
+
+    /// Runs a job, into the result file `name` if it has one.
+    pub(super) fn run(&self, name: Option<&str>, job: Job) -> Result<Vec<Total>, StudyError> {
+        let path = name.map(|name| self.settings.store.join(format!("{name}.csv")));
+        threads::run(job, self.settings.threads, path.as_deref(), |event| {
             if let Event::Progress(share) = event {
-                (self.workers.progress)(share);
+                (self.progress)(share);
             }
             ControlFlow::Continue(())
+        })
+    }
+
+    /// The rows of a job that runs into the result file `name`.
+    pub(super) fn rows(&self, name: &str, job: Job) -> Result<Vec<Fields>, StudyError> {
+        let report = job.kind.report;
+        Ok(report(&self.run(Some(name), job)?, Front::Command)?.rows)
+    }
+
+    /// The same as typed rows, which are [`kept`](Self::kept) too.
+    pub(super) fn kept_rows<T: Serialize + DeserializeOwned>(
+        &self,
+        name: &str,
+        settings: impl Serialize,
+        job: Job,
+    ) -> Result<Vec<T>, StudyError> {
+        self.kept(name, settings, || {
+            Ok(serde_json::from_value(json!(self.rows(name, job)?)).expect("its own rows"))
         })
     }
 

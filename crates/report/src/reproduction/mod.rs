@@ -14,15 +14,10 @@ mod section;
 mod settings;
 mod synchronisation;
 
-use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use std::cell::Cell;
 
-use neurokey_lab::{
-    error::StudyError,
-    front::csv_text,
-    resources::{
-        limits::MAX_RUNS,
-        threads::{Workers, thread_count},
-    },
+use neurokey_jobs::{
+    error::StudyError, front::csv_text, resources::limits::MAX_RUNS, threads::thread_count,
 };
 
 use figures::FIGURES;
@@ -55,7 +50,7 @@ impl Reproduction {
     }
 
     /// Refuses what cannot be run.
-    pub fn check(&self, threads: Option<usize>) -> Result<(), StudyError> {
+    pub fn check(&self) -> Result<(), StudyError> {
         let most = MAX_RUNS / PAPER_RUNS;
         if !(FEWEST_RUNS..=most).contains(&self.runs) {
             return Err(StudyError::Setting(format!(
@@ -63,7 +58,7 @@ impl Reproduction {
                 self.runs
             )));
         }
-        thread_count(threads).map(drop)
+        thread_count(self.threads).map(drop)
     }
 
     fn cost_of(&self, figure: &Figure) -> f64 {
@@ -81,24 +76,20 @@ impl Reproduction {
         FIGURES.iter().map(|figure| self.cost_of(figure)).sum()
     }
 
-    /// Makes the runs that the store lacks, and then the report. `begin` hears of each section, and the
-    /// workers' progress is that of the whole.
-    pub fn run(&self, workers: Workers<'_>, begin: impl Fn(&str)) -> Result<Report, StudyError> {
-        self.check(workers.threads)?;
+    /// Makes the runs that the store lacks, and then the report. `begin` hears of each section, and
+    /// `watch` of the share that is done.
+    pub fn run(&self, watch: impl Fn(f64), begin: impl Fn(&str)) -> Result<Report, StudyError> {
+        self.check()?;
         let (mut sections, mut files, mut done) = (Vec::new(), Vec::new(), 0.0);
-        let (furthest, total) = (AtomicU64::new(0), self.cpu_seconds());
+        let (furthest, total) = (Cell::new(0.0f64), self.cpu_seconds());
         for (index, figure) in FIGURES.iter().enumerate() {
             begin(&format!("[{}/{}] {}", index + 1, FIGURES.len(), figure.title));
-            // A section may make several studies, and the bar does not go back for each. The bits of
-            // numbers from 0 up sort as the numbers do.
+            // A section may make several studies, and the bar does not go back for each.
             let progress = |share: f64| {
-                let bits = ((done + share.max(0.0) * self.cost_of(figure)) / total).to_bits();
-                (workers.progress)(f64::from_bits(furthest.fetch_max(bits, Relaxed).max(bits)));
+                furthest.set(furthest.get().max((done + share * self.cost_of(figure)) / total));
+                watch(furthest.get());
             };
-            let mut finding = (figure.make)(&Measurements::new(
-                self,
-                Workers { progress: &progress, ..workers },
-            ))?;
+            let mut finding = (figure.make)(&Measurements::new(self, &progress))?;
             done += self.cost_of(figure);
             finding.claims.iter_mut().for_each(|claim| {
                 claim.settle(figure.part, figure.source, self.runs >= PAPER_RUNS)

@@ -1,13 +1,10 @@
 //! P_E far below the reach of the paper's 10,000 runs, where it could only extrapolate.
 
-use std::ops::ControlFlow;
-
 use neurokey_attacks::AttackKind;
 use neurokey_core::Params;
+use neurokey_jobs::{error::StudyError, front::csv_row, shards::Shard};
 use neurokey_lab::{
-    error::StudyError,
-    estimate::{Estimation, EstimationEvent},
-    front::csv_text,
+    estimate::estimate_job,
     statistics::Z_95,
     task::{Summary, Task, empty_summary},
     theory::Theory,
@@ -86,22 +83,12 @@ impl Limit {
         // The kernel changes no result.
         let mut settings = empty_summary(&task);
         settings.kernel.clear();
-        let (fields, csv) =
-            measurements.kept(&format!("{}-{l}", self.name), (PRECISION, settings), || {
-                let mut estimation =
-                    Estimation::new([task]).with_precision(PRECISION).with_seconds(1e6);
-                let workers = measurements.workers;
-                if let Some(threads) = workers.threads {
-                    estimation = estimation.with_threads(threads);
-                }
-                let found = estimation.run_watched(|event| {
-                    if let EstimationEvent::Progress(share) = event {
-                        (workers.progress)(share);
-                    }
-                    ControlFlow::Continue(())
-                })?;
-                Ok((serde_json::to_value(&found[0]).expect("plain data"), csv_text(&found, true)))
-            })?;
+        let name = format!("{}-{l}", self.name);
+        let (fields, csv) = measurements.kept(&name, (PRECISION, settings), || {
+            let rows =
+                measurements.rows(&name, estimate_job(&[task], PRECISION, 1e6, Shard::WHOLE)?)?;
+            Ok((serde_json::json!(rows[0]), csv_row(&rows[0], true)))
+        })?;
         Ok((Record::of(&fields), csv))
     }
 

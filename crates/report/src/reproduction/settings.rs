@@ -20,4 +20,6 @@ pub struct Reproduction {
     pub runs: u64,
     /// The seed.
     pub seed: u64,
+    /// `None` for one on each core.
+    pub threads: Option<usize>,
 }

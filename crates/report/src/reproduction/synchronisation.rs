@@ -1,12 +1,18 @@
 //! The paper's sections II and IV: repulsive steps, the weights' entropy, and t_sync.
 
-use std::f64::consts::PI;
+use std::{f64::consts::PI, ops::Range, sync::atomic::AtomicBool};
 
 use neurokey_core::{Inputs, Machine, Params, Purpose, Rule, Streams};
-use neurokey_lab::{
+use neurokey_jobs::{
+    counts::Counts,
     error::StudyError,
     front::csv_text,
-    resources::threads::{from_fixed, to_fixed},
+    job::{Job, Kind, Report},
+    labels::{Key, Labels},
+    policy::FixedRuns,
+    sampler::Sampler,
+};
+use neurokey_lab::{
     statistics::{
         Estimate, chi_square_tail,
         regression::{self, Observation},
@@ -48,45 +54,81 @@ struct Repulsion {
 
 const INPUTS_OF_A_PAIR: usize = 200;
 
-/// Counts repulsive steps between machines that differ in the share `redrawn` of their weights.
+/// Pairs of machines that differ in the share `redrawn` of their weights.
+struct Pairs {
+    seed: u64,
+    redrawn: f64,
+}
+
+static REPULSION: Kind = Kind {
+    name: "repulsion",
+    report: |_, _| Ok(Report::default()),
+    columns: &[],
+    is_streamed: false,
+};
+
+impl Sampler for Pairs {
+    /// The distance ε, the units at agreeing steps, and those of them that were repelled.
+    type Outcome = (f64, u64, u64);
+
+    fn key(&self) -> Key {
+        Key { job: REPULSION.name.into(), settings: Labels::default() }
+            .with("seed", self.seed)
+            .with("redrawn", self.redrawn)
+    }
+
+    fn sample(&self, runs: Range<u64>, _: &AtomicBool) -> Vec<Self::Outcome> {
+        let (params, size) = (Params::default(), "all have one size");
+        let streams = Streams::labelled(self.seed, "repulsion", &[self.redrawn.to_bits()]);
+        let compare = |run| {
+            let mut rng = streams.rng(run, Purpose::Public);
+            let [a, other] = [(); 2].map(|()| Machine::random(&params, &mut rng));
+            let both = a.weights().into_iter().zip(other.weights());
+            let weights: Vec<_> =
+                both.map(|(a, new)| if rng.random_bool(self.redrawn) { new } else { a }).collect();
+            let b = Machine::from_weights(&params, &weights).expect(size);
+            let (mut units, mut repelled) = (0, 0);
+            for _ in 0..INPUTS_OF_A_PAIR {
+                let inputs = Inputs::random(&params, &mut rng);
+                let [u, v] = [&a, &b].map(|machine| machine.hidden(&inputs).expect(size));
+                if u.product() == v.product() {
+                    units += 3;
+                    repelled += (0..3).filter(|&unit| u.get(unit) != v.get(unit)).count() as u64;
+                }
+            }
+            (a.overlap(&b).expect(size).acos() / PI, units, repelled)
+        };
+        runs.map(compare).collect()
+    }
+
+    fn count(&self, pairs: &[Self::Outcome], counts: &mut Counts) {
+        counts.add_moments("epsilon", 0, pairs.iter().map(|pair| pair.0));
+        counts.add_moments("units", 0, pairs.iter().map(|pair| pair.1 as f64));
+        counts.add_moments("repelled", 0, pairs.iter().map(|pair| pair.2 as f64));
+        counts.add("products", pairs.iter().map(|pair| pair.1 * pair.2));
+    }
+}
+
 fn measure_repulsion(
     measurements: &Measurements<'_>,
     redrawn: f64,
     pairs: u64,
 ) -> Result<Repulsion, StudyError> {
-    let (params, size) = (Params::default(), "all have one size");
-    let streams = Streams::labelled(measurements.seed, "repulsion", &[redrawn.to_bits()]);
-    let sums = measurements.workers.sum(pairs, 6, |run, sums| {
-        let mut rng = streams.rng(run, Purpose::Public);
-        let [a, other] = [(); 2].map(|()| Machine::random(&params, &mut rng));
-        let both = a.weights().into_iter().zip(other.weights());
-        let weights: Vec<_> =
-            both.map(|(a, new)| if rng.random_bool(redrawn) { new } else { a }).collect();
-        let b = Machine::from_weights(&params, &weights).expect(size);
-        let (mut units, mut repelled) = (0, 0);
-        for _ in 0..INPUTS_OF_A_PAIR {
-            let inputs = Inputs::random(&params, &mut rng);
-            let [u, v] = [&a, &b].map(|machine| machine.hidden(&inputs).expect(size));
-            if u.product() == v.product() {
-                units += 3;
-                repelled += (0..3).filter(|&unit| u.get(unit) != v.get(unit)).count() as i128;
-            }
-        }
-        let epsilon = to_fixed(a.overlap(&b).expect(size).acos() / PI);
-        let terms = [units, repelled, units * units, units * repelled, repelled * repelled];
-        sums.iter_mut()
-            .zip([epsilon].into_iter().chain(terms))
-            .for_each(|(sum, term)| *sum += term);
-    })?;
-    let [units, repelled, uu, ur, rr] = [1, 2, 3, 4, 5].map(|at| sums[at] as f64);
-    let (epsilon, p_r) = (from_fixed(sums[0]) / pairs as f64, repelled / units);
+    let sampler = Pairs { seed: measurements.seed, redrawn };
+    let job = Job::of_fixed_runs(&REPULSION, [(sampler, 1.0)], FixedRuns::new(pairs))?;
+    let counts = measurements.run(None, job)?.remove(0).counts;
+    let [epsilon, units, repelled] =
+        ["epsilon", "units", "repelled"].map(|name| counts.moments(name, 0));
+    let (epsilon, p_r) = (epsilon.sum / pairs as f64, repelled.sum / units.sum);
     // The error of a ratio, with the pairs as the independent samples.
-    let squares = (rr - 2.0 * p_r * ur + p_r * p_r * uu) * pairs as f64 / (pairs - 1) as f64;
+    let residuals =
+        repelled.squares - 2.0 * p_r * counts.sum("products") as f64 + p_r * p_r * units.squares;
+    let squares = residuals * pairs as f64 / (pairs - 1) as f64;
     Ok(Repulsion {
         epsilon,
         pairs,
         p_r,
-        p_r_se: squares.sqrt() / units,
+        p_r_se: squares.sqrt() / units.sum,
         formula: repulsion_law(epsilon),
     })
 }

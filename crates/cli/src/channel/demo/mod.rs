@@ -7,8 +7,8 @@ mod learning;
 use neurokey_attacks::AttackKind;
 use neurokey_channel::key_of_weights;
 use neurokey_core::DEFAULT_MAX_STEPS;
+use neurokey_jobs::seed::seed_or_drawn;
 use neurokey_lab::{
-    study::seed_or_drawn,
     trial::{Message, Simulation, Trial},
     typed::whole,
 };

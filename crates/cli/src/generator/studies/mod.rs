@@ -2,7 +2,6 @@
 
 mod period;
 mod randomness;
-mod shared;
 mod student;
 
 use crate::failure::Failure;

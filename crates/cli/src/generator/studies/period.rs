@@ -1,16 +1,15 @@
 //! `neurokey generator period`
 
+use neurokey_jobs::front::Front;
 use neurokey_lab::{
-    front::Front,
-    generator::{PeriodRow, PeriodStudy},
+    generator::PeriodStudy,
     typed::{List, whole, wholes},
 };
 
-use super::shared::{SharedArgs, mean};
 use crate::{
     failure::Failure,
-    stdout::{Format, print, print_all},
-    terminal,
+    flags::model::{GeneratorStudy, ModelArgs},
+    job_runner::JobArgs,
 };
 
 /// Measure the lengths of the generator's cycles, and how they grow with N
@@ -38,40 +37,15 @@ pub struct Args {
     #[arg(long, value_name = "STEPS", default_value = "100000000", value_parser = whole::<u64>)]
     max_steps: u64,
     #[command(flatten)]
-    shared: SharedArgs,
+    job: JobArgs,
+    #[command(flatten)]
+    _machine: ModelArgs<GeneratorStudy>,
 }
 
 pub fn run(args: Args) -> Result<(), Failure> {
-    let Args { hidden: k, inputs: List(n), depth: l, runs, max_steps, shared } = args;
-    let study = PeriodStudy { k, n, l, runs, max_steps, seed: shared.seed()? };
-    if let Some(warning) = study.forecast(Front::Command) {
-        terminal::warn(&warning);
-    }
-    let rows = shared.measure(|workers| study.run(workers))?;
-    let cells = |row: &PeriodRow| {
-        let [n, l, runs, found] =
-            [row.n as u64, row.l as u64, row.runs, row.found].map(|v| v.to_string());
-        [
-            n,
-            l,
-            runs,
-            found,
-            mean(row.period_mean, row.period_se),
-            mean(row.transient_mean, row.transient_se),
-        ]
-    };
-    let (first, header) =
-        (&rows[0], ["N", "L", "runs", "found", "period ± s.e.", "transient ± s.e."]);
-    print_all(shared.format, &rows, &format!("K = {k}, seed = {}", first.seed), header, cells)?;
-    if shared.format == Format::Table && first.period_growth.is_some() {
-        print(&format!(
-            "\ngrowth as b^(KN):\n  b = {} for the period\n  b = {} for the transient\n",
-            mean(first.period_growth, first.period_growth_se),
-            mean(first.transient_growth, first.transient_growth_se)
-        ))?;
-    }
-    if let Some(warning) = study.shortfall(&rows, Front::Command) {
-        terminal::warn(&warning);
-    }
-    Ok(())
+    let Args { hidden: k, inputs: List(n), depth: l, runs, max_steps, job, .. } = args;
+    job.run(
+        PeriodStudy { k, n, l, runs, max_steps, seed: job.seed()? }
+            .job(job.shard(), Front::Command)?,
+    )
 }

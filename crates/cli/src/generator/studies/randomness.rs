@@ -7,10 +7,10 @@ use std::{
 };
 
 use neurokey_core::Generator;
+use neurokey_jobs::seed::seed_or_drawn;
 use neurokey_lab::{
     generator::{TestRow, chacha20_stream, test_stream},
     statistics::probability,
-    study::seed_or_drawn,
     typed::whole,
 };
 
@@ -19,7 +19,7 @@ use crate::{
     flags::model::{GeneratorSize, ModelArgs},
     progress::Progress,
     stdout::{Format, print_all},
-    summary_table::or_dash,
+    table::or_dash,
     terminal,
     wildcards::one_file,
 };

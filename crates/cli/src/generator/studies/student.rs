@@ -1,13 +1,15 @@
 //! `neurokey generator student`
 
 use neurokey_lab::{
-    generator::{StudentRow, StudentStudy},
-    statistics::probability,
+    generator::StudentStudy,
     typed::{List, reals, whole},
 };
 
-use super::shared::{SharedArgs, mean};
-use crate::{failure::Failure, stdout::print_all, summary_table::interval};
+use crate::{
+    failure::Failure,
+    flags::model::{GeneratorStudy, ModelArgs},
+    job_runner::JobArgs,
+};
 
 /// Measure whether a second machine can learn the generator from its bits
 ///
@@ -40,27 +42,16 @@ pub struct Args {
     #[arg(long, value_name = "STEPS", value_parser = whole::<u64>)]
     every: Option<u64>,
     #[command(flatten)]
-    shared: SharedArgs,
+    job: JobArgs,
+    #[command(flatten)]
+    _machine: ModelArgs<GeneratorStudy>,
 }
 
 pub fn run(args: Args) -> Result<(), Failure> {
-    let Args { hidden: k, inputs: n, depth: l, known: List(known), runs, steps, every, shared } =
-        args;
-    let study = StudentStudy { k, n, l, known, runs, steps, every, seed: shared.seed()? };
-    let rows = shared.measure(|workers| study.run(workers))?;
-    let cells = |row: &StudentRow| {
-        [
-            row.a_w.to_string(),
-            row.step.to_string(),
-            row.synced.to_string(),
-            probability(row.p_sync),
-            interval(row.p_sync_low, row.p_sync_high),
-            mean(Some(row.overlap), row.overlap_se),
-            mean(row.overlap_unsynced, row.overlap_unsynced_se),
-        ]
-    };
-    let title = format!("K = {k}, N = {n}, L = {l}, runs = {runs}, seed = {}", rows[0].seed);
-    let header =
-        ["a_w", "step", "synced", "P_sync", "95% interval", "overlap ± s.e.", "if unsynced"];
-    print_all(shared.format, &rows, &title, header, cells)
+    let Args {
+        hidden: k, inputs: n, depth: l, known: List(known), runs, steps, every, job, ..
+    } = args;
+    job.run(
+        StudentStudy { k, n, l, known, runs, steps, every, seed: job.seed()? }.job(job.shard())?,
+    )
 }
