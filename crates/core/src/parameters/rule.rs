@@ -36,11 +36,9 @@ impl Rule {
     /// The factor of x in a learning step with the common output `tau`.
     #[inline]
     pub fn direction(self, tau: Sign) -> Sign {
-        match self {
-            Self::AntiHebbian => -tau,
-            Self::Hebbian => tau,
-            Self::RandomWalk => Sign::Plus,
-        }
+        // A `match` would put two branches into every step.
+        let against = if tau.is_plus() { Self::AntiHebbian } else { Self::Hebbian };
+        Sign::from(self != against)
     }
 }
 

@@ -51,7 +51,7 @@ pub(super) struct Table {
 impl Table {
     #[inline(always)]
     pub(super) fn step_until(&mut self, steps: &impl Steps, active: u64, max_steps: u64) -> u64 {
-        let Self { referee, runs, fields } = self;
+        let (referee, runs, fields) = (&self.referee, &mut self.runs[..], &mut self.fields[..]);
         let (plan, mut made, mut is_over) = (referee.plan, 0, false);
         let (has_referee, k) = (plan.needs_referee(), steps.k());
         let compares = !has_referee && plan.params.stop_after().is_none();
