@@ -126,14 +126,17 @@ impl Pair {
         if let Some(rule) = &self.own_rule {
             a.learn_by(rule, round);
             b.learn_by(rule, round);
-        } else {
-            for (step, public) in round.iter().enumerate() {
+        }
+        self.streak.begin_round();
+        for (step, public) in round.iter().enumerate() {
+            let agreed = public.agreed();
+            self.streak.count_step(agreed);
+            self.agreeing_steps += u64::from(agreed);
+            if self.own_rule.is_none() {
                 a.learn(step, public);
                 b.learn(step, public);
             }
         }
-        self.agreeing_steps += round.iter().filter(|step| step.agreed()).count() as u64;
-        self.streak.count_round(round.iter().map(PublicStep::agreed));
         observe(round);
         let agreed = round[0].agreement().is_some();
         self.steps += package as u64;

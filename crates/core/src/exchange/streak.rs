@@ -18,18 +18,15 @@ impl Streak {
         self.longest_before.max(self.now)
     }
 
-    /// Counts a round of one step.
+    /// Call this before the steps of each round.
     #[inline(always)]
-    pub(crate) fn count_step(&mut self, agreed: bool) {
+    pub(crate) fn begin_round(&mut self) {
         self.longest_before = self.longest();
-        self.now = if agreed { self.now + 1 } else { 0 };
     }
 
-    /// Counts a package of steps.
-    #[inline]
-    pub(crate) fn count_round(&mut self, agreements: impl Iterator<Item = bool>) {
-        self.longest_before = self.longest();
-        self.now = agreements.fold(self.now, |now, agreed| if agreed { now + 1 } else { 0 });
+    #[inline(always)]
+    pub(crate) fn count_step(&mut self, agreed: bool) {
+        self.now = if agreed { self.now + 1 } else { 0 };
     }
 
     /// Whether partners that stop after S agreements do so now; `None` for those that compare weights.

@@ -1,7 +1,9 @@
 //! The sizes of a machine, as the kernels need them.
 
+use fearless_simd::prelude::*;
+
 use super::{
-    block::{BLOCK_WORDS, Block},
+    block::{BLOCK_WORDS, Block, Vector},
     bytes::layout::Layout,
 };
 use crate::parameters::params::Params;
@@ -53,6 +55,12 @@ impl Shape {
     #[inline(always)]
     pub(crate) fn valid(&self, word: usize) -> u64 {
         if word + 1 < self.words { !0 } else { self.tail.0[word % BLOCK_WORDS] }
+    }
+
+    /// The same in one part of a block. The compiler would not fold a load of [`Block::FULL`].
+    #[inline(always)]
+    pub(crate) fn valid_part<S: Simd>(&self, simd: S, is_last: bool, part: usize) -> Vector<S> {
+        if is_last { self.tail.load(simd, part) } else { Vector::<S>::splat(simd, !0) }
     }
 
     /// Blocks of one unit's weights: the planes of its first 512 weights, then of the next 512.

@@ -151,24 +151,25 @@ pub(crate) fn walk_unit<S: Simd, const P: usize>(
         return;
     };
     for (u, x) in full.iter_mut().zip(inputs) {
-        walk_block(simd, top, u, x, invert, &Block::FULL);
+        walk_block(simd, shape, top, u, x, invert, false);
     }
-    walk_block(simd, top, last, last_inputs, invert, &shape.tail);
+    walk_block(simd, shape, top, last, last_inputs, invert, true);
 }
 
 #[inline(always)]
 fn walk_block<S: Simd, const P: usize>(
     simd: S,
+    shape: &Shape,
     top: &Top<S, P>,
     u: &mut [Block; P],
     x: &Block,
     invert: Vector<S>,
-    valid: &Block,
+    is_last: bool,
 ) {
     compiled_once!(simd, {
         for part in Block::parts::<S>() {
-            let up = x.load(simd, part) ^ invert;
-            let moved = top.walk(planes::load(simd, u, part), up, valid.load(simd, part));
+            let (up, valid) = (x.load(simd, part) ^ invert, shape.valid_part(simd, is_last, part));
+            let moved = top.walk(planes::load(simd, u, part), up, valid);
             planes::store::<S, P>(u, part, moved);
         }
     })
@@ -180,29 +181,32 @@ pub(crate) fn shift<S: Simd>(simd: S, shape: &Shape, inputs: &mut [Block], incom
     let (k, blocks) = (shape.k, shape.blocks);
     for (network, incoming) in incoming.iter().enumerate() {
         let rows = &mut inputs[network * k * blocks..][..k * blocks];
+        let mut plus = splat(simd, 0);
         for unit in 0..k {
-            shift_row(
-                simd,
-                shape,
-                &mut rows[unit * blocks..][..blocks],
-                splat(simd, !incoming.minus[unit / 64 % 4]) << (63 - unit as u32 % 64),
-            );
+            if unit % 64 == 0 {
+                plus = splat(simd, !incoming.minus[unit / 64 % 4]);
+            }
+            let Some((last, full)) = rows[unit * blocks..][..blocks].split_last_mut() else {
+                return;
+            };
+            let mut below = plus << (63 - unit as u32 % 64);
+            for block in full {
+                shift_block(simd, shape, block, &mut below, false);
+            }
+            shift_block(simd, shape, last, &mut below, true);
         }
     }
 }
 
-/// Shifts one row. The bit that enters is the highest of `below`.
+/// The bit that enters is the highest of `below`.
 #[inline(always)]
-pub(crate) fn shift_row<S: Simd>(simd: S, shape: &Shape, row: &mut [Block], mut below: Vector<S>) {
-    let Some((last, full)) = row.split_last_mut() else { return };
-    for block in full {
-        shift_block(simd, block, &mut below, &Block::FULL);
-    }
-    shift_block(simd, last, &mut below, &shape.tail);
-}
-
-#[inline(always)]
-fn shift_block<S: Simd>(simd: S, block: &mut Block, below: &mut Vector<S>, valid: &Block) {
+fn shift_block<S: Simd>(
+    simd: S,
+    shape: &Shape,
+    block: &mut Block,
+    below: &mut Vector<S>,
+    is_last: bool,
+) {
     compiled_once!(simd, {
         for part in Block::parts::<S>() {
             let words = block.load(simd, part);
@@ -212,7 +216,8 @@ fn shift_block<S: Simd>(simd: S, block: &mut Block, below: &mut Vector<S>, valid
                 4 => below.slide::<3>(words),
                 _ => below.slide::<7>(words),
             };
-            block.store::<S>(part, ((words << 1) | (neighbours >> 63)) & valid.load(simd, part));
+            let shifted = (words << 1) | (neighbours >> 63);
+            block.store::<S>(part, shifted & shape.valid_part(simd, is_last, part));
             *below = words;
         }
     })

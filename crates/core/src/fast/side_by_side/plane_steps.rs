@@ -11,7 +11,7 @@ use super::{
 use crate::{
     exchange::public::InputSource,
     fast::kernel::{
-        block::{Block, Vector},
+        block::Vector,
         instruction_set::unrolled,
         planes::{self, FieldSum, Top, all_if, splat},
         sfc,
@@ -22,9 +22,6 @@ use crate::{
     parameters::rule::Rule,
     sign::{Sign, Signs},
 };
-
-/// A's bits in [`Run::minus`].
-const A_BITS: u64 = 0x5555_5555_5555_5555;
 
 pub(super) struct PlaneTurns<S: Simd, const P: usize>(S);
 
@@ -41,7 +38,7 @@ impl<S: Simd, const P: usize> Engine for PlaneTurns<S, P> {
         let form = &table.referee.form.clone();
         let frozen = table.referee.frozen_start() / P;
         let offset = (shape.field_offset() - tie.least_plus_field()) as u64;
-        let sign_offsets = (offset + (1 << 31)) * ((1 << 32) + 1);
+        let sign_offsets = ((1 << 31) - 1 - offset) * ((1 << 32) + 1);
         macro_rules! advance {
             ($feedback:literal) => {
                 unrolled!(simd, shape, [{ k: 3, blocks: 2 } if P <= 6], {
@@ -72,34 +69,26 @@ struct Planes<'a, S: Simd, const P: usize, const FEEDBACK: bool> {
     tie: Sign,
     /// Where the weights that give the fields begin, in sets of P planes.
     frozen: usize,
-    /// Added to the two halves of a sum, this sets the highest bit of each where σ = +1.
+    /// Less a sum, this has the highest bit of each half set where σ = −1.
     sign_offsets: u64,
-}
-
-/// The sums of neighbouring lanes: those of `low`, then those of `high`.
-#[inline(always)]
-fn fold<S: Simd>(low: Vector<S>, high: Vector<S>) -> Vector<S> {
-    low.unzip_low(high) + low.unzip_high(high)
 }
 
 /// Lane i has the sum of all lanes of `units[i]`, for as many as there are lanes.
 #[inline(always)]
 fn sum_each<S: Simd>(simd: S, [a, b, c, d]: [Vector<S>; 4]) -> Vector<S> {
+    let [odd, upper] = [0b1010_1010, 0b1100].map(
+        #[inline(always)]
+        |lanes| S::mask64s::from_bitmask(simd, lanes),
+    );
+    // Neighbours are added first, since moves that leave their 128 bits are slow.
+    let low = a.slide_within_blocks::<1>(b) + odd.select(b, a);
+    let high = c.slide_within_blocks::<1>(d) + odd.select(d, c);
     match Vector::<S>::LEN {
-        2 => fold::<S>(a, b),
-        4 => {
-            // With AVX2, only the last of these moves crosses the halves of a vector, which is slow.
-            let [odd, upper] = [0b1010, 0b1100].map(
-                #[inline(always)]
-                |lanes| S::mask64s::from_bitmask(simd, lanes),
-            );
-            let low = a.slide_within_blocks::<1>(b) + odd.select(b, a);
-            let high = c.slide_within_blocks::<1>(d) + odd.select(d, c);
-            low.slide::<2>(high) + upper.select(high, low)
-        }
+        2 => low,
+        4 => low.slide::<2>(high) + upper.select(high, low),
         _ => {
-            let pairs = fold::<S>(fold::<S>(a, b), fold::<S>(c, d));
-            fold::<S>(pairs, pairs)
+            let (low, high) = (low + low.slide::<4>(low), high + high.slide::<4>(high));
+            low.slide::<6>(high) + upper.select(high, low)
         }
     }
 }
@@ -131,7 +120,7 @@ impl<S: Simd, const P: usize, const FEEDBACK: bool> Planes<'_, S, P, FEEDBACK> {
         // Several units share one sum across the lanes, each with A's field in the low half of its
         // 64 bits and B's in the high half.
         let group = Vector::<S>::LEN.min(4);
-        let (mut minus, mut unequal) = (0, 0);
+        let (mut minus, mut unequal) = ([0; 2], 0);
         for first in (0..k).step_by(group) {
             let (mut units, count) = ([splat(simd, 0); 4], group.min(k - first));
             for (unit, halves) in (first..).zip(&mut units[..count]) {
@@ -142,9 +131,8 @@ impl<S: Simd, const P: usize, const FEEDBACK: bool> Planes<'_, S, P, FEEDBACK> {
                 let mut sums = [FieldSum::<S, P>::new(simd); 2];
                 for block in (0..blocks / stride).map(|index| index * stride) {
                     if DRAW {
-                        let valid = if block + 1 == blocks { &shape.tail } else { &Block::FULL };
-                        let drawn = sfc::next::<S, _>(&mut generators);
-                        x[block].store::<S>(0, drawn & valid.load(simd, 0));
+                        let valid = shape.valid_part(simd, block + 1 == blocks, 0);
+                        x[block].store::<S>(0, sfc::next::<S, _>(&mut generators) & valid);
                     }
                     sums[0].add_stride(&a[block..], &x[block..]);
                     sums[1].add_stride(&b[block..], &y.unwrap_or(x)[block..]);
@@ -155,42 +143,36 @@ impl<S: Simd, const P: usize, const FEEDBACK: bool> Planes<'_, S, P, FEEDBACK> {
                 }
                 *halves = sums[0].total(shape) + (sums[1].total(shape) << 32);
             }
-            let sums = sum_each(simd, units) + self.sign_offsets;
-            let halves: S::i32s = sums.bitcast();
-            minus |= (!halves.simd_lt(0).to_bitmask() & ((1 << (2 * count)) - 1)) << (2 * first);
-            unequal |= !sums.simd_eq((sums << 32) | (sums >> 32)).to_bitmask() & ((1 << count) - 1);
+            let sums = splat(simd, self.sign_offsets) - sum_each(simd, units);
+            let (swapped, lanes) = ((sums << 32) | (sums >> 32), (1 << count) - 1);
+            minus[0] |= (swapped.cast_signed().simd_lt(0).to_bitmask() & lanes) << first;
+            minus[1] |= (sums.cast_signed().simd_lt(0).to_bitmask() & lanes) << first;
+            unequal |= !sums.simd_eq(swapped).to_bitmask() & lanes;
         }
         if DRAW {
             planes::store::<S, 4>(&mut run.source.generators, 0, generators);
         }
-        run.minus = minus;
+        [run.hidden[0].minus[0], run.hidden[1].minus[0]] = minus;
         unequal == 0
     }
 
     /// The rule of [`InputSchedule`](crate::InputSchedule) for R > 0.
     #[inline(always)]
-    fn feed_back(&self, run: &mut Run, agreed: bool, attacker: [Signs; 1]) {
+    fn feed_back(&self, run: &mut Run, agreed: bool, mut attacker: [Signs; 1]) {
         let (simd, shape, rows) = (self.simd, self.shape, self.rows());
-        run.disagreements += u64::from(!agreed);
-        if run.disagreements == self.r {
-            sfc::draw_inputs(simd, shape, &mut run.source.generators, &mut run.inputs);
-            return hand_out_inputs(run, rows);
+        if !agreed {
+            run.disagreements += 1;
+            if run.disagreements == self.r {
+                sfc::draw_inputs(simd, shape, &mut run.source.generators, &mut run.inputs);
+                return hand_out_inputs(run, rows);
+            }
+            let public = Signs::from_bits(run.source.bits(), shape.k);
+            (run.hidden, attacker) = ([public; 2], [public]);
         }
-        let public = if agreed { 0 } else { run.source.bits() };
-        let ((partners, overheard), plus) =
-            (run.inputs.split_at_mut(2 * rows), splat(simd, !run.minus));
-        for bit in 0..2 * shape.k {
-            let below = if agreed {
-                plus << (63 - bit as u32)
-            } else {
-                splat(simd, public.into()) << (63 - bit as u32 / 2)
-            };
-            let row = &mut partners[bit % 2 * rows + bit / 2 * shape.blocks..][..shape.blocks];
-            step::shift_row(simd, shape, row, below);
-        }
+        let (partners, overheard) = run.inputs.split_at_mut(2 * rows);
+        step::shift(simd, shape, partners, &run.hidden);
         if !overheard.is_empty() {
-            let incoming = if agreed { attacker } else { [Signs::from_bits(public, shape.k)] };
-            step::shift(simd, shape, overheard, &incoming);
+            step::shift(simd, shape, overheard, &attacker);
         }
     }
 }
@@ -215,16 +197,6 @@ impl<S: Simd, const P: usize, const FEEDBACK: bool> Steps for Planes<'_, S, P, F
     }
 
     #[inline(always)]
-    fn agree(&self, run: &Run) -> bool {
-        run.minus.count_ones().is_multiple_of(2)
-    }
-
-    #[inline(always)]
-    fn tau(&self, run: &Run) -> Sign {
-        Sign::from((run.minus & A_BITS).count_ones().is_multiple_of(2))
-    }
-
-    #[inline(always)]
     fn evaluate_attacker(&self, run: &Run, fields: &mut [i32], hidden: &mut [Signs; 1]) {
         let (rows, frozen) = (self.rows(), if FEEDBACK { 0 } else { self.frozen });
         let weights = &run.weights[(frozen + 2 * rows) * P..][..rows * P];
@@ -244,13 +216,15 @@ impl<S: Simd, const P: usize, const FEEDBACK: bool> Steps for Planes<'_, S, P, F
         let inputs = &run.inputs[..rows + self.inputs_of(1)];
         let top = Top::<S, P>::new(simd, shape);
         let invert = all_if(simd, !self.rule.direction(tau).is_plus());
-        let moving = (run.minus ^ u64::from(tau.is_plus()).wrapping_neg()) & (!0 >> (64 - 2 * k));
-        for bit in step::set_bits(moving) {
+        // One loop for both is mispredicted less often than one for each.
+        let moving = run.hidden[0].units_with(tau, k, 0) | run.hidden[1].units_with(tau, k, 0) << k;
+        for unit in step::set_bits(moving) {
             // The limit changes nothing, but spares four checks of bounds.
-            let unit = (bit / 2).min(k - 1) * blocks;
-            let own = (bit % 2 * rows + unit).min(2 * rows - blocks);
-            let x = &inputs[if FEEDBACK { own } else { unit }..][..blocks];
-            step::walk_unit(simd, shape, &top, &mut weights[own..][..blocks], x, invert);
+            let unit = unit.min(2 * k - 1);
+            let row = if FEEDBACK || unit < k { unit } else { unit - k };
+            let (u, x) =
+                (&mut weights[unit * blocks..][..blocks], &inputs[row * blocks..][..blocks]);
+            step::walk_unit(simd, shape, &top, u, x, invert);
         }
     }
 
@@ -266,16 +240,6 @@ impl<S: Simd, const P: usize, const FEEDBACK: bool> Steps for Planes<'_, S, P, F
     }
 
     #[inline(always)]
-    fn hidden(&self, run: &Run) -> [Signs; 2] {
-        let mut hidden = [Signs::default(); 2];
-        for unit in 0..self.shape.k {
-            hidden[0].minus[0] |= (run.minus >> (2 * unit) & 1) << unit;
-            hidden[1].minus[0] |= (run.minus >> (2 * unit + 1) & 1) << unit;
-        }
-        hidden
-    }
-
-    #[inline(always)]
     fn prepare(
         &self,
         run: &mut Run,
@@ -285,7 +249,7 @@ impl<S: Simd, const P: usize, const FEEDBACK: bool> Steps for Planes<'_, S, P, F
         compares: bool,
     ) -> bool {
         let (simd, shape) = (self.simd, self.shape);
-        let has_equal_fields = if const { !FEEDBACK && Vector::<S>::LEN == 8 } && shape.blocks > 2 {
+        let has_equal_fields = if const { !FEEDBACK && Vector::<S>::LEN == 8 } && shape.blocks > 1 {
             self.evaluate::<true>(run)
         } else {
             if FEEDBACK {

@@ -15,10 +15,8 @@ pub struct Run {
     /// One network's inputs or, with feedback, those of each.
     pub(super) inputs: Vec<Block>,
     pub(super) source: SimulationSource,
-    /// The partners' σ for those inputs, if they are wide.
+    /// The partners' σ for those inputs.
     pub(super) hidden: [Signs; 2],
-    /// Otherwise, bit 2k is set where A's unit k has σ = −1, and bit 2k + 1 where B's has.
-    pub(super) minus: u64,
     pub(super) number: u64,
     pub(super) steps: u64,
     pub(super) agreeing_steps: u64,

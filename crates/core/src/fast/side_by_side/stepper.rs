@@ -129,8 +129,6 @@ impl Stepper {
             let (x, tie) = (&run.inputs[..form.shape.input_blocks()], params.ties().sign());
             let fields = &mut vec![0; form.field_places(2)];
             form.evaluate_on(&run.weights, x, tie, fields, &mut run.hidden);
-            let sign = |bit: usize| (run.hidden[bit % 2].minus[0] >> (bit / 2) & 1) << bit;
-            run.minus = (0..(2 * params.k()).min(64)).map(sign).sum();
         }
         run
     }

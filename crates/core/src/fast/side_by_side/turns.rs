@@ -13,15 +13,9 @@ use crate::{
 /// The parts of a step that depend on how weights and inputs are stored. All must be `#[inline(always)]`.
 pub(super) trait Steps {
     fn k(&self) -> usize;
-    /// Whether the partners agree on the inputs that are drawn.
-    fn agree(&self, run: &Run) -> bool;
-    /// A's output.
-    fn tau(&self, run: &Run) -> Sign;
     fn evaluate_attacker(&self, run: &Run, fields: &mut [i32], hidden: &mut [Signs; 1]);
     fn teach_partners(&self, run: &mut Run, tau: Sign);
     fn teach_attacker(&self, run: &mut Run, hidden: &[Signs; 1], tau: Sign);
-    /// The σ of A and B, for a referee.
-    fn hidden(&self, run: &Run) -> [Signs; 2];
     /// Brings the inputs to the next step, and evaluates the partners. Returns whether they are
     /// synchronised, if it `compares` them. `fields` is room to work in.
     fn prepare(
@@ -55,29 +49,32 @@ impl Table {
         let (plan, mut made, mut is_over) = (referee.plan, 0, false);
         let (has_referee, k) = (plan.needs_referee(), steps.k());
         let compares = !has_referee && plan.params.stop_after().is_none();
+        let stop_after = plan.params.stop_after().filter(|_| !has_referee);
+        let enough_agreements = stop_after.map_or(u64::MAX, |agreements| agreements as u64);
         while !is_over && made < max_steps {
             for slot in set_bits(active) {
                 let run = &mut runs[slot];
-                let (agreed, mut attacker) = (steps.agree(run), [Signs::default()]);
+                let (tau, mut attacker) = (run.hidden[0].product_of(k), [Signs::default()]);
+                let agreed = tau == run.hidden[1].product_of(k);
+                run.streak.begin_round();
                 run.streak.count_step(agreed);
                 if agreed {
-                    let tau = steps.tau(run);
                     run.agreeing_steps += 1;
                     if plan.attackers > 0 {
                         steps.evaluate_attacker(run, fields, &mut attacker);
-                    }
-                    // This fills the wait for the attacker's fields.
-                    steps.teach_partners(run, tau);
-                    if plan.attackers > 0 {
                         if plan.geometric {
                             flip_weakest(tau, &fields[..k], &mut attacker);
                         }
+                    }
+                    // This fills the wait for the attacker's σ.
+                    steps.teach_partners(run, tau);
+                    if plan.attackers > 0 {
                         steps.teach_attacker(run, &attacker, tau);
                     }
                 }
                 if has_referee {
                     if plan.least_overlap.is_some() && agreed {
-                        let ([a, b], tau) = (steps.hidden(run), steps.tau(run));
+                        let [a, b] = run.hidden;
                         for (moved, hidden) in run.notes.moved.iter_mut().zip([a, b, attacker[0]]) {
                             *moved |= hidden.units_with(tau, k, 0);
                         }
@@ -85,13 +82,13 @@ impl Table {
                     run.notes.steps_left -= 1;
                     if run.notes.steps_left == 0 {
                         referee.end_round(run);
+                        is_over |= run.stopped;
                     }
                 }
                 let is_synchronised = steps.prepare(run, fields, agreed, attacker, compares);
-                if !has_referee {
-                    run.stopped = run.streak.stops(&plan.params).unwrap_or(is_synchronised);
+                if is_synchronised || run.streak.now >= enough_agreements {
+                    (run.stopped, is_over) = (true, true);
                 }
-                is_over |= run.stopped;
             }
             made += 1;
         }

@@ -107,16 +107,6 @@ impl<S: Simd> Steps for WideTurns<S> {
     }
 
     #[inline(always)]
-    fn agree(&self, run: &Run) -> bool {
-        self.tau(run) == run.hidden[1].product_of(self.k())
-    }
-
-    #[inline(always)]
-    fn tau(&self, run: &Run) -> Sign {
-        run.hidden[0].product_of(self.k())
-    }
-
-    #[inline(always)]
     fn evaluate_attacker(&self, run: &Run, fields: &mut [i32], hidden: &mut [Signs; 1]) {
         let blocks = self.layout.blocks();
         let (weights, inputs) = (&run.weights[self.frozen + 2 * blocks..], &run.inputs[..blocks]);
@@ -131,11 +121,6 @@ impl<S: Simd> Steps for WideTurns<S> {
     #[inline(always)]
     fn teach_attacker(&self, run: &mut Run, hidden: &[Signs; 1], tau: Sign) {
         self.teach(&mut run.weights[2 * self.layout.blocks()..], &run.inputs, hidden, tau);
-    }
-
-    #[inline(always)]
-    fn hidden(&self, run: &Run) -> [Signs; 2] {
-        run.hidden
     }
 
     #[inline(always)]
