@@ -108,7 +108,10 @@ pub(crate) fn sums_in_halves<S: Simd>(simd: S) -> bool {
 
 /// Σ 2^p `counts[p]`, where a multiplication and an addition are one instruction.
 #[inline(always)]
-pub(crate) fn weighted_sum<S: Simd>(simd: S, counts: &[Vector<S>]) -> Option<Vector<S>> {
+pub(crate) fn weighted_sum<S: Simd, const P: usize>(
+    simd: S,
+    counts: &[Vector<S>; P],
+) -> Option<Vector<S>> {
     #[cfg(target_arch = "x86_64")]
     if const { Vector::<S>::LEN == 8 }
         && let Some(token) = simd.level().as_avx512()
@@ -127,12 +130,20 @@ pub(crate) fn weighted_sum<S: Simd>(simd: S, counts: &[Vector<S>]) -> Option<Vec
                 _mm512_madd52lo_epu64(sum, count, _mm512_set1_epi64(factor)).simd_into(simd)
             }
         );
-        let mut sum = u64x8::from_slice(token, counts[0].as_slice());
-        for (p, count) in counts.iter().enumerate().skip(1) {
-            let count = u64x8::from_slice(token, count.as_slice());
-            sum = add_multiple(token, sum.into(), count.into(), 1 << p);
+        let mut sums = [u64x8::splat(token, 0); P];
+        for (sum, count) in sums.iter_mut().zip(counts) {
+            *sum = u64x8::from_slice(token, count.as_slice());
         }
-        return Some(Vector::<S>::from_slice(simd, sum.as_slice()));
+        // In a tree, fewer of them wait for each other than in a row.
+        for width in [1, 2, 4] {
+            for p in 0..P {
+                if p % (2 * width) == 0 && p + width < P {
+                    sums[p] =
+                        add_multiple(token, sums[p].into(), sums[p + width].into(), 1 << width);
+                }
+            }
+        }
+        return Some(Vector::<S>::from_slice(simd, sums[0].as_slice()));
     }
     let _ = (simd, counts);
     None
