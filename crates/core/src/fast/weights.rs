@@ -20,7 +20,7 @@ use crate::{
         step,
     },
     inputs::Inputs,
-    parameters::params::Params,
+    parameters::{params::Params, rule::Rule},
     random::SimulationRng,
     sign::{Sign, Signs, lowest_bits},
 };
@@ -49,32 +49,8 @@ impl Weights {
         weights
     }
 
-    /// Makes the weights uniformly random within the start's range.
     pub(crate) fn draw(&mut self, state: &mut sfc::State) {
-        let mut blocks = std::mem::take(&mut self.blocks);
-        self.draw_into(state, &mut blocks);
-        self.blocks = blocks;
-    }
-
-    /// The same for other `blocks` of this form.
-    pub(crate) fn draw_into(&self, state: &mut sfc::State, blocks: &mut [Block]) {
-        let Self { shape, params, kernel, .. } = self;
-        let (low, high) = params.first_weights().into_inner();
-        match &shape.bytes {
-            None if params.has_full_start() => dispatch!(kernel, shape.planes, |simd, P| {
-                sfc::draw_weights::<_, P>(simd, shape, state, blocks)
-            }),
-            None => {
-                let stored = [low.abs_diff(-(shape.l as i8)), high.abs_diff(low)].map(u32::from);
-                dispatch!(kernel, |simd| sfc::draw_weights_within(
-                    simd, shape, stored, state, blocks
-                ))
-            }
-            Some(layout) => {
-                let range = ValueRange::between(low, high, true);
-                uniform::draw_on(*kernel, layout, range, state, blocks)
-            }
-        }
+        draw(&self.shape, &self.params, self.kernel, state, &mut self.blocks);
     }
 
     /// The planes that hold weights 64 · `word` and up of a unit. Units are counted through all
@@ -163,33 +139,19 @@ impl Weights {
             return networks::evaluate_on(self.kernel, layout, blocks, inputs, tie, fields, hidden);
         }
         dispatch!(self.kernel, self.shape.planes, |simd, P| {
-            evaluate_planes::<_, P>(simd, &self.shape, blocks, inputs, tie, fields, hidden)
+            with_usual_sizes::<_, P>(
+                simd,
+                &self.shape,
+                #[inline(always)]
+                |shape| step::evaluate::<_, P>(simd, shape, blocks, inputs, tie, fields, hidden),
+            )
         });
     }
 
     #[inline]
     pub(crate) fn learn(&mut self, inputs: &Inputs, hidden: &[Signs], tau: Sign) {
-        let lesson = [tau, self.params.rule().direction(tau)];
-        learn(&self.shape, self.kernel, &mut self.blocks, &inputs.bits, hidden, lesson);
-    }
-
-    /// The same for other `blocks` of this form.
-    #[inline]
-    pub(crate) fn learn_on(
-        &self,
-        blocks: &mut [Block],
-        inputs: &[Block],
-        hidden: &[Signs],
-        tau: Sign,
-    ) {
-        learn(
-            &self.shape,
-            self.kernel,
-            blocks,
-            inputs,
-            hidden,
-            [tau, self.params.rule().direction(tau)],
-        );
+        let Self { shape, params, kernel, blocks } = self;
+        learn(shape, params.rule(), *kernel, blocks, &inputs.bits, hidden, tau);
     }
 
     /// The first network in the storage of `other`, if the two have the same K, N and L.
@@ -284,57 +246,62 @@ impl Weights {
     }
 }
 
-#[inline(always)]
-fn evaluate_planes<S: Simd, const P: usize>(
-    simd: S,
+/// Makes the weights in `blocks` uniformly random within the start's range.
+pub(crate) fn draw(
     shape: &Shape,
-    blocks: &[Block],
-    inputs: &[Block],
-    tie: Sign,
-    fields: &mut [i32],
-    hidden: &mut [Signs],
+    params: &Params,
+    kernel: Kernel,
+    state: &mut sfc::State,
+    blocks: &mut [Block],
 ) {
-    unrolled!(
-        simd,
-        shape,
-        [{ k: 3, blocks: 1 } if P <= 5, { k: 3, blocks: 2 } if P <= 5, { blocks: 1 } if true],
-        step::evaluate::<S, P>(simd, shape, blocks, inputs, tie, fields, hidden)
-    );
+    let (low, high) = params.first_weights().into_inner();
+    match &shape.bytes {
+        None if params.has_full_start() => dispatch!(kernel, shape.planes, |simd, P| {
+            sfc::draw_weights::<_, P>(simd, shape, state, blocks)
+        }),
+        None => {
+            let stored = [low.abs_diff(-(shape.l as i8)), high.abs_diff(low)].map(u32::from);
+            dispatch!(kernel, |simd| sfc::draw_weights_within(simd, shape, stored, state, blocks))
+        }
+        Some(layout) => {
+            let range = ValueRange::between(low, high, true);
+            uniform::draw_on(kernel, layout, range, state, blocks)
+        }
+    }
 }
 
-/// `lesson` has τ and the direction.
-fn learn(
+/// Trains the units in `blocks` whose σ equals `tau`.
+pub(crate) fn learn(
     shape: &Shape,
+    rule: Rule,
     kernel: Kernel,
     blocks: &mut [Block],
     inputs: &[Block],
     hidden: &[Signs],
-    lesson: [Sign; 2],
+    tau: Sign,
 ) {
-    match &shape.bytes {
-        Some(layout) => {
-            networks::learn_on(kernel, layout, shape.l as i8, blocks, inputs, hidden, lesson)
-        }
-        None => dispatch!(kernel, shape.planes, |simd, P| {
-            learn_planes::<_, P>(simd, shape, blocks, inputs, hidden, lesson)
-        }),
+    let (l, direction) = (shape.l as i8, rule.direction(tau));
+    if let Some(layout) = &shape.bytes {
+        return networks::learn_on(kernel, layout, l, blocks, inputs, hidden, [tau, direction]);
     }
+    dispatch!(kernel, shape.planes, |simd, P| {
+        with_usual_sizes::<_, P>(
+            simd,
+            shape,
+            #[inline(always)]
+            |shape| step::learn::<_, P>(simd, shape, blocks, inputs, hidden, tau, direction),
+        )
+    });
 }
 
+/// Runs `work` in a copy of its own for each of the usual sizes, where its loops vanish.
 #[inline(always)]
-fn learn_planes<S: Simd, const P: usize>(
-    simd: S,
-    shape: &Shape,
-    blocks: &mut [Block],
-    inputs: &[Block],
-    hidden: &[Signs],
-    [tau, direction]: [Sign; 2],
-) {
+fn with_usual_sizes<S: Simd, const P: usize>(simd: S, shape: &Shape, work: impl FnOnce(&Shape)) {
     unrolled!(
         simd,
         shape,
         [{ k: 3, blocks: 1 } if P <= 5, { k: 3, blocks: 2 } if P <= 5, { blocks: 1 } if true],
-        step::learn::<S, P>(simd, shape, blocks, inputs, hidden, tau, direction)
+        work(shape)
     );
 }
 

@@ -18,7 +18,7 @@ use crate::{
         shape::Shape,
         step,
     },
-    fast::weights::Weights,
+    fast::weights::{Weights, learn},
     parameters::rule::Rule,
     sign::{Sign, Signs},
 };
@@ -234,7 +234,15 @@ impl<S: Simd, const P: usize, const FEEDBACK: bool> Steps for Planes<'_, S, P, F
         let weights = &mut run.weights[2 * rows * P..][..rows * P];
         let inputs = &run.inputs[self.inputs_of(2)..][..rows];
         if const { Vector::<S>::LEN == 2 } {
-            return self.form.learn_on(weights, inputs, hidden, tau);
+            return learn(
+                &self.form.shape,
+                self.rule,
+                self.form.kernel,
+                weights,
+                inputs,
+                hidden,
+                tau,
+            );
         }
         step::learn::<S, P>(self.simd, self.shape, weights, inputs, hidden, tau, direction);
     }

@@ -19,7 +19,7 @@ use crate::{
     exchange::{public::InputSource, streak::Streak},
     fast::{
         kernel::{block::Block, instruction_set::dispatch},
-        weights::Weights,
+        weights::{Weights, draw},
     },
     inputs::Inputs,
     machine::Machine,
@@ -114,7 +114,8 @@ impl Stepper {
         let mut weights = vec![Block::default(); live + self.referee.frozen_start()];
         let owners = [Purpose::PartnerA, Purpose::PartnerB, Purpose::Attacker];
         for (network, owner) in weights[..live].chunks_exact_mut(blocks).zip(owners) {
-            form.draw_into(&mut self.streams.rng(number, owner).widen(), network);
+            let generators = &mut self.streams.rng(number, owner).widen();
+            draw(&form.shape, params, *kernel, generators, network);
         }
         let mut source = SimulationSource::new(&self.streams, number);
         let mut first = Inputs::blank(params, 1, *kernel);
