@@ -4,9 +4,25 @@ use crate::{
     fast::kernel::instruction_set::Kernel,
     parameters::{
         params::{PAPER_MAX_K, Params},
+        table::PARAMETERS,
         ties::Ties,
     },
 };
+
+/// The parameters that the kernels follow. Any other must have its default value.
+const FOLLOWED: &[&str] = &[
+    "k",
+    "n",
+    "l",
+    "r",
+    "rule",
+    "package",
+    "input_max",
+    "input_zero",
+    "ties",
+    "start",
+    "stop_after",
+];
 
 /// The same runs as those of a [`Pair`](crate::Pair) that an [`Ensemble`](crate::Ensemble) follows.
 #[derive(Clone, Copy, Debug)]
@@ -34,8 +50,11 @@ impl SideBySide {
     pub fn is_possible(&self) -> bool {
         let params = &self.params;
         let is_any_k = params.has_wide_inputs() && self.least_overlap.is_none();
-        let has_kernel = (params.k() <= PAPER_MAX_K || is_any_k) && params.ties() != Ties::Zero;
-        has_kernel && self.attackers <= 1 && params.query_field().is_none()
+        let mut others = PARAMETERS.iter().filter(|parameter| !FOLLOWED.contains(&parameter.name));
+        others.all(|parameter| (parameter.get)(params) == parameter.default())
+            && (params.k() <= PAPER_MAX_K || is_any_k)
+            && matches!(params.ties(), Ties::Minus | Ties::Plus)
+            && self.attackers <= 1
     }
 
     /// Whether a referee must see the weights between the steps.
