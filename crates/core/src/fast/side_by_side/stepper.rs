@@ -2,6 +2,7 @@
 
 use std::{
     cell::RefCell,
+    mem::take,
     ops::{DerefMut, Range},
     sync::atomic::{AtomicBool, Ordering},
 };
@@ -92,8 +93,17 @@ impl Stepper {
         stop: &AtomicBool,
         report: &mut dyn FnMut(FinishedRun<'_>),
     ) {
-        let starts = runs.map(|number| Box::new(self.start(number)));
-        self.deal(starts, u64::MAX, stop, |run| self.end(&run, &mut *report));
+        // Aligned memory that is allocated anew for each run fragments the heap.
+        let ended = RefCell::new(Vec::<Box<Run>>::new());
+        let starts = runs.map(|number| {
+            let mut run = ended.borrow_mut().pop().unwrap_or_default();
+            self.restart(&mut run, number);
+            run
+        });
+        self.deal(starts, u64::MAX, stop, |run| {
+            self.end(&run, &mut *report);
+            ended.borrow_mut().push(run);
+        });
     }
 
     /// Takes each of the `runs` to its end, or to the first round at which it has made `until` steps.
@@ -109,29 +119,39 @@ impl Stepper {
 
     /// The start of run number `number`.
     pub fn start(&self, number: u64) -> Run {
+        let mut run = Run::default();
+        self.restart(&mut run, number);
+        run
+    }
+
+    /// The same in the memory of another `run`.
+    fn restart(&self, run: &mut Run, number: u64) {
         let Referee { plan: SideBySide { params, kernel, attackers, .. }, form } = &self.referee;
         let (blocks, live) = (form.shape.network_blocks(), self.referee.live_blocks());
-        let mut weights = vec![Block::default(); live + self.referee.frozen_start()];
+        let mut weights = take(&mut run.weights);
+        weights.clear();
+        weights.resize(live + self.referee.frozen_start(), Block::default());
         let owners = [Purpose::PartnerA, Purpose::PartnerB, Purpose::Attacker];
         for (network, owner) in weights[..live].chunks_exact_mut(blocks).zip(owners) {
             let generators = &mut self.streams.rng(number, owner).widen();
             draw(&form.shape, params, *kernel, generators, network);
         }
         let mut source = SimulationSource::new(&self.streams, number);
-        let mut first = Inputs::blank(params, 1, *kernel);
+        let mut first = Inputs::blank(params, 0, *kernel);
+        first.bits = take(&mut run.inputs);
+        first.bits.resize(form.shape.input_blocks(), Block::default());
         source.fill(&mut first);
-        let inputs = match params.r() {
-            0 => std::mem::take(&mut first.bits),
-            _ => first.bits.repeat(2 + attackers),
-        };
-        let mut run = Run { weights, inputs, source, number, ..Run::default() };
-        self.referee.begin(&mut run);
+        let mut inputs = take(&mut first.bits);
+        if params.r() > 0 {
+            (1..2 + attackers).for_each(|_| inputs.extend_from_within(..form.shape.input_blocks()));
+        }
+        *run = Run { weights, inputs, source, number, ..Run::default() };
+        self.referee.begin(run);
         if !self.is_in_lanes {
             let (x, tie) = (&run.inputs[..form.shape.input_blocks()], params.ties().sign());
             let fields = &mut vec![0; form.field_places(2)];
             form.evaluate_on(&run.weights, x, tie, fields, &mut run.hidden);
         }
-        run
     }
 
     /// The overlap of two of a run's networks: A is 0, B is 1 and the attacker 2.
