@@ -212,9 +212,13 @@ impl<S: Simd, const P: usize> Lanes<S, P> {
         if zero_lanes::<S>(differs) & active == 0 {
             return 0;
         }
-        let weights = a.weights.as_flattened().iter().zip(b.weights.as_flattened());
-        for (&u, &v) in weights.chain(a.registers.iter().zip(&b.registers)) {
+        let words = shape.k * shape.words;
+        let (u, v) = (a.weights[..words].as_flattened(), b.weights[..words].as_flattened());
+        for (&u, &v) in u.iter().zip(v) {
             differs |= u ^ v;
+        }
+        for (&x, &y) in a.registers.iter().zip(&b.registers) {
+            differs |= x ^ y;
         }
         zero_lanes::<S>(differs) & active
     }
