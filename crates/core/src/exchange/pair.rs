@@ -38,6 +38,7 @@ pub struct Pair {
     streak: Streak,
     own_rule: Option<OwnRule>,
     synchronised: bool,
+    stopped: bool,
     /// Where the weights and the inputs last differed. They mostly still do, which spares a scan.
     witnesses: [usize; 2],
 }
@@ -64,6 +65,7 @@ impl Pair {
             streak: Streak::default(),
             own_rule: None,
             synchronised: false,
+            stopped: false,
             witnesses: [0; 2],
         };
         pair.prepare_round();
@@ -159,6 +161,7 @@ impl Pair {
             && a.registers()
                 .zip(b.registers())
                 .is_none_or(|(x, y)| identical(&x.bits, &y.bits, in_inputs));
+        self.stopped = self.streak.stops(a.machine().params()).unwrap_or(self.synchronised);
     }
 
     /// Whether A and B have the same weights and, with feedback, the same inputs. They then stay so.
@@ -171,7 +174,7 @@ impl Pair {
     /// else once they are synchronised.
     #[inline]
     pub fn has_stopped(&self) -> bool {
-        self.streak.stops(self.a().params()).unwrap_or(self.synchronised)
+        self.stopped
     }
 
     /// Their agreements in a row.

@@ -75,7 +75,7 @@ impl Partner {
             &mut self.hidden[step..=step],
         );
         let fields = &self.fields[..params.k()];
-        if params.ties() != Ties::Zero || !fields.contains(&0) {
+        if params.ties() != Ties::Zero || fields.iter().all(|&field| field != 0) {
             return self.hidden[step].product_of(params.k()).value();
         } else if Lesson::of_output(params, 0).is_some() {
             self.hidden[step] = mark_zeros(fields);
