@@ -7,13 +7,16 @@ use std::{
 
 use serde_json::Value;
 
-const ROUNDS: usize = 15;
+pub const ROUNDS: usize = 15;
 
 /// What a ratio or a value should be.
 #[derive(Clone, Copy)]
 pub enum Goal {
     AtLeast(f64),
     AtMost(f64),
+    /// For a ratio of times. Equal speeds give one below 1 half the time, so it is missed only if the
+    /// upper quartile is below 1.
+    NoSlower,
     None,
 }
 
@@ -23,6 +26,7 @@ impl Goal {
         match self {
             Self::AtLeast(goal) => format!("≥ {goal}: {}", word(value >= goal)),
             Self::AtMost(goal) => format!("≤ {goal}: {}", word(value <= goal)),
+            Self::NoSlower => format!("no slower: {}", word(value >= 1.0)),
             Self::None => String::new(),
         }
     }
@@ -52,7 +56,7 @@ pub fn compare_in(
     let [_, first, _] = quartiles(rounds.iter().map(|round| round.0));
     let [_, second, _] = quartiles(rounds.iter().map(|round| round.1));
     let [low, ratio, high] = quartiles(rounds.iter().map(|(first, second)| first / second));
-    let verdict = goal.verdict(ratio);
+    let verdict = goal.verdict(if matches!(goal, Goal::NoSlower) { high } else { ratio });
     println!(
         "| {case} | {first:.1} | {second:.1} | {ratio:.2} | {low:.2} to {high:.2} | {verdict} |"
     );
