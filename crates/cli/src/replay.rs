@@ -1,6 +1,6 @@
 //! `neurokey replay`
 
-use std::{fmt::Display, fs::File, io::Read, path::PathBuf};
+use std::{fmt::Display, fs::File, io::Read, ops::ControlFlow, path::PathBuf};
 
 use neurokey_attacks::AttackKind;
 use neurokey_channel::{MAX_TRANSCRIPT_BYTES, Transcript, TranscriptError};
@@ -123,31 +123,24 @@ pub fn run(args: Args) -> Result<(), Failure> {
         replay = replay.with_attackers(attackers);
     }
     let unreadable = |error| cannot_read(&args.record, &error);
-    let (mut file, mut start) = (File::open(&args.record).map_err(unreadable)?, Vec::new());
+    let mut file = File::open(&args.record).map_err(unreadable)?;
+    let mut start = Vec::new();
     // The first bytes tell what it is, however long it is.
     file.by_ref().take(64).read_to_end(&mut start).map_err(unreadable)?;
     let length = file.metadata().map_or(0, |file| file.len());
     let is_transcript = Transcript::begins(&start);
     let file = &mut start.chain(file);
     if is_transcript {
-        args.attack_transcript((&replay, seed), file, length)
+        args.attack_transcript(&replay, seed, file, length)
     } else {
         args.attack_trace(&replay, file, length)
     }
 }
 
-/// Shows the progress, and if it `names_attempts`, each as it begins.
-fn show(progress: &Progress, names_attempts: bool) -> impl FnMut(Stage<'_>) {
-    let mut last = f64::INFINITY;
-    move |Stage { attempt, share }| {
-        if let Some((attack, attackers)) = attempt
-            && share <= std::mem::replace(&mut last, share)
-            && names_attempts
-        {
-            progress.suspend(|| terminal::note(&format!("trying {attack} with M = {attackers}")));
-        }
-        progress.set(share);
-    }
+/// Shows the progress. It never cancels, since Ctrl-C ends the process.
+fn show(progress: &Progress, stage: Stage<'_>) -> ControlFlow<()> {
+    progress.set(stage.share);
+    ControlFlow::Continue(())
 }
 
 impl Args {
@@ -184,14 +177,16 @@ impl Args {
 
     fn attack_transcript(
         &self,
-        (replay, seed): (&Replay, u64),
+        replay: &Replay,
+        seed: u64,
         file: &mut dyn Read,
         length: u64,
     ) -> Result<(), Failure> {
-        let (refused, mut bytes) = (|error| Failure::Failed(self.refused(error)), Vec::new());
+        let refused = |error| Failure::Failed(self.refused(error));
         if length > MAX_TRANSCRIPT_BYTES as u64 {
             return Err(refused(TranscriptError::TooLong));
         }
+        let mut bytes = Vec::new();
         file.take(MAX_TRANSCRIPT_BYTES as u64 + 1)
             .read_to_end(&mut bytes)
             .map_err(|error| cannot_read(&self.record, &error))?;
@@ -205,18 +200,19 @@ impl Args {
         if let Some(flag) = self.model.contradiction(params) {
             return Err(Failure::Usage(format!("the transcript has {params}; drop {flag}")));
         }
-        let (progress, mut opening) = (
-            Progress::new(),
-            Some(format!("{steps} steps with {params}; attacker's seed = {seed}")),
-        );
-        let mut show = show(&progress, true);
-        let stolen = recover_key(replay, &transcript, |stage| {
+        let progress = Progress::new();
+        let mut opening = Some(format!("{steps} steps with {params}; attacker's seed = {seed}"));
+        let mut last_share = f64::INFINITY;
+        let stolen = recover_key(replay, &transcript, &mut |stage| {
             if let Some(line) = opening.take() {
                 terminal::note(&line);
             }
-            show(stage);
+            if let Some((attack, size)) = stage.attempt.filter(|_| stage.share <= last_share) {
+                progress.suspend(|| terminal::note(&format!("trying {attack} with M = {size}")));
+            }
+            last_share = stage.share;
+            show(&progress, stage)
         })?;
-        drop(show);
         drop(progress);
         let Stolen { key, weights, attack } = stolen.ok_or_else(|| {
             Failure::Failed(format!("the attack did not find the key; {}", self.retry()))
@@ -269,7 +265,7 @@ impl Args {
         let input_count = question.input_count().map_err(refused)?;
         let log = Log::read(file, input_count, &options, Front::Command).map_err(refused)?;
         let progress = Progress::new();
-        let result = recover_weights(replay, &log, &question, &mut show(&progress, false));
+        let result = recover_weights(replay, &log, &question, &mut |stage| show(&progress, stage));
         drop(progress);
         // Where the search fails, the likeliest reading may show why.
         self.write_table(&log, result.as_ref().map_or(0, |&(.., reading)| reading))?;

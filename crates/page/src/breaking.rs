@@ -1,14 +1,14 @@
 //! Break: `replay` on a file, and a log to try it on.
 
-use std::fmt::Display;
+use std::{fmt::Display, ops::ControlFlow};
 
 use neurokey_channel::Transcript;
 use neurokey_core::{Kernel, Machine, Pair, Params, PublicInputs, Rule};
 use neurokey_jobs::front::{Front, csv_text};
 use neurokey_lab::typed::{real, whole};
 use neurokey_replay::{
-    Log, MAX_TRACE_BYTES, Question, ReadOptions, Replay, Stage, TRACE_TOO_LONG, recover_key,
-    recover_weights,
+    Log, MAX_TRACE_BYTES, Question, ReadOptions, Replay, Stage, TRACE_TOO_LONG, Watcher,
+    recover_key, recover_weights,
 };
 use serde_json::{Value, json};
 use wasm_bindgen::prelude::wasm_bindgen;
@@ -58,10 +58,12 @@ pub fn replay(settings: &str, file: Vec<u8>, listener: &Listener) -> Result<Stri
             let attempt = attempt.map(|(attack, size)| format!("{attack} with M = {size}"));
             listener.hear(&attempt.unwrap_or_default(), share);
         }
+        // A busy worker gets no message, so the page cancels by ending it.
+        ControlFlow::Continue(())
     };
     if Transcript::begins(&file) {
         let transcript = Transcript::parse(file).map_err(said)?;
-        return Ok(attack_transcript(&replay, &question, &transcript, watch)?.to_string());
+        return Ok(attack_transcript(&replay, &question, &transcript, &mut watch)?.to_string());
     }
     let log = Log::read(&file[..], question.input_count()?, &ReadOptions::default(), Front::Page)?;
     drop(file);
@@ -86,7 +88,7 @@ fn attack_transcript(
     replay: &Replay,
     question: &Question,
     transcript: &Transcript,
-    watch: impl FnMut(Stage<'_>),
+    watch: &mut Watcher<'_>,
 ) -> Result<Value, Refusal> {
     let (params, steps) = (transcript.params(), transcript.steps());
     if let Some((given, _)) = question.given.iter().find(|(p, value)| (p.get)(params) != *value) {
@@ -111,7 +113,8 @@ fn attack_transcript(
 #[wasm_bindgen(js_name = exampleLog)]
 pub fn example_log() -> Result<String, Refusal> {
     let params = Params::new(8, 12, 4)?.with_rule(Rule::Hebbian);
-    let (mut pair, mut steps_left) = (Pair::new(&params, 1, 0, Kernel::default()), 50);
+    let mut pair = Pair::new(&params, 1, 0, Kernel::default());
+    let mut steps_left = 50;
     let names = (1..=params.weight_count()).map(|input| format!("x{input}"));
     let header: Vec<_> = ["tau_a".into(), "tau_b".into()].into_iter().chain(names).collect();
     let mut rows = Vec::new();

@@ -1,6 +1,8 @@
 //! Attacks on recorded exchanges: arrays of inputs and outputs, or a transcript.
 
-use std::{fmt::Display, fs::File, path::PathBuf};
+use std::{
+    fmt::Display, fs::File, ops::ControlFlow, path::PathBuf, sync::atomic::Ordering::Relaxed,
+};
 
 use neurokey_channel::Transcript;
 use neurokey_jobs::{
@@ -8,14 +10,14 @@ use neurokey_jobs::{
     front::Front,
 };
 use neurokey_replay::{
-    Log, MAX_TRACE_BYTES, Question, ReadOptions, Replay, TRACE_TOO_LONG, recover_key,
+    Log, MAX_TRACE_BYTES, Question, ReadOptions, Replay, TRACE_TOO_LONG, Watcher, recover_key,
     recover_weights,
 };
 use pyo3::{prelude::*, pybacked::PyBackedBytes, types::PyDict};
 
 use crate::{
-    aside::stepwise,
-    calls::{failed, parse_all, to_json, value_error},
+    aside::aside,
+    calls::{Pulse, detached, failed, parse_all, to_json, value_error},
     channel::Key,
     model::model_values,
     python_rule::PythonRule,
@@ -95,6 +97,31 @@ pub(crate) struct ReadSettings {
     table_out: Option<PathBuf>,
 }
 
+/// Runs `work` with a watcher that cancels it at Ctrl-C. Work that `calls_python` stays on this thread,
+/// where the user's debugger and context are.
+fn cancellable<T: Send + 'static>(
+    py: Python<'_>,
+    progress: &Py<PyAny>,
+    calls_python: bool,
+    work: impl FnOnce(&mut Watcher<'_>) -> PyResult<T> + Send + 'static,
+) -> PyResult<T> {
+    if calls_python {
+        let mut pulse = Pulse::new();
+        let result = detached(py, || work(&mut |stage| pulse.show(progress, stage.share)));
+        return pulse.end().and(result);
+    }
+    aside(py, progress, |watch| {
+        work(&mut |stage| {
+            watch.tell(stage.share);
+            if watch.stop.load(Relaxed) {
+                ControlFlow::Break(())
+            } else {
+                ControlFlow::Continue(())
+            }
+        })
+    })
+}
+
 /// The weights, the row of `replay --format` as JSON, and how the log was read.
 #[pyfunction]
 pub(crate) fn attack_trace(
@@ -104,8 +131,8 @@ pub(crate) fn attack_trace(
     settings: &Bound<'_, PyDict>,
     progress: Py<PyAny>,
 ) -> PyResult<(Vec<u8>, String, Vec<String>)> {
-    let (SearchSettings { learned, seconds, threads }, attacks) =
-        (settings.extract()?, settings.extract::<ReplaySettings>()?);
+    let SearchSettings { learned, seconds, threads } = settings.extract()?;
+    let attacks: ReplaySettings = settings.extract()?;
     let ReadSettings { inputs_at, outputs_at, steps, table_out } = settings.extract()?;
     let options = ReadOptions { inputs_at, outputs_at, steps };
     // A rule function stays on this thread.
@@ -113,13 +140,17 @@ pub(crate) fn attack_trace(
     let threads = if calls_python { Some(1) } else { threads };
     let question = Question { given: model_values(model)?, seconds, threads, front: Front::Python };
     let replay = attacks.replay(py)?;
-    stepwise(py, &progress, calls_python, move |tell| {
+    cancellable(py, &progress, calls_python, move |watch| {
         let mut log = source.read(&question, &options).map_err(failed)?;
         if let Some(learned) = learned {
             log = log.told(&learned).map_err(failed)?;
         }
-        let result = recover_weights(&replay, &log, &question, &mut |stage| tell(stage.share));
-        if let Some(path) = table_out {
+        let mut flow = ControlFlow::Continue(());
+        let result = recover_weights(&replay, &log, &question, &mut |stage| {
+            flow = watch(stage);
+            flow
+        });
+        if let Some(path) = table_out.filter(|_| flow.is_continue()) {
             let reading = result.as_ref().map_or(0, |&(.., reading)| reading);
             let written = File::create(&path).and_then(|file| log.write_table(reading, file));
             written.map_err(|error| failed(file_error("write", &path, &error)))?;
@@ -138,10 +169,10 @@ pub(crate) fn attack_transcript(
     progress: Py<PyAny>,
 ) -> PyResult<(Option<Key>, Option<String>)> {
     let replay = settings.replay(py)?;
-    stepwise(py, &progress, false, move |tell| {
+    cancellable(py, &progress, false, move |watch| {
         let transcript = Transcript::parse(transcript.to_vec())
             .map_err(|error| value_error(format!("cannot replay this: {error}")))?;
-        let stolen = recover_key(&replay, &transcript, |stage| tell(stage.share));
+        let stolen = recover_key(&replay, &transcript, watch);
         match stolen.map_err(|error| error.spelt_for(Front::Python)) {
             Ok(stolen) => Ok((stolen.map(|stolen| Key(stolen.key)), None)),
             Err(StudyError::Data(reason)) => Ok((None, Some(reason))),

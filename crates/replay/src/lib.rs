@@ -27,7 +27,7 @@ mod wording;
 
 pub use log::{Log, MAX_TRACE_BYTES, ReadOptions, TRACE_TOO_LONG};
 pub use recovery::{Question, Recovery, recover_weights};
-pub use replay::{Replay, Stage};
+pub use replay::{Replay, Stage, Watcher};
 pub use trace::Trace;
 pub use transcript::{Stolen, recover_key};
 pub use wording::rounded_up;

@@ -1,7 +1,11 @@
 //! Making attempts on all cores, and within a time limit.
 
 use std::{
-    sync::atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed},
+    ops::ControlFlow,
+    sync::{
+        OnceLock,
+        atomic::{AtomicBool, AtomicUsize, Ordering::Relaxed},
+    },
     thread,
 };
 
@@ -13,13 +17,9 @@ use crate::{
     steps::Steps,
 };
 
-/// Ends the other threads, also when the watcher has abandoned this one.
-struct EndOnPanic<'a>(&'a AtomicBool);
-
-impl Drop for EndOnPanic<'_> {
-    fn drop(&mut self) {
-        self.0.fetch_or(thread::panicking(), Relaxed);
-    }
+/// The error of a replay whose watcher has answered with a break.
+pub(crate) fn cancelled() -> StudyError {
+    StudyError::System("the replay was cancelled".into())
 }
 
 /// The guess of each attempt that ends before the `deadline`. This thread is one of the `threads`, and
@@ -29,39 +29,38 @@ pub(crate) fn make_all(
     readings: &[Steps<'_>],
     threads: usize,
     deadline: Option<Instant>,
-    watch: &mut dyn FnMut(f64),
+    watch: &mut dyn FnMut(f64) -> ControlFlow<()>,
 ) -> Result<Vec<Option<Guess>>, StudyError> {
     let bytes = attempts.iter().map(|attempt| attempt.simulation.bytes()).max().unwrap_or(0);
     let threads = threads_that_fit(bytes, threads.min(attempts.len()).max(1))?;
-    let (next, is_abandoned) = (AtomicUsize::new(0), AtomicBool::new(false));
+    let next = AtomicUsize::new(0);
+    let is_cancelled = AtomicBool::new(false);
     let has_time =
-        || !is_abandoned.load(Relaxed) && deadline.is_none_or(|end| Instant::now() < end);
-    let work = |watch: &mut dyn FnMut(f64)| {
+        || !is_cancelled.load(Relaxed) && deadline.is_none_or(|end| Instant::now() < end);
+    let results: Vec<_> = attempts.iter().map(|_| OnceLock::new()).collect();
+    let work = |watch: &mut dyn FnMut(f64) -> ControlFlow<()>| {
         let numbers = std::iter::repeat_with(|| next.fetch_add(1, Relaxed));
-        let numbers = numbers.take_while(|&number| number < attempts.len() && has_time());
-        let make = |number: usize| {
+        for number in numbers.take_while(|&number| number < attempts.len() && has_time()) {
             let goes_on = |share| {
-                watch((number as f64 + share) / attempts.len() as f64);
+                if watch((number as f64 + share) / attempts.len() as f64).is_break() {
+                    is_cancelled.store(true, Relaxed);
+                }
                 has_time()
             };
-            (number, attempts[number].make(&readings[attempts[number].hypothesis.reading], goes_on))
-        };
-        numbers.map(make).collect::<Vec<_>>()
+            let steps = &readings[attempts[number].hypothesis.reading];
+            results[number].get_or_init(|| attempts[number].make(steps, goes_on));
+        }
     };
-    let made = thread::scope(|scope| {
-        let _guard = EndOnPanic(&is_abandoned);
-        // This thread does the work of any that the system will not start.
-        let spawn = |_| thread::Builder::new().spawn_scoped(scope, || work(&mut |_| {})).ok();
-        let others: Vec<_> = (1..threads).filter_map(spawn).collect();
-        let own = work(watch);
-        let joined = others
-            .into_iter()
-            .map(|other| other.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)));
-        joined.flatten().chain(own).collect::<Vec<_>>()
+    thread::scope(|scope| {
+        let unwatched = || work(&mut |_| ControlFlow::Continue(()));
+        for _ in 1..threads {
+            // This thread does the work of any that the system will not start.
+            thread::Builder::new().spawn_scoped(scope, unwatched).ok();
+        }
+        work(watch);
     });
-    let mut guesses = vec![None; attempts.len()];
-    for (number, guess) in made {
-        guesses[number] = guess?;
+    if is_cancelled.into_inner() {
+        return Err(cancelled());
     }
-    Ok(guesses)
+    results.into_iter().map(|result| result.into_inner().unwrap_or(Ok(None))).collect()
 }

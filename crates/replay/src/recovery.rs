@@ -1,6 +1,6 @@
 //! Recovering A's weights from a trace.
 
-use std::time::Duration;
+use std::{ops::ControlFlow, time::Duration};
 
 use neurokey_core::{Machine, ModelValues, Parameter, Params, Value, params_with};
 use neurokey_jobs::{
@@ -14,7 +14,7 @@ use neurokey_lab::typed::as_flags;
 use crate::{
     given::Given,
     log::Log,
-    replay::{Replay, Stage},
+    replay::{Replay, Watcher},
     search::{SIGNIFICANT, Search},
     space::Space,
     trace::Trace,
@@ -80,7 +80,8 @@ impl Replay {
         let given =
             ModelValues::of(params).iter().filter(|&(_, value)| value != Value::Absent).collect();
         let question = Question { given, seconds: None, threads: None, front: Front::Command };
-        let found = recover_weights(self, &trace.log, &question, &mut |_| {});
+        let found =
+            recover_weights(self, &trace.log, &question, &mut |_| ControlFlow::Continue(()));
         found.map(|(recovery, ..)| recovery).map_err(|error| error.spelt_for(Front::Command))
     }
 }
@@ -159,7 +160,7 @@ pub fn recover_weights(
     replay: &Replay,
     log: &Log,
     question: &Question,
-    watch: &mut dyn FnMut(Stage<'_>),
+    watch: &mut Watcher<'_>,
 ) -> Result<(Recovery, Vec<String>, usize), StudyError> {
     let Question { given, seconds, threads, front } = question;
     seconds.map_or(Ok(()), check_seconds)?;

@@ -1,6 +1,6 @@
 //! Which attacks to try on a recorded exchange, and in what order.
 
-use std::fmt;
+use std::{fmt, ops::ControlFlow};
 
 use neurokey_attacks::{AttackKind, CatalogueEntry, favourite};
 use neurokey_core::{Kernel, Params};
@@ -277,6 +277,9 @@ impl fmt::Debug for Replay {
             .finish_non_exhaustive()
     }
 }
+
+/// Is told each stage of a replay. If it breaks, the replay ends with an error, and does not call it again.
+pub type Watcher<'a> = dyn FnMut(Stage<'_>) -> ControlFlow<()> + 'a;
 
 /// How far a replay has come.
 #[derive(Clone, Copy, Debug)]

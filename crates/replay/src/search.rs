@@ -10,7 +10,7 @@ use crate::{
     fit::Fit,
     hypothesis::Hypothesis,
     parallel::make_all,
-    replay::{Replay, Stage},
+    replay::{Replay, Stage, Watcher},
     space::Space,
     steps::Steps,
 };
@@ -27,7 +27,7 @@ pub(crate) struct Search<'a> {
     pub(crate) limit: Option<Duration>,
     /// Whether the limit has cut off an attempt.
     pub(crate) is_late: bool,
-    watch: &'a mut dyn FnMut(Stage<'_>),
+    watch: &'a mut Watcher<'a>,
     /// The share of the search that is done, and that of the attempts that are being made.
     pub(crate) progress: [f64; 2],
 }
@@ -38,7 +38,7 @@ impl<'a> Search<'a> {
         space: Space<'a>,
         threads: usize,
         limit: Option<Duration>,
-        watch: &'a mut dyn FnMut(Stage<'_>),
+        watch: &'a mut Watcher<'a>,
     ) -> Self {
         let start = Instant::now();
         Self {
@@ -92,7 +92,7 @@ impl<'a> Search<'a> {
             (self.watch)(match &attempts[..] {
                 [only] if only.target == Target::Either => Stage::of(&only.simulation, share),
                 _ => Stage { attempt: None, share: time.max(done + batch * share).min(1.0) },
-            });
+            })
         };
         let deadline = limit.map(|limit| start + limit);
         let guesses = make_all(&attempts, &self.space.readings, self.threads, deadline, watch)?;

@@ -1,13 +1,13 @@
 //! Recovering the key of one of our own exchanges.
 
-use std::ops::ControlFlow;
-
 use neurokey_channel::{Key, Transcript};
 use neurokey_core::Machine;
-use neurokey_jobs::error::StudyError;
-use neurokey_lab::trial::eavesdropper;
+use neurokey_lab::{error::StudyError, trial::eavesdropper};
 
-use crate::replay::{Replay, Stage};
+use crate::{
+    parallel::cancelled,
+    replay::{Replay, Stage, Watcher},
+};
 
 /// What an attack on a transcript found.
 #[derive(Debug)]
@@ -20,11 +20,11 @@ pub struct Stolen {
     pub attack: String,
 }
 
-/// Tries the attacks of `replay` until one finds every weight. `watch` hears of each round.
+/// Tries the attacks of `replay` until one finds every weight. `watch` is called after each round.
 pub fn recover_key(
     replay: &Replay,
     transcript: &Transcript,
-    mut watch: impl FnMut(Stage<'_>),
+    watch: &mut Watcher<'_>,
 ) -> Result<Option<Stolen>, StudyError> {
     let attempts = replay.attempts(transcript.params(), transcript.steps())?;
     if !transcript.is_neural_only() {
@@ -33,13 +33,14 @@ pub fn recover_key(
             .advised(|front| format!("record one with {}", front.setting("neural_only"))));
     }
     for (attempt, run) in attempts.iter().zip(0..) {
-        let (mut attack, mut heard) = (eavesdropper(attempt, run)?, 0);
-        let _: ControlFlow<()> = transcript.replay(|round| {
+        let mut attack = eavesdropper(attempt, run)?;
+        let mut steps = 0;
+        let flow = transcript.replay(|round| {
             attack.observe(round);
-            heard += round.len();
-            watch(Stage::of(attempt, heard as f64 / transcript.steps() as f64));
-            ControlFlow::Continue(())
+            steps += round.len();
+            watch(Stage::of(attempt, steps as f64 / transcript.steps() as f64))
         });
+        flow.continue_value().ok_or_else(cancelled)?;
         attack.finish();
         // The exchange's last message confirms the key, and so confirms a guess too.
         let confirmed = |weights| Some((transcript.key_from(&weights)?, weights));

@@ -2,11 +2,14 @@
 
 mod common;
 
+use std::ops::ControlFlow::{Break, Continue};
+
 use chacha20::ChaCha20Rng;
 use common::{question, replayed};
 use neurokey_attacks::AttackKind;
+use neurokey_channel::Transcript;
 use neurokey_core::{Kernel, Pair, Params, PublicInputs, Rule, Start, Ties};
-use neurokey_replay::{Log, Recovery, Replay, Trace, recover_weights};
+use neurokey_replay::{Log, Recovery, Replay, Trace, recover_key, recover_weights};
 use rand::{RngExt, SeedableRng};
 
 /// With true bounds, `chance` is below p in at most the share p of traces of noise.
@@ -23,7 +26,7 @@ fn noise_raises_no_more_alarms_than_a_whole_search_admits() {
             log.push(&[(); 3].map(|()| rng.random_range(inputs.clone())), [tau; 2]).unwrap();
         }
         let replay = Replay::new(seed).with_attack(AttackKind::Simple);
-        recover_weights(&replay, &log, &question(&[]), &mut |_| {}).unwrap().0.chance
+        recover_weights(&replay, &log, &question(&[]), &mut |_| Continue(())).unwrap().0.chance
     };
     let chances: Vec<_> = (0..TRACES).map(chance).collect();
     for p in [0.001, 0.01, 0.1] {
@@ -31,6 +34,40 @@ fn noise_raises_no_more_alarms_than_a_whole_search_admits() {
             (chances.iter().filter(|&&chance| chance < p).count() as f64, p * TRACES as f64);
         assert!(alarms <= expected + 4.0 * expected.sqrt(), "{alarms} below {p}");
     }
+}
+
+/// Noise keeps a search busy, with many attempts at once.
+#[test]
+fn a_watcher_cancels_a_search_and_is_not_called_again() {
+    let mut rng = ChaCha20Rng::seed_from_u64(1);
+    let mut log = Log::new(60, false);
+    for _ in 0..300 {
+        let signs = [(); 62].map(|()| if rng.random() { 1 } else { -1 });
+        log.push(&signs[2..], [signs[0], signs[1]]).unwrap();
+    }
+    for (threads, last_call) in [(1, 1), (1, 5000), (3, 1), (3, 5000)] {
+        let mut question = question(&[]);
+        question.threads = Some(threads);
+        let mut calls = 0;
+        let result = recover_weights(&Replay::new(1), &log, &question, &mut |_| {
+            calls += 1;
+            if calls == last_call { Break(()) } else { Continue(()) }
+        });
+        assert_eq!(result.unwrap_err().to_string(), "the replay was cancelled");
+        assert_eq!(calls, last_call);
+    }
+}
+
+#[test]
+fn a_watcher_cancels_an_attack_on_a_transcript() {
+    let file = std::fs::read("../channel/tests/vectors/v1-feedback.transcript").unwrap();
+    let mut calls = 0;
+    let result = recover_key(&Replay::new(1), &Transcript::parse(file).unwrap(), &mut |_| {
+        calls += 1;
+        Break(())
+    });
+    assert_eq!(result.unwrap_err().to_string(), "the replay was cancelled");
+    assert_eq!(calls, 1);
 }
 
 /// The first `share` of an exchange, and A's weights after it.

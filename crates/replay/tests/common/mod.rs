@@ -1,5 +1,7 @@
 //! A replay as the fronts make it.
 
+use std::ops::ControlFlow::Continue;
+
 use neurokey_core::{Parameter, Value};
 use neurokey_jobs::{error::StudyError, front::Front};
 use neurokey_replay::{Log, Question, Recovery, Replay, recover_weights};
@@ -17,6 +19,6 @@ pub fn replayed(
     given: &[(&str, usize)],
 ) -> Result<(Recovery, String), StudyError> {
     let (recovery, notes, _) =
-        recover_weights(&Replay::new(seed), log, &question(given), &mut |_| {})?;
+        recover_weights(&Replay::new(seed), log, &question(given), &mut |_| Continue(()))?;
     Ok((recovery, notes.join("\n")))
 }
