@@ -5,6 +5,7 @@
 
 mod catalogue;
 mod eavesdropper;
+mod field_statistics;
 mod foreknowledge;
 mod genetic;
 mod independent;
@@ -16,6 +17,7 @@ mod unitwise;
 
 pub use catalogue::{AttackKind, CatalogueEntry, favourite};
 pub use eavesdropper::{Attack, AttackSetup, attack_setup, with_foreknowledge};
+pub use field_statistics::{mean_sign, mean_square};
 pub use foreknowledge::Foreknowledge;
 pub use probabilistic::{Surprise, ToldBelief};
 pub use unitwise::{FieldEstimate, Follower};

@@ -2,7 +2,8 @@
 
 use std::ops::RangeInclusive;
 
-use neurokey_core::{OwnRule, Params, Rule};
+use neurokey_attacks::mean_square;
+use neurokey_core::{Lesson, OwnLesson, OwnRule, Params, Sign};
 use neurokey_lab::trial::NamedRule;
 
 use crate::order::Order;
@@ -65,19 +66,15 @@ impl Hypothesis {
 
     /// Its learning step as a function, if it is not a model's.
     pub(crate) fn own_rule(&self) -> Option<NamedRule> {
-        let (rule, n) = (self.params.rule(), self.params.n());
         let (low, high) = self.bounds().into_inner();
-        let learn = OwnRule::new(move |lesson| {
-            let factor = match rule {
-                Rule::Hebbian => lesson.tau,
-                Rule::AntiHebbian => -lesson.tau,
-                _ => 1,
-            };
-            let units =
-                lesson.weights.chunks_exact_mut(n).zip(lesson.inputs.chunks_exact(n).cycle());
-            for ((weights, inputs), _) in
-                units.zip(lesson.sigma).filter(|&(_, &sigma)| sigma == lesson.tau)
-            {
+        let params = self.params;
+        let learn = OwnRule::new(move |OwnLesson { weights, inputs, sigma, tau, .. }| {
+            // It is called at outputs of 0 too, where not every rule moves a weight.
+            let direction = params.rule().direction(Sign::from(tau > 0));
+            let factor = Lesson::of_output(&params, tau).map_or(0, |_| direction.value());
+            let rows = inputs.chunks_exact(params.n()).cycle();
+            let units = weights.chunks_exact_mut(params.n()).zip(rows).zip(sigma);
+            for ((weights, inputs), _) in units.filter(|&(_, &sigma)| sigma == tau) {
                 for (w, x) in weights.iter_mut().zip(inputs) {
                     *w = w.saturating_add(factor * x).max(low).min(high);
                 }
@@ -90,7 +87,7 @@ impl Hypothesis {
 /// About the fewest agreeing steps in which the bounds ±`l` erase whatever so many weights were, with inputs
 /// up to `input_max`. Each weight diffuses between the bounds, and the slowest of them decides.
 pub(crate) fn agreements_to_forget(weights: usize, l: usize, input_max: usize) -> f64 {
-    let (values, x) = ((2 * l + 1) as f64, input_max as f64);
-    let input_square = (x * (x + 1.0) / 3.0).max(1.0);
+    let values = (2 * l + 1) as f64;
+    let input_square = mean_square(input_max, true).max(1.0);
     0.4 * values * values * libm::log(weights as f64).max(1.0) / input_square
 }

@@ -9,7 +9,7 @@
 //! whose level is the state of a hidden Markov model: from a coin's, down to none.
 
 use libm::{exp2, log2, pow};
-use neurokey_attacks::FieldEstimate;
+use neurokey_attacks::{FieldEstimate, mean_sign, mean_square};
 use neurokey_core::{Params, Ties};
 
 /// The levels of noise. At the first the outputs are coin tosses, and at the last the guess is exact.
@@ -152,10 +152,12 @@ impl Scorer {
     pub(crate) fn new(params: &Params, share_of_zeros: f64, record: Record) -> Self {
         let least = tenth_off(params);
         let greatest = (GREATEST_NOISE / params.k() as f64).max(2.0 * least);
+        let input_square = mean_square(params.input_max(), params.input_zero());
+        let field_square = params.n() as f64 * mean_square(params.l(), true) * input_square;
         let noise = std::array::from_fn(|level| {
             let along = (level as f64 - 1.0) / (TENTH_OFF - 1) as f64;
             let share = if level >= EXACT { 0.0 } else { greatest * pow(least / greatest, along) };
-            (share * share * field_square(params)) as f32
+            (share * share * field_square) as f32
         });
         Self { ties: params.ties(), noise, share_of_zeros, record }
     }
@@ -190,7 +192,7 @@ impl Scorer {
             // The floor keeps an exact field from dividing by 0.
             let scales = self.noise.map(|noise| 1.0 / (field.variance + noise + 0.01).sqrt());
             let sign_above =
-                |border: f32| scales.map(|scale| mean_sign((field.mean - border) * scale));
+                |border: f32| scales.map(|scale| mean_sign((field.mean - border) * scale, 1.0));
             // Fields are whole numbers, so σ changes halfway between two.
             let (lower, upper) = match self.ties.sgn(0) {
                 0 => (sign_above(-0.5), Some(sign_above(0.5))),
@@ -215,29 +217,9 @@ fn flushed(product: f32) -> f32 {
     if product.abs() < 1e-12 { 0.0 } else { product }
 }
 
-/// Within 0.01 of 2Φ(z) − 1, and the same on every platform.
-#[inline(always)]
-fn mean_sign(z: f32) -> f32 {
-    let z = z.clamp(-10.0, 10.0);
-    let odd = z * (0.798 + z * z * (0.2 + 0.05 * z * z));
-    odd / (1.0 + odd * odd).sqrt()
-}
-
-fn weight_square(params: &Params) -> f64 {
-    (params.l() * (params.l() + 1)) as f64 / 3.0
-}
-
-/// The mean of h², for uniform weights.
-fn field_square(params: &Params) -> f64 {
-    let x = params.input_max() as f64;
-    let input_square =
-        x * (x + 1.0) * (2.0 * x + 1.0) / 3.0 / (2.0 * x + f64::from(params.input_zero()));
-    params.n() as f64 * weight_square(params) * input_square
-}
-
 /// The noise in a field, as a share of a typical one, if a tenth of the weights are off by one.
 fn tenth_off(params: &Params) -> f64 {
-    (0.1 / weight_square(params)).sqrt()
+    (0.1 / mean_square(params.l(), true)).sqrt()
 }
 
 /// The bits that a step adds, on average, to the lead of an exact guess over one with a tenth off by one.

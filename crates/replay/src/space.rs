@@ -1,6 +1,7 @@
 //! The hypotheses that a log allows: those to begin with, and each one's neighbours.
 
 use libm::{log2, sqrt};
+use neurokey_attacks::mean_square;
 use neurokey_core::{Parameter, Params, Ties, Value, params_with};
 use neurokey_jobs::error::StudyError;
 
@@ -123,9 +124,10 @@ impl<'a> Space<'a> {
     /// Whether a model with minus ties stands in for this one at first, since ties are too rare to keep an
     /// attack from getting near.
     fn has_a_stand_in(&self, params: &Params) -> bool {
-        let [k, n, l, x] =
-            [params.k(), params.n(), params.l(), params.input_max()].map(|size| size as f64);
-        let ties_a_step = 0.8 * k / sqrt(n * l * (l + 1.0) * x * (x + 1.0) / 6.0);
+        let [l, x] = [params.l(), params.input_max()].map(|bound| mean_square(bound, true));
+        // The factor makes it exact for inputs of ±1.
+        let field_square = 1.5 * params.n() as f64 * l * x;
+        let ties_a_step = 0.8 * params.k() as f64 / sqrt(field_square);
         self.given.value("ties").is_none() && params.ties() == Ties::Plus && ties_a_step <= 0.25
     }
 

@@ -1,5 +1,7 @@
 //! What a network's fields say about A's σ, if it is A but for noise.
 
+use crate::field_statistics::mean_sign;
+
 /// An entry for each unit of each network, laid out like the fields.
 #[derive(Default)]
 pub(super) struct Chances {
@@ -32,10 +34,8 @@ impl Chances {
             fields,
             #[inline(always)]
             |field| {
-                // Within 0.01 of 2Φ(z) − 1, and never quite certain.
-                let z = (size(field) / noise).min(10.0);
-                let odd = z * (0.798 + z * z * (0.2 + 0.05 * z * z));
-                let certainty = 0.998 * odd / (1.0 + odd * odd).sqrt();
+                // It is never quite certain.
+                let certainty = mean_sign(size(field) / noise, 0.998);
                 (0.5 + 0.5 * certainty, 0.5 - 0.5 * certainty)
             },
         );

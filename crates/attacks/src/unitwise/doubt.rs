@@ -6,6 +6,7 @@
 use neurokey_core::Params;
 
 use super::padded::{max, min};
+use crate::field_statistics::mean_square;
 
 // The constants are from a search over ten models from K = 3 to 100. HARM has a cliff: at 1.6, no
 // run was won at K = 4, N = 100, L = 4.
@@ -46,15 +47,13 @@ pub(super) struct DoubtModel {
 
 impl DoubtModel {
     pub(super) fn new(params: &Params) -> Self {
-        let [k, n, l, x] =
-            [params.k(), params.n(), params.l(), params.input_max()].map(|size| size as f32);
-        let input_values = 2.0 * x + f32::from(u8::from(params.input_zero()));
-        let input_square = x * (x + 1.0) * (2.0 * x + 1.0) / 3.0 / input_values;
-        let weight_square = l * (l + 1.0) / 3.0;
+        let k = params.k() as f32;
+        let input_square = mean_square(params.input_max(), params.input_zero()) as f32;
+        let weight_square = mean_square(params.l(), true) as f32;
         // The square of a weight's move, as a share of the weight's. The bounds cut a larger one.
         let lesson_size = min(input_square / weight_square, 1.0);
         let discount = min(FEW_UNITS / k, 1.0);
-        let field_square = n * weight_square * input_square;
+        let field_square = params.n() as f32 * weight_square * input_square;
         Self {
             tie_shift: 0.5 * f32::from(params.ties().sgn(0)),
             field_square,
