@@ -1,6 +1,6 @@
 //! One attack on one hypothesis, from the log's first step to its last.
 
-use neurokey_attacks::{Attack, AttackKind, FieldEstimate, Follower};
+use neurokey_attacks::{Attack, FieldEstimate, Follower};
 use neurokey_core::{Machine, PublicStep};
 use neurokey_jobs::error::StudyError;
 use neurokey_lab::trial::{Simulation, eavesdropper};
@@ -71,7 +71,6 @@ pub(crate) struct Guess {
     pub(crate) attackers: usize,
     pub(crate) had_warm_start: bool,
     pub(crate) caught_up: Option<Checkpoint>,
-    pub(crate) last_miss: Option<usize>,
     /// The last one.
     pub(crate) relapse: Option<Relapse>,
 }
@@ -264,22 +263,15 @@ impl Attempt {
         if checkpoints.last().is_some_and(|last| all >= last.step + stretch) {
             checkpoints.push(Checkpoint { step: all, weights: Vec::new(), record: scorer.record });
         }
-        let is_follower = self.target != Target::Either;
         Ok(Some(Guess {
             weights: predictor.weights(true),
             record: scorer.record,
             opening,
             target: self.target,
-            attack: if is_follower {
-                AttackKind::Unitwise.name()
-            } else {
-                self.simulation.attack_name()
-            }
-            .into(),
+            attack: self.simulation.attack_name().into(),
             attackers: self.simulation.attackers(),
             had_warm_start: self.warm_start.is_some(),
             caught_up: caught_up(checkpoints).filter(|_| scorer.record.bits() > 0.0),
-            last_miss: all.checked_sub(scorer.record.right_in_a_row + 1),
             relapse: relapses.last,
         }))
     }

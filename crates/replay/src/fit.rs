@@ -119,14 +119,11 @@ impl Fit {
     }
 
     /// The last relapse that is the log's doing: two attempts have it, and none came through it unharmed.
-    pub(crate) fn relapse(&self) -> Option<Relapse> {
-        let relapses = self.of_a().filter_map(|guess| guess.relapse);
+    pub(crate) fn relapse(&self, steps: usize) -> Option<Relapse> {
+        let relapses = || self.of_a().filter_map(|guess| guess.relapse);
         let is_shared =
-            |own: &Relapse| relapses.clone().filter(|other| other.step == own.step).count() > 1;
-        let is_passed = |own: &Relapse| self.of_a().any(|guess| guess.last_miss < Some(own.step));
-        relapses
-            .clone()
-            .filter(|own| is_shared(own) && !is_passed(own))
-            .max_by_key(|relapse| relapse.step)
+            |own: &Relapse| relapses().filter(|other| other.step == own.step).count() > 1;
+        let is_passed = |own: &Relapse| self.longest_run() >= Some(steps - own.step);
+        relapses().filter(|own| is_shared(own) && !is_passed(own)).max_by_key(|own| own.step)
     }
 }

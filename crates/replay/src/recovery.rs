@@ -189,7 +189,7 @@ pub fn recover_weights(
     };
     let mut notes = verdict.steps.describe(hypothesis);
     if !matches!(doubt, Some(Doubt::Relapse(..))) && verdict.steps.last_gap().is_none() {
-        notes.extend(verdict.fit.relapse().map(relapsed));
+        notes.extend(verdict.fit.relapse(verdict.steps.len()).map(relapsed));
     }
     Ok((recovery, notes, verdict.steps.reading.number))
 }

@@ -31,7 +31,9 @@ pub(crate) enum Doubt<'a> {
     /// One that departs from what was given fits better.
     GivenIsWrong(&'a Fit),
     /// Nothing predicts the outputs beyond luck.
-    NoFit,
+    NoFit { seems_unsynchronised: bool },
+    /// Several attempts end with the same weights, but luck could predict as well.
+    NotSignificant,
     /// The time ran out.
     Incomplete,
     /// The best fit has bounds that no model has.
@@ -116,7 +118,7 @@ impl<'a> Verdict<'a> {
     /// `None` if it is the key.
     pub(crate) fn doubt(&self) -> Option<Doubt<'a>> {
         self.wrong_given()
-            .or_else(|| (self.chance() >= SIGNIFICANT).then_some(Doubt::NoFit))
+            .or_else(|| self.luck())
             .or_else(|| (!self.finding.is_complete).then_some(Doubt::Incomplete))
             .or_else(|| self.damage())
             .or_else(|| self.unsynchronised())
@@ -134,6 +136,22 @@ impl<'a> Verdict<'a> {
                 == Ok(self.fit.hypothesis.params);
         let is_better = !leader.is_as_given && self.search.is_significant() && !is_harmless;
         is_better.then_some(Doubt::GivenIsWrong(leader))
+    }
+
+    fn luck(&self) -> Option<Doubt<'a>> {
+        if self.chance() < SIGNIFICANT {
+            None
+        } else if self.chance() < 0.5 && self.votes() >= 3 {
+            Some(Doubt::NotSignificant)
+        } else {
+            Some(Doubt::NoFit { seems_unsynchronised: self.still_disagree(2, 5) })
+        }
+    }
+
+    /// Whether the partners disagree at more than `count` in `of` of the last steps, and also near the end.
+    fn still_disagree(&self, count: usize, of: usize) -> bool {
+        let [differing, steps] = self.disagreements(LAST_STEPS);
+        of * differing > count * steps && self.disagreements(LAST_STEPS / 3)[0] > 2
     }
 
     /// The further steps that the bounds need, to erase what went wrong at this step.
@@ -154,7 +172,7 @@ impl<'a> Verdict<'a> {
             .filter(|gap| gap.step > 0)
             .and_then(|gap| Some(Doubt::Gap(gap, self.steps_to_forget(gap.step)?)));
         gap.or_else(|| {
-            let relapse = self.fit.relapse()?;
+            let relapse = self.fit.relapse(self.steps.len())?;
             Some(Doubt::Relapse(relapse, self.steps_to_forget(relapse.step)?))
         })
     }
@@ -173,10 +191,8 @@ impl<'a> Verdict<'a> {
             .zip(of_a)
             .filter(|(of_b, of_a)| !of_b.is_close_to(of_a))
             .map(|(of_b, of_a)| of_b.differences(of_a));
-        let [differing, steps] = self.disagreements(LAST_STEPS);
-        let often_differ = 3 * differing > steps && self.disagreements(LAST_STEPS / 3)[0] > 2;
-        let is_apart =
-            self.disagreements(1)[0] > 0 || (!is_shared && (differences.is_some() || often_differ));
+        let seems_apart = differences.is_some() || self.still_disagree(1, 3);
+        let is_apart = self.disagreements(1)[0] > 0 || (!is_shared && seems_apart);
         is_apart.then_some(Doubt::Unsynchronised(differences))
     }
 

@@ -95,7 +95,19 @@ impl Verdict<'_> {
                     better.best().map_or(0, |best| best.record.right_in_a_row)
                 )
             }
-            Doubt::NoFit => self.no_fit(front, other_rule),
+            Doubt::NoFit { seems_unsynchronised } => {
+                self.no_fit(seems_unsynchronised, front, other_rule)
+            }
+            Doubt::NotSignificant => {
+                let has_size = self.search.space.given.has_size();
+                // A right guess gains nearly a bit at each step.
+                format!(
+                    "the best guess predicts A's last {right} outputs, and may be right. But luck does as well with a chance of up to {}; log about {} more steps{}",
+                    rounded_up(self.chance()),
+                    about(2.0 * log2(self.chance() / SIGNIFICANT)),
+                    if has_size { "" } else { ", or give the model if you know it" }
+                )
+            }
             Doubt::Incomplete => "a model fits, but a similar one may fit better".into(),
             Doubt::NoModel => {
                 let bounds = self.fit.hypothesis.bounds();
@@ -189,47 +201,28 @@ impl Verdict<'_> {
         format!("the partners had not synchronised: {}", signs.join(", and "))
     }
 
-    fn no_fit(&self, front: Front, other_rule: &str) -> String {
-        let given = &self.search.space.given;
-        if self.chance() < 0.5 && self.votes() >= 3 {
-            let known = if given.has_size() { "" } else { ", or give the model if you know it" };
-            // A right guess gains nearly a bit at each step.
-            return format!(
-                "the best guess predicts A's last {} outputs, and may be right. But luck does as well with a chance of up to {}; log about {} more steps{known}",
-                self.right_in_a_row(),
-                rounded_up(self.chance()),
-                about(2.0 * log2(self.chance() / SIGNIFICANT))
-            );
-        }
-        let tried = self
-            .search
-            .fits
-            .iter()
-            .filter(|fit| !fit.guesses.is_empty())
-            .map(|fit| fit.hypothesis.params);
-        let span = |size: fn(&Params) -> usize| match (
-            tried.clone().map(|params| size(&params)).min(),
-            tried.clone().map(|params| size(&params)).max(),
-        ) {
-            (Some(least), Some(most)) if least < most => format!("{least} to {most}"),
-            (least, _) => least.unwrap_or(0).to_string(),
+    fn no_fit(&self, seems_unsynchronised: bool, front: Front, other_rule: &str) -> String {
+        let tried = || self.search.fits.iter().filter(|fit| !fit.guesses.is_empty());
+        let span = |size: fn(&Params) -> usize| {
+            let sizes = || tried().map(|fit| size(&fit.hypothesis.params));
+            match (sizes().min(), sizes().max()) {
+                (Some(least), Some(most)) if least < most => format!("{least} to {most}"),
+                (least, _) => least.unwrap_or(0).to_string(),
+            }
         };
-        let [differing, steps] = self.disagreements(LAST_STEPS);
-        let apart = if 5 * differing > 2 * steps && self.disagreements(LAST_STEPS / 3)[0] > 2 {
+        let apart = if seems_unsynchronised {
             format!(" It also seems that {}.", self.not_synchronised(None))
         } else {
             String::new()
         };
-        let depth = match (given.value("l"), front) {
-            (Some(_), _) => String::new(),
-            (None, Front::Command) => {
-                " Give -L if you know it, since not every depth was tried.".into()
-            }
-            (None, _) => " Give L if you know it, since not every depth was tried.".into(),
+        let depth = match (self.search.space.given.value("l"), front) {
+            (Some(_), _) => "",
+            (None, Front::Command) => " Give -L if you know it, since not every depth was tried.",
+            (None, _) => " Give L if you know it, since not every depth was tried.",
         };
         format!(
             "no guess predicts A's outputs better than chance could, in {} models with K = {} and L = {}. This is no evidence of security.{apart}{depth} Check that every step is logged, before it is learned from, and log more of them. {other_rule}",
-            tried.clone().count(),
+            tried().count(),
             span(Params::k),
             span(Params::l),
         )
