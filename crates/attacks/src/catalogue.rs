@@ -82,10 +82,6 @@ pub struct CatalogueEntry {
     pub audited_sizes: &'static [usize],
 }
 
-fn networks(params: &Params, count: u64) -> u64 {
-    Ensemble::bytes_per_network(params).saturating_mul(count)
-}
-
 impl CatalogueEntry {
     /// The entry of one attack.
     pub fn of(kind: AttackKind) -> Self {
@@ -93,7 +89,7 @@ impl CatalogueEntry {
             name: "",
             attackers: 1,
             start: None,
-            bytes: networks,
+            bytes: |params, count| Ensemble::bytes_per_network(params).saturating_mul(count),
             refusal: |_| None,
             follows_own_rule: true,
             guesses: |networks| networks,

@@ -15,6 +15,7 @@ const SURVIVORS: usize = 20;
 
 /// One bit for each recent learning step, set where the network's output was wrong.
 type Mistakes = u32;
+type Children = Vec<Child<Mistakes>>;
 
 pub(super) struct Genetic {
     population: Population<Mistakes>,
@@ -48,9 +49,9 @@ impl Attack for Genetic {
         let k = self.population.networks.params().k();
         self.population.follow(round, false, |step, parents, children| {
             if parents.hidden.len() <= self.limit >> (self.branching - 1) {
-                mutate(k, self.branching, step.tau_a, &parents, children);
+                parents.mutate(k, self.branching, step.tau_a, children);
             } else {
-                select(k, step.tau_a, &parents, children);
+                parents.select(k, step.tau_a, children);
             }
         });
     }
@@ -60,61 +61,45 @@ impl Attack for Genetic {
     }
 }
 
-/// Each network as it is, with this step's output entered in its record.
-fn judged(tau: Sign, parents: &Parents<'_, Mistakes>) -> impl Iterator<Item = Child<Mistakes>> {
-    parents.hidden.iter().zip(parents.records).enumerate().map(
-        move |(parent, (&hidden, earlier))| {
+impl Parents<'_, Mistakes> {
+    /// Each network as it is, with this step's output entered in its record.
+    fn judged(&self, tau: Sign) -> impl Iterator<Item = Child<Mistakes>> {
+        self.hidden.iter().zip(self.records).enumerate().map(move |(parent, (&hidden, earlier))| {
             let record = (earlier << 1 | u32::from(hidden.product() != tau)) % (1 << WINDOW);
             Child { parent, hidden, record }
-        },
-    )
-}
+        })
+    }
 
-/// Replaces each network by one copy for every σ that has the product τ, and differs from the
-/// network's own only in the `branching` units with the smallest fields.
-fn mutate(
-    k: usize,
-    branching: usize,
-    tau: Sign,
-    parents: &Parents<'_, Mistakes>,
-    children: &mut Vec<Child<Mistakes>>,
-) {
-    let mut units: Vec<_> = (0..k).collect();
-    for child in judged(tau, parents) {
-        if branching < k {
-            units.sort_by_key(|&unit| (parents.fields[child.parent * k + unit].abs(), unit));
-        }
-        children.extend((0..1u32 << (branching - 1)).map(|flips| {
-            let flipped = (1..branching).filter(|rank| flips >> (rank - 1) & 1 == 1);
-            let hidden = flipped.fold(child.hidden, |hidden, rank| hidden.flipped(units[rank]));
-            Child {
-                hidden: if hidden.product() == tau { hidden } else { hidden.flipped(units[0]) },
-                ..child
+    /// Replaces each network by one copy for every σ that has the product τ, and differs from the
+    /// network's own only in the `branching` units with the smallest fields.
+    fn mutate(&self, k: usize, branching: usize, tau: Sign, children: &mut Children) {
+        let mut units: Vec<_> = (0..k).collect();
+        for child in self.judged(tau) {
+            if branching < k {
+                units.sort_by_key(|&unit| (self.fields[child.parent * k + unit].abs(), unit));
             }
-        }));
+            children.extend((0..1u32 << (branching - 1)).map(|flips| {
+                let flipped = (1..branching).filter(|rank| flips >> (rank - 1) & 1 == 1);
+                let hidden = flipped.fold(child.hidden, |hidden, rank| hidden.flipped(units[rank]));
+                let hidden =
+                    if hidden.product() == tau { hidden } else { hidden.flipped(units[0]) };
+                Child { hidden, ..child }
+            }));
+        }
     }
-}
 
-/// Drops the networks that fail, and lets the others make a geometric step.
-fn select(
-    k: usize,
-    tau: Sign,
-    parents: &Parents<'_, Mistakes>,
-    children: &mut Vec<Child<Mistakes>>,
-) {
-    let passes = |child: &Child<Mistakes>| WINDOW - child.record.count_ones() >= PASS_MARK;
-    children.extend(judged(tau, parents));
-    if children.iter().filter(|child| passes(child)).count() >= SURVIVORS {
-        children.retain(passes);
-    } else {
-        children.sort_by_key(|child| child.record.count_ones());
-        children.truncate(SURVIVORS);
-    }
-    for child in children {
-        flip_weakest(
-            tau,
-            &parents.fields[child.parent * k..][..k],
-            std::slice::from_mut(&mut child.hidden),
-        );
+    /// Drops the networks that fail, and lets the others make a geometric step.
+    fn select(&self, k: usize, tau: Sign, children: &mut Children) {
+        let passes = |child: &Child<Mistakes>| WINDOW - child.record.count_ones() >= PASS_MARK;
+        children.extend(self.judged(tau));
+        if children.iter().filter(|child| passes(child)).count() >= SURVIVORS {
+            children.retain(passes);
+        } else {
+            children.sort_by_key(|child| child.record.count_ones());
+            children.truncate(SURVIVORS);
+        }
+        for Child { parent, hidden, .. } in children {
+            flip_weakest(tau, &self.fields[*parent * k..][..k], std::slice::from_mut(hidden));
+        }
     }
 }

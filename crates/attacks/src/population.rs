@@ -97,11 +97,9 @@ impl<T: Copy> Population<T> {
         }
         self.networks.resize(count);
         let placed = || self.places.iter().flatten().map(|&index| &self.children[index]);
-        self.networks
-            .hidden_mut()
-            .iter_mut()
-            .zip(placed())
-            .for_each(|(hidden, child)| *hidden = child.hidden);
+        for (hidden, child) in self.networks.hidden_mut().iter_mut().zip(placed()) {
+            *hidden = child.hidden;
+        }
         self.records.clear();
         self.records.extend(placed().map(|child| child.record));
         for hidden in &mut self.waiting {

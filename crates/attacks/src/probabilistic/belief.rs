@@ -72,17 +72,17 @@ impl Belief {
         for (place, chances) in known.distributions().enumerate() {
             let (unit, group, lane) =
                 (&mut self.units[place / n], place % n / LANES, place % n % LANES);
-            let mut powers = [0.0; 3];
-            for (value, (masses, &chance)) in
-                unit.masses[group * chances.len()..].iter_mut().zip(chances).enumerate()
-            {
-                let (mass, w) = ((chance as f32).max(FLOOR), value as f32 - l as f32);
+            let rows = unit.masses[group * chances.len()..].iter_mut();
+            let [mut total, mut first, mut second] = [0.0; 3];
+            for (value, (masses, &chance)) in rows.zip(chances).enumerate() {
+                let mass = (chance as f32).max(FLOOR);
+                let w = value as f32 - l as f32;
                 masses[lane] = mass;
-                powers = [powers[0] + mass, powers[1] + mass * w, powers[2] + mass * w * w];
+                [total, first, second] = [total + mass, first + mass * w, second + mass * w * w];
             }
-            let (Moments { scale, mean, variance }, [total, first, second]) =
-                (&mut unit.moments[group], powers);
-            (scale[lane], mean[lane]) = (1.0 / total, first / total);
+            let Moments { scale, mean, variance } = &mut unit.moments[group];
+            scale[lane] = 1.0 / total;
+            mean[lane] = first / total;
             variance[lane] = (second / total - mean[lane] * mean[lane]).max(0.0);
         }
     }
@@ -107,8 +107,7 @@ impl Belief {
         for step in round {
             self.take_inputs(step.inputs);
             let priors = self.priors(own_query);
-            for (unit, branches) in posteriors(&priors, step.tau_a).into_iter().enumerate() {
-                let [minus, plus] = branches;
+            for (unit, [minus, plus]) in posteriors(&priors, step.tau_a).into_iter().enumerate() {
                 let (agreeing, other) =
                     if step.tau_a.is_plus() { (plus, minus) } else { (minus, plus) };
                 self.units[unit].sigma = plus.share - minus.share;
@@ -136,15 +135,12 @@ impl Belief {
     /// Each weight's mean, rounded.
     pub(super) fn guess(&self) -> Machine {
         let (n, l) = (self.params.n(), self.params.l() as f32);
+        let rounded = |mean: f32| ((mean.clamp(-l, l) + l + 0.5) as i32 - l as i32) as i8;
         let mut weights = Vec::with_capacity(self.params.weight_count() + LANES);
         for unit in &self.units {
             let end = weights.len() + n;
             for moments in &unit.moments {
-                weights.extend(
-                    moments
-                        .mean
-                        .map(|mean| ((mean.clamp(-l, l) + l + 0.5) as i32 - l as i32) as i8),
-                );
+                weights.extend(moments.mean.map(rounded));
             }
             weights.truncate(end);
         }
@@ -185,15 +181,15 @@ impl Belief {
 
     /// For each unit, the branches σ = −1 and σ = +1, before the output is known.
     pub(super) fn priors(&self, own_query: Option<f32>) -> Vec<[Branch; 2]> {
+        // Where sgn(0) = +1, the sign changes at −½.
+        let shift = f64::from(self.params.ties() == Ties::Plus && own_query.is_none());
         let fields = self.units.iter().map(|unit| {
             vectorised(
                 self.kernel,
                 #[inline(always)]
-                || unit.field(self.params.n()),
+                || unit.field(self.params.n(), shift),
             )
         });
-        let plus_ties = self.params.ties() == Ties::Plus && own_query.is_none();
-        let fields = fields.map(|field| if plus_ties { field.with_plus_ties() } else { field });
         fields.map(|field| field.branches(own_query)).collect()
     }
 
@@ -210,7 +206,7 @@ impl Belief {
 
 impl Unit {
     #[inline(always)]
-    fn field(&self, n: usize) -> Field {
+    fn field(&self, n: usize, shift: f64) -> Field {
         let (mut mean, mut variance) = ([0.0; LANES], [0.0; LANES]);
         for (group, (moments, x)) in self.moments.iter().zip(&self.inputs).enumerate() {
             let real = (n - group * LANES).min(LANES) as i32;
@@ -222,8 +218,8 @@ impl Unit {
                 variance[lane] += if (lane as i32) < real { doubt } else { 0.0 };
             }
         }
-        let sum = |lanes: Lanes| lanes.into_iter().map(f64::from).sum();
-        Field::new(sum(mean), sum(variance))
+        let sum = |lanes: Lanes| lanes.into_iter().map(f64::from).sum::<f64>();
+        Field::new(sum(mean) + shift, sum(variance))
     }
 }
 

@@ -41,11 +41,6 @@ impl Field {
         Self { mean, variance: variance + 0.25 }
     }
 
-    /// The same field where sgn(0) = +1, so that its sign changes at −½.
-    pub(super) fn with_plus_ties(self) -> Self {
-        Self { mean: self.mean + 1.0, ..self }
-    }
-
     /// The branches σ = −1 and σ = +1. `size` is the field's absolute value, if a query tells it.
     pub(super) fn branches(self, size: Option<f32>) -> [Branch; 2] {
         [-1.0, 1.0].map(|sigma| match size {

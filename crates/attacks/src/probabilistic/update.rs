@@ -138,12 +138,10 @@ impl Group<'_> {
     }
 
     #[inline(always)]
-    fn finish<S: Simd>(
-        &mut self,
-        at: Part<S>,
-        Sums { powers: [total, first, second], .. }: Sums<S>,
-    ) {
-        let (shift, Moments { scale, mean, variance }) = (first / total, &mut *self.moments);
+    fn finish<S: Simd>(&mut self, at: Part<S>, sums: Sums<S>) {
+        let [total, first, second] = sums.powers;
+        let shift = first / total;
+        let Moments { scale, mean, variance } = &mut *self.moments;
         at.set(scale, S::f32s::splat(at.simd, 1.0) / total);
         at.set(mean, at.get(mean) + shift);
         at.set(variance, (second / total - shift * shift).max(0.0));

@@ -55,6 +55,14 @@ impl Scratch {
         }
     }
 
+    /// Takes one unit's field in each candidate.
+    #[inline(always)]
+    pub(super) fn gather(&mut self, fields: impl Iterator<Item = i32>) {
+        for (slot, field) in self.fields.iter_mut().zip(fields) {
+            *slot = field;
+        }
+    }
+
     /// The candidates of the beam last weighed that take the message's sign for σ, not the field's.
     #[inline(always)]
     pub(super) fn overruled(&self) -> impl Iterator<Item = usize> {
@@ -83,17 +91,10 @@ impl Beam {
         self.masses[0] = 1.0;
     }
 
-    /// The unit's field, from those of the candidates.
+    /// The unit's field, from those that were gathered.
     #[inline(always)]
-    pub(super) fn estimate(
-        &self,
-        fields: impl Iterator<Item = i32>,
-        scratch: &mut Scratch,
-    ) -> FieldEstimate {
+    pub(super) fn estimate(&self, scratch: &mut Scratch) -> FieldEstimate {
         let Scratch { fields: gathered, terms, .. } = scratch;
-        for (slot, field) in gathered.iter_mut().zip(fields) {
-            *slot = field;
-        }
         let total = sum(&self.masses);
         for ((term, &field), mass) in terms.iter_mut().zip(&*gathered).zip(&self.masses) {
             *term = mass * field as f32;
@@ -105,17 +106,9 @@ impl Beam {
         FieldEstimate { mean, variance: sum(terms) / total }
     }
 
-    /// Takes the candidates' fields, and returns the unit's lean: the mean of its σ.
+    /// The mean of the unit's σ, from the fields that were gathered.
     #[inline(always)]
-    pub(super) fn predict(
-        &mut self,
-        fields: impl Iterator<Item = i32>,
-        model: DoubtModel,
-        scratch: &mut Scratch,
-    ) -> f32 {
-        for (slot, field) in scratch.fields.iter_mut().zip(fields) {
-            *slot = field;
-        }
+    pub(super) fn predict(&mut self, model: DoubtModel, scratch: &mut Scratch) -> f32 {
         let candidates = scratch.fields.iter().zip(&self.doubts).zip(&self.masses);
         let leans = self.leans.iter_mut().zip(&mut scratch.terms);
         for (((&field, &doubt), &mass), (lean, weighted_lean)) in candidates.zip(leans) {

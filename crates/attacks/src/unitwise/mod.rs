@@ -19,13 +19,12 @@ mod parity;
 mod selection;
 mod waiting;
 
-use neurokey_core::{Ensemble, Kernel, Machine, Params, PublicStep, lessons_wait, vectorised};
+use neurokey_core::{Ensemble, Machine, Params, PublicStep, lessons_wait, vectorised};
 
 use crate::eavesdropper::{Attack, AttackSetup};
 use beam::{Beam, Scratch};
 use doubt::DoubtModel;
 use merging::Merger;
-use parity::Loudest;
 use waiting::WaitingLessons;
 
 pub use beam::FieldEstimate;
@@ -37,10 +36,10 @@ const MERGING_LESSONS: usize = 16;
 /// these odds.
 const FALSE_ZERO: f32 = 0.2;
 const UNSEEN_ZERO: f32 = 0.06;
+/// If no message reaches this, the step is not worth weighing.
+const LEAST_MESSAGE: f32 = 1e-6;
 
 pub(super) struct Unitwise {
-    params: Params,
-    kernel: Kernel,
     /// M networks, taken as M candidates for each of the K units.
     candidates: Ensemble,
     search: Search,
@@ -50,14 +49,8 @@ pub(super) struct Unitwise {
 
 impl Unitwise {
     pub(super) fn new(mut setup: AttackSetup) -> Self {
-        let AttackSetup { params, kernel, attackers, .. } = setup;
-        Self {
-            params,
-            kernel,
-            candidates: setup.random_ensemble(),
-            search: Search::new(&params, attackers),
-            guesses: None,
-        }
+        let search = Search::new(&setup.params, setup.attackers);
+        Self { candidates: setup.random_ensemble(), search, guesses: None }
     }
 
     pub(super) fn bytes(params: &Params, networks: u64) -> u64 {
@@ -101,11 +94,11 @@ impl Follower {
 
 impl Attack for Unitwise {
     fn observe(&mut self, round: &[PublicStep<'_>]) {
-        let together = if lessons_wait(&self.params, round) { round.len() } else { 1 };
+        let together = if lessons_wait(self.candidates.params(), round) { round.len() } else { 1 };
         self.search.expected_fields.clear();
         for steps in round.chunks(together) {
             vectorised(
-                self.kernel,
+                self.candidates.kernel(),
                 #[inline(always)]
                 || self.search.observe(&mut self.candidates, steps),
             );
@@ -123,6 +116,12 @@ impl Attack for Unitwise {
         let heaviest = || self.search.beams.iter().map(Beam::heaviest).collect();
         self.guesses.get_or_insert_with(|| self.candidates.assemble(&[heaviest()]))
     }
+}
+
+/// One unit's field in each network.
+#[inline(always)]
+fn of_unit(fields: &[i32], k: usize, unit: usize) -> impl Iterator<Item = i32> {
+    fields.chunks_exact(k).map(move |network| network[unit])
 }
 
 /// The beams, and the messages between them. It draws no random numbers.
@@ -174,23 +173,26 @@ impl Search {
                 continue;
             }
             let (fields, _) = store.evaluate(step.inputs, None);
+            let [tau, tau_b] = step.outputs();
             if self.follows_a {
                 self.expect(fields);
                 if self.tie == 0 {
-                    self.hear_zeros(fields, step);
+                    self.hear_zeros(fields, tau == 0);
                 }
             }
-            let Some(tau) = agreement(step) else {
-                self.listen(fields, step);
+            if tau != tau_b {
+                if tau != 0 && self.send_messages(fields, tau) {
+                    let beams = self.beams.iter_mut().zip(&self.messages);
+                    beams.for_each(|(beam, &message)| beam.hear(message));
+                }
                 continue;
-            };
+            }
             self.lessons.push(fields, self.tie);
             self.merger.note(fields);
             // An output of 0 hides every sign, so each candidate just follows its field.
             if tau == 0 {
                 continue;
-            } else if self.predict(fields) {
-                parity::send_messages(tau, &self.leans, &mut self.messages);
+            } else if self.send_messages(fields, tau) {
                 self.weigh_and_branch(store);
             } else {
                 for beam in &mut self.beams {
@@ -213,57 +215,47 @@ impl Search {
 
     #[inline(always)]
     fn expect(&mut self, fields: &[i32]) {
-        let k = self.beams.len();
         for (unit, beam) in self.beams.iter().enumerate() {
-            let fields = fields.chunks_exact(k).map(|network| network[unit]);
-            self.expected_fields.push(beam.estimate(fields, &mut self.scratch));
-        }
-    }
-
-    /// Weighs the candidates by A's output at a step where nobody learns.
-    #[inline(always)]
-    fn listen(&mut self, fields: &[i32], step: &PublicStep<'_>) {
-        let [tau, _] = step.outputs();
-        if tau != 0 && self.predict(fields) {
-            parity::send_messages(tau, &self.leans, &mut self.messages);
-            self.beams
-                .iter_mut()
-                .zip(&self.messages)
-                .for_each(|(beam, &message)| beam.hear(message));
+            self.scratch.gather(of_unit(fields, self.beams.len(), unit));
+            self.expected_fields.push(beam.estimate(&mut self.scratch));
         }
     }
 
     /// With zero ties, A's output also says whether any field is 0. In short units, that tells much.
     #[inline(always)]
-    fn hear_zeros(&mut self, fields: &[i32], step: &PublicStep<'_>) {
+    fn hear_zeros(&mut self, fields: &[i32], is_zero: bool) {
         let k = self.beams.len();
-        let of = |unit: usize| fields.chunks_exact(k).map(move |network| network[unit]);
-        let is_zero = step.outputs()[0] == 0;
         if is_zero {
             for (unit, (beam, lean)) in self.beams.iter().zip(&mut self.leans).enumerate() {
-                *lean = 1.0 - beam.chance_of_zero(of(unit));
+                *lean = 1.0 - beam.chance_of_zero(of_unit(fields, k, unit));
             }
             parity::products_of_others(1.0, &self.leans, &mut self.messages);
         }
         for (unit, (beam, none_else)) in self.beams.iter_mut().zip(&self.messages).enumerate() {
             let odds =
                 if is_zero { 1.0 / (1.0 - none_else * (1.0 - UNSEEN_ZERO)) } else { FALSE_ZERO };
-            beam.weigh_zeros(of(unit), odds);
+            beam.weigh_zeros(of_unit(fields, k, unit), odds);
         }
     }
 
-    /// Finds each unit's lean. Gives up, and returns `false`, once they are too weak for a message.
+    /// Finds the message that the output `tau` sends to each unit. Gives up, and returns `false`, once none can
+    /// be worth weighing: at a large K, the first few units mostly show that.
     #[inline(always)]
-    fn predict(&mut self, fields: &[i32]) -> bool {
-        let (k, mut loudest) = (self.beams.len(), Loudest::START);
+    fn send_messages(&mut self, fields: &[i32], tau: i8) -> bool {
+        let k = self.beams.len();
+        // No message exceeds the product of the means so far, but for the smallest.
+        let (mut bound, mut smallest) = (1.0, 1.0);
         self.doubt.calibrate(&fields[..k]);
         for (unit, (beam, lean)) in self.beams.iter_mut().zip(&mut self.leans).enumerate() {
-            let fields = fields.chunks_exact(k).map(|network| network[unit]);
-            *lean = beam.predict(fields, self.doubt, &mut self.scratch);
-            if !loudest.survives(*lean) {
+            self.scratch.gather(of_unit(fields, k, unit));
+            *lean = beam.predict(self.doubt, &mut self.scratch);
+            bound *= lean.abs().max(smallest);
+            smallest = lean.abs().min(smallest);
+            if bound < LEAST_MESSAGE {
                 return false;
             }
         }
+        parity::send_messages(tau, &self.leans, &mut self.messages);
         true
     }
 

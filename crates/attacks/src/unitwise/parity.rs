@@ -3,29 +3,6 @@
 /// A weaker message changes no `f32` mass. Dropping it keeps long products from becoming subnormal.
 const FAINTEST: f32 = 1e-9;
 
-/// If no message reaches this, the step is not worth weighing.
-const WORTH_HEARING: f32 = 1e-6;
-
-/// Watches the leans as they come in, since at a large K the first few mostly rule out any message.
-#[derive(Clone, Copy)]
-pub(super) struct Loudest {
-    /// The product of the leans' sizes so far, but for the smallest.
-    message: f32,
-    smallest_lean: f32,
-}
-
-impl Loudest {
-    pub(super) const START: Self = Self { message: 1.0, smallest_lean: 1.0 };
-
-    /// Takes one more lean, and returns whether a message can still be worth hearing.
-    #[inline(always)]
-    pub(super) fn survives(&mut self, lean: f32) -> bool {
-        self.message *= lean.abs().max(self.smallest_lean);
-        self.smallest_lean = lean.abs().min(self.smallest_lean);
-        self.message >= WORTH_HEARING
-    }
-}
-
 /// Gives each unit τ times the product of the other units' leans: the σ that the parity asks of it.
 #[inline(always)]
 pub(super) fn send_messages(tau: i8, leans: &[f32], messages: &mut [f32]) {
