@@ -121,18 +121,18 @@ impl Predictor {
             }
             Self::Any { attack, hits, fields } => {
                 let mut guesses = attack.guesses().clone();
-                let (k, ties) = (guesses.params().k(), guesses.params().ties());
+                let params = *guesses.params();
                 hits.resize(guesses.len(), 0.0);
                 fields.clear();
                 for step in round {
                     guesses.take_inputs(step.inputs);
                     let all = guesses.evaluate(step.inputs, None).0;
-                    let best = &all[k * most_hits(hits)..][..k];
+                    let best = &all[params.k() * most_hits(hits)..][..params.k()];
                     fields.extend(
                         best.iter().map(|&h| FieldEstimate { mean: h as f32, variance: 0.0 }),
                     );
-                    for (hits, own) in hits.iter_mut().zip(all.chunks_exact(k)) {
-                        let tau: i8 = own.iter().map(|&h| ties.sgn(h)).product();
+                    for (hits, own) in hits.iter_mut().zip(all.chunks_exact(params.k())) {
+                        let tau: i8 = own.iter().map(|&h| params.ties().sgn(h)).product();
                         *hits = FADING * *hits + f32::from(tau == step.outputs()[0]);
                     }
                 }
@@ -215,11 +215,10 @@ impl Attempt {
         steps: &Steps<'_>,
         mut goes_on: impl FnMut(f64) -> bool,
     ) -> Result<Option<Guess>, StudyError> {
-        let (params, all) = (&self.hypothesis.params, steps.len());
-        let (start, record) = self
-            .warm_start
-            .as_ref()
-            .map_or_else(Default::default, |start| (start.step, start.record));
+        let params = &self.hypothesis.params;
+        let all = steps.len();
+        let start = self.warm_start.as_ref().map_or(0, |start| start.step);
+        let record = self.warm_start.as_ref().map(|start| start.record).unwrap_or_default();
         let mut scorer = Scorer::new(params, steps.share_of_zeros, record);
         let mut predictor = self.predictor()?;
         let mut opening = 0.0;
@@ -239,14 +238,11 @@ impl Attempt {
                     record: scorer.record,
                 });
             }
-            let outputs = steps.reading.outputs[round.clone()].iter();
-            let outputs =
-                outputs.map(|&[a, b]| if self.target == Target::B { [b, a] } else { [a, b] });
-            let public: Vec<_> = inputs
-                .iter()
-                .zip(outputs)
-                .map(|(inputs, outputs)| PublicStep::from_outputs(inputs.public(), outputs))
-                .collect();
+            let mut public = Vec::with_capacity(inputs.len());
+            for (inputs, &[a, b]) in inputs.iter().zip(&steps.reading.outputs[round.clone()]) {
+                let outputs = if self.target == Target::B { [b, a] } else { [a, b] };
+                public.push(PublicStep::from_outputs(inputs.public(), outputs));
+            }
             let expected = predictor.observe(&public).chunks_exact(params.k());
             for ((step, fields), heard) in round.clone().zip(expected).zip(&public) {
                 let before = scorer.record;

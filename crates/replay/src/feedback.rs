@@ -5,13 +5,13 @@
 //! bits after an agreement are A's σ. A log may hold them, or 0 in their place, and they serve only to check
 //! the user's program.
 
-use std::collections::BTreeMap;
+use std::cmp::Reverse;
 
 use neurokey_core::{Params, Sign, Signs};
 use neurokey_jobs::error::StudyError;
 
 use crate::{
-    log::{Gap, Reading},
+    log::{Gap, Reading, mode},
     order::Order,
 };
 
@@ -113,6 +113,10 @@ impl Count {
             steps => format!("at {steps} steps, from step {} on", self.first + 1),
         }
     }
+
+    fn departure(&self, what: &str) -> Option<String> {
+        (self.steps > 0).then(|| format!("the log departs from the paper {}: {what}", self.place()))
+    }
 }
 
 /// What one pass over the log has seen.
@@ -136,7 +140,8 @@ struct Survey {
 
 impl Survey {
     fn of(reading: &Reading<'_>, k: usize, order: Order) -> Self {
-        let (mut survey, n) = (Self::default(), reading.input_count() / k);
+        let n = reading.input_count() / k;
+        let mut survey = Self::default();
         let mut before = Vec::new();
         for step in 0..reading.outputs.len() {
             let now = order.arrange(reading.inputs(step), k);
@@ -148,15 +153,10 @@ impl Survey {
             };
             let source = match (1..n.min(LONGEST_GAP + 2)).filter(|_| step > 0).find(is_shifted) {
                 Some(places) => {
-                    survey
-                        .changed
-                        .enter(step, differences(&before, &now, k, places).next().is_some());
-                    survey.enter_shift(
-                        reading,
-                        step,
-                        places,
-                        now.iter().step_by(n).copied().product(),
-                    )
+                    let has_changed = differences(&before, &now, k, places).next().is_some();
+                    survey.changed.enter(step, has_changed);
+                    let product = now.iter().step_by(n).copied().product();
+                    survey.enter_shift(reading.outputs[step - 1], step, places, product)
                 }
                 None => survey.enter_reset(reading, step, &now),
             };
@@ -168,15 +168,8 @@ impl Survey {
         survey
     }
 
-    /// `product` is that of the new bits.
-    fn enter_shift(
-        &mut self,
-        reading: &Reading<'_>,
-        step: usize,
-        places: usize,
-        product: i8,
-    ) -> Source {
-        let [a, b] = reading.outputs[step - 1];
+    /// `[a, b]` are the outputs of the step before, and `product` is that of the new bits.
+    fn enter_shift(&mut self, [a, b]: [i8; 2], step: usize, places: usize, product: i8) -> Source {
         if places > 1 {
             let cause = format!("the inputs of step {} have moved on by {places} places", step + 1);
             self.gaps.push(Gap { step, missing: places - 1, cause });
@@ -202,15 +195,9 @@ impl Survey {
 
     /// The number of disagreements before most resets.
     fn usual_r(&self) -> Option<usize> {
-        let mut counts = BTreeMap::new();
-        for r in self.resets.iter().filter_map(|&(_, disagreements)| disagreements) {
-            *counts.entry(r).or_insert(0) += 1;
-        }
-        counts
-            .into_iter()
-            .max_by_key(|&(_, count)| count)
-            .filter(|&(_, count)| 2 * count >= self.resets.len())
-            .map(|(r, _)| r)
+        let counts = || self.resets.iter().filter_map(|&(_, disagreements)| disagreements);
+        let Reverse(r) = mode(counts().map(Reverse))?;
+        (2 * counts().filter(|&count| count == r).count() >= self.resets.len()).then_some(r)
     }
 
     fn departures(&self, r: Option<usize>) -> Vec<String> {
@@ -220,18 +207,13 @@ impl Survey {
         }
         irregular.enter(self.sources.len() - 1, r.is_some_and(|r| self.disagreements > r));
         let departures = [
-            (&irregular, "the inputs are not reset after just R disagreements"),
-            (
-                &self.not_sigma,
+            irregular.departure("the inputs are not reset after just R disagreements"),
+            self.not_sigma.departure(
                 "the bits that follow an agreement do not multiply to the output, so they are not σ",
             ),
-            (&self.changed, "a few inputs change as they are shifted"),
+            self.changed.departure("a few inputs change as they are shifted"),
         ];
-        let seen = departures.into_iter().filter(|(count, _)| count.steps > 0);
-        seen.map(|(count, what)| {
-            format!("the log departs from the paper {}: {what}", count.place())
-        })
-        .collect()
+        departures.into_iter().flatten().collect()
     }
 }
 
@@ -247,7 +229,7 @@ pub(crate) enum InputKind {
 impl InputKind {
     /// It is an error if there is feedback, and the log lacks what an eavesdropper would know.
     pub(crate) fn of(reading: &Reading<'_>) -> Result<Self, StudyError> {
-        let are_signs = reading.range[0] == -1 && reading.range[1] == 1;
+        let are_signs = reading.range == [-1, 1];
         let Some((k, order)) = are_signs.then(|| shift_registers(reading)).flatten() else {
             return Ok(Self::Fresh);
         };

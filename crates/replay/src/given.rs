@@ -53,9 +53,7 @@ impl Given {
 
     /// Whether `k` units may share `count` inputs.
     pub(crate) fn allows_size(&self, k: usize, count: usize) -> bool {
-        [("k", k), ("n", count / k)]
-            .into_iter()
-            .all(|(name, size)| self.size(name).is_none_or(|given| given == size))
+        self.size("k").is_none_or(|own| own == k) && self.size("n").is_none_or(|n| n == count / k)
     }
 
     /// The values that every hypothesis has.

@@ -101,14 +101,9 @@ pub struct Question {
 impl Question {
     /// K · N, if both are given. It is an error if they are past the limits.
     pub fn input_count(&self) -> Result<Option<usize>, StudyError> {
-        let sizes: Vec<_> = self
-            .given
-            .iter()
-            .copied()
-            .filter(|(given, _)| ["k", "n"].contains(&given.name))
-            .collect();
-        let count = params_with(sizes.iter().copied())?.weight_count();
-        Ok((sizes.len() == 2).then_some(count))
+        let sizes = self.given.iter().filter(|(given, _)| ["k", "n"].contains(&given.name));
+        let count = params_with(sizes.clone().copied())?.weight_count();
+        Ok((sizes.count() == 2).then_some(count))
     }
 }
 
@@ -173,7 +168,8 @@ pub fn recover_weights(
             .advised(|front| format!("raise {}", front.setting("seconds")))
     })?;
     let verdict = Verdict::new(&search, &finding);
-    let (doubt, hypothesis) = (verdict.doubt(), &verdict.fit.hypothesis);
+    let doubt = verdict.doubt();
+    let hypothesis = &verdict.fit.hypothesis;
     let mut weights = verdict.guess.weights.clone();
     hypothesis.order.turn(&mut weights, hypothesis.params.k());
     let recovery = Recovery {

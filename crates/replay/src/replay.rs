@@ -21,7 +21,7 @@ const SHORTEST_UNIT: usize = 200;
 const OWN_RULE_COST: usize = 200;
 
 /// The M of the attempts that follow one partner, in turn.
-const FOLLOWERS: [usize; 7] = [100, 100, 100, 1000, 1000, 1000, 3000];
+pub(crate) const FOLLOWERS: [usize; 7] = [100, 100, 100, 1000, 1000, 1000, 3000];
 /// So many of them are small, and are made on any model.
 pub(crate) const SMALL_ATTEMPTS: usize = 3;
 
@@ -161,19 +161,14 @@ impl Replay {
     /// Whether a follower can take the slow, plain arrays that a hypothesis's own rule needs.
     pub(crate) fn can_afford_rule_of(&self, hypothesis: &Hypothesis, steps: usize) -> bool {
         // Such a rule is ten times as quick as one in NumPy.
-        self.automatic_for(hypothesis).can_afford(
-            &hypothesis.params,
-            FOLLOWERS[0],
-            steps as u64 / 10,
-        )
+        let steps = steps as u64 / 10;
+        self.automatic_for(hypothesis).can_afford(&hypothesis.params, FOLLOWERS[0], steps)
     }
 
     fn follower(&self, hypothesis: &Hypothesis, target: Target, number: usize) -> Attempt {
-        let simulation = self.automatic_for(hypothesis).simulation(
-            &hypothesis.params,
-            AttackKind::Unitwise,
-            FOLLOWERS[number],
-        );
+        let replay = self.automatic_for(hypothesis);
+        let simulation =
+            replay.simulation(&hypothesis.params, AttackKind::Unitwise, FOLLOWERS[number]);
         let run = 1000 * (1 + target as u64) + number as u64;
         Attempt { hypothesis: *hypothesis, simulation, target, run, warm_start: None }
     }
@@ -198,11 +193,13 @@ impl Replay {
         Attempt { warm_start: Some(start), ..self.follower(hypothesis, Target::A, 0) }
     }
 
-    fn attempts_on(
+    /// Its [`attempts`](Self::attempts) on a hypothesis, which may follow either partner.
+    pub(crate) fn attempts_on(
         &self,
         hypothesis: &Hypothesis,
         steps: usize,
     ) -> Result<Vec<Attempt>, StudyError> {
+        let simulations = self.attempts(&hypothesis.params, steps as u64)?;
         let attempt = |(simulation, run)| Attempt {
             hypothesis: *hypothesis,
             simulation,
@@ -210,25 +207,7 @@ impl Replay {
             run,
             warm_start: None,
         };
-        Ok(self
-            .attempts(&hypothesis.params, steps as u64)?
-            .into_iter()
-            .zip(0..)
-            .map(attempt)
-            .collect())
-    }
-
-    /// The attempts that the user has asked for, if any.
-    pub(crate) fn chosen_attempts(
-        &self,
-        hypothesis: &Hypothesis,
-        steps: usize,
-    ) -> Result<Vec<Attempt>, StudyError> {
-        if self.has_chosen_attacks() && hypothesis.is_a_model() {
-            self.attempts_on(hypothesis, steps)
-        } else {
-            Ok(Vec::new())
-        }
+        Ok(simulations.into_iter().zip(0..).map(attempt).collect())
     }
 
     /// The first `count` attempts of a search on a hypothesis: small followers of A, and then larger ones in turn
@@ -246,12 +225,8 @@ impl Replay {
         let first = if needs_belief { 0 } else { SMALL_ATTEMPTS };
         let mut plan: Vec<_> = followers.by_ref().take(first.min(count)).collect();
         if count > first {
-            for (number, other) in self
-                .automatic_for(hypothesis)
-                .attempts_on(hypothesis, steps)?
-                .into_iter()
-                .enumerate()
-            {
+            let others = self.automatic_for(hypothesis).attempts_on(hypothesis, steps)?;
+            for (number, other) in others.into_iter().enumerate() {
                 plan.push(other);
                 let is_due = first == 0 || (number > 0 && !hypothesis.has_narrow_start());
                 plan.extend(is_due.then(|| followers.next()).flatten());

@@ -176,8 +176,8 @@ impl Scorer {
             chain.advance(leaving_coin, &ratios, last);
         }
         let signs = fields.iter().map(|field| self.ties.sgn(libm::roundf(field.mean) as i32));
-        let (is_right, record) = (signs.product::<i8>() == tau, &mut self.record);
-        if is_right {
+        let record = &mut self.record;
+        if signs.product::<i8>() == tau {
             record.right_in_a_row += 1;
             record.bits_of_run += log2(ratios[EXACT] / ratios[TENTH_OFF]);
         } else {
@@ -194,12 +194,11 @@ impl Scorer {
             let sign_above =
                 |border: f32| scales.map(|scale| mean_sign((field.mean - border) * scale, 1.0));
             // Fields are whole numbers, so σ changes halfway between two.
-            let (lower, upper) = match self.ties.sgn(0) {
-                0 => (sign_above(-0.5), Some(sign_above(0.5))),
-                tie => (sign_above(-0.5 * f32::from(tie)), None),
+            let [lower, upper] = match self.ties.sgn(0) {
+                0 => [sign_above(-0.5), sign_above(0.5)],
+                tie => [sign_above(-0.5 * f32::from(tie)); 2],
             };
-            for (level, (lower, upper)) in lower.into_iter().zip(upper.unwrap_or(lower)).enumerate()
-            {
+            for (level, (lower, upper)) in lower.into_iter().zip(upper).enumerate() {
                 mean[level] = flushed(mean[level] * (lower + upper) / 2.0);
                 is_signed[level] = flushed(is_signed[level] * (1.0 - (lower - upper) / 2.0));
             }

@@ -84,7 +84,7 @@ impl<'a> Search<'a> {
     }
 
     /// Makes each attempt, and gives its guess to the fit at that place.
-    fn make(&mut self, jobs: Vec<(usize, Attempt)>) -> Result<(), StudyError> {
+    pub(crate) fn make(&mut self, jobs: Vec<(usize, Attempt)>) -> Result<(), StudyError> {
         let (owners, attempts): (Vec<_>, Vec<_>) = jobs.into_iter().unzip();
         let Self { progress: [done, batch], start, limit, .. } = *self;
         let watch = &mut |share: f64| {
@@ -103,12 +103,8 @@ impl<'a> Search<'a> {
         Ok(())
     }
 
-    /// The attempts that each of these fits lacks of the first `effort` that are planned for it.
-    fn planned(
-        &mut self,
-        places: &[usize],
-        effort: usize,
-    ) -> Result<Vec<(usize, Attempt)>, StudyError> {
+    /// Brings each of these fits up to the first `effort` of its planned attempts. Returns whether any was lacking.
+    pub(crate) fn attempt(&mut self, places: &[usize], effort: usize) -> Result<bool, StudyError> {
         let mut jobs = Vec::new();
         for &place in places {
             let Fit { hypothesis, effort: made, .. } = self.fits[place];
@@ -118,25 +114,15 @@ impl<'a> Search<'a> {
                 self.fits[place].effort = effort;
             }
         }
-        Ok(jobs)
-    }
-
-    /// Brings each of these fits up to that effort. Returns whether there was anything to do.
-    pub(crate) fn attempt(&mut self, places: &[usize], effort: usize) -> Result<bool, StudyError> {
-        let jobs = self.planned(places, effort)?;
         let is_new = !jobs.is_empty();
         self.make(jobs).map(|()| is_new)
     }
 
     /// Lets each of the `others` take over from the best attempt under the `centre`, where that makes sense.
     pub(crate) fn start_warm(&mut self, centre: usize, others: &[usize]) -> Result<(), StudyError> {
-        let (own, Some(best)) = (self.fits[centre].hypothesis, self.fits[centre].place_of_best())
-        else {
-            return Ok(());
-        };
-        let Some(checkpoint) = self.fits[centre].guesses[best].caught_up.clone() else {
-            return Ok(());
-        };
+        let Fit { hypothesis: own, ref guesses, .. } = self.fits[centre];
+        let Some(best) = self.fits[centre].place_of_best() else { return Ok(()) };
+        let Some(checkpoint) = guesses[best].caught_up.clone() else { return Ok(()) };
         let mut jobs = Vec::new();
         for &place in others {
             let Fit { hypothesis, warm_starts, .. } = &mut self.fits[place];
@@ -155,14 +141,10 @@ impl<'a> Search<'a> {
 
     /// Brings the attempts that follow B under a fit up to `count`.
     pub(crate) fn follow_b(&mut self, place: usize, count: usize) -> Result<(), StudyError> {
-        let (hypothesis, made) = (self.fits[place].hypothesis, self.fits[place].of_b().count());
+        let hypothesis = self.fits[place].hypothesis;
+        let made = self.fits[place].of_b().count();
         let attempts = self.replay.followers(&hypothesis, self.steps(&hypothesis).len(), Target::B);
         let jobs = attempts.take(count).skip(made).map(|attempt| (place, attempt)).collect();
         self.make(jobs)
-    }
-
-    /// Makes one further attempt under a fit.
-    pub(crate) fn make_one(&mut self, place: usize, attempt: Attempt) -> Result<(), StudyError> {
-        self.make(vec![(place, attempt)])
     }
 }

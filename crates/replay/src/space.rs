@@ -16,6 +16,15 @@ use crate::{
 /// Models that are less likely than this share of the likeliest are tried only as neighbours.
 const LEAST_ODDS: f64 = 5e-4;
 
+/// The values of parameters, by name.
+type Values = Vec<(&'static str, Value)>;
+
+/// The results that are no errors, or the first error if all are.
+fn successes<T>(results: Vec<Result<T, StudyError>>) -> Result<Vec<T>, StudyError> {
+    let has_success = results.iter().any(Result::is_ok);
+    results.into_iter().filter(|result| result.is_ok() || !has_success).collect()
+}
+
 /// All hypotheses on one log.
 pub(crate) struct Space<'a> {
     pub(crate) readings: Vec<Steps<'a>>,
@@ -40,48 +49,30 @@ impl<'a> Space<'a> {
         if readings.iter().any(|steps| steps.feedback.is_some()) {
             readings.retain(|steps| steps.feedback.is_some());
         }
-        let (mut allowed, mut priors, mut first_error) = (Vec::new(), Vec::new(), None);
-        for steps in readings {
+        let allowed = |steps| {
             let prior = Prior::new(&steps);
-            match given.check(&steps, prior.shapes().map(|(k, _)| k)) {
-                Ok(()) => {
-                    allowed.push(steps);
-                    priors.push(prior);
-                }
-                Err(error) => _ = first_error.get_or_insert(error),
-            }
-        }
-        first_error
-            .filter(|_| allowed.is_empty())
-            .map_or(Ok(Self { readings: allowed, priors, given, has_own_rule }), Err)
+            given.check(&steps, prior.shapes().map(|(k, _)| k)).map(|()| (steps, prior))
+        };
+        let allowed = successes(readings.into_iter().map(allowed).collect())?;
+        let (readings, priors) = allowed.into_iter().unzip();
+        Ok(Self { readings, priors, given, has_own_rule })
     }
 
     /// The logarithm of a hypothesis's chance. Those that agree with what was given add up to 1 at most.
     pub(crate) fn log_prior(&self, hypothesis: &Hypothesis) -> f64 {
         let all: f64 = self.readings.iter().map(|steps| steps.reading.prior()).sum();
         let of_reading = self.readings[hypothesis.reading].reading.prior() / all;
-        log2(
-            of_reading
-                * self.priors[hypothesis.reading].of(hypothesis, &self.given, self.has_own_rule),
-        )
+        let prior = &self.priors[hypothesis.reading];
+        log2(of_reading * prior.of(hypothesis, &self.given, self.has_own_rule))
     }
 
     /// The model with these values, and what the log or the user says of the rest.
-    fn model(
-        &self,
-        steps: &Steps<'_>,
-        k: usize,
-        values: [(&str, Value); 4],
-    ) -> Result<Params, StudyError> {
+    fn model(&self, steps: &Steps<'_>, k: usize, values: &Values) -> Result<Params, StudyError> {
         let r = steps.feedback.as_ref().map_or(0, |feedback| feedback.r);
-        let sizes = [("k", k), ("n", steps.reading.input_count() / k)]
-            .map(|(name, size)| (name, Value::Whole(size)));
         let r = Some(("r", Value::Whole(r))).filter(|_| self.given.value("r").is_none());
-        let own = sizes
-            .into_iter()
-            .chain(values)
-            .chain(r)
-            .filter_map(|(name, value)| Some((Parameter::named(name)?, value)));
+        let sizes = [("k", Value::Whole(k)), ("n", Value::Whole(steps.reading.input_count() / k))];
+        let own = sizes.iter().chain(values).chain(&r);
+        let own = own.filter_map(|&(name, value)| Some((Parameter::named(name)?, value)));
         let params = params_with(self.given.unsearched().chain(own))?;
         if params.has_wide_inputs() {
             return Ok(params);
@@ -90,33 +81,21 @@ impl<'a> Space<'a> {
     }
 
     /// The values of L, the rule, the ties and the start to begin with.
-    fn first_values(&self, steps: &Steps<'_>, as_given: bool) -> Vec<[(&'static str, Value); 4]> {
-        let unless_given = |name, free: Vec<Value>| {
-            let is_fixed = as_given || (self.has_own_rule && name == "l");
-            let values =
-                self.given.value(name).filter(|_| is_fixed).map_or(free, |given| vec![given]);
-            values.into_iter().map(|value| (name, value)).collect::<Vec<_>>()
-        };
+    fn first_values(&self, steps: &Steps<'_>, as_given: bool) -> Vec<Values> {
         let largest = Some(steps.largest_input()).filter(|l| !ROUND_DEPTHS.contains(l));
-        let depths =
-            unless_given("l", ROUND_DEPTHS.into_iter().chain(largest).map(Value::Whole).collect());
         let rules = if self.has_own_rule { &RULES[1..2] } else { &RULES };
-        let rules =
-            unless_given("rule", rules.iter().map(|(rule, _)| Value::Name(rule.name())).collect());
-        let ties = unless_given(
-            "ties",
-            ties(steps).iter().map(|(ties, _)| Value::Name(ties.name())).collect(),
-        );
-        let starts = unless_given(
-            "start",
-            STARTS[..2].iter().map(|&(start, _)| Value::Start(start)).collect(),
-        );
-        let mut all = Vec::new();
-        for (&l, &rule) in depths.iter().flat_map(|l| rules.iter().map(move |rule| (l, rule))) {
-            all.extend(
-                ties.iter()
-                    .flat_map(|&ties| starts.iter().map(move |&start| [l, rule, ties, start])),
-            );
+        let searched: [(_, Vec<_>); 4] = [
+            ("l", ROUND_DEPTHS.into_iter().chain(largest).map(Value::Whole).collect()),
+            ("rule", rules.iter().map(|(rule, _)| Value::Name(rule.name())).collect()),
+            ("ties", ties(steps).iter().map(|(ties, _)| Value::Name(ties.name())).collect()),
+            ("start", STARTS[..2].iter().map(|&(start, _)| Value::Start(start)).collect()),
+        ];
+        let mut all = vec![Values::new()];
+        for (name, free) in searched {
+            let is_fixed = as_given || (self.has_own_rule && name == "l");
+            let values = self.given.value(name).filter(|_| is_fixed).map_or(free, |one| vec![one]);
+            let pairs = all.iter().flat_map(|some| values.iter().map(move |&value| (some, value)));
+            all = pairs.map(|(some, value)| [&some[..], &[(name, value)]].concat()).collect();
         }
         all
     }
@@ -137,60 +116,51 @@ impl<'a> Space<'a> {
         &self,
         as_given: bool,
     ) -> Result<Vec<(Hypothesis, f64)>, StudyError> {
-        let (mut found, mut first_error) = (Vec::new(), None);
+        let mut found = Vec::new();
         for (reading, steps) in self.readings.iter().enumerate() {
             let values = self.first_values(steps, as_given);
             for (k, order) in self.priors[reading].shapes() {
                 if as_given && !self.given.allows_size(k, steps.reading.input_count()) {
                     continue;
                 }
-                for &values in &values {
+                for values in &values {
                     match self.model(steps, k, values) {
-                        Ok(params)
-                            if self.given.allows(&params) != as_given
-                                || self.has_a_stand_in(&params) => {}
+                        Ok(params) if self.given.allows(&params) != as_given => {}
+                        Ok(params) if self.has_a_stand_in(&params) => {}
                         Ok(params) => {
                             let hypothesis = Hypothesis { reading, order, params, insets: [0; 2] };
-                            found.push((hypothesis, self.log_prior(&hypothesis)));
+                            found.push(Ok((hypothesis, self.log_prior(&hypothesis))));
                         }
-                        Err(error) => _ = first_error.get_or_insert(error),
+                        Err(error) => found.extend(as_given.then_some(Err(error))),
                     }
                 }
             }
         }
-        let least =
-            log2(LEAST_ODDS) + found.iter().map(|&(_, prior)| prior).fold(f64::MIN, f64::max);
-        found.retain(|&(_, prior)| prior >= least);
-        first_error.filter(|_| found.is_empty() && as_given).map_or(Ok(found), Err)
+        let mut found = successes(found)?;
+        let most = found.iter().map(|&(_, prior)| prior).fold(f64::MIN, f64::max);
+        found.retain(|&(_, prior)| prior >= log2(LEAST_ODDS) + most);
+        Ok(found)
     }
 
     /// The hypotheses that differ in one thing, whatever was given.
     pub(crate) fn neighbours(&self, own: &Hypothesis) -> Vec<Hypothesis> {
-        let (params, steps) = (own.params, &self.readings[own.reading]);
-        let mut models: Vec<_> =
-            ties(steps).iter().map(|&(ties, _)| params.with_ties(ties)).collect();
-        models.extend(STARTS.map(|(start, _)| params.with_start(start)));
+        let Hypothesis { params, insets, .. } = *own;
+        let steps = &self.readings[own.reading];
         let mut others = Vec::new();
+        let mut add = |params: Result<Params, _>, insets| {
+            others.extend(params.map(|params| Hypothesis { params, insets, ..*own }));
+        };
+        ties(steps).iter().for_each(|&(ties, _)| add(params.with_ties(ties), insets));
+        STARTS.iter().for_each(|&(start, _)| add(params.with_start(start), insets));
         if !self.has_own_rule {
+            RULES.iter().for_each(|&(rule, _)| add(Ok(params.with_rule(rule)), insets));
             let l = params.l();
             let depths = [1, l / 12, l / 4].into_iter().flat_map(|change| [l + change, l - change]);
             let depths = depths.chain(Some(steps.largest_input()).filter(|&l| l > 1));
-            let depths = depths.map(|l| params.with_depth(l.min(Params::MAX_L)));
-            others.extend(depths.flatten().map(|params| Hypothesis {
-                params,
-                insets: [0; 2],
-                ..*own
-            }));
-            models.extend(RULES.map(|(rule, _)| Ok(params.with_rule(rule))));
+            depths.for_each(|l| add(params.with_depth(l.min(Params::MAX_L)), [0; 2]));
             // Bounds that are uneven lie between two depths.
-            for params in
-                [l, l + 1].into_iter().filter(|&l| l > 1).flat_map(|l| params.with_depth(l))
-            {
-                others.extend(INSETS[1..].iter().map(|&(insets, _)| Hypothesis {
-                    params,
-                    insets,
-                    ..*own
-                }));
+            for l in l.max(2)..=l + 1 {
+                INSETS[1..].iter().for_each(|&(insets, _)| add(params.with_depth(l), insets));
             }
         }
         for (reading, other) in self.readings.iter().enumerate() {
@@ -199,9 +169,7 @@ impl<'a> Space<'a> {
             }
         }
         let mut found = vec![*own];
-        for other in
-            models.into_iter().flatten().map(|params| Hypothesis { params, ..*own }).chain(others)
-        {
+        for other in others {
             if !found.contains(&other) && self.log_prior(&other).is_finite() {
                 found.push(other);
             }

@@ -4,7 +4,7 @@ use neurokey_core::{Inputs, PublicInputs, Signs};
 use neurokey_jobs::error::StudyError;
 
 use crate::{
-    feedback::{self, Feedback, Source, newest},
+    feedback::{Feedback, InputKind, Source, newest},
     hypothesis::Hypothesis,
     log::{Gap, Reading},
     score::bits_of_habit,
@@ -47,10 +47,10 @@ pub(crate) struct Steps<'a> {
 
 impl<'a> Steps<'a> {
     pub(crate) fn new(reading: Reading<'a>) -> Result<Self, StudyError> {
-        let (feedback, is_shifted) = match feedback::InputKind::of(&reading)? {
-            feedback::InputKind::Fresh => (None, false),
-            feedback::InputKind::Shifted => (None, true),
-            feedback::InputKind::FedBack(feedback) => (Some(feedback), false),
+        let (feedback, is_shifted) = match InputKind::of(&reading)? {
+            InputKind::Fresh => (None, false),
+            InputKind::Shifted => (None, true),
+            InputKind::FedBack(feedback) => (Some(feedback), false),
         };
         let outputs = &reading.outputs;
         let is_symmetric = !reading.is_lopsided && !is_shifted && feedback.is_none();

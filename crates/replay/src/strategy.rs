@@ -10,7 +10,7 @@ use crate::{
     attempt::Guess,
     fit::Fit,
     hypothesis::Hypothesis,
-    replay::{SMALL_ATTEMPTS, work},
+    replay::{FOLLOWERS, SMALL_ATTEMPTS, work},
     search::{SIGNIFICANT, Search},
     vote::Vote,
 };
@@ -68,11 +68,11 @@ impl Search<'_> {
         let ending_well: Vec<_> =
             (0..self.space.readings.len()).filter_map(best_of).filter(ends_well).collect();
         let steps = |place: usize| self.steps(hypothesis(place)).len();
-        let likeliest = *ending_well.first()?;
+        let likeliest = steps(*ending_well.first()?);
         ranking
             .iter()
             .copied()
-            .find(|&place| ending_well.contains(&place) && steps(place) == steps(likeliest))
+            .find(|&place| ending_well.contains(&place) && steps(place) == likeliest)
     }
 
     /// The best of the fits that `count`, or a more usual one that fits alike.
@@ -94,7 +94,7 @@ impl Search<'_> {
     /// Gives the first hypotheses one attempt each, until one leads to a model that predicts beyond luck.
     fn screen(&mut self, as_given: bool) -> Result<(), StudyError> {
         let with_work = |(hypothesis, log_prior): (Hypothesis, f64)| {
-            let work = work(&hypothesis.params, 100, self.steps(&hypothesis).len() as u64);
+            let work = work(&hypothesis.params, FOLLOWERS[0], self.steps(&hypothesis).len() as u64);
             (hypothesis, log_prior - log2(work) / 2.0, work)
         };
         let mut queue: Vec<_> =
@@ -123,9 +123,9 @@ impl Search<'_> {
             self.attempt(&batch, 1)?;
             (done, tried) = (done + work, tried + batch.len());
             self.progress = [done / all, 0.0];
-            let best = self.ranking(|_| true).first().copied();
-            if let Some(best) = best
-                .filter(|&best| self.fits[best].log_odds() >= PROMISING && !climbed.contains(&best))
+            if let Some(&best) = self.ranking(|_| true).first()
+                && self.fits[best].log_odds() >= PROMISING
+                && !climbed.contains(&best)
             {
                 climbed.push(best);
                 self.climb()?;
@@ -195,8 +195,7 @@ impl Search<'_> {
         for effort in [SMALL_ATTEMPTS, THOROUGH] {
             let leader = &self.fits[centre];
             let is_close = |fit: &Fit| {
-                let is_near = fit.log_odds() + CLOSE_RACE >= leader.log_odds();
-                is_near
+                fit.log_odds() + CLOSE_RACE >= leader.log_odds()
                     && !fit.has_weights_of(leader)
                     && fit.hypothesis.has_units_of(&leader.hypothesis)
             };
@@ -230,10 +229,13 @@ impl Search<'_> {
     /// Makes the attempts that the user chose, until they agree. Returns the place of their guess.
     fn make_chosen_attempts(&mut self, place: usize) -> Result<Option<usize>, StudyError> {
         let Fit { hypothesis, guesses, .. } = &self.fits[place];
+        if !self.replay.has_chosen_attacks() || !hypothesis.is_a_model() {
+            return Ok(None);
+        }
         let first = guesses.len();
-        for attempt in self.replay.chosen_attempts(hypothesis, self.steps(hypothesis).len())? {
+        for attempt in self.replay.attempts_on(hypothesis, self.steps(hypothesis).len())? {
             if !Vote::of(&self.fits[place], |guess| guess >= first).is_sure() {
-                self.make_one(place, attempt)?;
+                self.make(vec![(place, attempt)])?;
             }
         }
         Ok(Vote::of(&self.fits[place], |guess| guess >= first).leader())
@@ -261,20 +263,14 @@ impl Search<'_> {
             self.screen(false)?;
         }
         let mut settled = Vec::new();
-        loop {
+        self.climb()?;
+        while let Some(leader) = self.leader(|_| true).filter(|leader| !settled.contains(leader)) {
+            settled.push(leader);
+            self.settle(leader)?;
             self.climb()?;
-            match self.leader(|_| true).filter(|leader| !settled.contains(leader)) {
-                Some(leader) => {
-                    settled.push(leader);
-                    self.settle(leader)?;
-                }
-                None => break,
-            }
         }
-        let (Some(fit), Some(leader)) = (self.leader(|fit| fit.is_as_given), self.leader(|_| true))
-        else {
-            return Ok(None);
-        };
+        let Some(fit) = self.leader(|fit| fit.is_as_given) else { return Ok(None) };
+        let leader = self.leader(|_| true).unwrap_or(fit);
         if self.fits[fit].has_weights_of(&self.fits[leader]) {
             self.settle(fit)?;
         }

@@ -83,10 +83,8 @@ impl<'a> Verdict<'a> {
     /// Those, and any such that took other ties or another start, or followed B.
     fn similar_guesses(&self) -> impl Iterator<Item = &Guess> {
         let own = &self.fit.hypothesis;
-        let fits =
-            self.search.fits.iter().filter(move |fit| {
-                fit.hypothesis.has_units_of(own) && fit.hypothesis.learns_like(own)
-            });
+        let fits = self.search.fits.iter().filter(|fit| fit.hypothesis.has_units_of(own));
+        let fits = fits.filter(|fit| fit.hypothesis.learns_like(own));
         fits.flat_map(|fit| &fit.guesses).filter(|other| other.is_close_to(self.guess))
     }
 
@@ -166,11 +164,8 @@ impl<'a> Verdict<'a> {
 
     fn damage(&self) -> Option<Doubt<'a>> {
         // Steps that are missing before the first only make another start.
-        let gap = self
-            .steps
-            .last_gap()
-            .filter(|gap| gap.step > 0)
-            .and_then(|gap| Some(Doubt::Gap(gap, self.steps_to_forget(gap.step)?)));
+        let gap = self.steps.last_gap().filter(|gap| gap.step > 0);
+        let gap = gap.and_then(|gap| Some(Doubt::Gap(gap, self.steps_to_forget(gap.step)?)));
         gap.or_else(|| {
             let relapse = self.fit.relapse(self.steps.len())?;
             Some(Doubt::Relapse(relapse, self.steps_to_forget(relapse.step)?))
@@ -180,12 +175,9 @@ impl<'a> Verdict<'a> {
     fn unsynchronised(&self) -> Option<Doubt<'a>> {
         let exact = self.fit.of_b().filter(|guess| guess.record.is_exact());
         let best_of_b = exact.max_by_key(|guess| guess.record.right_in_a_row);
-        let is_as_good = |guess: &Guess| {
-            best_of_b
-                .is_none_or(|best| guess.record.right_in_a_row >= best.record.right_in_a_row / 2)
-        };
-        let is_shared =
-            self.fit.of_b().any(|of_b| is_as_good(of_b) && of_b.is_close_to(self.guess));
+        let least_run = best_of_b.map_or(0, |best| best.record.right_in_a_row / 2);
+        let mut as_good = self.fit.of_b().filter(|of_b| of_b.record.right_in_a_row >= least_run);
+        let is_shared = as_good.any(|of_b| of_b.is_close_to(self.guess));
         let of_a = self.fit.best().filter(|_| self.fit.is_exact());
         let differences = best_of_b
             .zip(of_a)
@@ -220,17 +212,12 @@ impl<'a> Verdict<'a> {
 
     fn rival(&self) -> Option<Doubt<'a>> {
         let is_rival = |fit: &&Fit| {
-            let has_same_steps = self.search.steps(&fit.hypothesis).len() == self.steps.len();
-            has_same_steps
+            self.search.steps(&fit.hypothesis).len() == self.steps.len()
                 && fit.hypothesis != self.fit.hypothesis
                 && fit.best().is_some_and(|best| best.is_far_from(self.guess))
         };
-        let rival = self
-            .search
-            .fits
-            .iter()
-            .filter(is_rival)
-            .max_by(|a, b| a.log_odds().total_cmp(&b.log_odds()))?;
+        let rivals = self.search.fits.iter().filter(is_rival);
+        let rival = rivals.max_by(|a, b| a.log_odds().total_cmp(&b.log_odds()))?;
         let lacking = LEAD_OVER_RIVALS - (self.fit.log_odds() - rival.log_odds());
         (lacking > 0.0).then_some(Doubt::Rival(rival, lacking))
     }

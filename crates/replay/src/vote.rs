@@ -18,12 +18,8 @@ impl Vote {
     /// Among the guesses at A's weights whose places `count`. One that is far from the best has lost A, and
     /// has no vote.
     pub(crate) fn of(fit: &Fit, counts: impl Fn(usize) -> bool) -> Self {
-        let voters = fit
-            .guesses
-            .iter()
-            .enumerate()
-            .filter(|&(place, guess)| counts(place) && guess.target != Target::B);
-        let mut voters: Vec<(usize, &Guess)> = voters.collect();
+        let mut voters: Vec<_> = fit.guesses.iter().enumerate().collect();
+        voters.retain(|&(place, guess)| counts(place) && guess.target != Target::B);
         voters.sort_by(|a, b| b.1.record.bits().total_cmp(&a.1.record.bits()));
         if let Some(&(_, best)) = voters.first() {
             voters.retain(|(_, guess)| !guess.is_far_from(best));

@@ -37,14 +37,10 @@ impl Verdict<'_> {
 
     pub(crate) fn words(&self, doubt: Option<&Doubt<'_>>, front: Front) -> String {
         let Some(doubt) = doubt else { return self.success() };
-        let late = self.search.limit.filter(|_| self.search.is_late).map(|limit| {
-            format!(
-                "; the search ended after {} s, so raise {}",
-                limit.as_secs_f64(),
-                front.setting("seconds")
-            )
-        });
-        self.explain(doubt, front) + &late.unwrap_or_default()
+        let text = self.explain(doubt, front);
+        let Some(limit) = self.search.limit.filter(|_| self.search.is_late) else { return text };
+        let flag = front.setting("seconds");
+        format!("{text}; the search ended after {} s, so raise {flag}", limit.as_secs_f64())
     }
 
     fn success(&self) -> String {
@@ -71,22 +67,17 @@ impl Verdict<'_> {
 
     fn explain(&self, doubt: &Doubt<'_>, front: Front) -> String {
         let right = self.right_in_a_row();
-        let retry = format!(
-            "try another {}, or more {}",
-            front.setting("seed"),
-            front.setting("attackers")
-        );
+        let [seed, attackers] = ["seed", "attackers"].map(|name| front.setting(name));
+        let retry = format!("try another {seed}, or more {attackers}");
         let more = |steps: usize| {
             format!("log about {steps} more steps after the partners' weights are equal")
         };
-        let other_rule = match front {
-            Front::Python => {
-                "If your machine learns in another way or at other steps, give a function as rule=, or learned="
-            }
-            _ => {
-                "If your machine learns in another way or at other steps, give neurokey.attack in Python a rule function or learned="
-            }
+        let remedy = match front {
+            Front::Python => "a function as rule=, or learned=",
+            _ => "neurokey.attack in Python a rule function or learned=",
         };
+        let other_rule =
+            format!("If your machine learns in another way or at other steps, give {remedy}");
         match *doubt {
             Doubt::GivenIsWrong(better) => {
                 let [theirs, ours] = self.contrast(better);
@@ -96,7 +87,7 @@ impl Verdict<'_> {
                 )
             }
             Doubt::NoFit { seems_unsynchronised } => {
-                self.no_fit(seems_unsynchronised, front, other_rule)
+                self.no_fit(seems_unsynchronised, front, &other_rule)
             }
             Doubt::NotSignificant => {
                 let has_size = self.search.space.given.has_size();
@@ -110,11 +101,9 @@ impl Verdict<'_> {
             }
             Doubt::Incomplete => "a model fits, but a similar one may fit better".into(),
             Doubt::NoModel => {
-                let bounds = self.fit.hypothesis.bounds();
+                let (low, high) = self.fit.hypothesis.bounds().into_inner();
                 format!(
-                    "weights from {} to {} fit better than any from -L to L, and the guess predicts A's last {right} outputs. It may well be right, but no model of ours has such bounds; to confirm it, give neurokey.attack in Python a rule function with them",
-                    bounds.start(),
-                    bounds.end()
+                    "weights from {low} to {high} fit better than any from -L to L, and the guess predicts A's last {right} outputs. It may well be right, but no model of ours has such bounds; to confirm it, give neurokey.attack in Python a rule function with them"
                 )
             }
             Doubt::Gap(Gap { cause, missing, .. }, steps) => format!(
@@ -131,12 +120,10 @@ impl Verdict<'_> {
                 relapsed(relapse),
                 more(about(steps as f64))
             ),
-            Doubt::Unsynchronised(differences) => {
-                format!(
-                    "{}, so there is no key; log the exchange to its end",
-                    self.not_synchronised(differences)
-                )
-            }
+            Doubt::Unsynchronised(differences) => format!(
+                "{}, so there is no key; log the exchange to its end",
+                self.not_synchronised(differences)
+            ),
             Doubt::ChosenAttackFailed => format!(
                 "the {} attack's guess still misses, but this model fits; leave out {}",
                 self.guess.attack,
@@ -189,12 +176,9 @@ impl Verdict<'_> {
     }
 
     fn not_synchronised(&self, differences: Option<usize>) -> String {
-        let outputs = match self.disagreements(LAST_STEPS) {
-            [0, _] => None,
-            [count, steps] => {
-                Some(format!("they still disagree at {count} of the last {steps} steps"))
-            }
-        };
+        let [count, steps] = self.disagreements(LAST_STEPS);
+        let outputs = (count > 0)
+            .then(|| format!("they still disagree at {count} of the last {steps} steps"));
         let weights =
             differences.map(|count| format!("about {count} of B's weights differ from A's"));
         let signs: Vec<_> = outputs.into_iter().chain(weights).collect();

@@ -38,3 +38,4 @@ pub use limits::{MAX_TRACE_BYTES, TRACE_TOO_LONG};
 pub use options::ReadOptions;
 pub use readings::Log;
 pub(crate) use readings::Reading;
+pub(crate) use values::mode;

@@ -87,7 +87,7 @@ pub(super) fn is_fresh(values: &[f32], lag: usize) -> bool {
 }
 
 /// The most frequent item, and of several the least.
-pub(super) fn mode<T: Ord + Copy>(items: impl IntoIterator<Item = T>) -> Option<T> {
+pub(crate) fn mode<T: Ord + Copy>(items: impl IntoIterator<Item = T>) -> Option<T> {
     let mut items: Vec<_> = items.into_iter().collect();
     items.sort_unstable();
     items.chunk_by(T::eq).rev().max_by_key(|equal| equal.len()).map(|equal| equal[0])
