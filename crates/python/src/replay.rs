@@ -59,7 +59,7 @@ impl Source {
     fn read(&self, question: &Question, options: &ReadOptions) -> Result<Log, StudyError> {
         match self {
             Self::Arrays(inputs, count, outputs) => {
-                let mut log = Log::new(*count, false);
+                let mut log = Log::new(*count);
                 for (inputs, outputs) in inputs.chunks(*count).zip(outputs.as_chunks().0) {
                     log.push(&to_signed(inputs), outputs.map(u8::cast_signed))?;
                 }

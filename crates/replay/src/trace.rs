@@ -24,7 +24,7 @@ pub struct Trace {
 impl Trace {
     /// A trace without steps, of `k` hidden units with `n` inputs each.
     pub fn new(k: usize, n: usize) -> Result<Self, StudyError> {
-        Ok(Self { k, n, log: Log::new(Params::new(k, n, 1)?.weight_count(), false) })
+        Ok(Self { k, n, log: Log::new(Params::new(k, n, 1)?.weight_count()) })
     }
 
     /// Reads a file with the outputs and the `k` · `n` inputs of each step, in any form that the command
@@ -36,7 +36,7 @@ impl Trace {
         let readings = log.readings();
         let reading = readings.iter().find(|reading| reading.input_count() == k * n);
         let reading = reading.ok_or_else(|| wrong_size(&readings[0], [Some(k), Some(n)]))?;
-        Ok(Self { k, n, log: Log::of(reading, reading.outputs.iter().copied(), false)? })
+        Ok(Self { k, n, log: Log::of(reading, &reading.outputs)? })
     }
 
     /// The number of steps.

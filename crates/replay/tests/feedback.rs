@@ -79,7 +79,7 @@ fn exchange(r: usize, fault: Fault) -> (Vec<Step>, Vec<i8>) {
 }
 
 fn logged(steps: &[Step], inputs: impl Fn(&Step) -> Vec<i8>) -> Log {
-    let mut log = Log::new(K * N, false);
+    let mut log = Log::new(K * N);
     steps.iter().for_each(|step| log.push(&inputs(step), step.outputs).unwrap());
     log
 }

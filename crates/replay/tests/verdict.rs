@@ -17,7 +17,7 @@ use rand::{RngExt, SeedableRng};
 fn noise_raises_no_more_alarms_than_a_whole_search_admits() {
     const TRACES: u64 = 150;
     let chance = |seed: u64| {
-        let (mut rng, mut log) = (ChaCha20Rng::seed_from_u64(seed), Log::new(3, false));
+        let (mut rng, mut log) = (ChaCha20Rng::seed_from_u64(seed), Log::new(3));
         // Outputs that always agree and lean one way give luck the most room, and so do such inputs.
         let (inputs, leaning) =
             [(-3..=3, 0.7), (-3..=2, 1.0), (-1..=3, 0.8)][seed as usize % 3].clone();
@@ -40,7 +40,7 @@ fn noise_raises_no_more_alarms_than_a_whole_search_admits() {
 #[test]
 fn a_watcher_cancels_a_search_and_is_not_called_again() {
     let mut rng = ChaCha20Rng::seed_from_u64(1);
-    let mut log = Log::new(60, false);
+    let mut log = Log::new(60);
     for _ in 0..300 {
         let signs = [(); 62].map(|()| if rng.random() { 1 } else { -1 });
         log.push(&signs[2..], [signs[0], signs[1]]).unwrap();
@@ -154,7 +154,7 @@ fn verdicts(
             }
             steps.push((x, tau));
         }
-        let (mut log, missing) = (Log::new(k * n, false), left_out(steps.len()));
+        let (mut log, missing) = (Log::new(k * n), left_out(steps.len()));
         for (_, (x, tau)) in steps.iter().enumerate().filter(|&(step, _)| Some(step) != missing) {
             log.push(x, *tau).unwrap();
         }
@@ -228,7 +228,7 @@ fn inputs_as_wide_as_a_large_depth_are_found() {
 fn a_large_depth_is_found() {
     let params =
         Params::new(3, 20, 45).unwrap().with_rule(Rule::Hebbian).with_input_max(12).unwrap();
-    let (mut pair, mut log) = (Pair::new(&params, 2027, 0, Kernel::default()), Log::new(60, false));
+    let (mut pair, mut log) = (Pair::new(&params, 2027, 0, Kernel::default()), Log::new(60));
     while !pair.is_synchronised() || pair.steps() < 1500 {
         pair.round(|steps| {
             let PublicInputs::Fresh(x) = steps[0].inputs else { panic!() };

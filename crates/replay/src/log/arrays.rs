@@ -4,7 +4,7 @@ use std::{collections::HashMap, ops::Range};
 
 use super::{
     limits::MAX_LABELS,
-    names::{self, Role},
+    names,
     stream::Stream,
     table::{Origin, Table},
 };
@@ -13,6 +13,8 @@ use super::{
 const FEWEST_STEPS: usize = 8;
 /// The widest step that is looked for in a list without any structure.
 const WIDEST_FLAT_STEP: usize = 1 << 16;
+/// Two neighbours in such a list are compared at so many last steps.
+const SAMPLE_STEPS: usize = 32;
 
 /// The runs of one label and length.
 struct Array {
@@ -64,9 +66,9 @@ impl<'a> Arrays<'a> {
             let id = id_of[run.form].filter(|_| outer_key.is_none()).unwrap_or_else(|| {
                 let name = outer_key.as_ref().unwrap_or(&form.label);
                 *ids.entry((name.clone(), form.len, form.is_key)).or_insert_with(|| {
-                    let (name, span) = (if form.is_key { "step" } else { name }, run.start..0);
-                    let (name, stretches) = (name.into(), Vec::new());
-                    arrays.push(Array { name, len: form.len, count: 0, stretches, span });
+                    let name = if form.is_key { "step" } else { name }.into();
+                    let span = run.start..0;
+                    arrays.push(Array { name, len: form.len, count: 0, stretches: vec![], span });
                     arrays.len() - 1
                 })
             });
@@ -93,9 +95,7 @@ impl<'a> Arrays<'a> {
         let is_apart =
             |array: &&Array| array.span.end <= main.span.start || main.span.end <= array.span.start;
         let mut apart: Vec<_> = self.arrays.iter().filter(is_apart).collect();
-        let is_named = |array: &Array| {
-            names::role(&array.name) == Some(Role::Output) || names::is_party(&array.name)
-        };
+        let is_named = |array: &Array| names::suggests_output(&array.name);
         let fewest = |array: &Array| if is_named(array) { 2 } else { FEWEST_STEPS };
         apart.retain(|array| array.count >= fewest(array) && array.is_signs(self.stream));
         // A row of a table may have a word before it.
@@ -107,9 +107,8 @@ impl<'a> Arrays<'a> {
         for array in apart {
             let steps = array.len.max(array.count / array.len);
             // Two outputs may take turns in one list.
-            for steps in
-                [steps, if lists == 1 && array.len == array.count { steps / 2 } else { steps }]
-            {
+            let may_be_both = lists == 1 && array.len == array.count;
+            for steps in [steps, if may_be_both { steps / 2 } else { steps }] {
                 let fits = [main, array].iter().all(|array| array.count.is_multiple_of(steps));
                 if fits && steps >= fewest(array) && !counts.contains(&steps) && counts.len() < 4 {
                     counts.push(steps);
@@ -128,23 +127,16 @@ impl<'a> Arrays<'a> {
         }
         let from_end = |back: usize| self.stream.values.bytes()[main.place(main.count - back)];
         let agreements = |width: usize, back: usize| {
-            let pairs = (0..main.count / width).map(|step| step * width + back);
-            pairs
-                .take(4 * FEWEST_STEPS)
-                .filter(|&back| from_end(back) == from_end(back - 1))
-                .count()
+            let steps = 0..(main.count / width).min(SAMPLE_STEPS);
+            let pairs = steps.map(|step| step * width + back);
+            pairs.filter(|&back| from_end(back) == from_end(back - 1)).count()
         };
         let widths = 3..=WIDEST_FLAT_STEP.min(main.count / FEWEST_STEPS);
-        let judged = widths.filter(|&width| main.count.is_multiple_of(width)).map(|width| {
-            (
-                [2, width - 1, width].map(|back| agreements(width, back)).into_iter().max(),
-                main.count / width,
-            )
+        let widths = widths.filter(|&width| main.count.is_multiple_of(width));
+        let judged = widths.flat_map(|width| {
+            [2, width - 1, width].map(|back| (agreements(width, back), main.count / width))
         });
-        judged
-            .max()
-            .filter(|&(agreements, _)| agreements > Some(2 * FEWEST_STEPS))
-            .map(|(_, steps)| steps)
+        judged.max().filter(|&(most, _)| most > SAMPLE_STEPS / 2).map(|(_, steps)| steps)
     }
 
     /// Side by side, the arrays that have equally many values for each of so many steps.

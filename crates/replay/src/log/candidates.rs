@@ -5,7 +5,7 @@ use std::collections::HashSet;
 use super::{
     names::{self, Party, Role},
     signs::Sign,
-    table::{Origin, Table},
+    table::Table,
 };
 
 /// Those of a column that looks like an input, and stands at their edge.
@@ -33,11 +33,7 @@ pub(super) fn find<'a>(table: &Table, signs: &'a [Sign], inputs: &[usize]) -> Ve
     let candidate = |sign: &'a Sign| {
         let (column, odds) = (sign.source.column, own_odds(table, sign));
         if sign.is_apart || strays.iter().any(|stray| stray.contains(&column)) {
-            return (table.field(column).origin != Origin::Word).then_some(Candidate {
-                sign,
-                odds,
-                edge: None,
-            });
+            return (!table.is_word(column)).then_some(Candidate { sign, odds, edge: None });
         }
         let edges = (0..MOST_OUTPUTS.min(inputs.len())).flat_map(|at| {
             [(at as isize, inputs[at]), (-1 - at as isize, inputs[inputs.len() - 1 - at])]
@@ -89,12 +85,10 @@ fn own_odds(table: &Table, sign: &Sign) -> f64 {
         (Some(Role::Flag), _) => -2.0,
         _ => 0.0,
     };
-    let by_product = if sign.product.is_some() {
-        6.0
-    } else if sign.is_factor {
-        -8.0
-    } else {
-        0.0
+    let by_product = match (sign.product, sign.is_factor) {
+        (Some(_), _) => 6.0,
+        (None, true) => -8.0,
+        (None, false) => 0.0,
     };
     let by_values = match sign.settled() {
         _ if sign.values.len() < 12 => 0.0,

@@ -83,13 +83,9 @@ impl Exchange {
         let Some(last) = parts().next_back() else { return Vec::new() };
         // A program that stops at equal weights may end with few agreements, but not much sooner than before.
         let whole = parts().rfind(is_whole).filter(|whole| *whole != last);
+        let ends_apart = outputs[last.end - 1][0] != outputs[last.end - 1][1];
         let (steps, other) = match whole {
-            Some(whole)
-                if 2 * last.len() < whole.len()
-                    || outputs[last.end - 1][0] != outputs[last.end - 1][1] =>
-            {
-                (whole, None)
-            }
+            Some(whole) if 2 * last.len() < whole.len() || ends_apart => (whole, None),
             whole => (last, whole),
         };
         let taken = |steps: Range<usize>| {

@@ -29,13 +29,9 @@ pub(super) fn read(file: impl Read) -> Result<Stream, StudyError> {
     if file.limit() == 0 { Err(refusal(TRACE_TOO_LONG)) } else { stream }
 }
 
-fn failed(error: io::Error) -> StudyError {
-    refusal(error.to_string())
-}
-
 fn first_bytes(file: &mut dyn Read, count: usize) -> Result<Vec<u8>, StudyError> {
     let mut start = Vec::new();
-    file.take(count as u64).read_to_end(&mut start).map(|_| start).map_err(failed)
+    file.take(count as u64).read_to_end(&mut start).map(|_| start).map_err(refusal)
 }
 
 fn read_any(file: &mut dyn Read, may_be_packed: bool) -> Result<Stream, StudyError> {
@@ -47,7 +43,7 @@ fn read_any(file: &mut dyn Read, may_be_packed: bool) -> Result<Stream, StudyErr
     } else if !may_be_packed {
         return Err(refusal("it is packed twice; unpack it first"));
     }
-    file.read_to_end(&mut start).map_err(failed)?;
+    file.read_to_end(&mut start).map_err(refusal)?;
     if start.starts_with(ZIP) {
         return numpy::read_archive(&start);
     }
@@ -63,7 +59,7 @@ fn read_any(file: &mut dyn Read, may_be_packed: bool) -> Result<Stream, StudyErr
 fn read_text(file: impl Read) -> Result<Stream, StudyError> {
     let mut rest = decoded(file).map_err(|cause| match cause {
         Unreadable::Format(_) => refusal(format!("it {cause}")),
-        _ => refusal(cause.to_string()),
+        _ => refusal(cause),
     })?;
     let start = first_bytes(&mut rest, OPENING_BYTES)?;
     if is_binary(&start) {

@@ -17,11 +17,8 @@ pub(super) fn name_columns(table: &mut Table, opening: &str) {
     let lists = opening.match_indices('[').map(|(at, _)| opening[at + 1..].trim_start());
     let listed =
         lists.take(8).find(|list| list.starts_with('"')).and_then(|list| list.split(']').next());
-    let names: Vec<_> = listed
-        .iter()
-        .flat_map(|list| list.split(','))
-        .map(|name| name.trim().trim_matches('"'))
-        .collect();
+    let names = listed.iter().flat_map(|list| list.split(','));
+    let names: Vec<_> = names.map(|name| name.trim().trim_matches('"')).collect();
     if names.len() == table.width
         && let Some(fields) = fields(&names, &names, table.width)
     {
@@ -29,17 +26,17 @@ pub(super) fn name_columns(table: &mut Table, opening: &str) {
         return;
     }
     let Some(&first) = table.lines.first().filter(|&&line| line > 1) else { return };
-    let mut lines = opening.split_inclusive(['\n', '\r']).scan((0, ""), |(end, last), line| {
+    let lines = opening.split_inclusive(['\n', '\r']).scan((0, ""), |(end, last), line| {
         let is_second_of_crlf = line == "\n" && last.ends_with('\r');
         (*end, *last) = (*end + line.len(), line);
         Some((!is_second_of_crlf).then_some(*end - line.len()))
     });
-    let starts: Vec<_> = lines.by_ref().flatten().take(first as usize).collect();
+    let starts: Vec<_> = lines.flatten().take(first as usize).collect();
     let Some((&row, above)) = starts.split_last().filter(|_| starts.len() == first as usize) else {
         return;
     };
     let words = table.fields.iter().filter(|field| field.origin == Origin::Word);
-    let width = table.width - words.clone().count();
+    let width = table.number_count();
     for separator in [';', '\t', '|', ',', ' '] {
         let values = cells(&opening[row..], separator);
         let names = above.iter().rev().take(MOST_LINES_ABOVE).find_map(|&start| {

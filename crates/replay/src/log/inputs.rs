@@ -129,11 +129,9 @@ fn gains(
         for row in &rows {
             let (value, change) = (bin(row[column]), bin(row[column].wrapping_sub(last)));
             // What was seen n times of t costs log(t / n), and what is new also its cost as an input.
-            by_value += if values[value] > 0 {
-                costs[value] + logs[usize::from(values[value])]
-            } else {
-                0.0
-            };
+            if values[value] > 0 {
+                by_value += costs[value] + logs[usize::from(values[value])];
+            }
             by_change += costs[value]
                 + if changes[change] > 0 { logs[usize::from(changes[change])] } else { -entropy };
             values[value] += 1;
@@ -216,10 +214,8 @@ fn by_names(table: &Table, is_like: &[bool]) -> Vec<usize> {
 fn named_in_header(table: &Table, likely: &[usize]) -> Option<Vec<usize>> {
     let header = || table.header.iter().filter(|field| field.origin != Origin::Word);
     header().find(|field| names::role(&field.name) == Some(Role::Output))?;
-    let names = likely
-        .iter()
-        .map(|&column| table.name(column))
-        .chain(header().map(|field| field.name.as_str()));
+    let of_likely = likely.iter().map(|&column| table.name(column));
+    let names = of_likely.chain(header().map(|field| field.name.as_str()));
     let mut names = names.filter(|name| names::role(name) == Some(Role::Input));
     let stem = names::stem(names.next()?);
     let named: Vec<_> = header().filter(|field| names::stem(&field.name) == stem).collect();

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::{
     limits::quoted,
-    table::{Origin, Table, as_ranges},
+    table::{Table, as_ranges},
     values::OTHER,
 };
 
@@ -65,8 +65,9 @@ impl Layout {
 
     /// The column of the row's first input that no machine can have.
     pub(super) fn bad_input(&self, table: &Table, row: usize) -> Option<usize> {
-        let range = self.inputs.iter().find(|range| table.has_other(row, range))?;
-        range.clone().find(|&column| table.row(row)[column] == OTHER)
+        let values = table.row(row);
+        let range = self.inputs.iter().find(|&range| values[range.clone()].contains(&OTHER))?;
+        range.clone().find(|&column| values[column] == OTHER)
     }
 
     /// A's output, and one that is equal to it just where A learns. The error is a damaged column.
@@ -94,13 +95,12 @@ impl Layout {
         let from = table.describe(&outputs) + timing;
         let outputs = match (self.outputs.len(), self.flag) {
             (_, Some((flag, yes))) => {
-                let sign = match (table.field(flag.column).origin, yes) {
-                    (Origin::Word, 1) => format!("the word {}", quoted(table.name(flag.column))),
-                    (Origin::Word, _) => format!("the lack of {}", quoted(table.name(flag.column))),
-                    _ => {
-                        let shown = if flag.is_coded { yes.max(0) } else { yes };
-                        format!("{shown} in {}", table.describe(&as_ranges([flag.column])))
-                    }
+                let name = quoted(table.name(flag.column));
+                let shown = if flag.is_coded { yes.max(0) } else { yes };
+                let sign = match (table.is_word(flag.column), yes) {
+                    (true, 1) => format!("the word {name}"),
+                    (true, _) => format!("the lack of {name}"),
+                    _ => format!("{shown} in {}", table.describe(&as_ranges([flag.column]))),
                 };
                 format!("A's output from {from}, agreement from {sign}{}", flag.timing())
             }
@@ -110,11 +110,9 @@ impl Layout {
             (2, _) => format!("the outputs from {from}"),
             _ => format!("the outputs, which must all agree, from {from}"),
         };
-        let unused = self.unused(table);
-        let rest = if unused.is_empty() {
-            String::new()
-        } else {
-            format!(", nothing from {}", table.describe(&unused))
+        let rest = match &self.unused(table)[..] {
+            [] => String::new(),
+            unused => format!(", nothing from {}", table.describe(unused)),
         };
         format!("{outputs}{rest}, and the inputs from {}", table.describe(&self.inputs))
     }
@@ -124,9 +122,7 @@ impl Layout {
         self.inputs.iter().for_each(|range| is_used[range.clone()].fill(true));
         let sources = self.outputs.iter().chain(self.flag.as_ref().map(|(flag, _)| flag));
         sources.for_each(|source| is_used[source.column] = true);
-        let is_unused =
-            |&column: &usize| !is_used[column] && table.field(column).origin != Origin::Word;
-        as_ranges((0..table.width).filter(is_unused))
+        as_ranges((0..table.width).filter(|&column| !is_used[column] && !table.is_word(column)))
     }
 }
 

@@ -20,9 +20,8 @@ pub(super) struct Leftovers<'a> {
 impl<'a> Leftovers<'a> {
     pub(super) fn new(survey: &'a Survey<'a>, template: &'a Template) -> Self {
         let mut input_marks = HashSet::new();
-        for ((form, count), &id) in
-            survey.stream.forms.iter().zip(&survey.stream.counts).zip(&survey.ids)
-        {
+        let forms = survey.stream.forms.iter().zip(&survey.stream.counts);
+        for ((form, count), &id) in forms.zip(&survey.ids) {
             if id == survey.main && 10 * count > template.steps {
                 // A broken row does not take on the title of those above it.
                 let is_titled = form.is_continued && !form.is_in_brackets;

@@ -21,8 +21,8 @@ pub(super) const MAX_NESTING: usize = 64;
 /// The most labels, where one counts again for each length of list that follows it.
 pub(super) const MAX_LABELS: usize = 1 << 17;
 
-pub(super) fn refusal(problem: impl Into<String>) -> StudyError {
-    StudyError::File(problem.into())
+pub(super) fn refusal(problem: impl ToString) -> StudyError {
+    StudyError::File(problem.to_string())
 }
 
 pub(super) fn too_many_values() -> StudyError {

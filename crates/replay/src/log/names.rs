@@ -35,9 +35,13 @@ const PARTIES: [(Party, &str); 4] = [
     (Party::Eavesdropper, "e eve attacker eavesdropper spy"),
 ];
 
+/// Whether it is one of the `names`, which have spaces between them, in any case.
+pub(super) fn is_among(word: &str, names: &str) -> bool {
+    names.split(' ').any(|name| name.eq_ignore_ascii_case(word))
+}
+
 fn find<T: Copy>(table: &[(T, &str)], word: &str) -> Option<T> {
-    let has = |names: &str| names.split(' ').any(|name| name.eq_ignore_ascii_case(word));
-    table.iter().find(|(_, names)| has(names)).map(|&(meaning, _)| meaning)
+    table.iter().find(|(_, names)| is_among(word, names)).map(|&(meaning, _)| meaning)
 }
 
 pub(super) fn is_party(word: &str) -> bool {
@@ -83,6 +87,11 @@ pub(super) fn role(name: &str) -> Option<Role> {
 
 pub(super) fn party(name: &str) -> Option<Party> {
     words(name).iter().rev().find_map(|word| find(&PARTIES, word))
+}
+
+/// Whether it is that of an output, or just that of a party.
+pub(super) fn suggests_output(name: &str) -> bool {
+    role(name) == Some(Role::Output) || is_party(name)
 }
 
 /// Whether it speaks of the step before.

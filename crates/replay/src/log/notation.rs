@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::values::mode;
+use super::{names::is_among, values::mode};
 
 const SAMPLE_BYTES: usize = 1 << 17;
 
@@ -39,10 +39,8 @@ impl Notation {
         let is_time = |word: &&str| {
             word.starts_with(char::is_numeric) && word.matches([':', '/']).count() > 1
         };
-        let parts = text
-            .split(is_gap)
-            .filter(|word| !is_time(word))
-            .flat_map(|word| word.split([':', '/']));
+        let parts = text.split(is_gap).filter(|word| !is_time(word));
+        let parts = parts.flat_map(|word| word.split([':', '/']));
         let words: Vec<_> = parts.filter(|word| !word.is_empty()).collect();
         let (short, long): (Vec<&str>, Vec<_>) =
             words.iter().partition(|word| is_short_number(word));
@@ -58,19 +56,13 @@ impl Notation {
         let signs: BTreeSet<_> = long.iter().filter(|word| is_of(word, "+-")).collect();
         let glued = count(&|word| is_of(word, "-1") && word.contains("-111"));
         let mut by_length = ByLength::new();
-        for digits in long
-            .iter()
-            .map(|word| without_prefix(word))
-            .filter(|word| word.len() > 1 && is_hex(word))
-        {
+        let bare = long.iter().map(|word| without_prefix(word));
+        for digits in bare.filter(|word| word.len() > 1 && is_hex(word)) {
             by_length.entry(digits.len()).or_default().push(digits);
         }
+        let undecoded = text.lines().filter(|line| line.contains(char::REPLACEMENT_CHARACTER));
         Self {
-            has_legacy_labels: text
-                .lines()
-                .filter(|line| line.contains(char::REPLACEMENT_CHARACTER))
-                .count()
-                > 6,
+            has_legacy_labels: undecoded.count() > 6,
             has_indices: has_indices(text),
             has_decimal_commas: has_decimal_commas(text),
             has_bracketed_negatives: !has_negatives && 5 * bracketed.count() > short.len(),
@@ -113,21 +105,16 @@ fn is_short_number(word: &str) -> bool {
 
 /// C writes `0b01` and `0xf`, and Verilog `2'b01` and `4'hf`.
 fn without_prefix(word: &str) -> &str {
-    let binary = word
-        .strip_prefix("0b")
-        .or(word.strip_prefix('b'))
-        .filter(|rest| rest.len() > 7 && is_binary(rest));
+    let binary = word.strip_prefix("0b").or(word.strip_prefix('b'));
+    let binary = binary.filter(|rest| rest.len() > 7 && is_binary(rest));
     binary.or(word.strip_prefix("0x")).or(word.strip_prefix('h')).unwrap_or(word)
 }
 
 /// Two words that follow a third in no fixed order, such as `Pos` and `Neg`. They are inputs if they
 /// are much of the text, and outputs if they come in pairs.
 fn sign_words(words: &[&str]) -> Option<[String; 2]> {
-    let is_name = |word: &str| {
-        word.chars().all(char::is_alphabetic)
-            && !is_zero(word)
-            && !["true", "false"].contains(&word.to_lowercase().as_str())
-    };
+    let is_name =
+        |word: &str| word.chars().all(char::is_alphabetic) && !is_among(word, "zero true false");
     let mut followers = BTreeMap::<&str, BTreeMap<&str, usize>>::new();
     for pair in words.windows(2).filter(|pair| is_name(pair[1])) {
         *followers.entry(pair[0]).or_default().entry(pair[1]).or_default() += 1;
@@ -143,10 +130,8 @@ fn sign_words(words: &[&str]) -> Option<[String; 2]> {
             .collect();
         let steps = places.len() / 2;
         let changes = places.windows(3).filter(|three| words[three[0]] != words[three[2]]).count();
-        let pairs = places
-            .windows(3)
-            .step_by(2)
-            .filter(|three| 2 * (three[1] - three[0]) < three[2] - three[1]);
+        let pairs = places.windows(3).step_by(2);
+        let pairs = pairs.filter(|three| 2 * (three[1] - three[0]) < three[2] - three[1]);
         let differing =
             places.chunks_exact(2).filter(|pair| words[pair[0]] != words[pair[1]]).count();
         2 * changes > steps
@@ -174,11 +159,8 @@ fn is_hex(word: &str) -> bool {
 fn hash_lengths(by_length: &ByLength<'_>) -> Vec<usize> {
     let is_mixed =
         |word: &&&str| word.starts_with(char::is_numeric) && word.contains(char::is_alphabetic);
-    by_length
-        .iter()
-        .filter(|(_, all)| all.iter().filter(is_mixed).count() > 3)
-        .map(|(&len, _)| len)
-        .collect()
+    let hashes = by_length.iter().filter(|(_, all)| all.iter().filter(is_mixed).count() > 3);
+    hashes.map(|(&len, _)| len).collect()
 }
 
 fn is_binary(word: &str) -> bool {
@@ -214,10 +196,8 @@ fn has_empty_last_cells(text: &str) -> bool {
     let separators = |line: &str| line.matches([',', ';']).count();
     let lines = || text.split(['\r', '\n']).filter(|line| separators(line) > 2);
     let open = mode(lines().filter(|line| line.ends_with([',', ';'])).map(separators));
-    lines()
-        .filter(|line| line.ends_with(char::is_numeric) && Some(separators(line)) == open)
-        .count()
-        > 2
+    let filled = lines().filter(|line| line.ends_with(char::is_numeric));
+    filled.filter(|line| Some(separators(line)) == open).count() > 2
 }
 
 /// Bits have a fixed width, so about half of their strings begin with 0. Hex is more often a hash,

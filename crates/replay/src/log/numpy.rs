@@ -34,14 +34,14 @@ pub(super) fn read_arrays(file: impl Read) -> Result<Stream, StudyError> {
     let mut count = 0;
     while !file.fill_buf().map_err(damaged)?.is_empty() {
         let header = header_bytes(&mut file)?;
-        if known.iter().all(|(bytes, _)| *bytes != header) {
+        let at = known.iter().position(|(bytes, _)| *bytes == header);
+        if at.is_none() {
             known.truncate(7);
             known.insert(0, (header.clone(), Array::parse(&header)?));
         }
         count += 1;
-        for (_, array) in known.iter().filter(|(bytes, _)| *bytes == header) {
-            array.read(&mut file, &format!("array{}", count.min(MOST_MEMBERS)), &mut stream)?;
-        }
+        let (_, array) = &known[at.unwrap_or(0)];
+        array.read(&mut file, &format!("array{}", count.min(MOST_MEMBERS)), &mut stream)?;
     }
     Ok(stream)
 }
@@ -160,7 +160,8 @@ impl Array {
         }
         let len = self.shape.iter().copied().rfind(|&size| size != 1).unwrap_or(1);
         let mut form = Form { label: name.into(), len, lines_down: 1, ..Form::default() };
-        (form.starts_line, form.is_in_brackets) = (true, true);
+        form.starts_line = true;
+        form.is_in_brackets = true;
         for _ in 0..count.checked_div(len).unwrap_or(0) {
             stream.add_run(&form)?;
             form.is_continued = true;

@@ -44,10 +44,9 @@ impl Choice {
     fn earlier(&self) -> Self {
         let earlier = |source: Source| Source { lag: (source.lag - 1).max(-1), ..source };
         Self {
-            outputs: self.outputs.iter().copied().map(earlier).collect(),
             flag: self.flag.map(|(flag, yes)| (earlier(flag), yes)),
             beside: self.beside.clone(),
-            odds: self.odds - 1.0,
+            ..Self::of(self.outputs.iter().copied().map(earlier), self.odds - 1.0)
         }
     }
 }
@@ -58,32 +57,27 @@ pub(super) fn layouts(
     inputs: &Inputs,
     given: Option<&[usize]>,
 ) -> Vec<(Layout, f64)> {
-    let rows = signs::sample(table);
+    let rows = table.sample(signs::SAMPLE_ROWS);
     let mut signs = signs::find(table, &rows, inputs);
-    if inputs.are_sure {
-        signs
-            .iter_mut()
-            .for_each(|sign| sign.is_apart = !inputs.columns.contains(&sign.source.column));
+    for sign in signs.iter_mut().filter(|_| inputs.are_sure) {
+        sign.is_apart = !inputs.columns.contains(&sign.source.column);
     }
     let apart: Vec<_> =
         signs.iter().filter(|sign| sign.is_apart).map(|sign| sign.source.column).collect();
     let rest =
         || inputs.columns.iter().copied().filter(|column| apart.binary_search(column).is_err());
-    let mut choices = {
-        let rest: Vec<_> = rest().collect();
-        let mut choices = match given {
-            Some(given) => Vec::from_iter(stated(table, &rows, &signs, given)),
-            None => {
-                Chooser { table, signs: &signs, candidates: candidates::find(table, &signs, &rest) }
-                    .choices()
-            }
-        };
-        let strays = if inputs.are_sure { Vec::new() } else { candidates::strays(table, &rest) };
-        choices.extend(Vec::from_iter(
-            choices.iter().filter_map(|choice| without_strays(table, choice, &strays)),
-        ));
-        choices
+    let columns: Vec<_> = rest().collect();
+    let mut choices = match given {
+        Some(given) => Vec::from_iter(stated(table, &rows, &signs, given)),
+        None => {
+            let candidates = candidates::find(table, &signs, &columns);
+            Chooser { table, signs: &signs, candidates }.choices()
+        }
     };
+    let strays = if inputs.are_sure { Vec::new() } else { candidates::strays(table, &columns) };
+    let narrower = choices.iter().filter_map(|choice| without_strays(table, choice, &strays));
+    choices.extend(Vec::from_iter(narrower));
+    drop(columns);
     choices.retain(|choice| choice.odds > LEAST_ODDS);
     choices.sort_by(|a, b| b.odds.total_cmp(&a.odds));
     let layout = |choice: Choice| {
@@ -94,16 +88,8 @@ pub(super) fn layouts(
             .then_some(())?;
         let shape = inputs::arrange(table, &mut columns);
         let Choice { outputs, flag, odds, .. } = choice;
-        Some((
-            Layout {
-                inputs: as_ranges(columns),
-                shape,
-                is_shifted: inputs.is_shifted,
-                outputs,
-                flag,
-            },
-            odds,
-        ))
+        let Inputs { is_shifted, .. } = *inputs;
+        Some((Layout { inputs: as_ranges(columns), shape, is_shifted, outputs, flag }, odds))
     };
     choices.into_iter().take(MOST_CHOICES).filter_map(layout).collect()
 }
@@ -193,15 +179,14 @@ impl Chooser<'_> {
             _ => return None,
         };
         // A and B come before a third party and before σ.
+        let is_rival = |other: &&Candidate<'_>| {
+            other.column() != a.column()
+                && other.edge.is_none()
+                && other.odds >= a.odds.min(b.odds) - 1.0
+        };
         let rivals_before = |one: &Candidate<'_>| {
-            let before = self
-                .candidates
-                .iter()
-                .filter(|other| other.column() < one.column() && other.column() != a.column());
-            before
-                .filter(|other| other.edge.is_none() && other.odds >= a.odds.min(b.odds) - 1.0)
-                .take(3)
-                .count() as f64
+            let before = self.candidates.iter().filter(|other| other.column() < one.column());
+            before.filter(is_rival).take(3).count() as f64
         };
         Some(by_edges - rivals_before(a) - 2.0 * rivals_before(b))
     }
@@ -222,10 +207,8 @@ impl Chooser<'_> {
 
     /// A third column that agrees with a pair is that of an eavesdropper, or of a third partner.
     fn with_third(&self, a: &Candidate<'_>, b: &Candidate<'_>, odds: f64) -> Option<[Choice; 2]> {
-        let (third, by_third) = self
-            .candidates
-            .iter()
-            .find_map(|third| Some((third, self.third_odds(a, b, third)?)))?;
+        let with_odds = |third| Some((third, self.third_odds(a, b, third)?));
+        let (third, by_third) = self.candidates.iter().find_map(with_odds)?;
         let mut three = [a, b, third].map(|one| one.sign.source);
         three.sort_by_key(|source| source.column);
         let by_name = if self.party(three[2]) == Some(Party::C) { 2.0 } else { -0.5 };
@@ -276,11 +259,9 @@ impl Chooser<'_> {
                 |known: &&Sign| known.values.iter().zip(&flag.values).all(|(a, b)| *a == -b);
             flags.extend((!flags.iter().any(is_opposite)).then_some(flag));
         }
-        for own in self
-            .candidates
-            .iter()
-            .filter(|own| own.odds > 0.0 || (own.odds > -8.0 && !own.sign.is_sticky()))
-        {
+        let may_be_output =
+            |own: &&Candidate<'_>| own.odds > 0.0 || (own.odds > -8.0 && !own.sign.is_sticky());
+        for own in self.candidates.iter().filter(may_be_output) {
             let by_place = match own.edge {
                 None | Some(0) => -3.0,
                 Some(-1) => -4.0,
@@ -305,7 +286,7 @@ impl Chooser<'_> {
         let mut ways = vec![(lag, yes, 0.0), (lag, -yes, -1.0 - evidence)];
         ways.extend((lag == 0).then_some((1, yes, -4.0)));
         // A line of words may belong to the step below it.
-        ways.extend((self.table.field(column).origin == Origin::Word).then_some((-1, yes, -4.0)));
+        ways.extend(self.table.is_word(column).then_some((-1, yes, -4.0)));
         let odds = own.odds + by_name + evidence.min(MOST_EVIDENCE) - 2.0;
         let choice = |(lag, yes, by_way)| Choice {
             flag: Some((Source { lag, ..flag.source }, yes)),

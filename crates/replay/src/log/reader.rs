@@ -23,7 +23,7 @@ use super::{
     rows::Rows,
     series::{Divider, Survey},
     steps,
-    table::{Origin, Table},
+    table::Table,
     values::{ELIDED, OTHER},
 };
 
@@ -75,12 +75,9 @@ impl Reader<'_> {
             return Err(refusal([&[cause.into()], &notes[..]].concat().join("; ")));
         };
         let best = self.best_table(&survey);
-        if stream.values.has_elided()
-            && best
-                .as_ref()
-                .ok()
-                .is_none_or(|(table, layouts)| has_elided_inputs(table, &layouts[0].0))
-        {
+        let lacks_inputs =
+            |(table, layouts): &(_, Layouts)| has_elided_inputs(table, &layouts[0].0);
+        if stream.values.has_elided() && best.as_ref().map_or(true, lacks_inputs) {
             return Err(refusal(
                 "values are left out where it has \"...\"; log them all, as with x.tolist()",
             ));
@@ -107,9 +104,8 @@ impl Reader<'_> {
             let apart = arrays.iter().flat_map(Arrays::step_counts).map(Plan::Arrays);
             let other = divider.is_none().then(|| survey.divider(false)).flatten();
             let blocks = other.filter(|other| other.group > 1).map(Plan::Blocks);
-            apart
-                .chain(blocks)
-                .chain(arrays.as_ref().and_then(Arrays::own_step_count).map(Plan::OneArray))
+            let own = arrays.as_ref().and_then(Arrays::own_step_count).map(Plan::OneArray);
+            apart.chain(blocks).chain(own)
         });
         let attempt = |plan| self.attempt(plan, survey, &arrays);
         // Only one table is held at a time, so the best is made again.
@@ -196,26 +192,17 @@ impl Reader<'_> {
         if self.input_count.is_some() && given_inputs.is_none() && !layouts.iter().any(fits) {
             // Given sizes outweigh what the values say about single columns.
             let rows = table.sample(16);
-            let is_small = |&column: &usize| {
-                table.field(column).origin != Origin::Word
-                    && rows.iter().any(|&row| table.row(row)[column] != OTHER)
-            };
+            let is_small = |column: usize| rows.iter().any(|&row| table.row(row)[column] != OTHER);
             let counter = step_counter(table);
-            let columns = (0..table.width)
-                .filter(is_small)
-                .filter(|&column| Some(column) != counter)
-                .collect();
-            layouts.extend(
-                with(&Inputs { columns, copies: Vec::new(), are_sure: true, ..inputs })
-                    .into_iter()
-                    .filter(fits),
-            );
+            let may_be_input =
+                |&at: &usize| !table.is_word(at) && is_small(at) && Some(at) != counter;
+            let columns = (0..table.width).filter(may_be_input).collect();
+            let all = Inputs { columns, copies: Vec::new(), are_sure: true, ..inputs };
+            layouts.extend(with(&all).into_iter().filter(fits));
         }
         let best = layouts.iter().map(|&(_, odds)| odds).fold(f64::MIN, f64::max);
-        let best_fit = layouts
-            .iter()
-            .find(|layout| fits(layout) && layout.0.outputs.len() > 1)
-            .map_or(best, |&(_, odds)| odds);
+        let best_fit = layouts.iter().find(|layout| fits(layout) && layout.0.outputs.len() > 1);
+        let best_fit = best_fit.map_or(best, |&(_, odds)| odds);
         layouts
             .retain(|layout| layout.1 - if fits(layout) { best_fit } else { best } >= LEAST_ODDS);
         layouts.sort_by_key(|layout| !fits(layout));
@@ -232,12 +219,10 @@ impl Reader<'_> {
                 "outputs_at",
             ),
         };
-        match self.front {
-            Front::Page => refusal(cause),
-            front => {
-                refusal(format!("{cause}, or say where they are with {}", front.setting(setting)))
-            }
+        if matches!(self.front, Front::Page) {
+            return refusal(cause);
         }
+        refusal(format!("{cause}, or say where they are with {}", self.front.setting(setting)))
     }
 
     fn ways(&self, table: &Table, layouts: Layouts) -> Result<Vec<Way>, StudyError> {

@@ -39,25 +39,20 @@ impl Log {
         Ok(Self { table, ways, is_told: false })
     }
 
-    /// A log without steps, of so many inputs each. With `is_told`, the second output of a step says
-    /// only whether A learned, by being equal to the first.
-    pub fn new(inputs: usize, is_told: bool) -> Self {
+    /// A log without steps, of so many inputs each.
+    pub fn new(inputs: usize) -> Self {
         let mut table = Table::default();
         table.add_field(inputs + 2, "", Origin::Main);
         let way = Way { layout: Layout::plain(inputs), exchange: Exchange::default(), odds: 0.0 };
-        Self { table, ways: vec![way], is_told }
+        Self { table, ways: vec![way], is_told: false }
     }
 
-    /// The steps and gaps of one reading, as a log that can take further steps.
-    pub(crate) fn of(
-        reading: &Reading<'_>,
-        outputs: impl Iterator<Item = [i8; 2]>,
-        is_told: bool,
-    ) -> Result<Self, StudyError> {
-        let mut log = Self::new(reading.input_count(), is_told);
-        outputs
-            .enumerate()
-            .try_for_each(|(step, outputs)| log.push(&reading.inputs(step), outputs))?;
+    /// The inputs and gaps of one reading with these `outputs`, as a log that can take further steps.
+    pub(crate) fn of(reading: &Reading<'_>, outputs: &[[i8; 2]]) -> Result<Self, StudyError> {
+        let mut log = Self::new(reading.input_count());
+        for (step, &outputs) in outputs.iter().enumerate() {
+            log.push(&reading.inputs(step), outputs)?;
+        }
         log.ways[0].exchange.gaps.clone_from(&reading.gaps);
         log.ways[0].layout.shape = reading.shape;
         Ok(log)
@@ -97,10 +92,11 @@ impl Log {
             )));
         }
         let reading = Reading::new(self, &self.ways[0]);
-        let told = |(&[tau, _], &learned): (&[i8; 2], &bool)| {
+        let pair = |(&[tau, _], &learned): (&[i8; 2], &bool)| {
             [tau, if learned { tau } else { opposite(tau) }]
         };
-        Self::of(&reading, reading.outputs.iter().zip(learned).map(told), true)
+        let outputs: Vec<_> = reading.outputs.iter().zip(learned).map(pair).collect();
+        Ok(Self { is_told: true, ..Self::of(&reading, &outputs)? })
     }
 
     /// Each way to read it, likeliest first.
@@ -137,10 +133,8 @@ impl Log {
     /// The prior and the notes of each reading, for tests of the reader alone.
     #[doc(hidden)]
     pub fn described(&self) -> Vec<(f64, Vec<String>)> {
-        self.readings()
-            .iter()
-            .map(|reading| (reading.prior(), reading.describe("in some order")))
-            .collect()
+        let described = |reading: Reading<'_>| (reading.prior(), reading.describe("in some order"));
+        self.readings().into_iter().map(described).collect()
     }
 }
 

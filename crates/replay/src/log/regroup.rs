@@ -29,10 +29,8 @@ fn best_grouping(table: &Table) -> Option<(usize, Starts<'_>)> {
         rules.push(Box::new(move |row| at(row) > at(row - 1)));
         rules.push(Box::new(move |row| at(row) == first && at(row - 1) != first));
     }
-    let mut sized: Vec<_> = rules
-        .into_iter()
-        .filter_map(|starts| Some((group_size(table, &starts)?, starts)))
-        .collect();
+    let sized = rules.into_iter().filter_map(|starts| Some((group_size(table, &starts)?, starts)));
+    let mut sized: Vec<_> = sized.collect();
     let size = sized.iter().map(|&(size, _)| size).max()?;
     sized.retain(|&(own, _)| own == size);
     // Where rows are lost, one rule may see what another cannot.
@@ -66,7 +64,7 @@ fn group_size(table: &Table, starts: &Starts<'_>) -> Option<usize> {
         signs.iter().all(|signs| signs.len() == 1) && signs.chunk_by(Vec::eq).count() > 3
     };
     let rows_differ = table.outer_columns().flat_map(by_group).any(|signs| signs.len() > 1);
-    let is_one_step = table.width - table.word_count() <= 5
+    let is_one_step = table.number_count() <= 5
         || groups.iter().all(|group| shares_inputs(table, group.start, group.end - 1))
         || table.outer_columns().map(by_group).any(is_output);
     (rows_differ && is_one_step).then_some(size)
@@ -115,9 +113,9 @@ pub(super) fn sort_rows(mut table: Table) -> Table {
         return table;
     };
     let mut values = Values::default();
-    order
-        .iter()
-        .for_each(|row| values.copy(&table.values, row * table.width..(row + 1) * table.width));
+    for row in &order {
+        values.copy(&table.values, row * table.width..(row + 1) * table.width);
+    }
     table.values = values;
     table.lines = order.iter().filter_map(|&row| table.lines.get(row).copied()).collect();
     table.notes.push("the steps are sorted by their numbers".into());

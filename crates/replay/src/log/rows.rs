@@ -67,17 +67,12 @@ impl Rows<'_> {
     fn chance_of_equal_rows(&self) -> f64 {
         let mut counts = [0.0f64; 256];
         for row in 0..self.table.rows().min(64) {
-            self.layout
-                .inputs_at(self.table, row)
-                .flatten()
-                .for_each(|&input| counts[bin(input)] += 1.0);
+            let inputs = self.layout.inputs_at(self.table, row).flatten();
+            inputs.for_each(|&input| counts[bin(input)] += 1.0);
         }
         let all: f64 = counts.iter().sum();
-        counts
-            .iter()
-            .map(|count| (count / all).powi(2))
-            .sum::<f64>()
-            .powf(self.layout.input_count() as f64)
+        let of_one_input: f64 = counts.iter().map(|count| (count / all).powi(2)).sum();
+        of_one_input.powf(self.layout.input_count() as f64)
     }
 
     fn sound_steps(&self, doubles: Doubles) -> Result<Exchange, String> {
@@ -85,9 +80,8 @@ impl Rows<'_> {
         let is_disagreement =
             |&row: &usize| layout.outputs_at(table, row).is_ok_and(|[a, b]| a != b);
         // Nobody learns where they disagree, so a log may leave out all of those steps or their inputs.
-        let has_disagreements = (0..table.rows())
-            .filter(is_disagreement)
-            .any(|row| layout.bad_input(table, row).is_none());
+        let mut disagreements = (0..table.rows()).filter(is_disagreement);
+        let has_disagreements = disagreements.any(|row| layout.bad_input(table, row).is_none());
         let (mut exchange, mut damage) = (Exchange::default(), &table.damage[..]);
         // The last row with a count, and the first that was dropped with how many were.
         let (mut last, mut dropped) = (None, None);
@@ -96,9 +90,7 @@ impl Rows<'_> {
             let garbled =
                 damage.split_off(..damage.partition_point(|at| at.row <= row)).unwrap_or_default();
             let count = self.count(row);
-            let skipped = count
-                .zip(last)
-                .map(|(count, (last_row, last))| count - last - (row - last_row) as f32);
+            let skipped = last.and_then(|(at, last)| Some(count? - last - (row - at) as f32));
             last = count.map(|count| (row, count)).or(last);
             let is_dropped = match doubles {
                 Doubles::Paired => row % 2 == 1,
@@ -108,13 +100,8 @@ impl Rows<'_> {
                 Doubles::Settling => row + 1 < table.rows() && self.has_same_inputs(row + 1),
                 Doubles::Kept => false,
             };
-            self.between(
-                &mut exchange,
-                row,
-                garbled,
-                skipped.filter(|_| !is_dropped),
-                has_disagreements,
-            );
+            let skipped = skipped.filter(|_| !is_dropped);
+            self.between(&mut exchange, row, garbled, skipped, has_disagreements);
             let bad = layout.bad_input(table, row).or(layout.outputs_at(table, row).err());
             if is_dropped {
                 dropped.get_or_insert((row, 0)).1 += 1;
@@ -127,12 +114,11 @@ impl Rows<'_> {
             }
         }
         self.between(&mut exchange, table.rows(), damage, None, false);
-        exchange.notes.extend(dropped.map(|(row, count)| match count {
-            1 => format!("{} is there twice, and is taken once", table.place(row)),
-            count => format!(
-                "{count} steps from {} on are there twice, and are taken once",
-                table.place(row)
-            ),
+        exchange.notes.extend(dropped.map(|(row, count)| match (count, table.place(row)) {
+            (1, place) => format!("{place} is there twice, and is taken once"),
+            (_, place) => {
+                format!("{count} steps from {place} on are there twice, and are taken once")
+            }
         }));
         let lost = exchange.gaps.len().max(lost);
         match exchange.gaps.first() {
@@ -156,13 +142,9 @@ impl Rows<'_> {
         let table = self.table;
         let damaged = || format!("{} {} is garbled or cut", table.line_word, garbled[0].line);
         let first_count = || (0..table.rows()).find_map(|row| self.count(row));
+        let is_first = |count| count <= 1.0 || Some(count) <= first_count();
         let is_restart = match skipped {
-            Some(skipped) => {
-                skipped < -1.0
-                    && self
-                        .count(row)
-                        .is_some_and(|count| count <= 1.0 || Some(count) <= first_count())
-            }
+            Some(skipped) => skipped < -1.0 && self.count(row).is_some_and(is_first),
             None => self.is_new_header(row),
         };
         match skipped {

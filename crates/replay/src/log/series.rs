@@ -5,7 +5,7 @@ use std::{cmp::Reverse, collections::HashMap};
 use super::{
     limits::quoted,
     names::{self, Role},
-    stream::{Run, Stream},
+    stream::{Form, Run, Stream},
     values::{OTHER, bin, is_fresh, mode},
 };
 
@@ -30,11 +30,8 @@ pub(super) struct Series {
 impl Series {
     fn sample<'a>(&'a self, stream: &'a Stream) -> impl Iterator<Item = i8> + Clone {
         let stride = self.len.div_ceil(1024).max(1);
-        let bytes = stream.values.bytes();
-        self.starts
-            .iter()
-            .flat_map(move |&at| bytes[at..at + self.len].iter().step_by(stride))
-            .copied()
+        let runs = self.starts.iter().map(|&at| &stream.values.bytes()[at..at + self.len]);
+        runs.flat_map(move |run| run.iter().step_by(stride)).copied()
     }
 
     fn at_place(&self, stream: &Stream, place: usize) -> Vec<f32> {
@@ -107,10 +104,8 @@ impl<'a> Survey<'a> {
         let (series, ids) = gather(stream);
         // A label that changes at each step splits a series into many small ones.
         let mut scattered = HashMap::<usize, usize>::new();
-        for small in series
-            .iter()
-            .filter(|series| series.runs < 8 * MOST_ROWS && series.labels < 8 && series.len > 2)
-        {
+        let is_small = |one: &&Series| one.runs < 8 * MOST_ROWS && one.labels < 8 && one.len > 2;
+        for small in series.iter().filter(is_small) {
             *scattered.entry(small.len).or_default() += small.labels;
         }
         let size = |id: usize| {
@@ -194,16 +189,10 @@ impl<'a> Survey<'a> {
             let regular = groups.iter().filter(|&&size| size == group).count();
             let is_named = names::role(&self.series[id].label) == Some(Role::Output);
             let is_regular = 2 * regular >= groups.len() && regular > if is_named { 1 } else { 5 };
-            is_regular.then_some((
-                is_named && is_output,
-                group,
-                groups[0] == group,
-                regular,
-                id,
-                groups[0],
-            ))
+            let merit = (is_named && is_output, group, groups[0] == group, regular, id);
+            is_regular.then_some((merit, groups[0]))
         });
-        let (_, group, _, _, id, first) = judged.max()?;
+        let ((_, group, .., id), first) = judged.max()?;
         let rest = || self.series[self.main].runs - self.groups_between(id).sum::<usize>();
         let before = if first < group && first + rest() == group { first } else { group };
         Some(Divider { id, group, before })
@@ -224,11 +213,8 @@ impl<'a> Survey<'a> {
             self.series.iter().filter(|series| series.runs * series.len > 0).collect();
         all.sort_by_key(|series| Reverse(series.runs * series.len));
         let shown: Vec<_> = all.iter().take(5).map(|series| series.describe(self.stream)).collect();
-        format!(
-            "its numbers are {}{}",
-            shown.join("; "),
-            if all.len() > 5 { "; and more" } else { "" }
-        )
+        let more = if all.len() > 5 { "; and more" } else { "" };
+        format!("its numbers are {}{more}", shown.join("; "))
     }
 }
 
@@ -240,19 +226,19 @@ fn is_comment(label: &str) -> bool {
 fn gather(stream: &Stream) -> (Vec<Series>, Vec<usize>) {
     let (mut series, mut ids, mut known) = (Vec::new(), Vec::new(), HashMap::new());
     for (form, &count) in stream.forms.iter().zip(&stream.counts) {
-        let is_weight = names::role(&form.label) == Some(Role::Weight);
-        let key = (
-            is_weight,
-            names::stem(&form.label),
-            names::party(&form.label),
-            form.len,
-            form.is_key,
-            is_comment(&form.label),
-        );
+        let Form { ref label, len, is_key, .. } = *form;
+        let is_weight = names::role(label) == Some(Role::Weight);
+        let key =
+            (is_weight, names::stem(label), names::party(label), len, is_key, is_comment(label));
         let id = *known.entry(key).or_insert(series.len());
         if id == series.len() {
-            let label = form.label.clone();
-            series.push(Series { label, len: form.len, runs: 0, labels: 0, starts: Vec::new() });
+            series.push(Series {
+                label: label.clone(),
+                len,
+                runs: 0,
+                labels: 0,
+                starts: Vec::new(),
+            });
         }
         series[id].runs += count;
         series[id].labels += if form.is_continued { 0 } else { count };

@@ -8,12 +8,12 @@ use std::collections::{BTreeSet, HashMap};
 use super::{
     inputs::Inputs,
     layout::Source,
-    names::{self, Role},
+    names,
     table::{Field, Table},
     values::is_fresh,
 };
 
-const SAMPLE_ROWS: usize = 512;
+pub(super) const SAMPLE_ROWS: usize = 512;
 /// In these, the partners mostly still differ.
 const EARLY_ROWS: usize = 64;
 /// So many columns are looked at, and none further than `EDGE` within a stretch of inputs.
@@ -123,11 +123,8 @@ fn evidence(a: &[i8], b: &[i8], chance: f64) -> f64 {
     let (mut best, mut equal, mut count) = (0.0, 0, 0);
     while count < a.len() {
         let window = a.len().saturating_sub((count + count / 2).max(8))..a.len() - count;
-        equal += a[window.clone()]
-            .iter()
-            .zip(&b[window.clone()])
-            .map(|(a, b)| u16::from(a == b))
-            .sum::<u16>();
+        let pairs = a[window.clone()].iter().zip(&b[window.clone()]);
+        equal += pairs.map(|(a, b)| u16::from(a == b)).sum::<u16>();
         count += window.len();
         let (count, share) = (count as f64, f64::from(equal) / count as f64);
         // Less than two standard deviations give no evidence.
@@ -138,10 +135,6 @@ fn evidence(a: &[i8], b: &[i8], chance: f64) -> f64 {
         }
     }
     best
-}
-
-pub(super) fn sample(table: &Table) -> Vec<usize> {
-    table.sample(SAMPLE_ROWS)
 }
 
 /// The columns that may be outputs, σ or flags, in order.
@@ -160,13 +153,9 @@ pub(super) fn find(table: &Table, rows: &[usize], inputs: &Inputs) -> Vec<Sign> 
     // Printed weights may be many, but have long fields or other names.
     columns.sort_by_cached_key(|&column| {
         let Field { columns, name, .. } = table.named_field(column);
-        let is_named =
-            columns.len() < 3 && (names::role(name) == Some(Role::Output) || names::is_party(name));
-        (
-            !is_named,
-            depths[column] as usize + depth(column - columns.start, columns.len()),
-            depth(column, table.width),
-        )
+        let is_named = columns.len() < 3 && names::suggests_output(name);
+        let in_field = depth(column - columns.start, columns.len());
+        (!is_named, depths[column] as usize + in_field, depth(column, table.width))
     });
     let read = |column: usize| {
         let is_apart = depths[column] == 0;
@@ -237,23 +226,18 @@ fn mark_products(signs: &mut [Sign], strides: [usize; 3]) {
         for factors in (2..=row.len()).map(|count| &row[..count]) {
             let ends = [factors[0], factors[factors.len() - 1]];
             product.iter_mut().zip(&values[ends[1]]).for_each(|(product, sign)| *product *= sign);
-            let Some(&at) =
-                by_values.get(&product).filter(|_| factors.iter().all(|&at| values[at] != product))
-            else {
-                continue;
-            };
+            let is_new = |_: &_| factors.iter().all(|&at| values[at] != product);
+            let Some(&at) = by_values.get(&product).filter(is_new) else { continue };
             let bits = product.iter().filter(|&&sign| sign != 0).count() as f64;
             let three = [at, ends[0], ends[1]].map(|at| &signs[at]);
             // A flag of agreement is the product of two outputs.
             let is_flag = factors.len() == 2
                 && (0..3).any(|at| three[at].agreement(three[(at + 1) % 3]) > 3.0);
-            if bits >= TELLING_BITS + 4.0 + three.iter().map(|sign| sign.cost).sum::<f64>()
-                && !is_flag
-            {
-                (signs[at].product, signs[at].is_apart) = (Some(at < ends[0]), true);
-                factors
-                    .iter()
-                    .for_each(|&at| (signs[at].is_factor, signs[at].is_apart) = (true, true));
+            let cost: f64 = three.iter().map(|sign| sign.cost).sum();
+            if bits >= TELLING_BITS + 4.0 + cost && !is_flag {
+                signs[at].product = Some(at < ends[0]);
+                factors.iter().for_each(|&at| signs[at].is_factor = true);
+                factors.iter().chain([&at]).for_each(|&at| signs[at].is_apart = true);
             }
         }
     }

@@ -2,11 +2,7 @@
 
 use std::ops::Range;
 
-use super::{
-    limits::quoted,
-    names::last_word,
-    values::{OTHER, Values},
-};
+use super::{limits::quoted, names::last_word, values::Values};
 
 /// Neighbouring columns that come from one run, or that a header gives one name.
 #[derive(Clone)]
@@ -61,9 +57,13 @@ impl Table {
         self.fields.push(Field { columns, name: name.into(), origin });
     }
 
-    /// The last so many columns stand for words.
-    pub(super) fn word_count(&self) -> usize {
-        self.fields.iter().filter(|field| field.origin == Origin::Word).count()
+    pub(super) fn is_word(&self, column: usize) -> bool {
+        self.field(column).origin == Origin::Word
+    }
+
+    /// The columns that hold numbers. Those after them stand for words.
+    pub(super) fn number_count(&self) -> usize {
+        self.width - self.fields.iter().filter(|field| field.origin == Origin::Word).count()
     }
 
     pub(super) fn rows(&self) -> usize {
@@ -142,10 +142,6 @@ impl Table {
         columns.chunk_by(is_together).collect()
     }
 
-    pub(super) fn has_other(&self, row: usize, columns: &Range<usize>) -> bool {
-        self.row(row)[columns.clone()].contains(&OTHER)
-    }
-
     /// These columns in the log's own words if it has any, and otherwise by number.
     pub(super) fn describe(&self, ranges: &[Range<usize>]) -> String {
         let mut names: Vec<&str> = Vec::new();
@@ -196,9 +192,6 @@ fn numbered(ranges: &[Range<usize>]) -> String {
     };
     let shown: Vec<_> = ranges.iter().take(6).map(listed).collect();
     let plural = if matches!(ranges, [only] if only.len() == 1) { "" } else { "s" };
-    format!(
-        "column{plural} {}{}",
-        shown.join(", "),
-        if ranges.len() > 6 { " and others" } else { "" }
-    )
+    let others = if ranges.len() > 6 { " and others" } else { "" };
+    format!("column{plural} {}{others}", shown.join(", "))
 }

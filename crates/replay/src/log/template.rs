@@ -152,9 +152,8 @@ fn leading(cutter: &Cutter<'_>, slots: &[Run], first: &[Run], last: &[Run]) -> (
     let is_in_last: Vec<_> = slots.iter().map(|&run| take(&mut after, survey.id(run))).collect();
 
     let (mut gain, mut best, mut is_open) = (0, (0, 0), false);
-    for (count, (&run, is_in_last)) in
-        (1..).zip(slots.iter().zip(is_in_last).rev().take(MOST_LEADING))
-    {
+    let from_end = slots.iter().zip(is_in_last).rev().take(MOST_LEADING);
+    for (count, (&run, is_in_last)) in (1..).zip(from_end) {
         let id = survey.id(run);
         if id == survey.main {
             break;

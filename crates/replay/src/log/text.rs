@@ -26,10 +26,13 @@ pub(super) fn read(text: impl BufRead, notation: &Notation) -> Result<Stream, St
     if notation.has_hex() {
         runs.stream.notes.push("each hex digit is taken as four bits, the highest first".into());
     }
-    let signs = notation.sign_words.as_ref().map(|words| words.each_ref().map(|word| quoted(word)));
-    runs.stream
-        .notes
-        .extend(signs.map(|[plus, minus]| format!("{plus} is taken for 1, and {minus} for -1")));
+    if let Some([plus, minus]) = &notation.sign_words {
+        runs.stream.notes.push(format!(
+            "{} is taken for 1, and {} for -1",
+            quoted(plus),
+            quoted(minus)
+        ));
+    }
     Ok(runs.stream)
 }
 
@@ -169,11 +172,8 @@ impl Runs {
 
     fn word(&mut self, word: &str) {
         // A sign such as == or != may stand between the numbers of a run.
-        if self.is_open
-            && self.words.is_empty()
-            && word != JUNK
-            && !word.contains(char::is_alphanumeric)
-        {
+        let is_sign = word != JUNK && !word.contains(char::is_alphanumeric);
+        if self.is_open && self.words.is_empty() && is_sign {
             return append(&mut self.cell_words, word);
         }
         if let Some(last) = self.words.rsplit(' ').next().filter(|last| is_party(last)) {

@@ -6,6 +6,7 @@ use neurokey_jobs::error::StudyError;
 
 use super::{
     limits::{MAX_WORD, refusal},
+    names::is_among,
     notation::Notation,
     values::{MISSING, TEXT},
 };
@@ -51,7 +52,7 @@ pub(super) fn split(
 ) -> Result<(), StudyError> {
     let mut splitter = Splitter { notation, listener, word: Vec::new(), before: b'\n' };
     let mut is_in_escape = false;
-    while let buffer @ [_, ..] = text.fill_buf().map_err(|error| refusal(error.to_string()))? {
+    while let buffer @ [_, ..] = text.fill_buf().map_err(refusal)? {
         let buffer = &buffer[..buffer.len().min(1 << 16)];
         for &byte in buffer {
             // A terminal's colour code ends with a letter.
@@ -108,10 +109,8 @@ impl<L: Listener> Splitter<'_, L> {
                 let mut text = String::from_utf8_lossy(&word);
                 if self.notation.has_legacy_labels && matches!(text, Cow::Owned(_)) {
                     // Which letters they are does not matter.
-                    text = word
-                        .iter()
-                        .map(|&byte| char::from(if byte.is_ascii() { byte } else { byte | 0xe0 }))
-                        .collect();
+                    let letter = |&byte: &u8| if byte.is_ascii() { byte } else { byte | 0xe0 };
+                    text = word.iter().map(letter).map(char::from).collect();
                 }
                 self.long_word(&text, mark);
                 self.word = word;
@@ -235,12 +234,11 @@ fn respelt(word: &str) -> Option<String> {
 }
 
 fn number(word: &str) -> Option<f32> {
-    let is = |names: &[&str]| names.iter().any(|name| word.eq_ignore_ascii_case(name));
     if let Ok(value) = word.parse() {
         Some(value)
-    } else if is(&["true", "false"]) {
-        Some(is(&["true"]).into())
-    } else if is(&["null", "none", "nil", "na", "n/a", "undefined"]) {
+    } else if is_among(word, "true false") {
+        Some(is_among(word, "true").into())
+    } else if is_among(word, "null none nil na n/a undefined") {
         Some(MISSING)
     } else {
         // A type's suffix, or the end of a sentence.
@@ -259,12 +257,10 @@ fn glued_numbers(word: &str) -> Option<Vec<f32>> {
 }
 
 fn is_clock(word: &str) -> bool {
-    word.as_bytes().windows(7).any(|part| {
-        part.iter().zip(b"0:00:00").all(|(byte, &like)| match like {
-            b':' => *byte == like,
-            _ => byte.is_ascii_digit(),
-        })
-    })
+    let fits = |(&byte, &like): (&u8, &u8)| {
+        if like == b':' { byte == like } else { byte.is_ascii_digit() }
+    };
+    word.as_bytes().windows(7).any(|part| part.iter().zip(b"0:00:00").all(fits))
 }
 
 /// Whether it is a value that is no number: a date, an address, a time with its unit, or a hash.
@@ -299,9 +295,8 @@ fn is_junk(word: &str) -> bool {
 
 /// Whether it is a type's name, as languages print one around a list or a number.
 fn is_type(word: &str, mark: u8) -> bool {
-    let is = |word: &str, names: &[&str]| names.iter().any(|name| word.eq_ignore_ascii_case(name));
     let stem = word.trim_end_matches(|c: char| c.is_ascii_digit());
     ["np.", "numpy.", "torch.", "tf."].iter().any(|module| word.starts_with(module))
-        || is(stem, &["dtype", "int", "uint", "float"])
-        || (b"({".contains(&mark) && is(word, &["array", "tensor", "matrix", "vector", "list"]))
+        || is_among(stem, "dtype int uint float")
+        || (b"({".contains(&mark) && is_among(word, "array tensor matrix vector list"))
 }
