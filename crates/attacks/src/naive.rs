@@ -22,7 +22,8 @@ impl Attack for Naive {
     fn observe(&mut self, round: &[PublicStep<'_>]) {
         let Self { networks, agreed } = self;
         let params = *networks.params();
-        let (frozen, mut waiting) = (lessons_wait(&params, round), Vec::new());
+        let frozen = lessons_wait(&params, round);
+        let mut waiting = Vec::new();
         for step in round {
             networks.take_inputs(step.inputs);
             let Some(lesson) = Lesson::of(&params, step) else { continue };

@@ -120,12 +120,12 @@ mod tests {
     fn each_network_is_what_its_history_makes_of_its_ancestor() {
         let plain = Params::new(3, 70, 4).unwrap();
         for params in [plain, plain.with_feedback(3).unwrap(), plain.with_package(4).unwrap()] {
-            let (kernel, mut rng) =
-                (Kernel::default(), Streams::new(1, &params).rng(0, Purpose::Attacker));
+            let kernel = Kernel::default();
+            let mut rng = Streams::new(1, &params).rng(0, Purpose::Attacker);
             let ancestor = Ensemble::random(&params, 1, kernel, &mut rng);
             // A record is the history itself: three bits for each agreement.
-            let (mut population, mut pair) =
-                (Population::new(ancestor.clone(), 1u128), Pair::new(&params, 1, 0, kernel));
+            let mut population = Population::new(ancestor.clone(), 1u128);
+            let mut pair = Pair::new(&params, 1, 0, kernel);
             while pair.steps() < 40 {
                 pair.round(|round| {
                     population.follow(round, false, |_, parents, children| {
@@ -145,8 +145,9 @@ mod tests {
                 });
             }
             for (machine, &history) in population.networks.machines().zip(&population.records) {
-                let (mut alone, mut pair, mut left) =
-                    (ancestor.clone(), Pair::new(&params, 1, 0, kernel), history.ilog2());
+                let mut alone = ancestor.clone();
+                let mut pair = Pair::new(&params, 1, 0, kernel);
+                let mut left = history.ilog2();
                 while pair.steps() < 40 {
                     pair.round(|round| {
                         alone.follow(round, |_, _, hidden| {

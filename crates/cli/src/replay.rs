@@ -196,7 +196,8 @@ impl Args {
         } else if let Some(flag) = self.reading_flag() {
             return Err(Failure::Usage(format!("a transcript is read in one way; drop {flag}")));
         }
-        let (params, steps) = (transcript.params(), transcript.steps());
+        let params = transcript.params();
+        let steps = transcript.steps();
         if let Some(flag) = self.model.contradiction(params) {
             return Err(Failure::Usage(format!("the transcript has {params}; drop {flag}")));
         }

@@ -65,7 +65,8 @@ fn differences(before: &[i8], now: &[i8], k: usize, places: usize) -> impl Itera
 
 /// The least K, and the order, for which most steps are shifted copies of the one before.
 fn shift_registers(reading: &Reading<'_>) -> Option<(usize, Order)> {
-    let (count, steps) = (reading.input_count(), reading.outputs.len().min(SAMPLED_STEPS));
+    let count = reading.input_count();
+    let steps = reading.outputs.len().min(SAMPLED_STEPS);
     let orders = [Order::USUAL, Order::IN_TURNS].into_iter();
     let orders = orders.flat_map(|order| [order, Order { is_reversed: true, ..order }]);
     let sizes = (1..=Params::MAX_K.min(count / 2)).filter(|&k| count.is_multiple_of(k));

@@ -54,7 +54,8 @@ fn shapes(steps: &Steps<'_>) -> Vec<((usize, Order), f64)> {
     if let Some(feedback) = &steps.feedback {
         return vec![((feedback.k, feedback.order), 1.0)];
     }
-    let (count, mut shapes) = (steps.reading.input_count(), Vec::new());
+    let count = steps.reading.input_count();
+    let mut shapes = Vec::new();
     for k in (1..=Params::MAX_K).filter(|&k| count.is_multiple_of(k) && count / k <= Params::MAX_N)
     {
         let n = count / k;

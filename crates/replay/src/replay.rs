@@ -131,7 +131,8 @@ impl Replay {
         let chosen = self.attacks.iter().map(|&attack| (attack, attack.default_attackers()));
         let ladder =
             if self.attacks.is_empty() { self.automatic(params) } else { chosen.collect() };
-        let (mut attempts, mut work) = (Vec::new(), 0.0);
+        let mut attempts = Vec::new();
+        let mut work = 0.0;
         for (attack, usual) in ladder {
             if attack == AttackKind::None {
                 return Err(StudyError::Setting(NO_ATTACK.into()));

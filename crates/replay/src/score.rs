@@ -234,7 +234,8 @@ pub(crate) fn bits_of_habit(outputs: &[[i8; 2]]) -> f64 {
         let steps = (counts[0] + counts[1]) as f64;
         steps * (1.0 - neurokey_lab::statistics::entropy(counts) / std::f64::consts::LN_2)
     };
-    let (mut counts, mut most) = ([[0; 2]; 2], 0.0);
+    let mut counts = [[0; 2]; 2];
+    let mut most = 0.0;
     let mut signs = outputs.iter().rev().map(|&[tau, _]| tau).filter(|&tau| tau != 0).peekable();
     while let (Some(tau), Some(&before)) = (signs.next(), signs.peek()) {
         counts[0][usize::from(tau > 0)] += 1;

@@ -105,13 +105,16 @@ impl Search<'_> {
             self.replay.attempts(&likeliest.params, self.steps(likeliest).len() as u64)?;
         }
         let all: f64 = queue.iter().map(|entry| entry.2).sum();
-        let (mut done, mut tried, mut climbed) = (0.0, 0, Vec::new());
+        let mut done = 0.0;
+        let mut tried = 0;
+        let mut climbed = Vec::new();
         while !queue.is_empty()
             && !self.is_late
             && !self.is_significant()
             && (as_given || done < WORK_AGAINST_GIVEN)
         {
-            let (mut batch, mut work) = (Vec::new(), 0.0);
+            let mut batch = Vec::new();
+            let mut work = 0.0;
             // Batches grow from a single one, since the likeliest is often right.
             while let Some((hypothesis, _, cost)) = queue.pop_if(|_| {
                 batch.len() < tried.clamp(1, LEAST_BATCH) || work < BATCH_WORK.min(done)
@@ -121,7 +124,8 @@ impl Search<'_> {
             }
             self.progress = [done / all, work / all];
             self.attempt(&batch, 1)?;
-            (done, tried) = (done + work, tried + batch.len());
+            done += work;
+            tried += batch.len();
             self.progress = [done / all, 0.0];
             if let Some(&best) = self.ranking(|_| true).first()
                 && self.fits[best].log_odds() >= PROMISING

@@ -80,7 +80,8 @@ impl Beam {
     pub(super) fn observe(&mut self, round: &[PublicStep<'_>], own_query: Option<f32>) {
         let params = *self.networks().params();
         let width = if self.has_caught_up() { self.width.min(CAUGHT_UP_WIDTH) } else { self.width };
-        let (k, kernel) = (params.k(), self.networks().kernel());
+        let k = params.k();
+        let kernel = self.networks().kernel();
         let Self { population, record, chances, branches, .. } = self;
         // Where the sign of a whole number changes.
         let border = -0.5 * f32::from(params.ties().sgn(0));
@@ -89,8 +90,8 @@ impl Beam {
                 kernel,
                 #[inline(always)]
                 || {
-                    let (noise, scale) =
-                        (record.noise(&params), 1.0 / parents.records.iter().sum::<f32>());
+                    let noise = record.noise(&params);
+                    let scale = 1.0 / parents.records.iter().sum::<f32>();
                     chances.set(parents.fields, border, noise, own_query);
                     let mut wrong_share = 0.0;
                     for (parent, (&hidden, &likelihood)) in

@@ -42,10 +42,11 @@ pub(super) struct Belief {
 
 impl Belief {
     pub(super) fn new(params: &Params, kernel: Kernel) -> Self {
-        let (groups, l, start) =
-            (params.n().div_ceil(LANES), params.l() as i8, params.first_weights());
-        let (values, sum) =
-            (start.len() as f32, f32::from(*start.start()) + f32::from(*start.end()));
+        let groups = params.n().div_ceil(LANES);
+        let l = params.l() as i8;
+        let start = params.first_weights();
+        let values = start.len() as f32;
+        let sum = f32::from(*start.start()) + f32::from(*start.end());
         let uniform = Moments {
             scale: [1.0 / values; _],
             mean: [sum / 2.0; _],
@@ -261,8 +262,8 @@ mod tests {
             [1, 2, 7].into_iter().flat_map(|l| Kernel::available().map(move |kernel| (l, kernel)))
         {
             let params = Params::new(1, LANES, l).unwrap();
-            let (mut belief, mut rng) =
-                (Belief::new(&params, kernel), Streams::new(1, &params).rng(0, Purpose::Attacker));
+            let mut belief = Belief::new(&params, kernel);
+            let mut rng = Streams::new(1, &params).rng(0, Purpose::Attacker);
             let mut plain = vec![vec![1.0 / (2 * l + 1) as f64; 2 * l + 1]; LANES];
             for step in 0..60 {
                 let x: Lanes = from_fn(|_| [-1.0, 1.0, 0.3][rng.random_range(0..3)]);
@@ -278,7 +279,8 @@ mod tests {
                 belief.apply(0, update);
                 for (lane, p) in plain.iter_mut().enumerate() {
                     *p = reference(p, x[lane].into(), update);
-                    let ((mean, variance), found) = (moments(p), &belief.units[0].moments[0]);
+                    let (mean, variance) = moments(p);
+                    let found = &belief.units[0].moments[0];
                     assert!((f64::from(found.mean[lane]) - (mean - l as f64)).abs() < 1e-4);
                     assert!((f64::from(found.variance[lane]) - variance).abs() < 1e-4);
                 }

@@ -43,7 +43,8 @@ impl Branches {
         [keep, _, odds]: [&[f32]; 3],
     ) {
         // Each entry is a unit, and the factor by which inverting its σ changes the likelihood.
-        let (mut doubtful, mut unchanged) = ([(0, 0); BRANCHING_UNITS], 1.0f32);
+        let mut doubtful = [(0, 0); BRANCHING_UNITS];
+        let mut unchanged = 1.0f32;
         for (unit, (keep, odds)) in keep.iter().zip(odds).enumerate() {
             unchanged = (unchanged * keep).max(1e-12);
             // Positive floats are ordered like their bits.
@@ -53,8 +54,8 @@ impl Branches {
                     select_unpredictable(entry.1 > place.1, (entry, *place), (*place, entry));
             }
         }
-        let (own, [a, b, c]) =
-            (likelihood * unchanged, doubtful.map(|(_, factor)| f32::from_bits(factor)));
+        let own = likelihood * unchanged;
+        let [a, b, c] = doubtful.map(|(_, factor)| f32::from_bits(factor));
         let likelihoods = [
             [own, own * a * b, own * a * c, own * b * c],
             [own * a, own * b, own * c, own * a * b * c],
@@ -78,7 +79,8 @@ impl Branches {
     ) {
         if self.ranks.len() > width {
             self.spare.clone_from(&self.ranks);
-            let (cut, mut kept) = (*self.spare.select_nth_unstable(width).1, 0);
+            let cut = *self.spare.select_nth_unstable(width).1;
+            let mut kept = 0;
             for index in 0..self.ranks.len() {
                 let rank = self.ranks[index];
                 self.ranks[kept] = rank;
@@ -88,7 +90,8 @@ impl Branches {
         }
         for rank in self.ranks.drain(..) {
             let (parent, branch) = (rank as u32 as usize / 4, rank as usize % 4);
-            let (fork, hidden) = (&self.forks[parent], hidden[parent]);
+            let fork = &self.forks[parent];
+            let hidden = hidden[parent];
             let flips = FLIPS[usize::from(fork.is_wrong)][branch];
             let hidden = flipped_where(hidden, &fork.units, flips);
             children.push(Child { parent, hidden, record: f32::from_bits(!(rank >> 32) as u32) });

@@ -43,7 +43,8 @@ impl ToldBelief {
     /// Follows a step at which A had the hidden outputs `sigma`.
     pub fn observe(&mut self, step: &PublicStep<'_>, sigma: Signs) -> Surprise {
         self.belief.take_inputs(step.inputs);
-        let (priors, tau) = (self.belief.priors(None), step.tau_a);
+        let priors = self.belief.priors(None);
+        let tau = step.tau_a;
         let outputs = parity(priors.iter());
         let of_tau = outputs[usize::from(tau.is_plus())];
         let mut surprise =

@@ -84,7 +84,8 @@ struct Sums<S: Simd> {
 impl<S: Simd> Sums<S> {
     #[inline(always)]
     fn add(&mut self, mass: S::f32s) -> S::f32s {
-        let ([total, first, second], moment) = (self.powers, mass * self.distance);
+        let [total, first, second] = self.powers;
+        let moment = mass * self.distance;
         self.powers = [total + mass, first + moment, second + moment * self.distance];
         self.distance += 1.0;
         mass
@@ -120,7 +121,8 @@ struct Group<'a> {
 impl Group<'_> {
     #[inline(always)]
     fn factor<S: Simd>(&self, at: Part<S>, tilt: Tilt) -> Factor<S> {
-        let (scale, x) = (at.get(&self.moments.scale), at.get(self.inputs));
+        let scale = at.get(&self.moments.scale);
+        let x = at.get(self.inputs);
         let curvature = x * tilt.curvature * x;
         let constant =
             S::f32s::splat(at.simd, tilt.share) - curvature * at.get(&self.moments.variance);
@@ -150,7 +152,8 @@ impl Group<'_> {
     /// An update in which nothing moves.
     #[inline(always)]
     fn tilt<S: Simd>(&mut self, at: Part<S>, tilt: Tilt) {
-        let (factor, mut sums) = (self.factor(at, tilt), self.start(at));
+        let factor = self.factor(at, tilt);
+        let mut sums = self.start(at);
         for mass in &mut *self.masses {
             at.set(mass, sums.add(factor.times(at.get(mass), sums.distance)));
         }
@@ -160,8 +163,9 @@ impl Group<'_> {
     /// Leaves the share that stays in `masses`, and puts the share that moves in `moving`.
     #[inline(always)]
     fn divide<S: Simd>(&mut self, at: Part<S>, stay: Tilt, walk: Tilt) {
-        let (stay, walk, mut distance) =
-            (self.factor(at, stay), self.factor(at, walk), self.start(at).distance);
+        let stay = self.factor(at, stay);
+        let walk = self.factor(at, walk);
+        let mut distance = self.start(at).distance;
         for (mass, moving) in self.masses.iter_mut().zip(&mut *self.moving) {
             let whole = at.get(mass);
             at.set(moving, walk.times(whole, distance));
@@ -173,10 +177,10 @@ impl Group<'_> {
     /// Moves that share by `direction` · x. At both ends, the mass that would leave stays where it is.
     #[inline(always)]
     fn walk<S: Simd>(&mut self, at: Part<S>, direction: f32) {
-        let (up, mut sums) = (at.get(self.inputs) * 0.5 * direction + 0.5, self.start(at));
-        let ([others @ .., top], [bottom, above @ ..]) = (&mut *self.masses, &*self.moving) else {
-            return;
-        };
+        let up = at.get(self.inputs) * 0.5 * direction + 0.5;
+        let mut sums = self.start(at);
+        let [others @ .., top] = &mut *self.masses else { return };
+        let [bottom, above @ ..] = &*self.moving else { return };
         let mut rising = at.get(bottom) * up;
         let mut arrived = at.get(bottom) - rising;
         for (mass, above) in others.iter_mut().zip(above) {

@@ -30,7 +30,9 @@ pub(super) fn max(a: f32, b: f32) -> f32 {
 /// The indices of the 1s among padded `marks` of 0 and 1, in order. It is quick when they are few.
 #[inline(always)]
 pub(super) fn marked(marks: &[u8]) -> impl Iterator<Item = usize> {
-    let (mut chunks, mut end, mut pending) = (marks.as_chunks::<LANES>().0.iter(), 0, 0);
+    let mut chunks = marks.as_chunks::<LANES>().0.iter();
+    let mut end = 0;
+    let mut pending = 0;
     std::iter::from_fn(move || {
         while pending == 0 {
             pending = u128::from_le_bytes(*chunks.next()?);

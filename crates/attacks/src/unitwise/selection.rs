@@ -35,7 +35,8 @@ impl Selection {
         masses: &[f32],
         branches: &[f32],
     ) -> impl Iterator<Item = (usize, usize)> + use<'_> {
-        let (cut, mut above) = (self.cut, 0);
+        let cut = self.cut;
+        let mut above = 0;
         let marks = self.is_parent.iter_mut().zip(&mut self.is_place);
         for ((is_parent, is_place), (&mass, &branch)) in marks.zip(masses.iter().zip(branches)) {
             *is_parent = u8::from(branch > cut);

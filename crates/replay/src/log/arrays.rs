@@ -51,8 +51,10 @@ pub(super) struct Arrays<'a> {
 impl<'a> Arrays<'a> {
     /// `None` for a log whose labels take turns throughout.
     pub(super) fn new(stream: &'a Stream, main_label: &str, main_len: usize) -> Option<Self> {
-        let (mut arrays, mut ids) = (Vec::<Array>::new(), HashMap::new());
-        let (mut id_of, mut outer_key) = (vec![None; stream.forms.len()], None);
+        let mut arrays = Vec::<Array>::new();
+        let mut ids = HashMap::new();
+        let mut id_of = vec![None; stream.forms.len()];
+        let mut outer_key = None;
         let mut runs = stream.runs().filter(|&run| stream.form(run).len > 0).peekable();
         while let Some(run) = runs.next() {
             let form = stream.form(run);
@@ -103,7 +105,8 @@ impl<'a> Arrays<'a> {
             array.len != main.len || [1, main.count].contains(&main.len) || is_named(array)
         });
         apart.sort_by_key(|array| (!is_named(array), array.count));
-        let (mut counts, lists) = (Vec::new(), apart.len());
+        let mut counts = Vec::new();
+        let lists = apart.len();
         for array in apart {
             let steps = array.len.max(array.count / array.len);
             // Two outputs may take turns in one list.
@@ -142,7 +145,8 @@ impl<'a> Arrays<'a> {
     /// Side by side, the arrays that have equally many values for each of so many steps.
     pub(super) fn table(&self, steps: usize, max_width: usize) -> Option<Table> {
         let mut table = Table::default();
-        let (mut kept, mut has_keys) = (Vec::new(), false);
+        let mut kept = Vec::new();
+        let mut has_keys = false;
         for (id, array) in self.arrays.iter().enumerate() {
             let width = array.count / steps;
             let is_transposed = array.len == steps && (width != steps || id != self.main);

@@ -31,7 +31,8 @@ impl Candidate<'_> {
 pub(super) fn find<'a>(table: &Table, signs: &'a [Sign], inputs: &[usize]) -> Vec<Candidate<'a>> {
     let strays = strays(table, inputs);
     let candidate = |sign: &'a Sign| {
-        let (column, odds) = (sign.source.column, own_odds(table, sign));
+        let column = sign.source.column;
+        let odds = own_odds(table, sign);
         if sign.is_apart || strays.iter().any(|stray| stray.contains(&column)) {
             return (!table.is_word(column)).then_some(Candidate { sign, odds, edge: None });
         }

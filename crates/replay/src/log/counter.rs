@@ -21,7 +21,8 @@ pub(super) fn step_counter(table: &Table) -> Option<usize> {
 
 /// How often the column skips or starts again. `None` if it does not count the steps.
 fn exceptions(table: &Table, column: usize) -> Option<usize> {
-    let (mut last, mut since_fall) = (None, 0);
+    let mut last = None;
+    let mut since_fall = 0;
     let (mut rises, mut skips, mut falls, mut stalls) = (0, 0, 0, 0);
     for row in 0..table.rows() {
         let count = table.get(row, column);
@@ -41,7 +42,8 @@ fn exceptions(table: &Table, column: usize) -> Option<usize> {
             stalls += usize::from(!is_doubled);
         } else if change < 0.0 {
             stalls += usize::from(since_fall < FEWEST_STEPS);
-            (falls, since_fall) = (falls + 1, 0);
+            falls += 1;
+            since_fall = 0;
         } else {
             skips += 1;
         }

@@ -28,7 +28,8 @@ pub(super) fn name_columns(table: &mut Table, opening: &str) {
     let Some(&first) = table.lines.first().filter(|&&line| line > 1) else { return };
     let lines = opening.split_inclusive(['\n', '\r']).scan((0, ""), |(end, last), line| {
         let is_second_of_crlf = line == "\n" && last.ends_with('\r');
-        (*end, *last) = (*end + line.len(), line);
+        *end += line.len();
+        *last = line;
         Some((!is_second_of_crlf).then_some(*end - line.len()))
     });
     let starts: Vec<_> = lines.flatten().take(first as usize).collect();
@@ -66,7 +67,9 @@ pub(super) fn name_columns(table: &mut Table, opening: &str) {
 /// The cells of the first row of `text`, without empty ones at its ends. Quotes and brackets hold a
 /// cell together.
 fn cells(text: &str, separator: char) -> Vec<&str> {
-    let (mut is_quoted, mut depth, mut is_over) = (false, 0usize, false);
+    let mut is_quoted = false;
+    let mut depth = 0usize;
+    let mut is_over = false;
     let pieces = text.split_inclusive(|c| {
         is_quoted ^= c == '"';
         depth = (depth + usize::from("[(".contains(c))).saturating_sub("])".contains(c).into());

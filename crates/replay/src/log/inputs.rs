@@ -125,7 +125,9 @@ fn gains(
     let rows: Vec<_> = rows.iter().map(|&row| table.row(row)).collect();
     let gain = |column: usize| {
         let (mut values, mut changes) = ([0u8; 256], [0u8; 256]);
-        let (mut by_value, mut by_change, mut last) = (-base, -base, 0);
+        let mut by_value = -base;
+        let mut by_change = -base;
+        let mut last = 0;
         for row in &rows {
             let (value, change) = (bin(row[column]), bin(row[column].wrapping_sub(last)));
             // What was seen n times of t costs log(t / n), and what is new also its cost as an input.
@@ -169,7 +171,8 @@ fn smoothed(table: &Table, gains: &[f32]) -> Vec<bool> {
     for (gain, penalty) in gains.iter().zip(&penalties) {
         leads.push(leads.last().map_or(0.0, |lead: &f32| lead.clamp(-penalty, *penalty)) + gain);
     }
-    let (mut is_like, mut threshold) = (vec![false; gains.len()], 0.0);
+    let mut is_like = vec![false; gains.len()];
+    let mut threshold = 0.0;
     for column in (0..gains.len()).rev() {
         is_like[column] = leads[column] <= threshold;
         threshold = if is_like[column] { penalties[column] } else { -penalties[column] };
@@ -257,7 +260,8 @@ pub(super) fn arrange(table: &Table, columns: &mut Vec<usize>) -> Option<[usize;
     }
     let indices = |row: &[usize]| names::indices(table.name(row[0]));
     let distinct: HashSet<_> = rows.iter().map(|row| indices(row)).collect();
-    let (mut count, rank) = (rows.len(), indices(rows[0]).len());
+    let mut count = rows.len();
+    let rank = indices(rows[0]).len();
     if distinct.len() == rows.len() && distinct.iter().all(|indices| indices.len() == rank) {
         rows.sort_by_cached_key(|row| indices(row));
         if rank == 2 && rows[0].len() == 1 {

@@ -50,7 +50,8 @@ pub(super) fn is_party(word: &str) -> bool {
 
 /// Its words in lower case, where `tauA`, `tau_a` and `taua` have two.
 fn words(name: &str) -> Vec<String> {
-    let (mut spaced, mut last) = (String::new(), ' ');
+    let mut spaced = String::new();
+    let mut last = ' ';
     for c in name.chars() {
         if c.is_uppercase() && last.is_lowercase() {
             spaced.push(' ');

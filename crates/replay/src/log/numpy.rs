@@ -28,7 +28,8 @@ fn no_numbers() -> StudyError {
 }
 
 pub(super) fn read_arrays(file: impl Read) -> Result<Stream, StudyError> {
-    let (mut file, mut stream) = (BufReader::new(file), Stream::default());
+    let mut file = BufReader::new(file);
+    let mut stream = Stream::default();
     // A program that saves at each step repeats its headers, which are slow to parse.
     let mut known: Vec<(Vec<u8>, Array)> = Vec::new();
     let mut count = 0;
@@ -54,7 +55,8 @@ pub(super) fn read_archive(bytes: &[u8]) -> Result<Stream, StudyError> {
             "it has more than {MOST_MEMBERS} parts; save all steps in one array"
         )));
     }
-    let (mut stream, mut has_arrays) = (Stream::default(), false);
+    let mut stream = Stream::default();
+    let mut has_arrays = false;
     for index in 0..archive.len() {
         let member = archive.by_index(index).map_err(damaged)?;
         let name = String::from_utf8_lossy(member.name_raw()).into_owned();

@@ -145,7 +145,8 @@ impl Chooser<'_> {
     }
 
     fn choices(&self) -> Vec<Choice> {
-        let (mut choices, mut has_partner) = (Vec::new(), false);
+        let mut choices = Vec::new();
+        let mut has_partner = false;
         for (first, a) in self.candidates.iter().enumerate() {
             for b in &self.candidates[first + 1..] {
                 let Some(by_place) = self.pair_place(a, b) else { continue };
@@ -252,7 +253,8 @@ impl Chooser<'_> {
 
     /// A's output alone, or with a flag.
     fn single_outputs(&self) -> Vec<Choice> {
-        let (mut choices, mut flags) = (Vec::new(), Vec::<&Sign>::new());
+        let mut choices = Vec::new();
+        let mut flags = Vec::<&Sign>::new();
         for flag in self.signs.iter().filter(|flag| flag.is_apart && flag.settled().is_some()) {
             // "agree" and "differ" say the same.
             let is_opposite =

@@ -98,7 +98,8 @@ impl Reader<'_> {
 
     /// The first table with convincing outputs, or else the likeliest.
     fn best_table(&self, survey: &Survey<'_>) -> Result<(Table, Layouts), StudyError> {
-        let (main, divider) = (&survey.series[survey.main], survey.divider(true));
+        let main = &survey.series[survey.main];
+        let divider = survey.divider(true);
         let arrays = LazyCell::new(|| Arrays::new(survey.stream, &main.label, main.len));
         let others = iter::once_with(|| {
             let apart = arrays.iter().flat_map(Arrays::step_counts).map(Plan::Arrays);
@@ -109,7 +110,8 @@ impl Reader<'_> {
         });
         let attempt = |plan| self.attempt(plan, survey, &arrays);
         // Only one table is held at a time, so the best is made again.
-        let (mut best, mut first_error) = (None::<(f64, Plan)>, None);
+        let mut best = None::<(f64, Plan)>;
+        let mut first_error = None;
         let mut plans = iter::once(Plan::Steps(divider)).chain(others.flatten()).peekable();
         while let Some(plan) = plans.next() {
             match attempt(plan) {
@@ -226,7 +228,8 @@ impl Reader<'_> {
     }
 
     fn ways(&self, table: &Table, layouts: Layouts) -> Result<Vec<Way>, StudyError> {
-        let (counter, mut ways) = (step_counter(table), Vec::<Way>::new());
+        let counter = step_counter(table);
+        let mut ways = Vec::<Way>::new();
         let mut seen = Vec::new();
         for (layout, odds) in layouts {
             let followed = match (Rows { table, layout: &layout, counter }).follow() {

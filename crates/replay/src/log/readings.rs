@@ -60,7 +60,8 @@ impl Log {
 
     /// Adds a step to a log that [`new`](Self::new) made.
     pub fn push(&mut self, inputs: &[i8], outputs: [i8; 2]) -> Result<(), StudyError> {
-        let (count, refuse) = (self.table.width - 2, |problem| Err(StudyError::Data(problem)));
+        let count = self.table.width - 2;
+        let refuse = |problem| Err(StudyError::Data(problem));
         if inputs.len() != count {
             refuse(format!("a step has {} inputs, but K · N = {count}", inputs.len()))
         } else if let Some(tau) = outputs.into_iter().find(|tau| !(-1..=1).contains(tau)) {
@@ -119,7 +120,8 @@ impl Log {
 
     /// Writes the steps as CSV, under the reading with this number. The likeliest has 0.
     pub fn write_table(&self, reading: usize, file: impl Write) -> io::Result<()> {
-        let (reading, mut file) = (self.readings().swap_remove(reading), BufWriter::new(file));
+        let reading = self.readings().swap_remove(reading);
+        let mut file = BufWriter::new(file);
         write!(file, "tau_a,tau_b")?;
         (1..=reading.input_count()).try_for_each(|input| write!(file, ",x{input}"))?;
         for (step, [a, b]) in reading.outputs.iter().enumerate() {
@@ -190,16 +192,20 @@ impl<'a> Reading<'a> {
     }
 
     fn survey_inputs(&mut self) {
-        let (mut sums, mut squares) = (vec![0i64; self.input_count()], 0i64);
-        (self.range, self.has_zero_input) = ([i8::MAX, i8::MIN], false);
+        let mut sums = vec![0i64; self.input_count()];
+        let mut squares = 0i64;
+        self.range = [i8::MAX, i8::MIN];
+        self.has_zero_input = false;
         for step in 0..self.outputs.len() {
             for (sum, x) in sums.iter_mut().zip(self.inputs(step)) {
-                (*sum, squares) = (*sum + i64::from(x), squares + i64::from(x).pow(2));
+                *sum += i64::from(x);
+                squares += i64::from(x).pow(2);
                 self.range = [self.range[0].min(x), self.range[1].max(x)];
                 self.has_zero_input |= x == 0;
             }
         }
-        let (count, squares) = (sums.len() as f64, squares.max(1) as f64);
+        let count = sums.len() as f64;
+        let squares = squares.max(1) as f64;
         let overall = sums.iter().sum::<i64>() as f64 / squares.sqrt();
         let chi_square =
             count * sums.iter().map(|&sum| (sum as f64).powi(2)).sum::<f64>() / squares;
@@ -239,7 +245,8 @@ impl<'a> Reading<'a> {
 
     /// How it takes the file, for a user to check. `order` says how the inputs follow each other.
     pub(crate) fn describe(&self, order: &str) -> Vec<String> {
-        let (table, Way { layout, exchange, .. }) = (&self.log.table, self.way);
+        let table = &self.log.table;
+        let Way { layout, exchange, .. } = self.way;
         let coded = match (self.has_coded_outputs || layout.outputs[0].is_coded, self.has_bits) {
             (true, true) => "; every 0 stands for -1",
             (true, false) => "; an output of 0 stands for -1",

@@ -24,7 +24,8 @@ pub(super) fn join_rows(table: Table) -> Table {
 fn best_grouping(table: &Table) -> Option<(usize, Starts<'_>)> {
     let mut rules: Vec<Starts<'_>> = vec![Box::new(|row| !shares_inputs(table, row - 1, row))];
     for column in table.outer_columns().filter(|_| table.rows() >= 2 * FEWEST_GROUPS) {
-        let (at, first) = (move |row| table.get(row, column), table.get(0, column));
+        let at = move |row| table.get(row, column);
+        let first = table.get(0, column);
         // The step's counter goes up, or an index comes back to its first value.
         rules.push(Box::new(move |row| at(row) > at(row - 1)));
         rules.push(Box::new(move |row| at(row) == first && at(row - 1) != first));
@@ -50,7 +51,8 @@ fn group_size(table: &Table, starts: &Starts<'_>) -> Option<usize> {
     let firsts = (0..table.rows().min(1 << 18)).filter(|&row| row == 0 || starts(row));
     let firsts: Vec<_> = firsts.take(SAMPLE_GROUPS).collect();
     let mut groups: Vec<_> = firsts.windows(2).map(|pair| pair[0]..pair[1]).collect();
-    let (all, size) = (groups.len(), mode(groups.iter().map(Range::len))?);
+    let all = groups.len();
+    let size = mode(groups.iter().map(Range::len))?;
     groups.retain(|group| group.len() == size);
     (size > 1 && groups.len() >= FEWEST_GROUPS && 10 * groups.len() >= 9 * all).then_some(())?;
     let signs = |group: &Range<usize>, column: usize| {
@@ -123,7 +125,8 @@ pub(super) fn sort_rows(mut table: Table) -> Table {
 }
 
 fn order_by(table: &Table, column: usize) -> Option<Vec<usize>> {
-    let (rows, key) = (table.rows(), |row| table.get(row, column));
+    let rows = table.rows();
+    let key = |row| table.get(row, column);
     let sorted = |count: usize| {
         let mut order: Vec<_> = (0..count).collect();
         order.sort_by(|&a, &b| key(a).total_cmp(&key(b)));

@@ -82,9 +82,11 @@ impl Rows<'_> {
         // Nobody learns where they disagree, so a log may leave out all of those steps or their inputs.
         let mut disagreements = (0..table.rows()).filter(is_disagreement);
         let has_disagreements = disagreements.any(|row| layout.bad_input(table, row).is_none());
-        let (mut exchange, mut damage) = (Exchange::default(), &table.damage[..]);
+        let mut exchange = Exchange::default();
+        let mut damage = &table.damage[..];
         // The last row with a count, and the first that was dropped with how many were.
-        let (mut last, mut dropped) = (None, None);
+        let mut last = None;
+        let mut dropped = None;
         let mut lost = 0;
         for row in 0..table.rows() {
             let garbled =
@@ -180,7 +182,8 @@ impl Rows<'_> {
     }
 
     fn cause(&self, row: usize, column: usize) -> String {
-        let (value, place) = (self.table.get(row, column), self.table.place(row));
+        let value = self.table.get(row, column);
+        let place = self.table.place(row);
         let is_input = self.layout.inputs.iter().any(|range| range.contains(&column));
         match if is_input { "input" } else { "output" } {
             kind if value.is_nan() || (!is_input && value.abs() <= 1.0 && value.fract() == 0.0) => {

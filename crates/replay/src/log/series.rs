@@ -136,8 +136,10 @@ impl<'a> Survey<'a> {
 
     /// Labels are weak evidence, so whatever looks like the main series is a part of it.
     fn merge_into_main(&mut self) {
-        let (stream, main) = (self.stream, &self.series[self.main]);
-        let (freshness, usual) = (main.freshness(stream), self.share_common(main, 0));
+        let stream = self.stream;
+        let main = &self.series[self.main];
+        let freshness = main.freshness(stream);
+        let usual = self.share_common(main, 0);
         let is_alike = |other: &Series| {
             let is_named_apart = match names::role(&other.label) {
                 Some(Role::Weight) => other.runs <= SAMPLE_RUNS * other.labels,
@@ -224,7 +226,9 @@ fn is_comment(label: &str) -> bool {
 
 /// The series, and that of each form.
 fn gather(stream: &Stream) -> (Vec<Series>, Vec<usize>) {
-    let (mut series, mut ids, mut known) = (Vec::new(), Vec::new(), HashMap::new());
+    let mut series = Vec::new();
+    let mut ids = Vec::new();
+    let mut known = HashMap::new();
     for (form, &count) in stream.forms.iter().zip(&stream.counts) {
         let Form { ref label, len, is_key, .. } = *form;
         let is_weight = names::role(label) == Some(Role::Weight);

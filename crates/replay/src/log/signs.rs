@@ -120,13 +120,16 @@ impl Sign {
 
 /// The evidence, in bits, that `a` and `b` are equal more often than by `chance` in some last part.
 fn evidence(a: &[i8], b: &[i8], chance: f64) -> f64 {
-    let (mut best, mut equal, mut count) = (0.0, 0, 0);
+    let mut best = 0.0;
+    let mut equal = 0;
+    let mut count = 0;
     while count < a.len() {
         let window = a.len().saturating_sub((count + count / 2).max(8))..a.len() - count;
         let pairs = a[window.clone()].iter().zip(&b[window.clone()]);
         equal += pairs.map(|(a, b)| u16::from(a == b)).sum::<u16>();
         count += window.len();
-        let (count, share) = (count as f64, f64::from(equal) / count as f64);
+        let count = count as f64;
+        let share = f64::from(equal) / count;
         // Less than two standard deviations give no evidence.
         if share > chance && count * (share - chance).powi(2) > 4.0 * chance * (1.0 - chance) {
             let part = |p: f64, q: f64| if p > 0.0 { p * (p / q).log2() } else { 0.0 };

@@ -85,9 +85,11 @@ impl<'a> Rows<'a> {
         let stream = survey.stream;
         let mut table = Table { line_word: stream.line_word(), ..Table::default() };
         table.is_alignment_open = template.is_alignment_open;
-        let (mut slots_of, mut last_label) = (vec![Vec::new(); survey.series.len()], "");
+        let mut slots_of = vec![Vec::new(); survey.series.len()];
+        let mut last_label = "";
         for (slot, &run) in template.slots.iter().enumerate() {
-            let (id, form) = (survey.id(run), stream.form(run));
+            let id = survey.id(run);
+            let form = stream.form(run);
             // A title is passed on to all rows of a table, but does not name them.
             let is_title = form.is_continued && !form.is_in_brackets && form.label != last_label;
             last_label = if is_title { "" } else { &form.label };
@@ -226,7 +228,8 @@ impl<'a> Rows<'a> {
 
     /// Gives each slot a run of its series, or else an unclaimed one that has its length and place.
     fn fill(&mut self, runs: &[Run]) {
-        let (survey, stream) = (self.survey, self.survey.stream);
+        let survey = self.survey;
+        let stream = self.survey.stream;
         self.filled.fill(None);
         self.is_used.clear();
         for (at, &run) in runs.iter().enumerate() {

@@ -27,7 +27,8 @@ pub(super) struct Cutter<'a> {
 
 impl<'a> Cutter<'a> {
     pub(super) fn new(survey: &'a Survey<'a>, divider: Option<Divider>) -> Self {
-        let (group, mut is_line_new) = (divider.map_or(1, |divider| divider.group), false);
+        let group = divider.map_or(1, |divider| divider.group);
+        let mut is_line_new = false;
         let inputs = survey.stream.runs().filter_map(|run| {
             is_line_new |= survey.stream.form(run).starts_line;
             (survey.id(run) == survey.main).then(|| std::mem::take(&mut is_line_new))
@@ -41,7 +42,9 @@ impl<'a> Cutter<'a> {
     pub(super) fn cut(&self, mut visit: impl FnMut(&mut Vec<Run>, bool)) -> Option<()> {
         let Survey { stream, main, .. } = *self.survey;
         let (mut piece, mut next) = (Vec::new(), Vec::new());
-        let (mut inputs, mut has_begun, mut line_start) = (self.group, false, None);
+        let mut inputs = self.group;
+        let mut has_begun = false;
+        let mut line_start = None;
         for run in stream.runs() {
             let id = self.survey.id(run);
             if self.has_lines && stream.form(run).starts_line {
@@ -56,7 +59,8 @@ impl<'a> Cutter<'a> {
                     piece.append(&mut next);
                     inputs = 0;
                 }
-                (inputs, has_begun) = (inputs + 1, true);
+                inputs += 1;
+                has_begun = true;
                 line_start = None;
             } else if let Some(divider) =
                 self.divider.filter(|divider| divider.id == id && has_begun)
@@ -91,7 +95,10 @@ pub(super) struct Template {
 impl Template {
     pub(super) fn new(cutter: &Cutter<'_>) -> Option<Self> {
         let survey = cutter.survey;
-        let (mut pieces, mut last, mut steps, mut sampled) = (Vec::new(), Vec::new(), 0, 0);
+        let mut pieces = Vec::new();
+        let mut last = Vec::new();
+        let mut steps = 0;
+        let mut sampled = 0;
         cutter.cut(|piece, is_last| {
             piece.retain(|&run| survey.stream.form(run).len > 0);
             if is_last {
@@ -151,7 +158,9 @@ fn leading(cutter: &Cutter<'_>, slots: &[Run], first: &[Run], last: &[Run]) -> (
     let (mut before, mut after) = (counts(survey, first), counts(survey, last));
     let is_in_last: Vec<_> = slots.iter().map(|&run| take(&mut after, survey.id(run))).collect();
 
-    let (mut gain, mut best, mut is_open) = (0, (0, 0), false);
+    let mut gain = 0;
+    let mut best = (0, 0);
+    let mut is_open = false;
     let from_end = slots.iter().zip(is_in_last).rev().take(MOST_LEADING);
     for (count, (&run, is_in_last)) in (1..).zip(from_end) {
         let id = survey.id(run);

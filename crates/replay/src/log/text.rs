@@ -132,7 +132,9 @@ impl Runs {
             Token::Close(mark) => {
                 self.depth = self.depth.saturating_sub(1);
                 self.has_closed |= self.depth == 0;
-                (self.opened, self.is_open, self.is_in_list) = (0, false, false);
+                self.opened = 0;
+                self.is_open = false;
+                self.is_in_list = false;
                 if mark == b'}' {
                     self.is_in_braces = false;
                     self.party.clear();
@@ -142,7 +144,8 @@ impl Runs {
             Token::Colon | Token::Equals => self.is_announced = !self.words.is_empty(),
             _ => self.end_line(),
         }
-        (self.separator, self.empty_cells) = (None, 0);
+        self.separator = None;
+        self.empty_cells = 0;
     }
 
     /// An index is no value. One just past the last run's end shows that the run goes on in this line.
@@ -167,7 +170,8 @@ impl Runs {
         }
         self.stream.values.push(value);
         self.run.len += 1;
-        (self.separator, self.is_line_new) = (None, false);
+        self.separator = None;
+        self.is_line_new = false;
     }
 
     fn word(&mut self, word: &str) {
@@ -180,7 +184,9 @@ impl Runs {
             last.clone_into(&mut self.party);
         }
         append(&mut self.words, word);
-        (self.depth, self.opened, self.is_announced) = (0, 0, false);
+        self.depth = 0;
+        self.opened = 0;
+        self.is_announced = false;
     }
 
     fn separator(&mut self, mark: u8) {
@@ -205,7 +211,9 @@ impl Runs {
             self.begin_run();
             self.run.len = 1;
         }
-        (self.run.is_key, self.is_open, self.is_in_list) = (true, false, false);
+        self.run.is_key = true;
+        self.is_open = false;
+        self.is_in_list = false;
     }
 
     fn end_line(&mut self) {
@@ -232,7 +240,9 @@ impl Runs {
             let opened = self.opened;
             self.begin_run();
             self.add_run();
-            (self.opened, self.is_open, self.is_in_list) = (opened, false, false);
+            self.opened = opened;
+            self.is_open = false;
+            self.is_in_list = false;
         }
     }
 
@@ -248,7 +258,9 @@ impl Runs {
         self.run.starts_line = mem::take(&mut self.is_line_new);
         self.run.is_in_brackets = self.depth > 0;
         self.had_closed = mem::replace(&mut self.has_closed, self.depth == 0);
-        (self.is_open, self.opened, self.empty_cells) = (true, 0, 0);
+        self.is_open = true;
+        self.opened = 0;
+        self.empty_cells = 0;
     }
 
     fn end_run(&mut self) {

@@ -37,7 +37,9 @@ pub(super) trait Listener {
 }
 
 const ENDS_WORD: [bool; 256] = {
-    let (mut table, marks, mut at) = ([false; 256], b" \t\r\n,;|()[]{}<>\"'=&\\\x1a\x1b", 0);
+    let marks = b" \t\r\n,;|()[]{}<>\"'=&\\\x1a\x1b";
+    let mut table = [false; 256];
+    let mut at = 0;
     while at < marks.len() {
         table[marks[at] as usize] = true;
         at += 1;
@@ -213,7 +215,8 @@ impl<L: Listener> Splitter<'_, L> {
 fn respelt(word: &str) -> Option<String> {
     let is_unspaced = |c: char| c >= '\u{2e80}' && c.is_alphabetic();
     let is_of_number = |c: char| c.is_ascii_digit() || matches!(c, '-' | '+');
-    let (mut plain, mut last) = (String::new(), ' ');
+    let mut plain = String::new();
+    let mut last = ' ';
     for c in word.chars() {
         let c = match c {
             '−' | '–' | '－' => '-',
