@@ -15,6 +15,9 @@ const FEWEST_STEPS: usize = 8;
 const WIDEST_FLAT_STEP: usize = 1 << 16;
 /// Two neighbours in such a list are compared at so many last steps.
 const SAMPLE_STEPS: usize = 32;
+/// An array holds signs if nine in ten of its first so many values are.
+const SAMPLE_VALUES: usize = 64;
+const MOST_STEP_COUNTS: usize = 4;
 
 /// The runs of one label and length.
 struct Array {
@@ -36,7 +39,7 @@ impl Array {
 
     fn is_signs(&self, stream: &Stream) -> bool {
         let byte = |index| stream.values.bytes()[self.place(index)];
-        let sample = self.count.min(64);
+        let sample = self.count.min(SAMPLE_VALUES);
         10 * (0..sample).filter(|&index| (-1..=1).contains(&byte(index))).count() >= 9 * sample
     }
 }
@@ -113,11 +116,12 @@ impl<'a> Arrays<'a> {
             let may_be_both = lists == 1 && array.len == array.count;
             for steps in [steps, if may_be_both { steps / 2 } else { steps }] {
                 let fits = [main, array].iter().all(|array| array.count.is_multiple_of(steps));
-                if fits && steps >= fewest(array) && !counts.contains(&steps) && counts.len() < 4 {
+                if fits && steps >= fewest(array) && !counts.contains(&steps) {
                     counts.push(steps);
                 }
             }
         }
+        counts.truncate(MOST_STEP_COUNTS);
         counts
     }
 

@@ -13,6 +13,8 @@ const AMONG_INPUTS: f64 = -3.0;
 const MOST_CANDIDATES: usize = 24;
 /// There may be three outputs.
 const MOST_OUTPUTS: usize = 3;
+/// Fewer values than this say nothing about their column.
+const FEWEST_VALUES: usize = 12;
 
 pub(super) struct Candidate<'a> {
     pub(super) sign: &'a Sign,
@@ -92,7 +94,7 @@ fn own_odds(table: &Table, sign: &Sign) -> f64 {
         (None, false) => 0.0,
     };
     let by_values = match sign.settled() {
-        _ if sign.values.len() < 12 => 0.0,
+        _ if sign.values.len() < FEWEST_VALUES => 0.0,
         _ if !sign.is_varied() => -12.0,
         _ if !sign.is_fresh() => -8.0,
         // It is likelier a flag.

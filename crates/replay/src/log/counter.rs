@@ -7,6 +7,8 @@ use super::{
 
 /// The shortest exchange. A count that starts again sooner is that of agreements in a row.
 const FEWEST_STEPS: usize = 10;
+/// A column is given up at text in so many first rows, or once it has so many more exceptions than rises.
+const PATIENCE: usize = 8;
 
 /// The column that goes up by one at nearly every row. Of several it is the one with the most
 /// exceptions, since an index that was added later knows of none.
@@ -28,7 +30,7 @@ fn exceptions(table: &Table, column: usize) -> Option<usize> {
         let count = table.get(row, column);
         if !count.is_finite() {
             // Text in the first rows rules it out, and later ones may be damaged.
-            (rises > 0 || row < 8).then_some(())?;
+            (rises > 0 || row < PATIENCE).then_some(())?;
             continue;
         }
         let Some((last_row, last_count)) = last.replace((row, count)) else { continue };
@@ -47,7 +49,7 @@ fn exceptions(table: &Table, column: usize) -> Option<usize> {
         } else {
             skips += 1;
         }
-        (skips + falls + stalls <= 8 + rises).then_some(())?;
+        (skips + falls + stalls <= PATIENCE + rises).then_some(())?;
     }
     // One value that is garbled, or printed twice, does not make it another kind of count.
     let is_counter = rises >= 3 && 5 * (skips + falls) <= rises && stalls <= 1.min(rises / 20);

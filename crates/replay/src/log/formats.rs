@@ -22,6 +22,8 @@ const ZIP: &[u8] = b"PK\x03\x04";
 const OPENING_BYTES: usize = 1 << 21;
 /// Those of PNG, JPEG, GIF, PDF and HDF5 may be followed by much text.
 const BINARY_MARKS: [&[u8]; 5] = [b"\x89PNG", b"\xff\xd8\xff", b"GIF8", b"%PDF-", b"\x89HDF"];
+/// So many first bytes tell a binary file from a text.
+const SAMPLE_BYTES: usize = 4096;
 
 pub(super) fn read(file: impl Read) -> Result<Stream, StudyError> {
     let mut file = file.take(MAX_TRACE_BYTES + 1);
@@ -74,7 +76,7 @@ fn read_text(file: impl Read) -> Result<Stream, StudyError> {
 }
 
 fn is_binary(start: &[u8]) -> bool {
-    let start = &start[..start.len().min(4096)];
+    let start = &start[..start.len().min(SAMPLE_BYTES)];
     // One in eleven random bytes is such a code. A terminal's codes are from 7 to 13, and 27.
     let codes = start.iter().filter(|byte| matches!(byte, ..7 | 14..26 | 28..32)).count();
     25 * codes > start.len() || BINARY_MARKS.iter().any(|mark| start.starts_with(mark))

@@ -10,13 +10,18 @@ use super::{
 
 /// How far above the first step the header may stand.
 const MOST_LINES_ABOVE: usize = 8;
+/// A list of names may follow any of so many first brackets.
+const MOST_LISTS: usize = 8;
+const LONGEST_NAME: usize = 60;
 
 /// Names the columns, if a line of `opening` has a cell for each of those in the first step.
 pub(super) fn name_columns(table: &mut Table, opening: &str) {
     // JSON may have the names in a list of their own.
     let lists = opening.match_indices('[').map(|(at, _)| opening[at + 1..].trim_start());
-    let listed =
-        lists.take(8).find(|list| list.starts_with('"')).and_then(|list| list.split(']').next());
+    let listed = lists
+        .take(MOST_LISTS)
+        .find(|list| list.starts_with('"'))
+        .and_then(|list| list.split(']').next());
     let names = listed.iter().flat_map(|list| list.split(','));
     let names: Vec<_> = names.map(|name| name.trim().trim_matches('"')).collect();
     if names.len() == table.width
@@ -106,7 +111,8 @@ fn fields(names: &[&str], cells: &[&str], width: usize) -> Option<Vec<Field>> {
     let mut named = Table::default();
     for (name, count) in names.iter().zip(counts).filter(|&(_, count)| count > 0) {
         // Only the last word of a label is its stem, but all of a column's name is.
-        let name: String = name.chars().take(60).map(|c| if c == ' ' { '_' } else { c }).collect();
+        let name: String =
+            name.chars().take(LONGEST_NAME).map(|c| if c == ' ' { '_' } else { c }).collect();
         named.add_field(count, &name, Origin::Other);
     }
     Some(named.fields)

@@ -3,7 +3,10 @@
 //! Inputs are all drawn alike, and anew at each step. Any other column is cheaper to encode by its
 //! own values or changes than as such draws. Outputs can pass for inputs, and are taken out later.
 
-use std::collections::{BTreeMap, HashSet};
+use std::{
+    collections::{BTreeMap, HashSet},
+    ops::Range,
+};
 
 use super::{
     names::{self, Role},
@@ -19,6 +22,9 @@ const SAMPLE_COLUMNS: usize = 256;
 const TOLERANCE: f32 = 0.15;
 /// The most that one value costs, so that a damaged one does not rule out its column.
 const MOST_BITS: f32 = 10.0;
+/// Two columns are alike in size if their mean squares have a ratio in this range.
+const ALIKE: Range<f32> = 0.4..2.5;
+const FEWEST_ROWS_FOR_SHIFTS: usize = 16;
 
 pub(super) struct Inputs {
     pub(super) columns: Vec<usize>,
@@ -94,7 +100,7 @@ fn alike(table: &Table, rows: &[usize], expected: &[usize]) -> Vec<usize> {
     let signs = fresh.partition_point(|&(size, _)| size <= 1.0);
     match fresh.get((2 * fresh.len() + signs) / 4) {
         Some(&(median, _)) => {
-            let alike = fresh.iter().filter(|(size, _)| (0.4..2.5).contains(&(size / median)));
+            let alike = fresh.iter().filter(|(size, _)| ALIKE.contains(&(size / median)));
             alike.map(|&(_, column)| column).collect()
         }
         None => expected.to_vec(),
@@ -151,7 +157,7 @@ fn follows_neighbour(table: &Table, rows: &[usize], column: usize) -> bool {
         let later = rows.iter().filter(|&&row| row > 0);
         later.filter(|&&row| table.row(row)[column] != table.row(row - 1)[from]).count()
     };
-    rows.len() >= 16 && column > 0 && 2 * misses(column - 1) < misses(column)
+    rows.len() >= FEWEST_ROWS_FOR_SHIFTS && column > 0 && 2 * misses(column - 1) < misses(column)
 }
 
 /// Which columns are like inputs, by the Viterbi algorithm. A change between neighbours that belong

@@ -5,6 +5,8 @@ use std::collections::{BTreeMap, BTreeSet};
 use super::{names::is_among, values::mode};
 
 const SAMPLE_BYTES: usize = 1 << 17;
+/// A mark that is seen more often than this is a part of the notation.
+const RARE: usize = 6;
 
 #[derive(Default)]
 pub(super) struct Notation {
@@ -62,11 +64,11 @@ impl Notation {
         }
         let undecoded = text.lines().filter(|line| line.contains(char::REPLACEMENT_CHARACTER));
         Self {
-            has_legacy_labels: undecoded.count() > 6,
+            has_legacy_labels: undecoded.count() > RARE,
             has_indices: has_indices(text),
             has_decimal_commas: has_decimal_commas(text),
             has_bracketed_negatives: !has_negatives && 5 * bracketed.count() > short.len(),
-            has_bare_signs: signs.len() > 6 || count(&|word| word == "+") > 6,
+            has_bare_signs: signs.len() > RARE || count(&|word| word == "+") > RARE,
             sign_words: sign_words(&words),
             has_empty_last_cells: has_empty_last_cells(text),
             has_glued_ones: glued > 3 && 10 * glued > long.len(),
@@ -189,7 +191,7 @@ fn has_decimal_commas(text: &str) -> bool {
 fn has_indices(text: &str) -> bool {
     let lines_with =
         |start: &str| text.lines().filter(|line| line.trim_start().starts_with(start)).count();
-    lines_with("[1] ") + lines_with("[1,] ") > 6 && lines_with("[-1] ") + lines_with("[0] ") == 0
+    lines_with("[1] ") + lines_with("[1,] ") > RARE && lines_with("[-1] ") + lines_with("[0] ") == 0
 }
 
 fn has_empty_last_cells(text: &str) -> bool {
@@ -219,6 +221,6 @@ fn radixes(by_length: &ByLength<'_>, numbers: usize) -> BTreeMap<usize, u32> {
     those(16, &|all| {
         let lettered = all.iter().filter(|word| word.bytes().any(|digit| digit > b'9'));
         let distinct: BTreeSet<_> = lettered.clone().collect();
-        distinct.len() > 6 && 4 * lettered.count() > all.len() && numbers < 10 * all.len()
+        distinct.len() > RARE && 4 * lettered.count() > all.len() && numbers < 10 * all.len()
     })
 }

@@ -17,6 +17,9 @@ pub(super) const MAGIC: &[u8] = b"\x93NUMPY";
 const LONGEST_HEADER: usize = 4096;
 const MOST_BRACKETS: usize = 8;
 const MOST_MEMBERS: usize = 4096;
+const CACHED_HEADERS: usize = 8;
+const MOST_NOTES: usize = 3;
+const VALUES_A_READ: usize = 4096;
 
 fn damaged(error: impl std::fmt::Display) -> StudyError {
     let cause = error.to_string();
@@ -37,7 +40,7 @@ pub(super) fn read_arrays(file: impl Read) -> Result<Stream, StudyError> {
         let header = header_bytes(&mut file)?;
         let at = known.iter().position(|(bytes, _)| *bytes == header);
         if at.is_none() {
-            known.truncate(7);
+            known.truncate(CACHED_HEADERS - 1);
             known.insert(0, (header.clone(), Array::parse(&header)?));
         }
         count += 1;
@@ -68,7 +71,7 @@ pub(super) fn read_archive(bytes: &[u8]) -> Result<Stream, StudyError> {
             Ok(array) => array
                 .read(&mut member, &label, &mut stream)
                 .map_err(|error| refusal(format!("{}: {error}", quoted(name))))?,
-            Err(error) if stream.notes.len() < 3 => {
+            Err(error) if stream.notes.len() < MOST_NOTES => {
                 stream.notes.push(format!("{} is left out: {error}", quoted(name)));
             }
             Err(_) => {}
@@ -177,9 +180,9 @@ impl Array {
         mut count: usize,
         values: &mut Values,
     ) -> Result<(), StudyError> {
-        let mut buffer = vec![0; self.size * count.min(4096)];
+        let mut buffer = vec![0; self.size * count.min(VALUES_A_READ)];
         while count > 0 {
-            let bytes = &mut buffer[..self.size * count.min(4096)];
+            let bytes = &mut buffer[..self.size * count.min(VALUES_A_READ)];
             file.read_exact(bytes).map_err(damaged)?;
             count -= bytes.len() / self.size;
             for value in bytes.chunks_mut(self.size) {

@@ -31,6 +31,10 @@ use super::{
 const LEAST_ODDS: f64 = -5.5;
 const MOST_READINGS: usize = 8;
 const MOST_GIVEN_OUTPUTS: usize = 8;
+/// A table that was turned in error has more columns than this that fit nothing.
+const MOST_SPARE_COLUMNS: usize = 6;
+/// Fewer rows show nothing, and are the last resort.
+const FEWEST_ROWS: usize = 8;
 
 /// With their odds in bits, likeliest first.
 type Layouts = Vec<(Layout, f64)>;
@@ -153,12 +157,11 @@ impl Reader<'_> {
         header::name_columns(&mut table, &survey.stream.opening);
         let table = regroup::sort_rows(regroup::join_rows(table));
         let layouts = self.layouts(&table)?;
-        // A table that was turned in error has many columns that fit nothing.
-        if matches!(plan, Plan::OneArray(_)) && layouts[0].0.input_count() + 6 < table.width {
+        let spare_columns = table.width.saturating_sub(layouts[0].0.input_count());
+        if matches!(plan, Plan::OneArray(_)) && spare_columns > MOST_SPARE_COLUMNS {
             return Err(self.nothing_found(table.width));
         }
-        // So few rows show nothing, and are the last resort.
-        let by_rows = if table.rows() < 8 { -30.0 } else { 0.0 };
+        let by_rows = if table.rows() < FEWEST_ROWS { -30.0 } else { 0.0 };
         Ok((odds + by_rows + layouts[0].1, (table, layouts)))
     }
 

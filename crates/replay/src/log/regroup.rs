@@ -11,6 +11,9 @@ use super::{
 /// So many groups of rows must show a pattern, and at most so many are looked at.
 const FEWEST_GROUPS: usize = 10;
 const SAMPLE_GROUPS: usize = 40;
+const SAMPLE_ROWS: usize = 1 << 18;
+/// Fewer inputs than this could be all different by chance.
+const FEWEST_KEYS: usize = 16;
 
 /// Whether a row is the first of a step, by some rule.
 type Starts<'a> = Box<dyn Fn(usize) -> bool + 'a>;
@@ -48,7 +51,7 @@ fn shares_inputs(table: &Table, a: usize, b: usize) -> bool {
 
 /// The rows of a step, if the rule makes regular groups that are steps, and not whole exchanges.
 fn group_size(table: &Table, starts: &Starts<'_>) -> Option<usize> {
-    let firsts = (0..table.rows().min(1 << 18)).filter(|&row| row == 0 || starts(row));
+    let firsts = (0..table.rows().min(SAMPLE_ROWS)).filter(|&row| row == 0 || starts(row));
     let firsts: Vec<_> = firsts.take(SAMPLE_GROUPS).collect();
     let mut groups: Vec<_> = firsts.windows(2).map(|pair| pair[0]..pair[1]).collect();
     let all = groups.len();
@@ -132,8 +135,7 @@ fn order_by(table: &Table, column: usize) -> Option<Vec<usize>> {
         order.sort_by(|&a, &b| key(a).total_cmp(&key(b)));
         order.windows(2).all(|pair| key(pair[1]) - key(pair[0]) >= 1.0).then_some(order)
     };
-    // Fewer inputs could be all different by chance.
-    sorted(rows.min(64)).filter(|_| rows >= 16)?;
+    sorted(rows.min(64)).filter(|_| rows >= FEWEST_KEYS)?;
     let falls = (1..rows).filter(|&row| key(row) < key(row - 1)).count();
     let is_countdown = falls == rows - 1 && names::role(table.name(column)) != Some(Role::Counter);
     let order = if falls == 0 || is_countdown { None } else { sorted(rows) }?;

@@ -7,6 +7,11 @@ use super::{
     values::{TEXT, bin},
 };
 
+/// If chance gives fewer equal rows than this in a whole log, any that it has are doubles.
+const NEGLIGIBLE: f64 = 0.01;
+/// That chance is estimated from so many rows.
+const SAMPLE_ROWS: usize = 64;
+
 /// What becomes of a row that equals the one before.
 #[derive(Clone, Copy, PartialEq)]
 enum Doubles {
@@ -40,10 +45,10 @@ impl Rows<'_> {
             () if !self.layout.is_shifted && repeats > doubles + 3.0 + 20.0 * by_chance => {
                 &[(Doubles::Settling, 0.0), (Doubles::Kept, -1.0)]
             }
-            () if self.layout.is_shifted || by_chance > doubles.max(0.01) => {
+            () if self.layout.is_shifted || by_chance > doubles.max(NEGLIGIBLE) => {
                 &[(Doubles::Kept, 0.0)]
             }
-            () if by_chance < 0.01 => &[(Doubles::Dropped, 0.0)],
+            () if by_chance < NEGLIGIBLE => &[(Doubles::Dropped, 0.0)],
             () => &[(Doubles::Kept, 0.0), (Doubles::Dropped, -1.0)],
         };
         ways.iter().map(|&(doubles, odds)| Ok((self.sound_steps(doubles)?, odds))).collect()
@@ -66,7 +71,7 @@ impl Rows<'_> {
 
     fn chance_of_equal_rows(&self) -> f64 {
         let mut counts = [0.0f64; 256];
-        for row in 0..self.table.rows().min(64) {
+        for row in 0..self.table.rows().min(SAMPLE_ROWS) {
             let inputs = self.layout.inputs_at(self.table, row).flatten();
             inputs.for_each(|&input| counts[bin(input)] += 1.0);
         }

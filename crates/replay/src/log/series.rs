@@ -16,6 +16,9 @@ const SAMPLE_PLACES: usize = 32;
 const MOST_ROWS: usize = 16;
 /// So many of the largest series are looked at closely.
 const MOST_JUDGED: usize = 32;
+/// A value is common in the main series if the commonest is less than so many times as frequent.
+const COMMON_RATIO: usize = 16;
+const MOST_DESCRIBED: usize = 5;
 
 pub(super) struct Series {
     pub(super) label: String,
@@ -128,7 +131,7 @@ impl<'a> Survey<'a> {
         let mut counts = [0usize; 256];
         series[main].sample(stream).for_each(|byte| counts[bin(byte)] += 1);
         let most = counts.into_iter().max().unwrap_or(0);
-        let alphabet = counts.map(|count| 16 * count > most);
+        let alphabet = counts.map(|count| COMMON_RATIO * count > most);
         let mut survey = Self { stream, series, ids, main, alphabet };
         survey.merge_into_main();
         Some(survey)
@@ -214,8 +217,9 @@ impl<'a> Survey<'a> {
         let mut all: Vec<_> =
             self.series.iter().filter(|series| series.runs * series.len > 0).collect();
         all.sort_by_key(|series| Reverse(series.runs * series.len));
-        let shown: Vec<_> = all.iter().take(5).map(|series| series.describe(self.stream)).collect();
-        let more = if all.len() > 5 { "; and more" } else { "" };
+        let shown: Vec<_> =
+            all.iter().take(MOST_DESCRIBED).map(|series| series.describe(self.stream)).collect();
+        let more = if all.len() > MOST_DESCRIBED { "; and more" } else { "" };
         format!("its numbers are {}{more}", shown.join("; "))
     }
 }

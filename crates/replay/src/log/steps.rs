@@ -17,6 +17,8 @@ use super::{
 const MOST_WORDS: usize = 8;
 /// So many series are watched as outputs.
 const MOST_SIGNS: usize = 16;
+/// One or two lists that are longer than this are whole runs, and no steps.
+const WIDEST_LONE_STEP: usize = 1 << 16;
 
 /// `None` if the log has no steps of up to `max_width` values.
 pub(super) fn table(
@@ -29,8 +31,7 @@ pub(super) fn table(
     let mut rows = Rows::new(survey, &template);
     let width = rows.table.width;
     (width <= max_width).then_some(())?;
-    // One long list is a whole run.
-    (template.steps > 2 || width <= 1 << 16).then_some(())?;
+    (template.steps > 2 || width <= WIDEST_LONE_STEP).then_some(())?;
     let leading = Vec::from_iter(counts(survey, &template.slots[..template.leading]));
     // The next step takes nothing from above the inputs or outputs of this one.
     let trailing =

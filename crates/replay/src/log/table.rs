@@ -4,6 +4,11 @@ use std::ops::Range;
 
 use super::{limits::quoted, names::last_word, values::Values};
 
+/// A counter stands within so many columns of an end of its field, and so many fields of an end of its row.
+const OUTER_COLUMNS: usize = 8;
+const OUTER_FIELDS: usize = 16;
+const MOST_LISTED_RANGES: usize = 6;
+
 /// Neighbouring columns that come from one run, or that a header gives one name.
 #[derive(Clone)]
 pub(super) struct Field {
@@ -127,10 +132,11 @@ impl Table {
     pub(super) fn outer_columns(&self) -> impl Iterator<Item = usize> {
         let outer = |field: &Field| {
             let Range { start, end } = field.columns;
-            (start..end.min(start + 8)).chain((start + 8).max(end.saturating_sub(8))..end)
+            let inner = end.min(start + OUTER_COLUMNS);
+            (start..inner).chain(inner.max(end.saturating_sub(OUTER_COLUMNS))..end)
         };
-        let last = self.fields.len().saturating_sub(16).max(16);
-        self.fields.iter().take(16).chain(self.fields.iter().skip(last)).flat_map(outer)
+        let last = self.fields.len().saturating_sub(OUTER_FIELDS).max(OUTER_FIELDS);
+        self.fields.iter().take(OUTER_FIELDS).chain(self.fields.iter().skip(last)).flat_map(outer)
     }
 
     /// These columns, cut where one is left out or a list begins or ends.
@@ -190,8 +196,8 @@ fn numbered(ranges: &[Range<usize>]) -> String {
         2 => format!("{} and {}", range.start + 1, range.end),
         _ => format!("{} to {}", range.start + 1, range.end),
     };
-    let shown: Vec<_> = ranges.iter().take(6).map(listed).collect();
+    let shown: Vec<_> = ranges.iter().take(MOST_LISTED_RANGES).map(listed).collect();
     let plural = if matches!(ranges, [only] if only.len() == 1) { "" } else { "s" };
-    let others = if ranges.len() > 6 { " and others" } else { "" };
+    let others = if ranges.len() > MOST_LISTED_RANGES { " and others" } else { "" };
     format!("column{plural} {}{others}", shown.join(", "))
 }

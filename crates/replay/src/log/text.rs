@@ -15,6 +15,7 @@ use super::{
 
 /// A label keeps its last words, up to about so many bytes.
 const LONGEST_LABEL: usize = 120;
+const MOST_EMPTY_CELLS: usize = 1 << 10;
 
 pub(super) fn read(text: impl BufRead, notation: &Notation) -> Result<Stream, StudyError> {
     let mut runs =
@@ -195,7 +196,7 @@ impl Runs {
             self.is_open &= mark != b';';
         } else if self.is_open && self.separator == Some(mark) {
             if self.words.is_empty() {
-                self.empty_cells = (self.empty_cells + 1).min(1 << 10);
+                self.empty_cells = (self.empty_cells + 1).min(MOST_EMPTY_CELLS);
             } else {
                 append(&mut self.cell_words, &mem::take(&mut self.words));
                 self.number(TEXT);

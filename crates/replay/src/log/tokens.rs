@@ -14,6 +14,8 @@ use super::{
 /// The word that stands for any that no program would print.
 pub(super) const JUNK: &str = "\u{fffd}";
 const ESCAPE: u8 = 0x1b;
+/// The limits are checked after so many bytes.
+const BYTES_A_CHECK: usize = 1 << 16;
 
 #[derive(Clone, Copy)]
 pub(super) enum Token<'a> {
@@ -55,7 +57,7 @@ pub(super) fn split(
     let mut splitter = Splitter { notation, listener, word: Vec::new(), before: b'\n' };
     let mut is_in_escape = false;
     while let buffer @ [_, ..] = text.fill_buf().map_err(refusal)? {
-        let buffer = &buffer[..buffer.len().min(1 << 16)];
+        let buffer = &buffer[..buffer.len().min(BYTES_A_CHECK)];
         for &byte in buffer {
             // A terminal's colour code ends with a letter.
             if byte == ESCAPE || (is_in_escape && byte >= b' ') {
