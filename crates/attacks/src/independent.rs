@@ -22,9 +22,9 @@ impl Attack for Independent {
         self.networks.follow_lessons(
             round,
             #[inline(always)]
-            |lesson, fields, hidden| {
+            |update, fields, hidden| {
                 if self.is_geometric {
-                    lesson.correct_weakest(fields, hidden);
+                    update.correct_weakest(fields, hidden);
                 }
             },
         );

@@ -29,14 +29,14 @@ impl Majority {
 impl Attack for Majority {
     fn observe(&mut self, round: &[PublicStep<'_>]) {
         let params = *self.networks.params();
-        let mut lessons =
+        let mut updates =
             (self.steps..).zip(round).filter(|(_, step)| Lesson::of(&params, step).is_some());
         self.networks.follow_lessons(
             round,
             #[inline(always)]
-            |lesson, fields, hidden| {
-                lesson.correct_weakest(fields, hidden);
-                if lessons.next().is_some_and(|(t, _)| t >= SOLO_STEPS && t % 2 == 0) {
+            |update, fields, hidden| {
+                update.correct_weakest(fields, hidden);
+                if updates.next().is_some_and(|(t, _)| t >= SOLO_STEPS && t % 2 == 0) {
                     hidden.fill(elected(hidden, params.k(), &mut self.votes));
                 }
             },

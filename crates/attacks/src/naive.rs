@@ -8,7 +8,7 @@ use crate::eavesdropper::{Attack, AttackSetup};
 /// own σ, whether or not it learns.
 pub(super) struct Naive {
     networks: Ensemble,
-    /// For each network, whether it agreed at the last lesson.
+    /// For each network, whether it agreed at the last update.
     agreed: Vec<bool>,
 }
 
@@ -23,25 +23,25 @@ impl Attack for Naive {
         let Self { networks, agreed } = self;
         let params = *networks.params();
         let frozen = lessons_wait(&params, round);
-        let mut waiting = Vec::new();
+        let mut pending = Vec::new();
         for step in round {
             networks.take_inputs(step.inputs);
-            let Some(lesson) = Lesson::of(&params, step) else { continue };
-            let (fields, hidden) = networks.evaluate(step.inputs, Some(lesson));
+            let Some(update) = Lesson::of(&params, step) else { continue };
+            let (fields, hidden) = networks.evaluate(step.inputs, Some(update));
             agreed.clear();
             agreed.extend(fields.chunks_exact(params.k()).zip(&*hidden).map(|(fields, hidden)| {
                 let is_zero = params.ties() == Ties::Zero && fields.contains(&0);
-                lesson == if is_zero { Lesson::Zero } else { Lesson::Output(hidden.product()) }
+                update == if is_zero { Lesson::Zero } else { Lesson::Output(hidden.product()) }
             }));
             if frozen {
-                waiting.push((step.inputs, lesson, hidden.to_vec(), agreed.clone()));
+                pending.push((step.inputs, update, hidden.to_vec(), agreed.clone()));
             } else {
-                networks.learn_where(step.inputs, lesson, |network| agreed[network]);
+                networks.learn_where(step.inputs, update, |network| agreed[network]);
             }
         }
-        for (inputs, lesson, hidden, agreed) in waiting {
+        for (inputs, update, hidden, agreed) in pending {
             networks.hidden_mut().copy_from_slice(&hidden);
-            networks.learn_where(inputs, lesson, |network| agreed[network]);
+            networks.learn_where(inputs, update, |network| agreed[network]);
         }
     }
 

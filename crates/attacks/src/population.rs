@@ -26,7 +26,7 @@ pub(super) struct Population<T> {
     pub(super) records: Vec<T>,
     children: Vec<Child<T>>,
     /// For each earlier step of a package, the σ of each network.
-    waiting: Vec<Vec<Signs>>,
+    pending: Vec<Vec<Signs>>,
     /// For each place, the child that takes it.
     places: Vec<Option<usize>>,
 }
@@ -34,7 +34,7 @@ pub(super) struct Population<T> {
 impl<T: Copy> Population<T> {
     pub(super) fn new(networks: Ensemble, record: T) -> Self {
         let records = vec![record; networks.len()];
-        Self { networks, records, children: Vec::new(), waiting: Vec::new(), places: Vec::new() }
+        Self { networks, records, children: Vec::new(), pending: Vec::new(), places: Vec::new() }
     }
 
     /// Follows one round. At each step where the partners agree, and at the others too if
@@ -50,27 +50,27 @@ impl<T: Copy> Population<T> {
         let frozen = lessons_wait(&params, round);
         for step in round {
             self.networks.take_inputs(step.inputs);
-            let lesson = Lesson::of(&params, step);
-            if lesson == Some(Lesson::Zero) {
-                let (fields, marks) = self.networks.evaluate(step.inputs, lesson);
+            let update = Lesson::of(&params, step);
+            if update == Some(Lesson::Zero) {
+                let (fields, marks) = self.networks.evaluate(step.inputs, update);
                 Lesson::Zero.correct_weakest(fields, marks);
-            } else if every_step || lesson.is_some() {
-                let (fields, hidden) = self.networks.evaluate(step.inputs, lesson);
+            } else if every_step || update.is_some() {
+                let (fields, hidden) = self.networks.evaluate(step.inputs, update);
                 self.children.clear();
                 breed(step, Parents { fields, hidden, records: &self.records }, &mut self.children);
                 self.replace_by_children();
             }
-            match lesson {
-                Some(_) if frozen => self.waiting.push(self.networks.hidden_mut().to_vec()),
-                Some(lesson) => self.networks.learn(step.inputs, lesson),
+            match update {
+                Some(_) if frozen => self.pending.push(self.networks.hidden_mut().to_vec()),
+                Some(update) => self.networks.learn(step.inputs, update),
                 None => {}
             }
         }
-        let lessons =
+        let updates =
             round.iter().filter_map(|step| Some((step.inputs, Lesson::of(&params, step)?)));
-        for (hidden, (inputs, lesson)) in self.waiting.drain(..).zip(lessons) {
+        for (hidden, (inputs, update)) in self.pending.drain(..).zip(updates) {
             self.networks.hidden_mut().copy_from_slice(&hidden);
-            self.networks.learn(inputs, lesson);
+            self.networks.learn(inputs, update);
         }
     }
 
@@ -102,7 +102,7 @@ impl<T: Copy> Population<T> {
         }
         self.records.clear();
         self.records.extend(placed().map(|child| child.record));
-        for hidden in &mut self.waiting {
+        for hidden in &mut self.pending {
             *hidden = placed().map(|child| hidden[child.parent]).collect();
         }
     }

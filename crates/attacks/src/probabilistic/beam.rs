@@ -26,19 +26,19 @@ const CAUGHT_UP_WIDTH: usize = 8;
 pub(super) struct Beam {
     population: Population<Likelihood>,
     width: usize,
-    record: Record,
+    record: Accuracy,
     // The rest is room to work in.
     chances: Chances,
     branches: Branches,
 }
 
 /// How well the beam has been predicting A's output.
-struct Record {
+struct Accuracy {
     wrong_rate: f32,
     right_in_a_row: u64,
 }
 
-impl Record {
+impl Accuracy {
     /// The noise that would explain the rate of wrong outputs (equation 7, for K units).
     fn noise(&self, params: &Params) -> f32 {
         let agreement =
@@ -48,7 +48,7 @@ impl Record {
         libm::tanf(angle).clamp(NOISE.0, NOISE.1) * (n * l * (l + 1.0) / 3.0).sqrt()
     }
 
-    fn enter(&mut self, wrong_share: f32) {
+    fn add(&mut self, wrong_share: f32) {
         self.wrong_rate += FORGETTING * (wrong_share - self.wrong_rate);
         // The floor keeps a long run of right outputs from making the rate subnormal.
         self.wrong_rate = self.wrong_rate.max(1e-6);
@@ -58,7 +58,7 @@ impl Record {
 
 impl Beam {
     pub(super) fn new(networks: Ensemble) -> Self {
-        let record = Record { wrong_rate: 0.5, right_in_a_row: 0 };
+        let record = Accuracy { wrong_rate: 0.5, right_in_a_row: 0 };
         Self {
             width: networks.len(),
             population: Population::new(networks, 1.0),
@@ -108,7 +108,7 @@ impl Beam {
                             None => children.push(reweigh(child, units, step.tau_a)),
                         }
                     }
-                    record.enter(wrong_share);
+                    record.add(wrong_share);
                     branches.take_likeliest(width, parents.hidden, children);
                 },
             );

@@ -104,7 +104,7 @@ impl Belief {
     /// Follows one round. `own_query` is the size of A's fields, if A built these inputs.
     pub(super) fn observe(&mut self, round: &[PublicStep<'_>], own_query: Option<f32>) {
         let frozen = lessons_wait(&self.params, round);
-        let mut waiting = Vec::new();
+        let mut pending = Vec::new();
         for step in round {
             self.take_inputs(step.inputs);
             let priors = self.priors(own_query);
@@ -120,11 +120,11 @@ impl Belief {
                 }
                 self.apply(unit, Update { stay: minus + plus, walk: None });
                 if moves {
-                    waiting.push((step.inputs, unit, agreeing.share, direction));
+                    pending.push((step.inputs, unit, agreeing.share, direction));
                 }
             }
         }
-        for (inputs, unit, share, direction) in waiting {
+        for (inputs, unit, share, direction) in pending {
             if let PublicInputs::Fresh(inputs) = inputs {
                 self.read_inputs(inputs, unit..unit + 1);
             }
@@ -213,10 +213,10 @@ impl Unit {
             let real = (n - group * LANES).min(LANES) as i32;
             for lane in 0..LANES {
                 let (w, x) = (moments.mean[lane], x[lane]);
-                // An input that was fed back is in doubt too.
-                let doubt = moments.variance[lane] + w * w * (1.0 - x * x);
+                // An input that was fed back is uncertain too.
+                let spread = moments.variance[lane] + w * w * (1.0 - x * x);
                 mean[lane] += w * x;
-                variance[lane] += if (lane as i32) < real { doubt } else { 0.0 };
+                variance[lane] += if (lane as i32) < real { spread } else { 0.0 };
             }
         }
         let sum = |lanes: Lanes| lanes.into_iter().map(f64::from).sum::<f64>();

@@ -8,8 +8,8 @@ mod beam;
 mod belief;
 mod branches;
 mod chances;
+mod code_length;
 mod field;
-mod told;
 mod update;
 
 use neurokey_core::{Ensemble, Params, PublicStep, Ties};
@@ -21,7 +21,7 @@ use crate::{
 use beam::Beam;
 use belief::Belief;
 
-pub use told::{Surprise, ToldBelief};
+pub use code_length::{Surprise, ToldBelief};
 
 /// The belief's best guess joins the beam after this many steps, time and again.
 const SEEDING_STEPS: u64 = 32;

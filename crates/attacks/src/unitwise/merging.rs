@@ -2,7 +2,7 @@
 
 use super::beam::Beam;
 
-/// With this many slots for each candidate, few twins are parted by a collision. Those that are
+/// With this many slots for each candidate, few duplicates are parted by a collision. Those that are
 /// meet at a later merge, under other fingerprints.
 const SLOTS_PER_CANDIDATE: usize = 4;
 /// 2³² divided by the golden ratio, which spreads the fingerprints over the slots.
@@ -42,8 +42,8 @@ impl Merger {
     ) {
         self.slots.fill(0);
         let fingerprint_of = |candidate: usize| self.fingerprints[candidate * self.k + unit];
-        for candidate in 0..beam.masses().len() {
-            if beam.masses()[candidate] == 0.0 {
+        for candidate in 0..beam.posteriors().len() {
+            if beam.posteriors()[candidate] == 0.0 {
                 continue;
             }
             let fingerprint = fingerprint_of(candidate);

@@ -12,26 +12,26 @@
 
 mod beam;
 mod combination;
-mod doubt;
 mod merging;
+mod noise;
 mod padded;
 mod parity;
+mod pending;
 mod selection;
-mod waiting;
 
 use neurokey_core::{Ensemble, Machine, Params, PublicStep, lessons_wait, vectorised};
 
 use crate::eavesdropper::{Attack, AttackSetup};
 use beam::{Beam, Scratch};
-use doubt::DoubtModel;
 use merging::Merger;
-use waiting::WaitingLessons;
+use noise::NoiseModel;
+use pending::PendingUpdates;
 
 pub use beam::FieldEstimate;
 pub(super) use combination::GUESSES;
 
-/// Equal candidates are merged after this many lessons, time and again.
-const MERGING_LESSONS: usize = 16;
+/// Equal candidates are merged after this many updates, time and again.
+const MERGING_UPDATES: usize = 16;
 /// A candidate may be only near A. Then it has a field of 0 where A has none, or misses A's, at about
 /// these odds.
 const FALSE_ZERO: f32 = 0.2;
@@ -81,12 +81,12 @@ impl Follower {
         Self(attack)
     }
 
-    /// What hears the steps and makes the guesses.
+    /// What observes the steps and makes the guesses.
     pub fn attack(&mut self) -> &mut dyn Attack {
         &mut self.0
     }
 
-    /// For each step of the last round, A's K fields as they were expected before its outputs were heard.
+    /// For each step of the last round, A's K fields as they were expected before its outputs were seen.
     pub fn expected_fields(&self) -> &[FieldEstimate] {
         &self.0.search.expected_fields
     }
@@ -111,10 +111,10 @@ impl Attack for Unitwise {
         self.guesses = Some(self.candidates.assemble(&choices));
     }
 
-    /// Until the end, that is one network of each unit's heaviest candidate.
+    /// Until the end, that is one network of each unit's likeliest candidate.
     fn guesses(&mut self) -> &Ensemble {
-        let heaviest = || self.search.beams.iter().map(Beam::heaviest).collect();
-        self.guesses.get_or_insert_with(|| self.candidates.assemble(&[heaviest()]))
+        let likeliest = || self.search.beams.iter().map(Beam::likeliest).collect();
+        self.guesses.get_or_insert_with(|| self.candidates.assemble(&[likeliest()]))
     }
 }
 
@@ -127,16 +127,16 @@ fn of_unit(fields: &[i32], k: usize, unit: usize) -> impl Iterator<Item = i32> {
 /// The beams, and the messages between them. It draws no random numbers.
 struct Search {
     tie: i8,
-    /// Whether A's output weighs the candidates at the steps without a lesson too.
+    /// Whether A's output weighs the candidates at the steps without an update too.
     follows_a: bool,
     /// Kept only if it follows A.
     expected_fields: Vec<FieldEstimate>,
-    doubt: DoubtModel,
+    noise: NoiseModel,
     beams: Vec<Beam>,
-    lessons: WaitingLessons,
-    lessons_since_merge: usize,
+    updates: PendingUpdates,
+    updates_since_merge: usize,
     // The rest is room to work in.
-    leans: Vec<f32>,
+    means: Vec<f32>,
     messages: Vec<f32>,
     scratch: Scratch,
     merger: Merger,
@@ -149,11 +149,11 @@ impl Search {
             tie: params.ties().sgn(0),
             follows_a: false,
             expected_fields: Vec::new(),
-            doubt: DoubtModel::new(params),
+            noise: NoiseModel::new(params),
             beams: vec![Beam::new(networks); k],
-            lessons: WaitingLessons::new(k, networks),
-            lessons_since_merge: 0,
-            leans: vec![0.0; k],
+            updates: PendingUpdates::new(k, networks),
+            updates_since_merge: 0,
+            means: vec![0.0; k],
             messages: vec![0.0; k],
             scratch: Scratch::new(networks),
             merger: Merger::new(k, networks),
@@ -162,53 +162,50 @@ impl Search {
 
     /// Follows one round: a single step or, without feedback, a package of steps.
     #[inline(always)]
-    fn observe(&mut self, store: &mut Ensemble, round: &[PublicStep<'_>]) {
-        let agreement = |step: &PublicStep<'_>| {
-            Some(step.outputs()).filter(|[a, b]| a == b).map(|[tau, _]| tau)
-        };
-        self.lessons.clear();
+    fn observe(&mut self, candidates: &mut Ensemble, round: &[PublicStep<'_>]) {
+        self.updates.clear();
         for step in round {
-            store.take_inputs(step.inputs);
-            if agreement(step).is_none() && !self.follows_a {
+            candidates.take_inputs(step.inputs);
+            let [tau, tau_b] = step.outputs();
+            if tau != tau_b && !self.follows_a {
                 continue;
             }
-            let (fields, _) = store.evaluate(step.inputs, None);
-            let [tau, tau_b] = step.outputs();
+            let (fields, _) = candidates.evaluate(step.inputs, None);
             if self.follows_a {
                 self.expect(fields);
                 if self.tie == 0 {
-                    self.hear_zeros(fields, tau == 0);
+                    self.weigh_by_zeros(fields, tau == 0);
                 }
             }
             if tau != tau_b {
                 if tau != 0 && self.send_messages(fields, tau) {
                     let beams = self.beams.iter_mut().zip(&self.messages);
-                    beams.for_each(|(beam, &message)| beam.hear(message));
+                    beams.for_each(|(beam, &message)| beam.reweigh(message));
                 }
                 continue;
             }
-            self.lessons.push(fields, self.tie);
+            self.updates.push(fields, self.tie);
             self.merger.note(fields);
             // An output of 0 hides every sign, so each candidate just follows its field.
             if tau == 0 {
                 continue;
             } else if self.send_messages(fields, tau) {
-                self.weigh_and_branch(store);
+                self.weigh_and_branch(candidates);
             } else {
                 for beam in &mut self.beams {
-                    beam.rest(self.doubt);
+                    beam.decay(self.noise);
                 }
             }
         }
-        let agreeing = round.iter().filter_map(|step| Some((step.inputs, agreement(step)?)));
-        for ((inputs, tau), sigma) in agreeing.zip(self.lessons.tables()) {
-            store.train(inputs, sigma, tau);
-            self.lessons_since_merge += 1;
+        let agreeing = round.iter().filter(|step| step.outputs()[0] == step.outputs()[1]);
+        for (step, sigma) in agreeing.zip(self.updates.tables()) {
+            candidates.train(step.inputs, sigma, step.outputs()[0]);
+            self.updates_since_merge += 1;
         }
-        if self.lessons_since_merge >= MERGING_LESSONS {
-            self.lessons_since_merge = 0;
+        if self.updates_since_merge >= MERGING_UPDATES {
+            self.updates_since_merge = 0;
             for (unit, beam) in self.beams.iter_mut().enumerate() {
-                self.merger.merge(unit, beam, |a, b| store.same_unit(unit, a, b));
+                self.merger.merge(unit, beam, |a, b| candidates.same_unit(unit, a, b));
             }
         }
     }
@@ -223,13 +220,13 @@ impl Search {
 
     /// With zero ties, A's output also says whether any field is 0. In short units, that tells much.
     #[inline(always)]
-    fn hear_zeros(&mut self, fields: &[i32], is_zero: bool) {
+    fn weigh_by_zeros(&mut self, fields: &[i32], is_zero: bool) {
         let k = self.beams.len();
         if is_zero {
-            for (unit, (beam, lean)) in self.beams.iter().zip(&mut self.leans).enumerate() {
-                *lean = 1.0 - beam.chance_of_zero(of_unit(fields, k, unit));
+            for (unit, (beam, mean)) in self.beams.iter().zip(&mut self.means).enumerate() {
+                *mean = 1.0 - beam.chance_of_zero(of_unit(fields, k, unit));
             }
-            parity::products_of_others(1.0, &self.leans, &mut self.messages);
+            parity::products_of_others(1.0, &self.means, &mut self.messages);
         }
         for (unit, (beam, none_else)) in self.beams.iter_mut().zip(&self.messages).enumerate() {
             let odds =
@@ -245,30 +242,30 @@ impl Search {
         let k = self.beams.len();
         // No message exceeds the product of the means so far, but for the smallest.
         let (mut bound, mut smallest) = (1.0, 1.0);
-        self.doubt.calibrate(&fields[..k]);
-        for (unit, (beam, lean)) in self.beams.iter_mut().zip(&mut self.leans).enumerate() {
+        self.noise.calibrate(&fields[..k]);
+        for (unit, (beam, mean)) in self.beams.iter_mut().zip(&mut self.means).enumerate() {
             self.scratch.gather(of_unit(fields, k, unit));
-            *lean = beam.predict(self.doubt, &mut self.scratch);
-            bound *= lean.abs().max(smallest);
-            smallest = lean.abs().min(smallest);
+            *mean = beam.predict(self.noise, &mut self.scratch);
+            bound *= mean.abs().max(smallest);
+            smallest = mean.abs().min(smallest);
             if bound < LEAST_MESSAGE {
                 return false;
             }
         }
-        parity::send_messages(tau, &self.leans, &mut self.messages);
+        parity::send_messages(tau, &self.means, &mut self.messages);
         true
     }
 
     #[inline(always)]
-    fn weigh_and_branch(&mut self, store: &mut Ensemble) {
+    fn weigh_and_branch(&mut self, candidates: &mut Ensemble) {
         for (unit, (beam, &message)) in self.beams.iter_mut().zip(&self.messages).enumerate() {
-            beam.weigh(message, self.doubt, &mut self.scratch);
-            for candidate in self.scratch.overruled() {
-                *self.lessons.newest(unit, candidate) = if message > 0.0 { 1 } else { -1 };
+            beam.weigh(message, self.noise, &mut self.scratch);
+            for candidate in self.scratch.flipped() {
+                *self.updates.newest(unit, candidate) = if message > 0.0 { 1 } else { -1 };
             }
             beam.branch(&self.scratch, |parent, child| {
-                self.lessons.branch(unit, parent, child);
-                store.copy_unit(unit, parent, child);
+                self.updates.branch(unit, parent, child);
+                candidates.copy_unit(unit, parent, child);
             });
         }
     }

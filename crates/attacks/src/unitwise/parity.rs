@@ -1,32 +1,32 @@
 //! What an output says about each unit, given the others.
 
-/// A weaker message changes no `f32` mass. Dropping it keeps long products from becoming subnormal.
-const FAINTEST: f32 = 1e-9;
+/// A weaker message changes no `f32` posterior. Dropping it keeps long products from becoming subnormal.
+const LEAST_PRODUCT: f32 = 1e-9;
 
-/// Gives each unit τ times the product of the other units' leans: the σ that the parity asks of it.
+/// Gives each unit τ times the product of the other units' mean σ: the σ that the parity asks of it.
 #[inline(always)]
-pub(super) fn send_messages(tau: i8, leans: &[f32], messages: &mut [f32]) {
-    products_of_others(tau.into(), leans, messages);
+pub(super) fn send_messages(tau: i8, means: &[f32], messages: &mut [f32]) {
+    products_of_others(tau.into(), means, messages);
     messages.iter_mut().for_each(|message| *message = damped(*message));
 }
 
 /// For each of the `factors`, `first` times all the others.
 #[inline(always)]
 pub(super) fn products_of_others(first: f32, factors: &[f32], products: &mut [f32]) {
-    let audible = |product: f32| if product.abs() < FAINTEST { 0.0 } else { product };
+    let flushed = |product: f32| if product.abs() < LEAST_PRODUCT { 0.0 } else { product };
     let mut before = first;
     for (product, factor) in products.iter_mut().zip(factors) {
         *product = before;
-        before = audible(before * factor);
+        before = flushed(before * factor);
     }
     let mut after = 1.0;
     for (product, factor) in products.iter_mut().zip(factors).rev() {
-        *product = audible(*product * after);
-        after = audible(after * factor);
+        *product = flushed(*product * after);
+        after = flushed(after * factor);
     }
 }
 
-/// Halves a faint message, and leaves a sure one. The beams are not independent, as the product takes
+/// Halves a weak message, and leaves a sure one. The beams are not independent, as the product takes
 /// them to be: each has been fitted to the others' errors. At full strength they talk each other into
 /// a wrong combination.
 #[inline(always)]

@@ -1,15 +1,15 @@
 //! The σ that the candidates will learn from when the round ends.
 //!
-//! The partners compute a whole package on frozen weights, so its lessons have to wait.
+//! The partners compute a whole package on frozen weights, so its updates have to wait.
 
 /// A table of σ, laid out like the fields, for each agreeing step of the round so far.
-pub(super) struct WaitingLessons {
+pub(super) struct PendingUpdates {
     k: usize,
     table_size: usize,
     sigma: Vec<i8>,
 }
 
-impl WaitingLessons {
+impl PendingUpdates {
     pub(super) fn new(k: usize, networks: usize) -> Self {
         Self { k, table_size: k * networks, sigma: Vec::new() }
     }
@@ -22,7 +22,7 @@ impl WaitingLessons {
         self.sigma.chunks_exact(self.table_size)
     }
 
-    /// Adds a lesson in which every candidate follows its own field.
+    /// Adds an update in which every candidate follows its own field.
     #[inline(always)]
     pub(super) fn push(&mut self, fields: &[i32], tie: i8) {
         // The compiler does not vectorise `signum`.
@@ -33,14 +33,14 @@ impl WaitingLessons {
         self.sigma.extend(fields.iter().map(sign));
     }
 
-    /// One candidate's σ in the newest lesson.
+    /// One candidate's σ in the newest update.
     #[inline(always)]
     pub(super) fn newest(&mut self, unit: usize, candidate: usize) -> &mut i8 {
         let table = self.sigma.len() - self.table_size;
         &mut self.sigma[table + candidate * self.k + unit]
     }
 
-    /// Gives `child` the lessons of `parent`, but for the other σ in the newest.
+    /// Gives `child` the updates of `parent`, but for the other σ in the newest.
     #[inline(always)]
     pub(super) fn branch(&mut self, unit: usize, parent: usize, child: usize) {
         for table in (0..self.sigma.len()).step_by(self.table_size) {
