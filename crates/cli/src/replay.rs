@@ -12,8 +12,8 @@ use neurokey_jobs::{
 };
 use neurokey_lab::typed::{List, names, real, whole};
 use neurokey_replay::{
-    Log, MAX_TRACE_BYTES, Question, ReadOptions, Recovery, Replay, Stage, Stolen, TRACE_TOO_LONG,
-    recover_key, recover_weights, rounded_up,
+    Log, MAX_TRACE_BYTES, ReadOptions, RecoveredKey, Recovery, Replay, SearchOptions, Stage,
+    TRACE_TOO_LONG, recover_key, recover_weights, rounded_up,
 };
 use zeroize::Zeroizing;
 
@@ -204,7 +204,7 @@ impl Args {
         let progress = Progress::new();
         let mut opening = Some(format!("{steps} steps with {params}; attacker's seed = {seed}"));
         let mut last_share = f64::INFINITY;
-        let stolen = recover_key(replay, &transcript, &mut |stage| {
+        let recovered = recover_key(replay, &transcript, &mut |stage| {
             if let Some(line) = opening.take() {
                 terminal::note(&line);
             }
@@ -215,7 +215,7 @@ impl Args {
             show(&progress, stage)
         })?;
         drop(progress);
-        let Stolen { key, weights, attack } = stolen.ok_or_else(|| {
+        let RecoveredKey { key, weights, attack } = recovered.ok_or_else(|| {
             Failure::Failed(format!("the attack did not find the key; {}", self.retry()))
         })?;
         let place = match &self.key_out {
@@ -252,7 +252,7 @@ impl Args {
             kind(self.refused(error))
         };
         let Self { seconds, threads, .. } = *self;
-        let question = Question {
+        let search = SearchOptions {
             given: self.model.given().collect(),
             seconds,
             threads,
@@ -263,10 +263,10 @@ impl Args {
             outputs_at: self.outputs_at.clone(),
             steps: self.steps.clone(),
         };
-        let input_count = question.input_count().map_err(refused)?;
+        let input_count = search.input_count().map_err(refused)?;
         let log = Log::read(file, input_count, &options, Front::Command).map_err(refused)?;
         let progress = Progress::new();
-        let result = recover_weights(replay, &log, &question, &mut |stage| show(&progress, stage));
+        let result = recover_weights(replay, &log, &search, &mut |stage| show(&progress, stage));
         drop(progress);
         // Where the search fails, the likeliest reading may show why.
         self.write_table(&log, result.as_ref().map_or(0, |&(.., reading)| reading))?;

@@ -7,7 +7,7 @@ use neurokey_core::{Kernel, Machine, Pair, Params, PublicInputs, Rule};
 use neurokey_jobs::front::{Front, csv_text};
 use neurokey_lab::typed::{real, whole};
 use neurokey_replay::{
-    Log, MAX_TRACE_BYTES, Question, ReadOptions, Replay, Stage, TRACE_TOO_LONG, Watcher,
+    Log, MAX_TRACE_BYTES, ReadOptions, Replay, SearchOptions, Stage, TRACE_TOO_LONG, Watcher,
     recover_key, recover_weights,
 };
 use serde_json::{Value, json};
@@ -25,31 +25,31 @@ extern "C" {
     fn hear(this: &Listener, attempt: &str, share: f64);
 }
 
-fn question(settings: &str) -> Result<(Replay, Question), Refusal> {
+fn options(settings: &str) -> Result<(Replay, SearchOptions), Refusal> {
     let settings = Settings::parse(settings)?;
     let replay = Replay::new(settings.needed("seed", whole)?);
     let replay = settings.attacks()?.into_iter().flatten().fold(replay, Replay::with_attack);
     let replay = settings.get("attackers", whole)?.into_iter().fold(replay, Replay::with_attackers);
-    let question = Question {
+    let options = SearchOptions {
         given: settings.model()?.0.into_iter().map(|(given, values)| (given, values[0])).collect(),
         seconds: settings.get("seconds", real)?,
         threads: Some(1),
         front: Front::Page,
     };
-    Ok((replay, question))
+    Ok((replay, options))
 }
 
 /// Refuses bad settings, and a file of too many `bytes`, before it is read.
 #[wasm_bindgen(js_name = checkReplay)]
 pub fn check_replay(settings: &str, bytes: f64) -> Result<(), Refusal> {
-    question(settings)?.1.input_count()?;
+    options(settings)?.1.input_count()?;
     if bytes > MAX_TRACE_BYTES as f64 { Err(Refusal(TRACE_TOO_LONG.into())) } else { Ok(()) }
 }
 
 /// The `Verdict` on a trace or a transcript.
 #[wasm_bindgen]
 pub fn replay(settings: &str, file: Vec<u8>, listener: &Listener) -> Result<String, Refusal> {
-    let (replay, question) = question(settings)?;
+    let (replay, options) = options(settings)?;
     // A call to the script costs more than a step of a small machine.
     let mut last = f64::INFINITY;
     let mut watch = |Stage { attempt, share }: Stage<'_>| {
@@ -63,11 +63,11 @@ pub fn replay(settings: &str, file: Vec<u8>, listener: &Listener) -> Result<Stri
     };
     if Transcript::begins(&file) {
         let transcript = Transcript::parse(file).map_err(said)?;
-        return Ok(attack_transcript(&replay, &question, &transcript, &mut watch)?.to_string());
+        return Ok(attack_transcript(&replay, &options, &transcript, &mut watch)?.to_string());
     }
-    let log = Log::read(&file[..], question.input_count()?, &ReadOptions::default(), Front::Page)?;
+    let log = Log::read(&file[..], options.input_count()?, &ReadOptions::default(), Front::Page)?;
     drop(file);
-    let (recovery, mut notes, _) = recover_weights(&replay, &log, &question, &mut watch)?;
+    let (recovery, mut notes, _) = recover_weights(&replay, &log, &options, &mut watch)?;
     notes.extend(recovery.notes());
     let guess = guess(&recovery.machine);
     let verdict = json!({ "found": recovery.found, "verdict": recovery.verdict, "notes": notes, "guess": guess, "key": null });
@@ -86,26 +86,26 @@ fn guess(machine: &Machine) -> Value {
 
 fn attack_transcript(
     replay: &Replay,
-    question: &Question,
+    options: &SearchOptions,
     transcript: &Transcript,
     watch: &mut Watcher<'_>,
 ) -> Result<Value, Refusal> {
     let (params, steps) = (transcript.params(), transcript.steps());
-    if let Some((given, _)) = question.given.iter().find(|(p, value)| (p.get)(params) != *value) {
+    if let Some((given, _)) = options.given.iter().find(|(p, value)| (p.get)(params) != *value) {
         return Err(Refusal(format!("the transcript has {params}; leave {} empty", given.heading)));
     }
     // What its errors advise is done with the command.
-    let stolen = recover_key(replay, transcript, watch).map_err(said)?;
-    let verdict = match &stolen {
-        Some(stolen) => format!("the {} attack found the key", stolen.attack),
+    let recovered = recover_key(replay, transcript, watch).map_err(said)?;
+    let verdict = match &recovered {
+        Some(recovered) => format!("the {} attack found the key", recovered.attack),
         None => "the attack did not find the key; try another “seed”, or more “attackers”".into(),
     };
     Ok(json!({
-        "found": stolen.is_some(),
+        "found": recovered.is_some(),
         "verdict": verdict,
         "notes": [format!("{steps} steps with {params}")],
-        "guess": stolen.as_ref().map(|stolen| guess(&stolen.weights)),
-        "key": stolen.map(|stolen| String::from_utf8_lossy(&stolen.key.encode()).into_owned()),
+        "guess": recovered.as_ref().map(|recovered| guess(&recovered.weights)),
+        "key": recovered.map(|recovered| String::from_utf8_lossy(&recovered.key.encode()).into_owned()),
     }))
 }
 

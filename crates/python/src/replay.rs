@@ -10,7 +10,7 @@ use neurokey_jobs::{
     front::Front,
 };
 use neurokey_replay::{
-    Log, MAX_TRACE_BYTES, Question, ReadOptions, Replay, TRACE_TOO_LONG, Watcher, recover_key,
+    Log, MAX_TRACE_BYTES, ReadOptions, Replay, SearchOptions, TRACE_TOO_LONG, Watcher, recover_key,
     recover_weights,
 };
 use pyo3::{prelude::*, pybacked::PyBackedBytes, types::PyDict};
@@ -56,7 +56,7 @@ pub(crate) enum Source {
 }
 
 impl Source {
-    fn read(&self, question: &Question, options: &ReadOptions) -> Result<Log, StudyError> {
+    fn read(&self, search: &SearchOptions, options: &ReadOptions) -> Result<Log, StudyError> {
         match self {
             Self::Arrays(inputs, count, outputs) => {
                 let mut log = Log::new(*count);
@@ -73,7 +73,7 @@ impl Source {
                 if file.metadata().is_ok_and(|file| file.len() > MAX_TRACE_BYTES) {
                     return Err(refused(&TRACE_TOO_LONG));
                 }
-                Log::read(file, question.input_count()?, options, Front::Python)
+                Log::read(file, search.input_count()?, options, Front::Python)
                     .map_err(|error| refused(&error))
             }
         }
@@ -138,15 +138,16 @@ pub(crate) fn attack_trace(
     // A rule function stays on this thread.
     let calls_python = attacks.own_rule.is_some();
     let threads = if calls_python { Some(1) } else { threads };
-    let question = Question { given: model_values(model)?, seconds, threads, front: Front::Python };
+    let search =
+        SearchOptions { given: model_values(model)?, seconds, threads, front: Front::Python };
     let replay = attacks.replay(py)?;
     cancellable(py, &progress, calls_python, move |watch| {
-        let mut log = source.read(&question, &options).map_err(failed)?;
+        let mut log = source.read(&search, &options).map_err(failed)?;
         if let Some(learned) = learned {
-            log = log.told(&learned).map_err(failed)?;
+            log = log.with_learned(&learned).map_err(failed)?;
         }
         let mut flow = ControlFlow::Continue(());
-        let result = recover_weights(&replay, &log, &question, &mut |stage| {
+        let result = recover_weights(&replay, &log, &search, &mut |stage| {
             flow = watch(stage);
             flow
         });
@@ -172,9 +173,9 @@ pub(crate) fn attack_transcript(
     cancellable(py, &progress, false, move |watch| {
         let transcript = Transcript::parse(transcript.to_vec())
             .map_err(|error| value_error(format!("cannot replay this: {error}")))?;
-        let stolen = recover_key(&replay, &transcript, watch);
-        match stolen.map_err(|error| error.spelt_for(Front::Python)) {
-            Ok(stolen) => Ok((stolen.map(|stolen| Key(stolen.key)), None)),
+        let recovered = recover_key(&replay, &transcript, watch);
+        match recovered.map_err(|error| error.spelt_for(Front::Python)) {
+            Ok(recovered) => Ok((recovered.map(|recovered| Key(recovered.key)), None)),
             Err(StudyError::Data(reason)) => Ok((None, Some(reason))),
             Err(error) => Err(failed(error)),
         }

@@ -7,7 +7,7 @@ use neurokey_lab::trial::{Simulation, eavesdropper};
 
 use crate::{
     hypothesis::Hypothesis,
-    score::{Record, Scorer},
+    score::{Score, Scorer},
     steps::{StepInputs, Steps},
 };
 
@@ -19,9 +19,9 @@ const CAUGHT_UP: f64 = 0.75;
 /// A guess with a run of this many `bits_of_run` was exact, but for a weight or two.
 const RUN_OF_AN_EXACT_GUESS: f64 = 7.0;
 /// The first weights show in about so many steps.
-const OPENING: usize = 24;
+const EARLY_STEPS: usize = 24;
 /// The weight of a right prediction in choosing among an attack's guesses, as a share of the next one's.
-const FADING: f32 = 0.97;
+const DISCOUNT: f32 = 0.97;
 
 /// Whom an attack is to follow.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -37,7 +37,7 @@ pub(crate) enum Target {
 pub(crate) struct Checkpoint {
     step: usize,
     pub(crate) weights: Vec<i8>,
-    record: Record,
+    score: Score,
 }
 
 pub(crate) struct Attempt {
@@ -53,7 +53,7 @@ pub(crate) struct Attempt {
 
 /// A long run of right predictions that ended in a burst of misses.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Relapse {
+pub(crate) struct ChangePoint {
     /// That of the first miss, counted from 0.
     pub(crate) step: usize,
     pub(crate) right_before: usize,
@@ -63,16 +63,16 @@ pub(crate) struct Relapse {
 #[derive(Clone, Debug)]
 pub(crate) struct Guess {
     pub(crate) weights: Vec<i8>,
-    pub(crate) record: Record,
+    pub(crate) score: Score,
     /// The score of its first steps.
-    pub(crate) opening: f64,
+    pub(crate) early_bits: f64,
     pub(crate) target: Target,
     pub(crate) attack: String,
     pub(crate) attackers: usize,
     pub(crate) had_warm_start: bool,
     pub(crate) caught_up: Option<Checkpoint>,
     /// The last one.
-    pub(crate) relapse: Option<Relapse>,
+    pub(crate) change_point: Option<ChangePoint>,
 }
 
 impl Guess {
@@ -112,7 +112,7 @@ fn most_hits(hits: &[f32]) -> usize {
 }
 
 impl Predictor {
-    /// Hears a round, and returns the K fields that it had expected at each step.
+    /// Observes a round, and returns the K fields that it had expected at each step.
     fn observe(&mut self, round: &[PublicStep<'_>]) -> &[FieldEstimate] {
         match self {
             Self::Follower(follower) => {
@@ -120,6 +120,7 @@ impl Predictor {
                 follower.expected_fields()
             }
             Self::Any { attack, hits, fields } => {
+                let exact = |&h: &i32| FieldEstimate { mean: h as f32, variance: 0.0 };
                 let mut guesses = attack.guesses().clone();
                 let params = *guesses.params();
                 hits.resize(guesses.len(), 0.0);
@@ -128,12 +129,10 @@ impl Predictor {
                     guesses.take_inputs(step.inputs);
                     let all = guesses.evaluate(step.inputs, None).0;
                     let best = &all[params.k() * most_hits(hits)..][..params.k()];
-                    fields.extend(
-                        best.iter().map(|&h| FieldEstimate { mean: h as f32, variance: 0.0 }),
-                    );
+                    fields.extend(best.iter().map(exact));
                     for (hits, own) in hits.iter_mut().zip(all.chunks_exact(params.k())) {
                         let tau: i8 = own.iter().map(|&h| params.ties().sgn(h)).product();
-                        *hits = FADING * *hits + f32::from(tau == step.outputs()[0]);
+                        *hits = DISCOUNT * *hits + f32::from(tau == step.outputs()[0]);
                     }
                 }
                 attack.observe(round);
@@ -156,20 +155,20 @@ impl Predictor {
     }
 }
 
-/// Watches the record for a [`Relapse`].
+/// Watches the score for a [`ChangePoint`].
 #[derive(Default)]
-struct Relapses {
+struct ChangePoints {
     /// The end of the last long run, while the guess has not settled again.
-    suspected: Option<Relapse>,
-    last: Option<Relapse>,
+    suspected: Option<ChangePoint>,
+    last: Option<ChangePoint>,
 }
 
-impl Relapses {
-    fn enter(&mut self, step: usize, before: &Record, after: &Record) {
+impl ChangePoints {
+    fn add(&mut self, step: usize, before: &Score, after: &Score) {
         if after.bits_of_run >= RUN_OF_AN_EXACT_GUESS {
             self.suspected = None;
         } else if before.bits_of_run >= RUN_OF_AN_EXACT_GUESS {
-            self.suspected = Some(Relapse { step, right_before: before.right_in_a_row });
+            self.suspected = Some(ChangePoint { step, right_before: before.right_in_a_row });
         }
         if self.suspected.is_some() && after.is_far_off() {
             self.last = self.suspected.take();
@@ -180,7 +179,7 @@ impl Relapses {
 /// The first of the `checkpoints` after which the attempt predicts nearly as well as it ever does.
 fn caught_up(mut checkpoints: Vec<Checkpoint>) -> Option<Checkpoint> {
     let gain = |pair: &[Checkpoint]| {
-        (pair[1].record.bits() - pair[0].record.bits()) / (pair[1].step - pair[0].step) as f64
+        (pair[1].score.bits() - pair[0].score.bits()) / (pair[1].step - pair[0].step) as f64
     };
     let gains: Vec<_> = checkpoints.windows(2).map(gain).collect();
     let enough = CAUGHT_UP * gains.iter().copied().fold(0.0, f64::max);
@@ -209,7 +208,7 @@ impl Attempt {
         Ok(Predictor::Follower(Box::new(follower)))
     }
 
-    /// `None` if `goes_on`, which hears the share of the steps, ends it.
+    /// `None` if `goes_on`, which is given the share of the steps, ends it.
     pub(crate) fn make(
         &self,
         steps: &Steps<'_>,
@@ -218,11 +217,11 @@ impl Attempt {
         let params = &self.hypothesis.params;
         let all = steps.len();
         let start = self.warm_start.as_ref().map_or(0, |start| start.step);
-        let record = self.warm_start.as_ref().map(|start| start.record).unwrap_or_default();
-        let mut scorer = Scorer::new(params, steps.share_of_zeros, record);
+        let score = self.warm_start.as_ref().map(|start| start.score).unwrap_or_default();
+        let mut scorer = Scorer::new(params, steps.share_of_zeros, score);
         let mut predictor = self.predictor()?;
-        let mut opening = 0.0;
-        let mut relapses = Relapses::default();
+        let mut early_bits = 0.0;
+        let mut change_points = ChangePoints::default();
         let mut checkpoints: Vec<Checkpoint> = Vec::new();
         let stretch = (all / CHECKPOINTS).max(LEAST_STRETCH);
         for first in (start..all).step_by(params.package()) {
@@ -232,11 +231,8 @@ impl Attempt {
             // Only at a reset are the shift registers known.
             let is_due = checkpoints.last().is_none_or(|last| first >= last.step + stretch);
             if is_due && matches!(inputs[0], StepInputs::Fresh(_)) {
-                checkpoints.push(Checkpoint {
-                    step: first,
-                    weights: predictor.weights(false),
-                    record: scorer.record,
-                });
+                let weights = predictor.weights(false);
+                checkpoints.push(Checkpoint { step: first, weights, score: scorer.score });
             }
             let mut public = Vec::with_capacity(inputs.len());
             for (inputs, &[a, b]) in inputs.iter().zip(&steps.reading.outputs[round.clone()]) {
@@ -244,12 +240,12 @@ impl Attempt {
                 public.push(PublicStep::from_outputs(inputs.public(), outputs));
             }
             let expected = predictor.observe(&public).chunks_exact(params.k());
-            for ((step, fields), heard) in round.clone().zip(expected).zip(&public) {
-                let before = scorer.record;
-                scorer.enter(fields, heard.outputs()[0], all - step);
-                relapses.enter(step, &before, &scorer.record);
-                if step < OPENING {
-                    opening = scorer.record.bits();
+            for ((step, fields), public) in round.clone().zip(expected).zip(&public) {
+                let before = scorer.score;
+                scorer.add(fields, public.outputs()[0], all - step);
+                change_points.add(step, &before, &scorer.score);
+                if step < EARLY_STEPS {
+                    early_bits = scorer.score.bits();
                 }
             }
             if !goes_on(round.end as f64 / all as f64) {
@@ -257,18 +253,18 @@ impl Attempt {
             }
         }
         if checkpoints.last().is_some_and(|last| all >= last.step + stretch) {
-            checkpoints.push(Checkpoint { step: all, weights: Vec::new(), record: scorer.record });
+            checkpoints.push(Checkpoint { step: all, weights: Vec::new(), score: scorer.score });
         }
         Ok(Some(Guess {
             weights: predictor.weights(true),
-            record: scorer.record,
-            opening,
+            score: scorer.score,
+            early_bits,
             target: self.target,
             attack: self.simulation.attack_name().into(),
             attackers: self.simulation.attackers(),
             had_warm_start: self.warm_start.is_some(),
-            caught_up: caught_up(checkpoints).filter(|_| scorer.record.bits() > 0.0),
-            relapse: relapses.last,
+            caught_up: caught_up(checkpoints).filter(|_| scorer.score.bits() > 0.0),
+            change_point: change_points.last,
         }))
     }
 }

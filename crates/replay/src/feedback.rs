@@ -18,15 +18,15 @@ use crate::{
 /// The steps at the start of a log in which feedback is looked for.
 const SAMPLED_STEPS: usize = 64;
 /// Independent inputs look as much like shifted copies less than once in 2 to this power logs.
-const TELLING_BITS: f64 = 30.0;
+const SIGNIFICANT_BITS: f64 = 30.0;
 /// Random bits multiply to one partner's output at so many steps in a row less than once in 10,000 logs.
-const TELLING_STEPS: usize = 15;
+const SIGNIFICANT_STEPS: usize = 15;
 /// Up to so many missing steps in a row can be told from a reset.
 const LONGEST_GAP: usize = 8;
 
 /// Where a step's inputs come from.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) enum Source {
+pub(crate) enum InputOrigin {
     Reset,
     FedBack,
     /// The first input of each unit is public.
@@ -42,7 +42,7 @@ pub(crate) struct Feedback {
     /// Whether the resets show R. Otherwise `r` is only the least that it can be.
     pub(crate) shows_r: bool,
     /// One for each step.
-    pub(crate) sources: Vec<Source>,
+    pub(crate) sources: Vec<InputOrigin>,
     /// What was found, and where the log departs from the paper.
     pub(crate) notes: Vec<String>,
     /// Where the inputs move on by more than one place.
@@ -83,12 +83,15 @@ fn shift_registers(reading: &Reading<'_>) -> Option<(usize, Order)> {
         }
         before = now;
     }
-    // A copy by chance has at most the odds of 3 to 4 at each place, if the inputs lean one way.
+    // A copy by chance has at most the odds of 3 to 4 at each place, if the inputs are biased.
     let bits = |k: usize, copies: usize| 0.4 * ((count - k) * copies) as f64 - steps as f64;
-    let telling = shapes
+    let significant = shapes
         .into_iter()
-        .filter(|&(k, _, copies)| 3 * copies > steps && bits(k, copies) > TELLING_BITS);
-    telling.rev().max_by_key(|&(k, _, copies)| (count - k) * copies).map(|(k, order, _)| (k, order))
+        .filter(|&(k, _, copies)| 3 * copies > steps && bits(k, copies) > SIGNIFICANT_BITS);
+    significant
+        .rev()
+        .max_by_key(|&(k, _, copies)| (count - k) * copies)
+        .map(|(k, order, _)| (k, order))
 }
 
 /// The steps at which something holds, of those at which it could.
@@ -100,7 +103,7 @@ struct Count {
 }
 
 impl Count {
-    fn enter(&mut self, step: usize, holds: bool) {
+    fn add(&mut self, step: usize, holds: bool) {
         self.of += 1;
         if holds {
             self.first = if self.steps == 0 { step } else { self.first };
@@ -122,8 +125,8 @@ impl Count {
 
 /// What one pass over the log has seen.
 #[derive(Default)]
-struct Survey {
-    sources: Vec<Source>,
+struct ShiftStatistics {
+    sources: Vec<InputOrigin>,
     gaps: Vec<Gap>,
     /// Each reset's step, and the disagreements since the one before; `None` if the last step was none.
     resets: Vec<(usize, Option<usize>)>,
@@ -139,59 +142,65 @@ struct Survey {
     changed: Count,
 }
 
-impl Survey {
+impl ShiftStatistics {
     fn of(reading: &Reading<'_>, k: usize, order: Order) -> Self {
         let n = reading.input_count() / k;
-        let mut survey = Self::default();
+        let mut statistics = Self::default();
         let mut before = Vec::new();
         for step in 0..reading.outputs.len() {
             let now = order.arrange(reading.inputs(step), k);
             let is_shifted = |&places: &usize| {
                 // In a short register, a few equal bits are chance.
                 let compared = k * (n - places);
-                let is_telling = places == 1 || compared >= 30;
-                is_telling && differences(&before, &now, k, places).nth(compared / 32).is_none()
+                let is_significant = places == 1 || compared >= 30;
+                is_significant && differences(&before, &now, k, places).nth(compared / 32).is_none()
             };
             let source = match (1..n.min(LONGEST_GAP + 2)).filter(|_| step > 0).find(is_shifted) {
                 Some(places) => {
                     let has_changed = differences(&before, &now, k, places).next().is_some();
-                    survey.changed.enter(step, has_changed);
+                    statistics.changed.add(step, has_changed);
                     let product = now.iter().step_by(n).copied().product();
-                    survey.enter_shift(reading.outputs[step - 1], step, places, product)
+                    statistics.add_shift(reading.outputs[step - 1], step, places, product)
                 }
-                None => survey.enter_reset(reading, step, &now),
+                None => statistics.add_reset(reading, step, &now),
             };
-            survey.sources.push(source);
-            survey.disagreements +=
+            statistics.sources.push(source);
+            statistics.disagreements +=
                 usize::from(reading.outputs[step][0] != reading.outputs[step][1]);
             before = now;
         }
-        survey
+        statistics
     }
 
     /// `[a, b]` are the outputs of the step before, and `product` is that of the new bits.
-    fn enter_shift(&mut self, [a, b]: [i8; 2], step: usize, places: usize, product: i8) -> Source {
+    fn add_shift(
+        &mut self,
+        [a, b]: [i8; 2],
+        step: usize,
+        places: usize,
+        product: i8,
+    ) -> InputOrigin {
         if places > 1 {
             let cause = format!("the inputs of step {} have moved on by {places} places", step + 1);
             self.gaps.push(Gap { step, missing: places - 1, cause });
-            Source::FedBack
+            InputOrigin::FedBack
         } else if a == b {
-            self.not_sigma.enter(step, product == -a);
-            Source::FedBack
+            self.not_sigma.add(step, product == -a);
+            InputOrigin::FedBack
         } else {
-            self.like_sigma.enter(step, product == a);
-            self.hidden.enter(step, product == 0);
-            Source::Inserted
+            self.like_sigma.add(step, product == a);
+            self.hidden.add(step, product == 0);
+            InputOrigin::Inserted
         }
     }
 
-    fn enter_reset(&mut self, reading: &Reading<'_>, step: usize, inputs: &[i8]) -> Source {
-        self.hidden.enter(step, inputs.contains(&0));
+    fn add_reset(&mut self, reading: &Reading<'_>, step: usize, inputs: &[i8]) -> InputOrigin {
+        self.hidden.add(step, inputs.contains(&0));
         if let Some(&[a, b]) = reading.outputs[..step].last() {
             self.resets.push((step, (a != b).then_some(self.disagreements)));
         }
         self.disagreements = 0;
-        Source::Reset
+        InputOrigin::Reset
     }
 
     /// The number of disagreements before most resets.
@@ -204,9 +213,9 @@ impl Survey {
     fn departures(&self, r: Option<usize>) -> Vec<String> {
         let mut irregular = Count::default();
         for &(step, disagreements) in &self.resets {
-            irregular.enter(step, r.is_none() || disagreements != r);
+            irregular.add(step, r.is_none() || disagreements != r);
         }
-        irregular.enter(self.sources.len() - 1, r.is_some_and(|r| self.disagreements > r));
+        irregular.add(self.sources.len() - 1, r.is_some_and(|r| self.disagreements > r));
         let departures = [
             irregular.departure("the inputs are not reset after just R disagreements"),
             self.not_sigma.departure(
@@ -234,8 +243,8 @@ impl InputKind {
         let Some((k, order)) = are_signs.then(|| shift_registers(reading)).flatten() else {
             return Ok(Self::Fresh);
         };
-        let survey = Survey::of(reading, k, order);
-        let Survey { not_sigma, like_sigma, hidden, .. } = &survey;
+        let statistics = ShiftStatistics::of(reading, k, order);
+        let ShiftStatistics { not_sigma, like_sigma, hidden, .. } = &statistics;
         let refuse =
             |problem: String| Err(StudyError::Data(format!("the log has feedback, but {problem}")));
         if 4 * not_sigma.steps > not_sigma.of {
@@ -245,15 +254,17 @@ impl InputKind {
                 "0 stands for public bits {}; log the inputs at each reset, and the bits that are inserted after a disagreement",
                 hidden.place()
             ));
-        } else if [0, like_sigma.of].contains(&like_sigma.steps) && like_sigma.of >= TELLING_STEPS {
+        } else if [0, like_sigma.of].contains(&like_sigma.steps)
+            && like_sigma.of >= SIGNIFICANT_STEPS
+        {
             return refuse("it departs from the paper: after a disagreement, each partner shifts in its secret σ, where both should insert the same public random bits. No attack of ours follows that, which is no evidence of security".into());
         }
-        let found = survey.usual_r();
-        let least = if survey.resets.is_empty() { survey.disagreements + 1 } else { 1 };
+        let found = statistics.usual_r();
+        let least = if statistics.resets.is_empty() { statistics.disagreements + 1 } else { 1 };
         let r = found.unwrap_or(least).min(Params::MAX_R);
         let resets = match found {
             Some(_) => format!("which are reset after R = {r} disagreements"),
-            None if survey.resets.is_empty() => {
+            None if statistics.resets.is_empty() => {
                 format!("which are never reset, so R is {r} or more")
             }
             None => "which are reset by no R, so the attack takes the resets from the log".into(),
@@ -261,8 +272,8 @@ impl InputKind {
         let main = format!(
             "the log has feedback: each step's inputs are shifted copies of the last, {resets}. The attack hears only the public bits, and none of A's σ"
         );
-        let notes = [main].into_iter().chain(survey.departures(found)).collect();
-        let Survey { sources, gaps, .. } = survey;
+        let notes = [main].into_iter().chain(statistics.departures(found)).collect();
+        let ShiftStatistics { sources, gaps, .. } = statistics;
         Ok(Self::FedBack(Feedback { k, order, r, shows_r: found.is_some(), sources, notes, gaps }))
     }
 }

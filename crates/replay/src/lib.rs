@@ -26,8 +26,8 @@ mod vote;
 mod wording;
 
 pub use log::{Log, MAX_TRACE_BYTES, ReadOptions, TRACE_TOO_LONG};
-pub use recovery::{Question, Recovery, recover_weights};
+pub use recovery::{Recovery, SearchOptions, recover_weights};
 pub use replay::{Replay, Stage, Watcher};
 pub use trace::Trace;
-pub use transcript::{Stolen, recover_key};
+pub use transcript::{RecoveredKey, recover_key};
 pub use wording::rounded_up;

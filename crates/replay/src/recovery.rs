@@ -18,8 +18,8 @@ use crate::{
     search::{SIGNIFICANT, Search},
     space::Space,
     trace::Trace,
-    verdict::{Doubt, Verdict},
-    wording::relapsed,
+    verdict::{Rejection, Verdict},
+    wording::describe_change,
 };
 
 /// The time limit of a search for K or L, unless another is set.
@@ -79,15 +79,14 @@ impl Replay {
         }
         let given =
             ModelValues::of(params).iter().filter(|&(_, value)| value != Value::Absent).collect();
-        let question = Question { given, seconds: None, threads: None, front: Front::Command };
-        let found =
-            recover_weights(self, &trace.log, &question, &mut |_| ControlFlow::Continue(()));
+        let options = SearchOptions { given, seconds: None, threads: None, front: Front::Command };
+        let found = recover_weights(self, &trace.log, &options, &mut |_| ControlFlow::Continue(()));
         found.map(|(recovery, ..)| recovery).map_err(|error| error.spelt_for(Front::Command))
     }
 }
 
 /// What a user has said besides the attacks.
-pub struct Question {
+pub struct SearchOptions {
     /// Any part of the model. The rest is searched for.
     pub given: Vec<(&'static Parameter, Value)>,
     /// `None` for a minute, or for no limit if the size is given.
@@ -98,7 +97,7 @@ pub struct Question {
     pub front: Front,
 }
 
-impl Question {
+impl SearchOptions {
     /// K · N, if both are given. It is an error if they are past the limits.
     pub fn input_count(&self) -> Result<Option<usize>, StudyError> {
         let sizes = self.given.iter().filter(|(given, _)| ["k", "n"].contains(&given.name));
@@ -154,38 +153,39 @@ impl Recovery {
 pub fn recover_weights(
     replay: &Replay,
     log: &Log,
-    question: &Question,
+    options: &SearchOptions,
     watch: &mut Watcher<'_>,
 ) -> Result<(Recovery, Vec<String>, usize), StudyError> {
-    let Question { given, seconds, threads, front } = question;
+    let SearchOptions { given, seconds, threads, front } = options;
     seconds.map_or(Ok(()), check_seconds)?;
     let space = Space::new(log.readings(), Given::new(given)?, replay.has_own_rule())?;
     let limit =
         seconds.or((!space.given.has_size()).then_some(USUAL_SECONDS)).map(Duration::from_secs_f64);
     let mut search = Search::new(replay, space, thread_count(*threads)?, limit, watch);
-    let finding = search.run()?.ok_or_else(|| {
+    let result = search.run()?.ok_or_else(|| {
         StudyError::Data("no attack has heard the whole trace within the time limit".into())
             .advised(|front| format!("raise {}", front.setting("seconds")))
     })?;
-    let verdict = Verdict::new(&search, &finding);
-    let doubt = verdict.doubt();
+    let verdict = Verdict::new(&search, &result);
+    let rejection = verdict.rejection();
     let hypothesis = &verdict.fit.hypothesis;
     let mut weights = verdict.guess.weights.clone();
     hypothesis.order.turn(&mut weights, hypothesis.params.k());
     let recovery = Recovery {
         machine: Machine::from_weights(&hypothesis.params, &weights)?,
-        found: doubt.is_none(),
+        found: rejection.is_none(),
         chance: verdict.chance(),
-        confirmed: doubt.is_none() && verdict.votes() > 1,
+        confirmed: rejection.is_none() && verdict.votes() > 1,
         attack: verdict.guess.attack.clone(),
         attackers: verdict.guess.attackers,
         seed: replay.seed,
         right_in_a_row: verdict.right_in_a_row(),
-        verdict: verdict.words(doubt.as_ref(), *front),
+        verdict: verdict.words(rejection.as_ref(), *front),
     };
     let mut notes = verdict.steps.describe(hypothesis);
-    if !matches!(doubt, Some(Doubt::Relapse(..))) && verdict.steps.last_gap().is_none() {
-        notes.extend(verdict.fit.relapse(verdict.steps.len()).map(relapsed));
+    if !matches!(rejection, Some(Rejection::ChangePoint(..))) && verdict.steps.last_gap().is_none()
+    {
+        notes.extend(verdict.fit.change_point(verdict.steps.len()).map(describe_change));
     }
     Ok((recovery, notes, verdict.steps.reading.number))
 }

@@ -71,7 +71,7 @@ impl Replay {
 
     fn automatic(&self, params: &Params) -> Vec<(AttackKind, usize)> {
         use AttackKind::{Genetic, Geometric, Probabilistic, Unitwise};
-        let mut ladder = match favourite(params) {
+        let mut schedule = match favourite(params) {
             Probabilistic => vec![
                 (Probabilistic, 100),
                 (Unitwise, 100),
@@ -83,15 +83,15 @@ impl Replay {
         };
         if is_narrow(params) {
             let ensembles = [(Geometric, 1000), (Probabilistic, 100)].repeat(2);
-            ladder.splice(..0, ensembles.into_iter().chain([(Geometric, 3000); 2]));
+            schedule.splice(..0, ensembles.into_iter().chain([(Geometric, 3000); 2]));
         }
         // Other random weights make other mistakes.
-        ladder.extend([1000, 1000, 1000, 3000, 3000, 3000, 10_000].map(|size| (Unitwise, size)));
-        ladder.retain(|&(attack, _)| match self.rule {
+        schedule.extend([1000, 1000, 1000, 3000, 3000, 3000, 10_000].map(|size| (Unitwise, size)));
+        schedule.retain(|&(attack, _)| match self.rule {
             Some(_) => attack == Unitwise,
             None => (CatalogueEntry::of(attack).refusal)(params).is_none(),
         });
-        ladder
+        schedule
     }
 
     /// Whether the guess is to come from attacks that the user has named, or sized.
@@ -129,11 +129,11 @@ impl Replay {
         steps: u64,
     ) -> Result<Vec<Simulation>, StudyError> {
         let chosen = self.attacks.iter().map(|&attack| (attack, attack.default_attackers()));
-        let ladder =
+        let schedule =
             if self.attacks.is_empty() { self.automatic(params) } else { chosen.collect() };
         let mut attempts = Vec::new();
         let mut work = 0.0;
-        for (attack, usual) in ladder {
+        for (attack, usual) in schedule {
             if attack == AttackKind::None {
                 return Err(StudyError::Setting(NO_ATTACK.into()));
             }

@@ -1,7 +1,7 @@
 //! The one score: how well an attack predicts a whole log, in bits above a coin.
 //!
-//! An attack bends its guesses to the outputs that it has heard, so those prove nothing. Here each output
-//! gets its probability *before* the attack hears it, and the score is the logarithm of their product over
+//! An attack bends its guesses to the outputs that it has seen, so those prove nothing. Here each output
+//! gets its probability *before* the attack sees it, and the score is the logarithm of their product over
 //! a coin's: a prequential likelihood ratio. If the outputs are coin tosses, that ratio is a test
 //! martingale, and by Ville's inequality it reaches b bits with a chance of at most 2⁻ᵇ.
 //!
@@ -54,20 +54,21 @@ impl Chain {
     /// One step, in which no level past `last` can be reached.
     fn advance(&mut self, leaving_coin: f64, ratios: &[f64; LEVELS], last: usize) {
         let mut next = [0.0; LEVELS];
-        for (level, &mass) in self.levels.iter().enumerate().take(last + 1) {
+        for (level, &chance) in self.levels.iter().enumerate().take(last + 1) {
             let (less, more) =
                 if level == 0 { (leaving_coin, 0.0) } else { (LESS_NOISE, MORE_NOISE) };
-            next[(level + 1).min(last)] += less * mass;
+            next[(level + 1).min(last)] += less * chance;
             // A missing step can throw a guess back by any number of levels.
-            next[..level].iter_mut().for_each(|next| *next += more * mass / level as f64);
-            next[level] += (1.0 - less - more) * mass;
+            next[..level].iter_mut().for_each(|next| *next += more * chance / level as f64);
+            next[level] += (1.0 - less - more) * chance;
         }
         self.levels = std::array::from_fn(|level| next[level] * ratios[level]);
         let total: f64 = self.levels.iter().sum();
         if !(1e-30..1e30).contains(&total) {
             // The floor keeps a level that has fallen far behind from becoming subnormal.
-            self.levels =
-                self.levels.map(|mass| if mass > 0.0 { (mass / total).max(1e-100) } else { 0.0 });
+            self.levels = self
+                .levels
+                .map(|chance| if chance > 0.0 { (chance / total).max(1e-100) } else { 0.0 });
             self.exponent += log2(total);
         }
     }
@@ -77,9 +78,9 @@ impl Chain {
     }
 }
 
-/// What the predictions so far have earned. It can pass from one model to a similar one.
+/// The score of the predictions so far. It can pass from one model to a similar one.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Record {
+pub(crate) struct Score {
     /// Entry i never gets past level i + 1, as if the model were that far from the truth. The last is
     /// that of the model itself.
     chains: [Chain; EXACT],
@@ -89,7 +90,7 @@ pub(crate) struct Record {
     pub(crate) bits_of_run: f64,
 }
 
-impl Default for Record {
+impl Default for Score {
     fn default() -> Self {
         let levels = std::array::from_fn(|level| [0.5, 0.5].get(level).copied().unwrap_or(0.0));
         Self {
@@ -100,7 +101,7 @@ impl Default for Record {
     }
 }
 
-impl Record {
+impl Score {
     /// The score.
     pub(crate) fn bits(&self) -> f64 {
         self.chains[EXACT - 1].bits()
@@ -116,7 +117,7 @@ impl Record {
         self.lacking_bits() <= 0.0
     }
 
-    /// The further evidence that it would take to call the guess exact.
+    /// The further bits that it would take to call the guess exact.
     pub(crate) fn lacking_bits(&self) -> f64 {
         (NEEDED_LEAD - self.lead_of_exact()).max(self.lacking_in_run(NEEDED_RUN))
     }
@@ -145,11 +146,11 @@ pub(crate) struct Scorer {
     noise: Lanes,
     /// A coin's chance for an output of 0.
     share_of_zeros: f64,
-    pub(crate) record: Record,
+    pub(crate) score: Score,
 }
 
 impl Scorer {
-    pub(crate) fn new(params: &Params, share_of_zeros: f64, record: Record) -> Self {
+    pub(crate) fn new(params: &Params, share_of_zeros: f64, score: Score) -> Self {
         let least = tenth_off(params);
         let greatest = (GREATEST_NOISE / params.k() as f64).max(2.0 * least);
         let input_square = mean_square(params.input_max(), params.input_zero());
@@ -159,11 +160,11 @@ impl Scorer {
             let share = if level >= EXACT { 0.0 } else { greatest * pow(least / greatest, along) };
             (share * share * field_square) as f32
         });
-        Self { ties: params.ties(), noise, share_of_zeros, record }
+        Self { ties: params.ties(), noise, share_of_zeros, score }
     }
 
     /// Scores A's output `tau` by the `fields` that were expected.
-    pub(crate) fn enter(&mut self, fields: &[FieldEstimate], tau: i8, steps_left: usize) {
+    pub(crate) fn add(&mut self, fields: &[FieldEstimate], tau: i8, steps_left: usize) {
         let coin = if tau == 0 { self.share_of_zeros } else { (1.0 - self.share_of_zeros) / 2.0 };
         let chances = self.chances(fields, tau);
         let mut ratios: [f64; LEVELS] = std::array::from_fn(|level| {
@@ -172,16 +173,16 @@ impl Scorer {
         ratios[0] = 1.0;
         // An attack may catch up at any step, and most often near the end.
         let leaving_coin = (3.0 / (steps_left + 2) as f64).min(0.5);
-        for (chain, last) in self.record.chains.iter_mut().zip(1..) {
+        for (chain, last) in self.score.chains.iter_mut().zip(1..) {
             chain.advance(leaving_coin, &ratios, last);
         }
         let signs = fields.iter().map(|field| self.ties.sgn(libm::roundf(field.mean) as i32));
-        let record = &mut self.record;
+        let score = &mut self.score;
         if signs.product::<i8>() == tau {
-            record.right_in_a_row += 1;
-            record.bits_of_run += log2(ratios[EXACT] / ratios[TENTH_OFF]);
+            score.right_in_a_row += 1;
+            score.bits_of_run += log2(ratios[EXACT] / ratios[TENTH_OFF]);
         } else {
-            (record.right_in_a_row, record.bits_of_run) = (0, 0.0);
+            (score.right_in_a_row, score.bits_of_run) = (0, 0.0);
         }
     }
 
@@ -228,8 +229,8 @@ pub(crate) fn bits_a_step(params: &Params) -> f64 {
 }
 
 /// The most bits that could be scored from some step on without the inputs, by knowing only that A's
-/// outputs lean one way, or tend to repeat.
-pub(crate) fn bits_of_habit(outputs: &[[i8; 2]]) -> f64 {
+/// outputs are biased, or tend to repeat.
+pub(crate) fn baseline_bits(outputs: &[[i8; 2]]) -> f64 {
     let gain = |counts: &[u64; 2]| {
         let steps = (counts[0] + counts[1]) as f64;
         steps * (1.0 - neurokey_lab::statistics::entropy(counts) / std::f64::consts::LN_2)
@@ -254,30 +255,30 @@ mod tests {
     fn the_ratio_is_a_martingale_under_a_coin() {
         for (ties, zeros) in [(Ties::Minus, 0.0), (Ties::Plus, 0.0), (Ties::Zero, 0.2)] {
             let params = Params::new(3, 10, 3).unwrap().with_ties(ties).unwrap();
-            let mut record = Record::default();
+            let mut score = Score::default();
             for step in 0..300 {
                 let field = |unit: i32| FieldEstimate {
                     mean: ((step * (unit + 3) + unit) % 13 - 6) as f32,
                     variance: (step % 4) as f32,
                 };
                 let after = |tau| {
-                    let mut scorer = Scorer::new(&params, zeros, record);
-                    scorer.enter(&[0, 1, 2].map(field), tau, 300 - step as usize);
-                    scorer.record
+                    let mut scorer = Scorer::new(&params, zeros, score);
+                    scorer.add(&[0, 1, 2].map(field), tau, 300 - step as usize);
+                    scorer.score
                 };
                 let coin = [(-1, (1.0 - zeros) / 2.0), (0, zeros), (1, (1.0 - zeros) / 2.0)];
                 let possible = coin.into_iter().filter(|&(_, chance)| chance > 0.0);
                 let mean: f64 = possible
-                    .map(|(tau, chance)| chance * exp2(after(tau).bits() - record.bits()))
+                    .map(|(tau, chance)| chance * exp2(after(tau).bits() - score.bits()))
                     .sum();
                 assert!((mean - 1.0).abs() < 1e-5, "{ties}, step {step}: {mean}");
-                record = [after(-1), after(1)]
+                score = [after(-1), after(1)]
                     .into_iter()
                     .max_by(|a, b| a.bits().total_cmp(&b.bits()))
                     .unwrap();
             }
-            // The outputs that it expected have earned it something.
-            assert!(record.bits() > 100.0, "{ties}: {}", record.bits());
+            // The outputs that it expected have raised its score.
+            assert!(score.bits() > 100.0, "{ties}: {}", score.bits());
         }
     }
 }

@@ -100,9 +100,9 @@ impl<'a> Space<'a> {
         all
     }
 
-    /// Whether a model with minus ties stands in for this one at first, since ties are too rare to keep an
+    /// Whether a model with minus ties is a proxy for this one at first, since ties are too rare to keep an
     /// attack from getting near.
-    fn has_a_stand_in(&self, params: &Params) -> bool {
+    fn has_a_proxy(&self, params: &Params) -> bool {
         let [l, x] = [params.l(), params.input_max()].map(|bound| mean_square(bound, true));
         // The factor makes it exact for inputs of ±1.
         let field_square = 1.5 * params.n() as f64 * l * x;
@@ -126,7 +126,7 @@ impl<'a> Space<'a> {
                 for values in &values {
                     match self.model(steps, k, values) {
                         Ok(params) if self.given.allows(&params) != as_given => {}
-                        Ok(params) if self.has_a_stand_in(&params) => {}
+                        Ok(params) if self.has_a_proxy(&params) => {}
                         Ok(params) => {
                             let hypothesis = Hypothesis { reading, order, params, insets: [0; 2] };
                             found.push(Ok((hypothesis, self.log_prior(&hypothesis))));

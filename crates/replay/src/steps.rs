@@ -4,15 +4,15 @@ use neurokey_core::{Inputs, PublicInputs, Signs};
 use neurokey_jobs::error::StudyError;
 
 use crate::{
-    feedback::{Feedback, InputKind, Source, newest},
+    feedback::{Feedback, InputKind, InputOrigin, newest},
     hypothesis::Hypothesis,
     log::{Gap, Reading},
-    score::bits_of_habit,
+    score::baseline_bits,
 };
 
-/// Symmetric inputs keep a guess from gaining much by the outputs' habits. The habits of a few hundred fair
-/// tosses reach about this many bits, which are then not held against it.
-const HABIT_OF_A_COIN: f64 = 5.0;
+/// Symmetric inputs keep a guess from gaining much by bias or repeats in the outputs. The baseline of a few
+/// hundred fair tosses reaches about this many bits, which are then not held against it.
+const BASELINE_OF_A_COIN: f64 = 5.0;
 
 /// The public part of one step's inputs.
 #[expect(clippy::large_enum_variant, reason = "only those of one round are kept")]
@@ -37,8 +37,8 @@ pub(crate) struct Steps<'a> {
     pub(crate) feedback: Option<Feedback>,
     /// Whether the inputs are shifted copies without feedback.
     is_shifted: bool,
-    /// The part of any score that the outputs' habits may explain, in bits.
-    pub(crate) habit: f64,
+    /// The part of any score that bias or repeats in the outputs may explain, in bits.
+    pub(crate) baseline: f64,
     /// The steps at which A learned.
     pub(crate) agreements: usize,
     /// Of all outputs, with room for one in case there is none.
@@ -53,11 +53,11 @@ impl<'a> Steps<'a> {
             InputKind::FedBack(feedback) => (Some(feedback), false),
         };
         let outputs = &reading.outputs;
-        let is_symmetric = !reading.is_lopsided && !is_shifted && feedback.is_none();
-        let habit = bits_of_habit(outputs) - if is_symmetric { HABIT_OF_A_COIN } else { 0.0 };
+        let is_symmetric = !reading.is_biased && !is_shifted && feedback.is_none();
+        let baseline = baseline_bits(outputs) - if is_symmetric { BASELINE_OF_A_COIN } else { 0.0 };
         let zeros = outputs.as_flattened().iter().filter(|&&tau| tau == 0).count();
         Ok(Self {
-            habit: habit.max(0.0),
+            baseline: baseline.max(0.0),
             agreements: outputs.iter().filter(|[a, b]| a == b).count(),
             share_of_zeros: zeros as f64 / (2 * outputs.len() + 1) as f64,
             reading,
@@ -95,11 +95,17 @@ impl<'a> Steps<'a> {
     ) -> Result<StepInputs, StudyError> {
         let Hypothesis { params, order, .. } = hypothesis;
         let values = || order.arrange(self.reading.inputs(step), params.k());
-        Ok(match self.feedback.as_ref().map_or(Source::Reset, |feedback| feedback.sources[step]) {
-            Source::Reset => StepInputs::Fresh(Inputs::from_values(params, &values())?),
-            Source::FedBack => StepInputs::FedBack,
-            Source::Inserted => StepInputs::Inserted(newest(&values(), params.k())),
-        })
+        Ok(
+            match self
+                .feedback
+                .as_ref()
+                .map_or(InputOrigin::Reset, |feedback| feedback.sources[step])
+            {
+                InputOrigin::Reset => StepInputs::Fresh(Inputs::from_values(params, &values())?),
+                InputOrigin::FedBack => StepInputs::FedBack,
+                InputOrigin::Inserted => StepInputs::Inserted(newest(&values(), params.k())),
+            },
+        )
     }
 
     /// The last place at which steps are known to be missing.

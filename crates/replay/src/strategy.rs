@@ -16,18 +16,18 @@ use crate::{
 };
 
 /// The log odds from which a hypothesis is worth a look at its neighbours.
-const PROMISING: f64 = -3.0;
+const LEAST_ODDS_TO_CLIMB: f64 = -3.0;
 /// The `chance` that noise reaches about once in 600 searches.
 const NEARLY_SIGNIFICANT: f64 = 0.1;
 /// After a run of so many `bits_of_run`, no model with other weights can fit.
-const BEYOND_DOUBT: f64 = 30.0;
+const DECISIVE_RUN: f64 = 30.0;
 /// The difference in log odds that further attempts may overturn.
 const CLOSE_RACE: f64 = 10.0;
-/// The effort for a close race, and for a model that fits but whose attempts do not agree.
-const THOROUGH: usize = SMALL_ATTEMPTS + 3;
-const PERSISTENT: usize = SMALL_ATTEMPTS + 7;
-/// If the first attempts find nothing, so many of the best hypotheses get each effort.
-const SECOND_LOOKS: [(usize, usize); 3] = [(48, SMALL_ATTEMPTS), (12, THOROUGH), (2, PERSISTENT)];
+/// The attempts for a close race, and for a model that fits but whose attempts do not agree.
+const RACE_BUDGET: usize = SMALL_ATTEMPTS + 3;
+const FULL_BUDGET: usize = SMALL_ATTEMPTS + 7;
+/// If the first attempts find nothing, so many of the best hypotheses get each budget of attempts.
+const RETRIES: [(usize, usize); 3] = [(48, SMALL_ATTEMPTS), (12, RACE_BUDGET), (2, FULL_BUDGET)];
 /// A batch takes a tenth of a second or so. It does not depend on the threads, so nor does the result.
 const BATCH_WORK: f64 = 1e10;
 const LEAST_BATCH: usize = 8;
@@ -35,8 +35,8 @@ const LEAST_BATCH: usize = 8;
 const WORK_AGAINST_GIVEN: f64 = 1e11;
 
 /// Where a search has ended.
-pub(crate) struct Finding {
-    /// The place of the best fit that agrees with what was given.
+pub(crate) struct SearchResult {
+    /// The index of the best fit that agrees with what was given.
     pub(crate) fit: usize,
     /// That of its guess.
     pub(crate) guess: usize,
@@ -47,45 +47,43 @@ pub(crate) struct Finding {
 }
 
 impl Search<'_> {
-    /// The places of the fits that `count` and have had an attempt, the best first.
+    /// The indices of the fits that `count` and have had an attempt, the best first.
     fn ranking(&self, counts: impl Fn(&Fit) -> bool) -> Vec<usize> {
         let ranked = self.fits.iter().enumerate().filter(|(_, fit)| counts(fit));
-        let mut ranked: Vec<_> = ranked.map(|(place, fit)| (place, fit.log_odds())).collect();
+        let mut ranked: Vec<_> = ranked.map(|(index, fit)| (index, fit.log_odds())).collect();
         ranked.retain(|(_, odds)| odds.is_finite());
         ranked.sort_by(|a, b| b.1.total_cmp(&a.1));
-        ranked.into_iter().map(|(place, _)| place).collect()
+        ranked.into_iter().map(|(index, _)| index).collect()
     }
 
     /// The first of a `ranking` that ends well under the likeliest reading that has one. Scores cannot choose
     /// between readings with other steps, such as two exchanges of one file.
     fn best_ending(&self, ranking: &[usize]) -> Option<usize> {
-        let hypothesis = |place: usize| &self.fits[place].hypothesis;
+        let hypothesis = |index: usize| &self.fits[index].hypothesis;
         let best_of =
-            |reading| ranking.iter().copied().find(|&place| hypothesis(place).reading == reading);
-        let ends_well = |&place: &usize| {
-            self.fits[place].is_exact() && self.fits[place].log_odds() > -log2(SIGNIFICANT)
+            |reading| ranking.iter().copied().find(|&index| hypothesis(index).reading == reading);
+        let ends_well = |&index: &usize| {
+            self.fits[index].is_exact() && self.fits[index].log_odds() > -log2(SIGNIFICANT)
         };
         let ending_well: Vec<_> =
             (0..self.space.readings.len()).filter_map(best_of).filter(ends_well).collect();
-        let steps = |place: usize| self.steps(hypothesis(place)).len();
+        let steps = |index: usize| self.steps(hypothesis(index)).len();
         let likeliest = steps(*ending_well.first()?);
-        ranking
-            .iter()
-            .copied()
-            .find(|&place| ending_well.contains(&place) && steps(place) == likeliest)
+        let is_alike = |&index: &usize| ending_well.contains(&index) && steps(index) == likeliest;
+        ranking.iter().copied().find(is_alike)
     }
 
     /// The best of the fits that `count`, or a more usual one that fits alike.
     fn leader(&self, counts: impl Fn(&Fit) -> bool) -> Option<usize> {
         let ranking = self.ranking(counts);
         let mut best = self.best_ending(&ranking).or(ranking.first().copied())?;
-        for &place in &ranking {
-            let (leader, other) = (&self.fits[best], &self.fits[place]);
+        for &index in &ranking {
+            let (leader, other) = (&self.fits[best], &self.fits[index]);
             if other.log_prior > leader.log_prior
                 && other.has_weights_of(leader)
                 && !leader.is_shown_over(other)
             {
-                best = place;
+                best = index;
             }
         }
         Some(best)
@@ -119,7 +117,7 @@ impl Search<'_> {
             while let Some((hypothesis, _, cost)) = queue.pop_if(|_| {
                 batch.len() < tried.clamp(1, LEAST_BATCH) || work < BATCH_WORK.min(done)
             }) {
-                batch.push(self.place(hypothesis));
+                batch.push(self.index_of(hypothesis));
                 work += cost;
             }
             self.progress = [done / all, work / all];
@@ -128,14 +126,14 @@ impl Search<'_> {
             tried += batch.len();
             self.progress = [done / all, 0.0];
             if let Some(&best) = self.ranking(|_| true).first()
-                && self.fits[best].log_odds() >= PROMISING
+                && self.fits[best].log_odds() >= LEAST_ODDS_TO_CLIMB
                 && !climbed.contains(&best)
             {
                 climbed.push(best);
                 self.climb()?;
                 // On a short log, larger attempts often settle it, and cost less than the rest of the queue.
                 if (SIGNIFICANT..NEARLY_SIGNIFICANT).contains(&self.chance(|_| true)) {
-                    self.attempt(&Vec::from_iter(self.leader(|_| true)), PERSISTENT)?;
+                    self.attempt(&Vec::from_iter(self.leader(|_| true)), FULL_BUDGET)?;
                 }
             }
         }
@@ -143,12 +141,12 @@ impl Search<'_> {
     }
 
     /// Gives the best hypotheses more and larger attempts, while none fits.
-    fn look_again(&mut self) -> Result<(), StudyError> {
-        for (count, effort) in SECOND_LOOKS {
+    fn retry_best(&mut self) -> Result<(), StudyError> {
+        for (count, budget) in RETRIES {
             if !self.is_significant() {
                 let mut best = self.ranking(|fit| fit.is_as_given);
                 best.truncate(if self.space.given.has_size() { count.min(3) } else { count });
-                self.attempt(&best, effort)?;
+                self.attempt(&best, budget)?;
             }
         }
         Ok(())
@@ -159,7 +157,7 @@ impl Search<'_> {
         let mut visited = Vec::new();
         while let Some(centre) = self.leader(|_| true).filter(|_| !self.is_late) {
             self.attempt(&[centre], SMALL_ATTEMPTS)?;
-            let state = (centre, self.fits[centre].place_of_best());
+            let state = (centre, self.fits[centre].index_of_best());
             if visited.contains(&state) {
                 break;
             }
@@ -175,7 +173,7 @@ impl Search<'_> {
     fn try_neighbours(&mut self, centre: usize) -> Result<(), StudyError> {
         let own = self.fits[centre].hypothesis;
         let mut neighbours = self.space.neighbours(&own);
-        if self.fits[centre].best().is_some_and(|best| best.record.bits_of_run >= BEYOND_DOUBT) {
+        if self.fits[centre].best().is_some_and(|best| best.score.bits_of_run >= DECISIVE_RUN) {
             neighbours.retain(|other| other.learns_like(&own));
         }
         let steps = self.steps(&own).len();
@@ -183,20 +181,20 @@ impl Search<'_> {
         neighbours.retain(|other| {
             other.is_a_model() || (is_significant && self.replay.can_afford_rule_of(other, steps))
         });
-        let places: Vec<_> = neighbours.into_iter().map(|other| self.place(other)).collect();
-        self.start_warm(centre, &places)?;
+        let indices: Vec<_> = neighbours.into_iter().map(|other| self.index_of(other)).collect();
+        self.start_warm(centre, &indices)?;
         // One that does far worse from a warm start would do no better by itself.
         let least = self.fits[centre].log_odds() - 2.0 * CLOSE_RACE;
-        let is_open = |&place: &usize| {
-            self.fits[place].warm_starts.is_empty() || self.fits[place].log_odds() >= least
+        let is_open = |&index: &usize| {
+            self.fits[index].warm_starts.is_empty() || self.fits[index].log_odds() >= least
         };
-        self.attempt(&Vec::from_iter(places.into_iter().filter(is_open)), 1).map(drop)
+        self.attempt(&Vec::from_iter(indices.into_iter().filter(is_open)), 1).map(drop)
     }
 
     /// Tries again where the leader may be ahead by luck, of one with other weights. One with the same
     /// weights that is ahead of it may have had the luck, so the leader takes over from that.
     fn race(&mut self, centre: usize) -> Result<(), StudyError> {
-        for effort in [SMALL_ATTEMPTS, THOROUGH] {
+        for budget in [SMALL_ATTEMPTS, RACE_BUDGET] {
             let leader = &self.fits[centre];
             let is_close = |fit: &Fit| {
                 fit.log_odds() + CLOSE_RACE >= leader.log_odds()
@@ -206,7 +204,7 @@ impl Search<'_> {
             let mut runners = self.ranking(is_close);
             runners.truncate(3);
             runners.extend((!runners.is_empty()).then_some(centre));
-            self.attempt(&runners, effort)?;
+            self.attempt(&runners, budget)?;
         }
         match self.ranking(|_| true).first() {
             Some(&best) if best != centre => self.start_warm(best, &[centre]),
@@ -215,75 +213,79 @@ impl Search<'_> {
     }
 
     /// Makes ever larger attempts under a fit, until they agree on an exact guess.
-    fn settle(&mut self, place: usize) -> Result<(), StudyError> {
+    fn repeat_until_agreed(&mut self, index: usize) -> Result<(), StudyError> {
         loop {
-            let fit = &self.fits[place];
+            let fit = &self.fits[index];
             let is_sure = Vote::of(fit, |_| true).is_sure();
             let is_done = is_sure && fit.is_exact() && self.is_significant();
             // The largest attempts are for a model that fits, where no attack has caught up yet.
-            let has_caught_up = is_sure || fit.of_a().any(|guess| guess.record.bits_of_run >= 1.0);
-            let is_in_vain = fit.effort >= PERSISTENT
+            let has_caught_up = is_sure || fit.of_a().any(|guess| guess.score.bits_of_run >= 1.0);
+            let is_exhausted = fit.attempts >= FULL_BUDGET
                 && (has_caught_up || !self.is_significant() && !self.space.given.has_size());
-            if is_done || is_in_vain || self.is_late || !self.attempt(&[place], fit.effort + 1)? {
+            if is_done
+                || is_exhausted
+                || self.is_late
+                || !self.attempt(&[index], fit.attempts + 1)?
+            {
                 return Ok(());
             }
         }
     }
 
-    /// Makes the attempts that the user chose, until they agree. Returns the place of their guess.
-    fn make_chosen_attempts(&mut self, place: usize) -> Result<Option<usize>, StudyError> {
-        let Fit { hypothesis, guesses, .. } = &self.fits[place];
+    /// Makes the attempts that the user chose, until they agree. Returns the index of their guess.
+    fn make_chosen_attempts(&mut self, index: usize) -> Result<Option<usize>, StudyError> {
+        let Fit { hypothesis, guesses, .. } = &self.fits[index];
         if !self.replay.has_chosen_attacks() || !hypothesis.is_a_model() {
             return Ok(None);
         }
         let first = guesses.len();
         for attempt in self.replay.attempts_on(hypothesis, self.steps(hypothesis).len())? {
-            if !Vote::of(&self.fits[place], |guess| guess >= first).is_sure() {
-                self.make(vec![(place, attempt)])?;
+            if !Vote::of(&self.fits[index], |guess| guess >= first).is_sure() {
+                self.make(vec![(index, attempt)])?;
             }
         }
-        Ok(Vote::of(&self.fits[place], |guess| guess >= first).leader())
+        Ok(Vote::of(&self.fits[index], |guess| guess >= first).leader())
     }
 
     /// Follows B until an attempt ends with the `guess`.
-    fn look_at_b(&mut self, place: usize, guess: usize) -> Result<(), StudyError> {
+    fn compare_with_b(&mut self, index: usize, guess: usize) -> Result<(), StudyError> {
         for count in [1, SMALL_ATTEMPTS, SMALL_ATTEMPTS + 2] {
-            let fit = &self.fits[place];
+            let fit = &self.fits[index];
             let is_settled = |of_b: &Guess| {
-                of_b.is_close_to(&fit.guesses[guess]) || of_b.record.bits_of_run >= BEYOND_DOUBT
+                of_b.is_close_to(&fit.guesses[guess]) || of_b.score.bits_of_run >= DECISIVE_RUN
             };
             if !fit.of_b().any(is_settled) {
-                self.follow_b(place, count)?;
+                self.follow_b(index, count)?;
             }
         }
         Ok(())
     }
 
     /// The whole search; `None` if the time ended before any attempt.
-    pub(crate) fn run(&mut self) -> Result<Option<Finding>, StudyError> {
+    pub(crate) fn run(&mut self) -> Result<Option<SearchResult>, StudyError> {
         self.screen(true)?;
-        self.look_again()?;
+        self.retry_best()?;
         if !self.is_significant() {
             self.screen(false)?;
         }
-        let mut settled = Vec::new();
+        let mut repeated = Vec::new();
         self.climb()?;
-        while let Some(leader) = self.leader(|_| true).filter(|leader| !settled.contains(leader)) {
-            settled.push(leader);
-            self.settle(leader)?;
+        while let Some(leader) = self.leader(|_| true).filter(|leader| !repeated.contains(leader)) {
+            repeated.push(leader);
+            self.repeat_until_agreed(leader)?;
             self.climb()?;
         }
         let Some(fit) = self.leader(|fit| fit.is_as_given) else { return Ok(None) };
         let leader = self.leader(|_| true).unwrap_or(fit);
         if self.fits[fit].has_weights_of(&self.fits[leader]) {
-            self.settle(fit)?;
+            self.repeat_until_agreed(fit)?;
         }
         let voted =
             Vote::of(&self.fits[fit], |_| true).leader().expect("it was ranked by its guesses");
         if self.steps(&self.fits[fit].hypothesis).reading.has_partner() && self.is_significant() {
-            self.look_at_b(fit, voted)?;
+            self.compare_with_b(fit, voted)?;
         }
         let guess = self.make_chosen_attempts(fit)?.unwrap_or(voted);
-        Ok(Some(Finding { fit, guess, leader, is_complete: !self.is_late }))
+        Ok(Some(SearchResult { fit, guess, leader, is_complete: !self.is_late }))
     }
 }

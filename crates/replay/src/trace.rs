@@ -11,7 +11,7 @@ use crate::{
 };
 
 /// The record of an exchange: each step's inputs, and both outputs. With feedback the inputs may hold A's
-/// secret bits, or 0 in their place; an attack hears only the public ones.
+/// secret bits, or 0 in their place; an attack sees only the public ones.
 ///
 /// It holds a byte for each value, for up to 2³⁰ of them.
 #[derive(Clone)]

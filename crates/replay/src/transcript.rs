@@ -11,7 +11,7 @@ use crate::{
 
 /// What an attack on a transcript found.
 #[derive(Debug)]
-pub struct Stolen {
+pub struct RecoveredKey {
     /// The exchange's key.
     pub key: Key,
     /// The partners' last weights.
@@ -25,7 +25,7 @@ pub fn recover_key(
     replay: &Replay,
     transcript: &Transcript,
     watch: &mut Watcher<'_>,
-) -> Result<Option<Stolen>, StudyError> {
+) -> Result<Option<RecoveredKey>, StudyError> {
     let attempts = replay.attempts(transcript.params(), transcript.steps())?;
     if !transcript.is_neural_only() {
         let cause = "no key: this exchange used the default mode, whose key also rests on SPAKE2 and ML-KEM-768 secrets that the weights do not give";
@@ -45,7 +45,7 @@ pub fn recover_key(
         // The exchange's last message confirms the key, and so confirms a guess too.
         let confirmed = |weights| Some((transcript.key_from(&weights)?, weights));
         if let Some((key, weights)) = attack.guesses().machines().find_map(confirmed) {
-            return Ok(Some(Stolen { key, weights, attack: attempt.attack_name().into() }));
+            return Ok(Some(RecoveredKey { key, weights, attack: attempt.attack_name().into() }));
         }
     }
     Ok(None)

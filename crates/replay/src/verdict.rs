@@ -1,13 +1,13 @@
 //! Whether a guess is the key, and if not, why.
 
 use crate::{
-    attempt::{Guess, Relapse},
+    attempt::{ChangePoint, Guess},
     fit::Fit,
     hypothesis::agreements_to_forget,
     log::Gap,
     search::{SIGNIFICANT, Search},
     steps::Steps,
-    strategy::Finding,
+    strategy::SearchResult,
 };
 
 /// Damage does no harm once the bounds have had this many times the steps that erase any weights. By then,
@@ -27,7 +27,7 @@ const LEAD_OVER_RIVALS: f64 = 6.0;
 pub(crate) const LAST_STEPS: usize = 30;
 
 /// Why a guess is not called the key.
-pub(crate) enum Doubt<'a> {
+pub(crate) enum Rejection<'a> {
     /// One that departs from what was given fits better.
     GivenIsWrong(&'a Fit),
     /// Nothing predicts the outputs beyond luck.
@@ -41,7 +41,7 @@ pub(crate) enum Doubt<'a> {
     /// Steps are missing; so many more steps would have made up for it.
     Gap(&'a Gap, usize),
     /// Likewise, but only the guess's misses show it.
-    Relapse(Relapse, usize),
+    ChangePoint(ChangePoint, usize),
     /// The partners' weights differ, in about so many if that is known.
     Unsynchronised(Option<usize>),
     /// The attack that the user chose has failed, where ours has not.
@@ -60,18 +60,18 @@ pub(crate) struct Verdict<'a> {
     pub(crate) fit: &'a Fit,
     pub(crate) guess: &'a Guess,
     pub(crate) steps: &'a Steps<'a>,
-    finding: &'a Finding,
+    result: &'a SearchResult,
 }
 
 impl<'a> Verdict<'a> {
-    pub(crate) fn new(search: &'a Search<'a>, finding: &'a Finding) -> Self {
-        let fit = &search.fits[finding.fit];
+    pub(crate) fn new(search: &'a Search<'a>, result: &'a SearchResult) -> Self {
+        let fit = &search.fits[result.fit];
         Self {
             search,
             fit,
-            guess: &fit.guesses[finding.guess],
+            guess: &fit.guesses[result.guess],
             steps: search.steps(&fit.hypothesis),
-            finding,
+            result,
         }
     }
 
@@ -89,12 +89,12 @@ impl<'a> Verdict<'a> {
     }
 
     pub(crate) fn right_in_a_row(&self) -> usize {
-        self.repeats().map(|guess| guess.record.right_in_a_row).max().unwrap_or(0)
+        self.repeats().map(|guess| guess.score.right_in_a_row).max().unwrap_or(0)
     }
 
     /// How unlikely that run is for a guess with a tenth of its weights off by one, in bits.
     pub(crate) fn bits_of_run(&self) -> f64 {
-        self.similar_guesses().map(|guess| guess.record.bits_of_run).fold(0.0, f64::max)
+        self.similar_guesses().map(|guess| guess.score.bits_of_run).fold(0.0, f64::max)
     }
 
     /// How many attempts ended with the very same weights.
@@ -114,35 +114,35 @@ impl<'a> Verdict<'a> {
     }
 
     /// `None` if it is the key.
-    pub(crate) fn doubt(&self) -> Option<Doubt<'a>> {
+    pub(crate) fn rejection(&self) -> Option<Rejection<'a>> {
         self.wrong_given()
-            .or_else(|| self.luck())
-            .or_else(|| (!self.finding.is_complete).then_some(Doubt::Incomplete))
+            .or_else(|| self.significance())
+            .or_else(|| (!self.result.is_complete).then_some(Rejection::Incomplete))
             .or_else(|| self.damage())
             .or_else(|| self.unsynchronised())
             .or_else(|| self.inexact())
             .or_else(|| self.rival())
-            .or_else(|| (!self.fit.hypothesis.is_a_model()).then_some(Doubt::NoModel))
+            .or_else(|| (!self.fit.hypothesis.is_a_model()).then_some(Rejection::NoModel))
     }
 
-    fn wrong_given(&self) -> Option<Doubt<'a>> {
-        let leader = &self.search.fits[self.finding.leader];
+    fn wrong_given(&self) -> Option<Rejection<'a>> {
+        let leader = &self.search.fits[self.result.leader];
         // A wrong start only makes the attack's work harder.
         let is_harmless = self.fit.is_exact()
             && leader.has_weights_of(self.fit)
             && leader.hypothesis.params.with_start(self.fit.hypothesis.params.start())
                 == Ok(self.fit.hypothesis.params);
         let is_better = !leader.is_as_given && self.search.is_significant() && !is_harmless;
-        is_better.then_some(Doubt::GivenIsWrong(leader))
+        is_better.then_some(Rejection::GivenIsWrong(leader))
     }
 
-    fn luck(&self) -> Option<Doubt<'a>> {
+    fn significance(&self) -> Option<Rejection<'a>> {
         if self.chance() < SIGNIFICANT {
             None
         } else if self.chance() < 0.5 && self.votes() >= 3 {
-            Some(Doubt::NotSignificant)
+            Some(Rejection::NotSignificant)
         } else {
-            Some(Doubt::NoFit { seems_unsynchronised: self.still_disagree(2, 5) })
+            Some(Rejection::NoFit { seems_unsynchronised: self.still_disagree(2, 5) })
         }
     }
 
@@ -162,21 +162,21 @@ impl<'a> Verdict<'a> {
         (lacking > 0.0).then_some(lacking.ceil() as usize)
     }
 
-    fn damage(&self) -> Option<Doubt<'a>> {
+    fn damage(&self) -> Option<Rejection<'a>> {
         // Steps that are missing before the first only make another start.
         let gap = self.steps.last_gap().filter(|gap| gap.step > 0);
-        let gap = gap.and_then(|gap| Some(Doubt::Gap(gap, self.steps_to_forget(gap.step)?)));
+        let gap = gap.and_then(|gap| Some(Rejection::Gap(gap, self.steps_to_forget(gap.step)?)));
         gap.or_else(|| {
-            let relapse = self.fit.relapse(self.steps.len())?;
-            Some(Doubt::Relapse(relapse, self.steps_to_forget(relapse.step)?))
+            let change_point = self.fit.change_point(self.steps.len())?;
+            Some(Rejection::ChangePoint(change_point, self.steps_to_forget(change_point.step)?))
         })
     }
 
-    fn unsynchronised(&self) -> Option<Doubt<'a>> {
-        let exact = self.fit.of_b().filter(|guess| guess.record.is_exact());
-        let best_of_b = exact.max_by_key(|guess| guess.record.right_in_a_row);
-        let least_run = best_of_b.map_or(0, |best| best.record.right_in_a_row / 2);
-        let mut as_good = self.fit.of_b().filter(|of_b| of_b.record.right_in_a_row >= least_run);
+    fn unsynchronised(&self) -> Option<Rejection<'a>> {
+        let exact = self.fit.of_b().filter(|guess| guess.score.is_exact());
+        let best_of_b = exact.max_by_key(|guess| guess.score.right_in_a_row);
+        let least_run = best_of_b.map_or(0, |best| best.score.right_in_a_row / 2);
+        let mut as_good = self.fit.of_b().filter(|of_b| of_b.score.right_in_a_row >= least_run);
         let is_shared = as_good.any(|of_b| of_b.is_close_to(self.guess));
         let of_a = self.fit.best().filter(|_| self.fit.is_exact());
         let differences = best_of_b
@@ -185,7 +185,7 @@ impl<'a> Verdict<'a> {
             .map(|(of_b, of_a)| of_b.differences(of_a));
         let seems_apart = differences.is_some() || self.still_disagree(1, 3);
         let is_apart = self.disagreements(1)[0] > 0 || (!is_shared && seems_apart);
-        is_apart.then_some(Doubt::Unsynchronised(differences))
+        is_apart.then_some(Rejection::Unsynchronised(differences))
     }
 
     /// The partners' last run of agreements, if it is longer than the guess's.
@@ -193,24 +193,24 @@ impl<'a> Verdict<'a> {
         self.steps.last_agreements().filter(|&agreements| agreements > self.right_in_a_row())
     }
 
-    fn inexact(&self) -> Option<Doubt<'a>> {
+    fn inexact(&self) -> Option<Rejection<'a>> {
         let needed = if self.longer_run_of_b().is_some() { RUN_BEHIND_B } else { 0.0 };
         let lacking =
-            |guess: &Guess| guess.record.lacking_bits().max(guess.record.lacking_in_run(needed));
+            |guess: &Guess| guess.score.lacking_bits().max(guess.score.lacking_in_run(needed));
         let lacking = self.similar_guesses().map(lacking).fold(f64::INFINITY, f64::min);
         let is_ours_better = || {
             self.fit.is_exact() && self.fit.best().is_some_and(|best| !best.is_close_to(self.guess))
         };
         if lacking <= 0.0 {
-            (self.repeats().count() < 2).then_some(Doubt::NotRepeated)
+            (self.repeats().count() < 2).then_some(Rejection::NotRepeated)
         } else if self.search.replay.has_chosen_attacks() && is_ours_better() {
-            Some(Doubt::ChosenAttackFailed)
+            Some(Rejection::ChosenAttackFailed)
         } else {
-            Some(Doubt::NotExact(lacking))
+            Some(Rejection::NotExact(lacking))
         }
     }
 
-    fn rival(&self) -> Option<Doubt<'a>> {
+    fn rival(&self) -> Option<Rejection<'a>> {
         let is_rival = |fit: &&Fit| {
             self.search.steps(&fit.hypothesis).len() == self.steps.len()
                 && fit.hypothesis != self.fit.hypothesis
@@ -219,6 +219,6 @@ impl<'a> Verdict<'a> {
         let rivals = self.search.fits.iter().filter(is_rival);
         let rival = rivals.max_by(|a, b| a.log_odds().total_cmp(&b.log_odds()))?;
         let lacking = LEAD_OVER_RIVALS - (self.fit.log_odds() - rival.log_odds());
-        (lacking > 0.0).then_some(Doubt::Rival(rival, lacking))
+        (lacking > 0.0).then_some(Rejection::Rival(rival, lacking))
     }
 }

@@ -11,16 +11,16 @@ use crate::{
 /// A guess is sure once it leads all the others by this many votes.
 const SURE_LEAD: usize = 3;
 
-/// Each guess that was voted for, the likeliest first: its place in the fit, and its votes.
+/// Each guess that was voted for, the likeliest first: its index in the fit, and its votes.
 pub(crate) struct Vote(Vec<(usize, usize)>);
 
 impl Vote {
-    /// Among the guesses at A's weights whose places `count`. One that is far from the best has lost A, and
+    /// Among the guesses at A's weights whose indices `count`. One that is far from the best has lost A, and
     /// has no vote.
     pub(crate) fn of(fit: &Fit, counts: impl Fn(usize) -> bool) -> Self {
         let mut voters: Vec<_> = fit.guesses.iter().enumerate().collect();
-        voters.retain(|&(place, guess)| counts(place) && guess.target != Target::B);
-        voters.sort_by(|a, b| b.1.record.bits().total_cmp(&a.1.record.bits()));
+        voters.retain(|&(index, guess)| counts(index) && guess.target != Target::B);
+        voters.sort_by(|a, b| b.1.score.bits().total_cmp(&a.1.score.bits()));
         if let Some(&(_, best)) = voters.first() {
             voters.retain(|(_, guess)| !guess.is_far_from(best));
         }
@@ -30,10 +30,10 @@ impl Vote {
             if voters.iter().any(is_other) { voters.retain(is_other) } else { voters.truncate(1) }
         }
         let mut ballots: Vec<(usize, usize)> = Vec::new();
-        for (place, guess) in voters {
-            match ballots.iter_mut().find(|(twin, _)| fit.guesses[*twin].weights == guess.weights) {
+        for (index, guess) in voters {
+            match ballots.iter_mut().find(|(same, _)| fit.guesses[*same].weights == guess.weights) {
                 Some((_, votes)) => *votes += 1,
-                None => ballots.push((place, 1)),
+                None => ballots.push((index, 1)),
             }
         }
         // The sort is stable, so the better score decides between equal votes.
@@ -42,7 +42,7 @@ impl Vote {
     }
 
     pub(crate) fn leader(&self) -> Option<usize> {
-        self.0.first().map(|&(place, _)| place)
+        self.0.first().map(|&(index, _)| index)
     }
 
     pub(crate) fn is_sure(&self) -> bool {

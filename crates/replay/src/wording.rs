@@ -5,12 +5,12 @@ use neurokey_core::{PARAMETERS, Params};
 use neurokey_jobs::front::Front;
 
 use crate::{
-    attempt::Relapse,
+    attempt::ChangePoint,
     fit::Fit,
     log::Gap,
     score::bits_a_step,
     search::SIGNIFICANT,
-    verdict::{Doubt, LAST_STEPS, Verdict},
+    verdict::{LAST_STEPS, Rejection, Verdict},
 };
 
 /// A run that a wrong guess has only once in 2 to this power tries has ruled that guess out.
@@ -35,16 +35,16 @@ impl Verdict<'_> {
         about(bits / bits_a_step(&self.fit.hypothesis.params))
     }
 
-    pub(crate) fn words(&self, doubt: Option<&Doubt<'_>>, front: Front) -> String {
-        let Some(doubt) = doubt else { return self.success() };
-        let text = self.explain(doubt, front);
+    pub(crate) fn words(&self, rejection: Option<&Rejection<'_>>, front: Front) -> String {
+        let Some(rejection) = rejection else { return self.success() };
+        let text = self.explain(rejection, front);
         let Some(limit) = self.search.limit.filter(|_| self.search.is_late) else { return text };
         let flag = front.setting("seconds");
         format!("{text}; the search ended after {} s, so raise {flag}", limit.as_secs_f64())
     }
 
     fn success(&self) -> String {
-        let twin = if self.votes() > 1 {
+        let same = if self.votes() > 1 {
             "a second attack found the same"
         } else {
             "a second attack differs in a few, which may be wrong"
@@ -58,14 +58,14 @@ impl Verdict<'_> {
             ),
         };
         format!(
-            "the {} attack found weights that predict A's last {} outputs; luck does as well with a chance below {}, and {twin}. {proof}",
+            "the {} attack found weights that predict A's last {} outputs; luck does as well with a chance below {}, and {same}. {proof}",
             self.guess.attack,
             self.right_in_a_row(),
             rounded_up(self.chance())
         )
     }
 
-    fn explain(&self, doubt: &Doubt<'_>, front: Front) -> String {
+    fn explain(&self, rejection: &Rejection<'_>, front: Front) -> String {
         let right = self.right_in_a_row();
         let [seed, attackers] = ["seed", "attackers"].map(|name| front.setting(name));
         let retry = format!("try another {seed}, or more {attackers}");
@@ -78,18 +78,18 @@ impl Verdict<'_> {
         };
         let other_rule =
             format!("If your machine learns in another way or at other steps, give {remedy}");
-        match *doubt {
-            Doubt::GivenIsWrong(better) => {
+        match *rejection {
+            Rejection::GivenIsWrong(better) => {
                 let [theirs, ours] = self.contrast(better);
                 format!(
                     "{theirs} fits better than {ours}, with {} right predictions in a row against {right}; give that, or leave it out",
-                    better.best().map_or(0, |best| best.record.right_in_a_row)
+                    better.best().map_or(0, |best| best.score.right_in_a_row)
                 )
             }
-            Doubt::NoFit { seems_unsynchronised } => {
+            Rejection::NoFit { seems_unsynchronised } => {
                 self.no_fit(seems_unsynchronised, front, &other_rule)
             }
-            Doubt::NotSignificant => {
+            Rejection::NotSignificant => {
                 let has_size = self.search.space.given.has_size();
                 // A right guess gains nearly a bit at each step.
                 format!(
@@ -99,14 +99,14 @@ impl Verdict<'_> {
                     if has_size { "" } else { ", or give the model if you know it" }
                 )
             }
-            Doubt::Incomplete => "a model fits, but a similar one may fit better".into(),
-            Doubt::NoModel => {
+            Rejection::Incomplete => "a model fits, but a similar one may fit better".into(),
+            Rejection::NoModel => {
                 let (low, high) = self.fit.hypothesis.bounds().into_inner();
                 format!(
                     "weights from {low} to {high} fit better than any from -L to L, and the guess predicts A's last {right} outputs. It may well be right, but no model of ours has such bounds; to confirm it, give neurokey.attack in Python a rule function with them"
                 )
             }
-            Doubt::Gap(Gap { cause, missing, .. }, steps) => format!(
+            Rejection::Gap(Gap { cause, missing, .. }, steps) => format!(
                 "{cause}, and A may have learned in the {} missing there. The rest of the log is too short to make up for that, so many weights may be wrong; restore the log, or {}",
                 if *missing > 1 {
                     format!("{missing} steps that are")
@@ -115,29 +115,29 @@ impl Verdict<'_> {
                 },
                 more(about(steps as f64))
             ),
-            Doubt::Relapse(relapse, steps) => format!(
+            Rejection::ChangePoint(change_point, steps) => format!(
                 "{}. The rest of the log is too short to make up for that, so many weights may be wrong; check the log there, or {}",
-                relapsed(relapse),
+                describe_change(change_point),
                 more(about(steps as f64))
             ),
-            Doubt::Unsynchronised(differences) => format!(
+            Rejection::Unsynchronised(differences) => format!(
                 "{}, so there is no key; log the exchange to its end",
                 self.not_synchronised(differences)
             ),
-            Doubt::ChosenAttackFailed => format!(
+            Rejection::ChosenAttackFailed => format!(
                 "the {} attack's guess still misses, but this model fits; leave out {}",
                 self.guess.attack,
                 front.setting("attack")
             ),
-            Doubt::NotExact(lacking) => format!(
+            Rejection::NotExact(lacking) => format!(
                 "the best guess is near A's weights, but only its last {right} predictions were right{}. That cannot rule out that many weights are off by one, and is no evidence of security: {}; or {retry}. {other_rule}",
                 self.longer_run_of_b().map_or(String::new(), |run| format!(", where B has {run}")),
                 more(self.steps_for(lacking.min(RULED_OUT) + 1.0))
             ),
-            Doubt::NotRepeated => format!(
+            Rejection::NotRepeated => format!(
                 "no second attack ended with much the same weights, so many may be wrong; {retry}"
             ),
-            Doubt::Rival(rival, lacking) => {
+            Rejection::Rival(rival, lacking) => {
                 let [theirs, ours] = self.contrast(rival);
                 format!(
                     "{theirs} fits about as well as {ours}, and gives other weights; {}",
@@ -213,7 +213,7 @@ impl Verdict<'_> {
     }
 }
 
-pub(crate) fn relapsed(Relapse { step, right_before }: Relapse) -> String {
+pub(crate) fn describe_change(ChangePoint { step, right_before }: ChangePoint) -> String {
     format!(
         "the guess was right {right_before} times in a row, and began to miss at step {}: a step may be missing or damaged just before it",
         step + 1

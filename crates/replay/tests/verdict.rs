@@ -5,7 +5,7 @@ mod common;
 use std::ops::ControlFlow::{Break, Continue};
 
 use chacha20::ChaCha20Rng;
-use common::{question, replayed};
+use common::{options, replayed};
 use neurokey_attacks::AttackKind;
 use neurokey_channel::Transcript;
 use neurokey_core::{Kernel, Pair, Params, PublicInputs, Rule, Start, Ties};
@@ -18,15 +18,15 @@ fn noise_raises_no_more_alarms_than_a_whole_search_admits() {
     const TRACES: u64 = 150;
     let chance = |seed: u64| {
         let (mut rng, mut log) = (ChaCha20Rng::seed_from_u64(seed), Log::new(3));
-        // Outputs that always agree and lean one way give luck the most room, and so do such inputs.
-        let (inputs, leaning) =
+        // Outputs that always agree and are biased give luck the most room, and so do such inputs.
+        let (inputs, bias) =
             [(-3..=3, 0.7), (-3..=2, 1.0), (-1..=3, 0.8)][seed as usize % 3].clone();
         for _ in 0..60 {
-            let tau = if rng.random_bool(leaning) { 1 } else { -1 };
+            let tau = if rng.random_bool(bias) { 1 } else { -1 };
             log.push(&[(); 3].map(|()| rng.random_range(inputs.clone())), [tau; 2]).unwrap();
         }
         let replay = Replay::new(seed).with_attack(AttackKind::Simple);
-        recover_weights(&replay, &log, &question(&[]), &mut |_| Continue(())).unwrap().0.chance
+        recover_weights(&replay, &log, &options(&[]), &mut |_| Continue(())).unwrap().0.chance
     };
     let chances: Vec<_> = (0..TRACES).map(chance).collect();
     for p in [0.001, 0.01, 0.1] {
@@ -46,10 +46,10 @@ fn a_watcher_cancels_a_search_and_is_not_called_again() {
         log.push(&signs[2..], [signs[0], signs[1]]).unwrap();
     }
     for (threads, last_call) in [(1, 1), (1, 5000), (3, 1), (3, 5000)] {
-        let mut question = question(&[]);
-        question.threads = Some(threads);
+        let mut options = options(&[]);
+        options.threads = Some(threads);
         let mut calls = 0;
-        let result = recover_weights(&Replay::new(1), &log, &question, &mut |_| {
+        let result = recover_weights(&Replay::new(1), &log, &options, &mut |_| {
             calls += 1;
             if calls == last_call { Break(()) } else { Continue(()) }
         });

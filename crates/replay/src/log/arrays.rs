@@ -6,7 +6,7 @@ use super::{
     limits::MAX_LABELS,
     names,
     stream::Stream,
-    table::{Origin, Table},
+    table::{Origin, StepTable},
 };
 
 /// Fewer values than this are a setting or a key sooner than a run's outputs.
@@ -87,10 +87,10 @@ impl<'a> Arrays<'a> {
             (arrays.len() <= MAX_LABELS).then_some(())?;
         }
         let stem = names::stem(main_label);
-        let merit = |array: &Array| {
+        let score = |array: &Array| {
             (array.len == main_len && names::stem(&array.name) == stem, array.count)
         };
-        let main = (0..arrays.len()).max_by_key(|&id| merit(&arrays[id]))?;
+        let main = (0..arrays.len()).max_by_key(|&id| score(&arrays[id]))?;
         Some(Self { stream, arrays, main })
     }
 
@@ -147,8 +147,8 @@ impl<'a> Arrays<'a> {
     }
 
     /// Side by side, the arrays that have equally many values for each of so many steps.
-    pub(super) fn table(&self, steps: usize, max_width: usize) -> Option<Table> {
-        let mut table = Table::default();
+    pub(super) fn table(&self, steps: usize, max_width: usize) -> Option<StepTable> {
+        let mut table = StepTable::default();
         let mut kept = Vec::new();
         let mut has_keys = false;
         for (id, array) in self.arrays.iter().enumerate() {

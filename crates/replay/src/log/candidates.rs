@@ -4,8 +4,8 @@ use std::collections::HashSet;
 
 use super::{
     names::{self, Party, Role},
-    signs::Sign,
-    table::Table,
+    signs::SignColumn,
+    table::StepTable,
 };
 
 /// Those of a column that looks like an input, and stands at their edge.
@@ -17,7 +17,7 @@ const MOST_OUTPUTS: usize = 3;
 const FEWEST_VALUES: usize = 12;
 
 pub(super) struct Candidate<'a> {
-    pub(super) sign: &'a Sign,
+    pub(super) sign: &'a SignColumn,
     pub(super) odds: f64,
     /// If it is among the inputs: its place from 0 at the first, or back from −1 at the last.
     pub(super) edge: Option<isize>,
@@ -30,12 +30,16 @@ impl Candidate<'_> {
 }
 
 /// The columns that are no inputs or stand at their edges, in order.
-pub(super) fn find<'a>(table: &Table, signs: &'a [Sign], inputs: &[usize]) -> Vec<Candidate<'a>> {
-    let strays = strays(table, inputs);
-    let candidate = |sign: &'a Sign| {
+pub(super) fn find<'a>(
+    table: &StepTable,
+    signs: &'a [SignColumn],
+    inputs: &[usize],
+) -> Vec<Candidate<'a>> {
+    let outliers = outliers(table, inputs);
+    let candidate = |sign: &'a SignColumn| {
         let column = sign.source.column;
         let odds = own_odds(table, sign);
-        if sign.is_apart || strays.iter().any(|stray| stray.contains(&column)) {
+        if sign.is_apart || outliers.iter().any(|outlier| outlier.contains(&column)) {
             return (!table.is_word(column)).then_some(Candidate { sign, odds, edge: None });
         }
         let edges = (0..MOST_OUTPUTS.min(inputs.len())).flat_map(|at| {
@@ -66,7 +70,7 @@ fn drop_repeats(likeliest_first: &mut Vec<Candidate<'_>>) {
 }
 
 /// The short stretches of columns that look like inputs, but stand apart from the longer ones.
-pub(super) fn strays<'a>(table: &Table, inputs: &'a [usize]) -> Vec<&'a [usize]> {
+pub(super) fn outliers<'a>(table: &StepTable, inputs: &'a [usize]) -> Vec<&'a [usize]> {
     let mut stretches = table.stretches(inputs);
     let longest = stretches.iter().map(|stretch| stretch.len()).max().unwrap_or(0);
     stretches.retain(|stretch| stretch.len() < longest && stretch.len() <= MOST_OUTPUTS);
@@ -75,7 +79,7 @@ pub(super) fn strays<'a>(table: &Table, inputs: &'a [usize]) -> Vec<&'a [usize]>
 }
 
 /// The odds that a column is an output, by its name and its own values.
-fn own_odds(table: &Table, sign: &Sign) -> f64 {
+fn own_odds(table: &StepTable, sign: &SignColumn) -> f64 {
     let field = table.named_field(sign.source.column);
     // A long field's name speaks of its first values at most.
     let is_short = field.columns.len() <= MOST_OUTPUTS;
@@ -96,7 +100,7 @@ fn own_odds(table: &Table, sign: &Sign) -> f64 {
     let by_values = match sign.settled() {
         _ if sign.values.len() < FEWEST_VALUES => 0.0,
         _ if !sign.is_varied() => -12.0,
-        _ if !sign.is_fresh() => -8.0,
+        _ if !sign.is_uncorrelated() => -8.0,
         // It is likelier a flag.
         Some((_, bits)) if bits > 16.0 => -3.0,
         _ => 0.0,

@@ -2,7 +2,7 @@
 
 use super::{
     names::{self, Role},
-    table::Table,
+    table::StepTable,
 };
 
 /// The shortest exchange. A count that starts again sooner is that of agreements in a row.
@@ -12,7 +12,7 @@ const PATIENCE: usize = 8;
 
 /// The column that goes up by one at nearly every row. Of several it is the one with the most
 /// exceptions, since an index that was added later knows of none.
-pub(super) fn step_counter(table: &Table) -> Option<usize> {
+pub(super) fn step_counter(table: &StepTable) -> Option<usize> {
     let judged = table.outer_columns().filter_map(|column| {
         let role = names::role(table.name(column));
         let exceptions = exceptions(table, column).filter(|_| role != Some(Role::Clock))?;
@@ -22,7 +22,7 @@ pub(super) fn step_counter(table: &Table) -> Option<usize> {
 }
 
 /// How often the column skips or starts again. `None` if it does not count the steps.
-fn exceptions(table: &Table, column: usize) -> Option<usize> {
+fn exceptions(table: &StepTable, column: usize) -> Option<usize> {
     let mut last = None;
     let mut since_fall = 0;
     let (mut rises, mut skips, mut falls, mut stalls) = (0, 0, 0, 0);

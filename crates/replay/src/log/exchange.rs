@@ -2,10 +2,10 @@
 
 use std::ops::Range;
 
-use super::{layout::Layout, table::Table};
+use super::{layout::Layout, table::StepTable};
 
 /// A second exchange shows as so many agreements in a row, and then as many steps with half of them.
-const SEAM: usize = 30;
+const CHANGE_WINDOW: usize = 30;
 /// An exchange is whole if it ends with so many agreements.
 pub(super) const LAST_AGREEMENTS: usize = 5;
 
@@ -53,7 +53,7 @@ impl Exchange {
         }
     }
 
-    pub(super) fn outputs(&self, table: &Table, layout: &Layout) -> Vec<[i8; 2]> {
+    pub(super) fn outputs(&self, table: &StepTable, layout: &Layout) -> Vec<[i8; 2]> {
         (0..self.steps).filter_map(|step| layout.outputs_at(table, self.row(step)).ok()).collect()
     }
 
@@ -99,27 +99,29 @@ impl Exchange {
             part
         };
         let mut ways = vec![(taken(steps.clone()), 0.0)];
-        if let Some(seam) = seam(&outputs[steps.clone()]).map(|seam| steps.start + seam) {
+        if let Some(change_point) =
+            change_point(&outputs[steps.clone()]).map(|change_point| steps.start + change_point)
+        {
             ways[0].0.notes.push(format!(
                 "another exchange may begin at step {}; the weights are those at the end",
-                seam + 1
+                change_point + 1
             ));
-            ways.push((taken(seam..steps.end), -1.0));
+            ways.push((taken(change_point..steps.end), -1.0));
         }
         ways.extend(other.map(|whole| (taken(whole), -2.0)));
         ways
     }
 }
 
-/// The last step at which partners that had long agreed begin to agree no more than strangers.
-fn seam(outputs: &[[i8; 2]]) -> Option<usize> {
+/// The last step at which partners that had long agreed begin to agree no more than by chance.
+fn change_point(outputs: &[[i8; 2]]) -> Option<usize> {
     let differing = |steps: &[[i8; 2]]| steps.iter().filter(|[a, b]| a != b).count();
-    let is_seam = |&at: &usize| {
-        let after = &outputs[at..at + SEAM];
+    let is_change = |&at: &usize| {
+        let after = &outputs[at..at + CHANGE_WINDOW];
         after[0][0] != after[0][1]
-            && differing(&outputs[at - SEAM / 2..at]) == 0
-            && differing(&outputs[at - SEAM..at]) <= 1
-            && 5 * differing(after) >= 2 * SEAM
+            && differing(&outputs[at - CHANGE_WINDOW / 2..at]) == 0
+            && differing(&outputs[at - CHANGE_WINDOW..at]) <= 1
+            && 5 * differing(after) >= 2 * CHANGE_WINDOW
     };
-    (SEAM..outputs.len().saturating_sub(SEAM)).rfind(is_seam)
+    (CHANGE_WINDOW..outputs.len().saturating_sub(CHANGE_WINDOW)).rfind(is_change)
 }

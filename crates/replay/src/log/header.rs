@@ -4,7 +4,7 @@ use std::collections::HashSet;
 
 use super::{
     notation::Notation,
-    table::{Field, Origin, Table},
+    table::{Field, Origin, StepTable},
     text,
 };
 
@@ -15,7 +15,7 @@ const MOST_LISTS: usize = 8;
 const LONGEST_NAME: usize = 60;
 
 /// Names the columns, if a line of `opening` has a cell for each of those in the first step.
-pub(super) fn name_columns(table: &mut Table, opening: &str) {
+pub(super) fn name_columns(table: &mut StepTable, opening: &str) {
     // JSON may have the names in a list of their own.
     let lists = opening.match_indices('[').map(|(at, _)| opening[at + 1..].trim_start());
     let listed = lists
@@ -31,13 +31,10 @@ pub(super) fn name_columns(table: &mut Table, opening: &str) {
         return;
     }
     let Some(&first) = table.lines.first().filter(|&&line| line > 1) else { return };
-    let lines = opening.split_inclusive(['\n', '\r']).scan((0, ""), |(end, last), line| {
-        let is_second_of_crlf = line == "\n" && last.ends_with('\r');
-        *end += line.len();
-        *last = line;
-        Some((!is_second_of_crlf).then_some(*end - line.len()))
-    });
-    let starts: Vec<_> = lines.flatten().take(first as usize).collect();
+    let ends = opening.match_indices(['\n', '\r']).map(|(at, _)| at);
+    let ends = ends.filter(|&at| !opening[at..].starts_with("\r\n"));
+    let starts: Vec<_> =
+        [0].into_iter().chain(ends.map(|at| at + 1)).take(first as usize).collect();
     let Some((&row, above)) = starts.split_last().filter(|_| starts.len() == first as usize) else {
         return;
     };
@@ -108,7 +105,7 @@ fn fields(names: &[&str], cells: &[&str], width: usize) -> Option<Vec<Field>> {
         (left == 0 || left + 1 == cells[longest].len()).then_some(())?;
         counts[longest] += left;
     }
-    let mut named = Table::default();
+    let mut named = StepTable::default();
     for (name, count) in names.iter().zip(counts).filter(|&(_, count)| count > 0) {
         // Only the last word of a label is its stem, but all of a column's name is.
         let name: String =

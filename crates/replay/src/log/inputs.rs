@@ -10,8 +10,8 @@ use std::{
 
 use super::{
     names::{self, Role},
-    table::{Field, Origin, Table},
-    values::{OTHER, bin, is_fresh},
+    table::{Field, Origin, StepTable},
+    values::{OTHER, bin, is_uncorrelated},
 };
 
 const SAMPLE_ROWS: usize = 192;
@@ -26,7 +26,7 @@ const MOST_BITS: f32 = 10.0;
 const ALIKE: Range<f32> = 0.4..2.5;
 const FEWEST_ROWS_FOR_SHIFTS: usize = 16;
 
-pub(super) struct Inputs {
+pub(super) struct InputColumns {
     pub(super) columns: Vec<usize>,
     /// Columns that only repeat inputs.
     pub(super) copies: Vec<usize>,
@@ -37,7 +37,7 @@ pub(super) struct Inputs {
 }
 
 /// They are among `given`, if a user has said where they are.
-pub(super) fn find(table: &Table, given: Option<&[usize]>) -> Inputs {
+pub(super) fn find(table: &StepTable, given: Option<&[usize]>) -> InputColumns {
     let rows = table.sample(SAMPLE_ROWS);
     let expected = given.map_or_else(|| sampled(&expected_columns(table)), sampled);
     let mut pool = alike(table, &rows, &expected);
@@ -69,7 +69,7 @@ pub(super) fn find(table: &Table, given: Option<&[usize]>) -> Inputs {
     columns = named.unwrap_or(columns);
     let copies = if is_shifted { Vec::new() } else { copies(table, &rows, &columns) };
     columns.retain(|column| copies.binary_search(column).is_err());
-    Inputs { columns, copies, is_shifted, are_sure }
+    InputColumns { columns, copies, is_shifted, are_sure }
 }
 
 fn sampled(columns: &[usize]) -> Vec<usize> {
@@ -77,7 +77,7 @@ fn sampled(columns: &[usize]) -> Vec<usize> {
 }
 
 /// Those that are named as inputs, or else those of the main series, or else all.
-fn expected_columns(table: &Table) -> Vec<usize> {
+fn expected_columns(table: &StepTable) -> Vec<usize> {
     let those = |fields: &[Field], fits: &dyn Fn(&Field) -> bool| -> Vec<_> {
         fields.iter().filter(|field| fits(field)).flat_map(|field| field.columns.clone()).collect()
     };
@@ -87,20 +87,20 @@ fn expected_columns(table: &Table) -> Vec<usize> {
     found.unwrap_or_else(|| (0..table.width).collect())
 }
 
-/// The fresh columns of the median size. Those of signs count half, since σ and τ are among them.
-fn alike(table: &Table, rows: &[usize], expected: &[usize]) -> Vec<usize> {
+/// The uncorrelated columns of the median size. Those of signs count half, since σ and τ are among them.
+fn alike(table: &StepTable, rows: &[usize], expected: &[usize]) -> Vec<usize> {
     let size = |column| {
         let mut values: Vec<_> = rows.iter().map(|&row| table.get(row, column)).collect();
         values.retain(|value| value.is_finite());
         let size = values.iter().map(|value| value * value).sum::<f32>() / values.len() as f32;
-        is_fresh(&values, 1).then_some((size, column))
+        is_uncorrelated(&values, 1).then_some((size, column))
     };
-    let mut fresh: Vec<_> = expected.iter().copied().filter_map(size).collect();
-    fresh.sort_by(|a, b| a.0.total_cmp(&b.0));
-    let signs = fresh.partition_point(|&(size, _)| size <= 1.0);
-    match fresh.get((2 * fresh.len() + signs) / 4) {
+    let mut uncorrelated: Vec<_> = expected.iter().copied().filter_map(size).collect();
+    uncorrelated.sort_by(|a, b| a.0.total_cmp(&b.0));
+    let signs = uncorrelated.partition_point(|&(size, _)| size <= 1.0);
+    match uncorrelated.get((2 * uncorrelated.len() + signs) / 4) {
         Some(&(median, _)) => {
-            let alike = fresh.iter().filter(|(size, _)| ALIKE.contains(&(size / median)));
+            let alike = uncorrelated.iter().filter(|(size, _)| ALIKE.contains(&(size / median)));
             alike.map(|&(_, column)| column).collect()
         }
         None => expected.to_vec(),
@@ -108,7 +108,7 @@ fn alike(table: &Table, rows: &[usize], expected: &[usize]) -> Vec<usize> {
 }
 
 /// The bits of each value, if it is drawn as those of `pool` are.
-fn costs(table: &Table, rows: &[usize], pool: &[usize]) -> [f32; 256] {
+fn costs(table: &StepTable, rows: &[usize], pool: &[usize]) -> [f32; 256] {
     let mut counts = [0.0f32; 256];
     for &row in rows {
         pool.iter().for_each(|&column| counts[bin(table.row(row)[column])] += 1.0);
@@ -118,7 +118,7 @@ fn costs(table: &Table, rows: &[usize], pool: &[usize]) -> [f32; 256] {
 
 /// For each column, the bits that an adaptive code of its values or changes saves over that of `pool`.
 fn gains(
-    table: &Table,
+    table: &StepTable,
     rows: &[usize],
     pool: &[usize],
     columns: impl Iterator<Item = usize>,
@@ -152,7 +152,7 @@ fn gains(
 }
 
 /// Whether it repeats its left neighbour a step later, as inputs do under feedback.
-fn follows_neighbour(table: &Table, rows: &[usize], column: usize) -> bool {
+fn follows_neighbour(table: &StepTable, rows: &[usize], column: usize) -> bool {
     let misses = |from: usize| {
         let later = rows.iter().filter(|&&row| row > 0);
         later.filter(|&&row| table.row(row)[column] != table.row(row - 1)[from]).count()
@@ -162,7 +162,7 @@ fn follows_neighbour(table: &Table, rows: &[usize], column: usize) -> bool {
 
 /// Which columns are like inputs, by the Viterbi algorithm. A change between neighbours that belong
 /// together costs bits, since one of many columns always looks odd by chance.
-fn smoothed(table: &Table, gains: &[f32]) -> Vec<bool> {
+fn smoothed(table: &StepTable, gains: &[f32]) -> Vec<bool> {
     let mut penalties = vec![4.0 + (table.width as f32).log2(); table.width];
     for fields in [&table.fields, &table.header] {
         for pair in fields.windows(2) {
@@ -187,7 +187,7 @@ fn smoothed(table: &Table, gains: &[f32]) -> Vec<bool> {
 }
 
 /// Of the columns that are like inputs, those of the name that has the most, and any without a name.
-fn by_names(table: &Table, is_like: &[bool]) -> Vec<usize> {
+fn by_names(table: &StepTable, is_like: &[bool]) -> Vec<usize> {
     let fields = table.named_fields();
     let like = |field: &Field| field.columns.clone().filter(|&column| is_like[column]);
     let main = fields.iter().find(|field| field.origin == Origin::Main);
@@ -198,7 +198,7 @@ fn by_names(table: &Table, is_like: &[bool]) -> Vec<usize> {
         let named = main.filter(|_| is_row).unwrap_or(field);
         groups.entry(names::stem(&named.name)).or_default().push(field);
     }
-    let merit = |group: &[&Field]| {
+    let score = |group: &[&Field]| {
         let count: usize = group.iter().map(|field| like(field).count()).sum();
         match names::role(&group[0].name) {
             Some(Role::Input) => 4 * count,
@@ -208,9 +208,9 @@ fn by_names(table: &Table, is_like: &[bool]) -> Vec<usize> {
             None => count,
         }
     };
-    let best = groups.values().map(|group| merit(group)).max().unwrap_or(0).max(1);
+    let best = groups.values().map(|group| score(group)).max().unwrap_or(0).max(1);
     let is_taken = |(stem, group): &(&String, &Vec<&Field>)| {
-        merit(group) == best || (stem.is_empty() && table.header.is_empty())
+        score(group) == best || (stem.is_empty() && table.header.is_empty())
     };
     let taken = groups.iter().filter(is_taken).flat_map(|(_, group)| group);
     let mut columns: Vec<_> = taken.flat_map(|field| like(field)).collect();
@@ -220,7 +220,7 @@ fn by_names(table: &Table, is_like: &[bool]) -> Vec<usize> {
 
 /// All columns of the inputs' name, if a header gives that to each, and names an output too. The name
 /// is that of the `likely` columns, if they have such a one.
-fn named_in_header(table: &Table, likely: &[usize]) -> Option<Vec<usize>> {
+fn named_in_header(table: &StepTable, likely: &[usize]) -> Option<Vec<usize>> {
     let header = || table.header.iter().filter(|field| field.origin != Origin::Word);
     header().find(|field| names::role(&field.name) == Some(Role::Output))?;
     let of_likely = likely.iter().map(|&column| table.name(column));
@@ -238,14 +238,14 @@ fn named_in_header(table: &Table, likely: &[usize]) -> Option<Vec<usize>> {
 }
 
 /// The columns that equal an earlier one, in order, if they are too many for chance.
-fn copies(table: &Table, rows: &[usize], columns: &[usize]) -> Vec<usize> {
+fn copies(table: &StepTable, rows: &[usize], columns: &[usize]) -> Vec<usize> {
     let rows = &rows[..rows.len().min(64)];
     let values = |column: usize| rows.iter().map(move |&row| table.row(row)[column]);
     let has_copy = |&column: &usize| {
         columns.iter().any(|&other| other != column && values(other).eq(values(column)))
     };
-    let is_telling = rows.len() > 6 + columns.len().max(1).ilog2() as usize;
-    if !is_telling || !columns.get(columns.len() / 4).is_some_and(has_copy) {
+    let is_significant = rows.len() > 6 + columns.len().max(1).ilog2() as usize;
+    if !is_significant || !columns.get(columns.len() / 4).is_some_and(has_copy) {
         return Vec::new();
     }
     let mut seen = HashSet::new();
@@ -258,7 +258,7 @@ fn copies(table: &Table, rows: &[usize], columns: &[usize]) -> Vec<usize> {
 }
 
 /// Puts the inputs in the order of their units, and gives the rows and columns in which they stand.
-pub(super) fn arrange(table: &Table, columns: &mut Vec<usize>) -> Option<[usize; 2]> {
+pub(super) fn arrange(table: &StepTable, columns: &mut Vec<usize>) -> Option<[usize; 2]> {
     let by_field = |a: &usize, b: &usize| table.named_field(*a).columns.contains(b);
     let mut rows: Vec<_> = columns.chunk_by(by_field).collect();
     if rows.len() < 2 {
@@ -289,7 +289,7 @@ pub(super) fn arrange(table: &Table, columns: &mut Vec<usize>) -> Option<[usize;
 
 /// The rows of a matrix that is too wide for a line, and is printed as blocks of columns. Above each
 /// block but the first stands the number of its first column.
-fn block_height(table: &Table, rows: &[&[usize]]) -> Option<usize> {
+fn block_height(table: &StepTable, rows: &[&[usize]]) -> Option<usize> {
     let sample = table.sample(8);
     let is_heading = |pair: &[&[usize]]| {
         let between = pair[0][pair[0].len() - 1] + 1..pair[1][0];

@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::{
     limits::quoted,
-    table::{Table, as_ranges},
+    table::{StepTable, as_ranges},
     values::OTHER,
 };
 
@@ -20,7 +20,7 @@ pub(super) struct Source {
 
 impl Source {
     /// −1, 0 or 1; `None` if the value is damaged, or its row is not in the table.
-    pub(super) fn at(self, table: &Table, row: usize) -> Option<i8> {
+    pub(super) fn at(self, table: &StepTable, row: usize) -> Option<i8> {
         let row = row.checked_add_signed(self.lag).filter(|&row| row < table.rows())?;
         let value = Some(table.row(row)[self.column]).filter(|value| (-1..=1).contains(value))?;
         Some(if self.is_coded && value == 0 { -1 } else { value })
@@ -57,21 +57,21 @@ impl Layout {
 
     pub(super) fn inputs_at<'a>(
         &'a self,
-        table: &'a Table,
+        table: &'a StepTable,
         row: usize,
     ) -> impl Iterator<Item = &'a [i8]> {
         self.inputs.iter().map(move |range| &table.row(row)[range.clone()])
     }
 
     /// The column of the row's first input that no machine can have.
-    pub(super) fn bad_input(&self, table: &Table, row: usize) -> Option<usize> {
+    pub(super) fn bad_input(&self, table: &StepTable, row: usize) -> Option<usize> {
         let values = table.row(row);
         let range = self.inputs.iter().find(|&range| values[range.clone()].contains(&OTHER))?;
         range.clone().find(|&column| values[column] == OTHER)
     }
 
     /// A's output, and one that is equal to it just where A learns. The error is a damaged column.
-    pub(super) fn outputs_at(&self, table: &Table, row: usize) -> Result<[i8; 2], usize> {
+    pub(super) fn outputs_at(&self, table: &StepTable, row: usize) -> Result<[i8; 2], usize> {
         let own = self.outputs[0].at(table, row).ok_or(self.outputs[0].column)?;
         // The reply to the last step is not logged, and partners stop when they agree.
         let value = |source: Source, agreeing| {
@@ -89,7 +89,7 @@ impl Layout {
     }
 
     /// What it takes each column for.
-    pub(super) fn describe(&self, table: &Table) -> String {
+    pub(super) fn describe(&self, table: &StepTable) -> String {
         let outputs = as_ranges(self.outputs.iter().map(|source| source.column));
         let timing = self.outputs.last().map_or("", |last| last.timing());
         let from = table.describe(&outputs) + timing;
@@ -117,7 +117,7 @@ impl Layout {
         format!("{outputs}{rest}, and the inputs from {}", table.describe(&self.inputs))
     }
 
-    fn unused(&self, table: &Table) -> Vec<Range<usize>> {
+    fn unused(&self, table: &StepTable) -> Vec<Range<usize>> {
         let mut is_used = vec![false; table.width];
         self.inputs.iter().for_each(|range| is_used[range.clone()].fill(true));
         let sources = self.outputs.iter().chain(self.flag.as_ref().map(|(flag, _)| flag));

@@ -4,36 +4,36 @@ use std::collections::HashSet;
 
 use super::{
     names::{self, Role},
-    series::Survey,
+    series::SeriesIndex,
     stream::Run,
     template::Template,
     tokens::JUNK,
 };
 
 pub(super) struct Leftovers<'a> {
-    survey: &'a Survey<'a>,
+    index: &'a SeriesIndex<'a>,
     template: &'a Template,
     /// The labels that inputs often have, each with whether they are in brackets.
     input_marks: HashSet<(&'a str, bool)>,
 }
 
 impl<'a> Leftovers<'a> {
-    pub(super) fn new(survey: &'a Survey<'a>, template: &'a Template) -> Self {
+    pub(super) fn new(index: &'a SeriesIndex<'a>, template: &'a Template) -> Self {
         let mut input_marks = HashSet::new();
-        let forms = survey.stream.forms.iter().zip(&survey.stream.counts);
-        for ((form, count), &id) in forms.zip(&survey.ids) {
-            if id == survey.main && 10 * count > template.steps {
+        let forms = index.stream.forms.iter().zip(&index.stream.counts);
+        for ((form, count), &id) in forms.zip(&index.ids) {
+            if id == index.main && 10 * count > template.steps {
                 // A broken row does not take on the title of those above it.
                 let is_titled = form.is_continued && !form.is_in_brackets;
                 input_marks.insert((if is_titled { "" } else { &form.label }, form.is_in_brackets));
             }
         }
-        Self { survey, template, input_marks }
+        Self { index, template, input_marks }
     }
 
     /// Whether few steps have such a run.
     pub(super) fn is_rare(&self, run: Run) -> bool {
-        4 * self.survey.stream.counts[run.form] < self.template.steps.max(8)
+        4 * self.index.stream.counts[run.form] < self.template.steps.max(8)
     }
 
     pub(super) fn is_remark(&self, run: Run) -> bool {
@@ -41,15 +41,15 @@ impl<'a> Leftovers<'a> {
     }
 
     pub(super) fn is_broken_inputs(&self, run: Run) -> bool {
-        self.survey.stream.form(run).len > 1
-            && self.survey.series[self.survey.id(run)].runs < 4
+        self.index.stream.form(run).len > 1
+            && self.index.series[self.index.id(run)].runs < 4
             && self.is_marked_as_inputs(run)
             && self.has_input_values(&[run])
     }
 
     /// Whether a line between steps has junk, or begins as a step does, or has most of one's values.
     pub(super) fn is_damaged_step(&self, line: &[Run]) -> bool {
-        let is_recurrent = line.iter().all(|&run| self.survey.series[self.survey.id(run)].runs > 5);
+        let is_recurrent = line.iter().all(|&run| self.index.series[self.index.id(run)].runs > 5);
         let is_weights = line.iter().any(|&run| names::role(self.label(run)) == Some(Role::Weight));
         let is_long = 2 * self.values(line).count() >= self.input_len().max(6);
         self.is_plainly_damaged(line)
@@ -72,7 +72,7 @@ impl<'a> Leftovers<'a> {
     }
 
     fn is_plainly_damaged(&self, line: &[Run]) -> bool {
-        let is_first_slot = self.survey.id(line[0]) == self.survey.id(self.template.slots[0]);
+        let is_first_slot = self.index.id(line[0]) == self.index.id(self.template.slots[0]);
         let begins_as_step = self.is_marked_as_inputs(line[0])
             || (is_first_slot && line.iter().any(|&run| self.is_marked_as_inputs(run)));
         line.iter().any(|&run| self.label(run).contains(JUNK))
@@ -80,25 +80,25 @@ impl<'a> Leftovers<'a> {
     }
 
     fn is_marked_as_inputs(&self, run: Run) -> bool {
-        let form = self.survey.stream.form(run);
+        let form = self.index.stream.form(run);
         form.len > 0 && self.input_marks.contains(&(form.label.as_str(), form.is_in_brackets))
     }
 
     /// A counter, a clock and the damage itself may stand among them.
     fn has_input_values(&self, line: &[Run]) -> bool {
-        let (common, all) = self.survey.count_common(self.values(line));
+        let (common, all) = self.index.count_common(self.values(line));
         common > 0 && all - common <= 2 + all / 10
     }
 
     fn values(&self, line: &[Run]) -> impl Iterator<Item = i8> {
-        line.iter().flat_map(|&run| self.survey.stream.bytes(run)).copied()
+        line.iter().flat_map(|&run| self.index.stream.bytes(run)).copied()
     }
 
     fn label(&self, run: Run) -> &str {
-        &self.survey.stream.form(run).label
+        &self.index.stream.form(run).label
     }
 
     fn input_len(&self) -> usize {
-        self.survey.series[self.survey.main].len
+        self.index.series[self.index.main].len
     }
 }

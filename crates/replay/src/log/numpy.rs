@@ -34,14 +34,14 @@ pub(super) fn read_arrays(file: impl Read) -> Result<Stream, StudyError> {
     let mut file = BufReader::new(file);
     let mut stream = Stream::default();
     // A program that saves at each step repeats its headers, which are slow to parse.
-    let mut known: Vec<(Vec<u8>, Array)> = Vec::new();
+    let mut known: Vec<(Vec<u8>, NpyArray)> = Vec::new();
     let mut count = 0;
     while !file.fill_buf().map_err(damaged)?.is_empty() {
         let header = header_bytes(&mut file)?;
         let at = known.iter().position(|(bytes, _)| *bytes == header);
         if at.is_none() {
             known.truncate(CACHED_HEADERS - 1);
-            known.insert(0, (header.clone(), Array::parse(&header)?));
+            known.insert(0, (header.clone(), NpyArray::parse(&header)?));
         }
         count += 1;
         let (_, array) = &known[at.unwrap_or(0)];
@@ -67,7 +67,7 @@ pub(super) fn read_archive(bytes: &[u8]) -> Result<Stream, StudyError> {
         has_arrays = true;
         let mut member = BufReader::new(member);
         let label: String = name.chars().take(40).collect();
-        match header_bytes(&mut member).and_then(|header| Array::parse(&header)) {
+        match header_bytes(&mut member).and_then(|header| NpyArray::parse(&header)) {
             Ok(array) => array
                 .read(&mut member, &label, &mut stream)
                 .map_err(|error| refusal(format!("{}: {error}", quoted(name))))?,
@@ -96,7 +96,7 @@ fn header_bytes(file: &mut impl Read) -> Result<Vec<u8>, StudyError> {
     Ok(bytes)
 }
 
-struct Array {
+struct NpyArray {
     shape: Vec<usize>,
     order: Order,
     /// The bytes of one value.
@@ -105,7 +105,7 @@ struct Array {
     decode: fn(u64) -> f32,
 }
 
-impl Array {
+impl NpyArray {
     fn parse(header: &[u8]) -> Result<Self, StudyError> {
         // The header's parser takes time and stack that grow with its nesting.
         if header[10..].iter().filter(|byte| b"([{".contains(byte)).count() > MOST_BRACKETS {

@@ -5,7 +5,7 @@ use std::ops::Range;
 use neurokey_jobs::{error::StudyError, front::Front};
 use neurokey_lab::typed::whole;
 
-use super::{limits::quoted, names::answers_to, table::Table};
+use super::{limits::quoted, names::answers_to, table::StepTable};
 
 /// Corrections to the reading of a log, as they were typed.
 #[derive(Clone, Default)]
@@ -57,7 +57,7 @@ fn range(text: &str) -> Option<Range<usize>> {
 }
 
 /// The columns that `given` names, in its order. The error is the part that names none.
-pub(super) fn columns(table: &Table, given: &str) -> Result<Vec<usize>, String> {
+pub(super) fn columns(table: &StepTable, given: &str) -> Result<Vec<usize>, String> {
     let mut columns = Vec::new();
     for item in items(given) {
         let before = columns.len();

@@ -1,20 +1,20 @@
 //! Which columns are the outputs, with the odds of each choice.
 //!
-//! Odds are in bits. Names and places give a few, and the values up to [`MOST_EVIDENCE`]. They were
-//! set by the loggers in `tests/reading`, so that the right choice is first and mostly alone.
+//! All odds here are log odds, in bits. Names and places give a few, and the values up to [`MOST_LOG_RATIO`].
+//! They were set by the loggers in `tests/reading`, so that the right choice is first and mostly alone.
 
 use super::{
     candidates::{self, Candidate},
-    inputs::{self, Inputs},
+    inputs::{self, InputColumns},
     layout::{Layout, Source},
     names::{self, Party, Role},
-    signs::{self, Sign},
-    table::{Origin, Table, as_ranges},
+    signs::{self, SignColumn},
+    table::{Origin, StepTable, as_ranges},
     values::OTHER,
 };
 
-/// σ agree as surely as outputs do, so more evidence must not outweigh a name.
-const MOST_EVIDENCE: f64 = 16.0;
+/// σ agree as surely as outputs do, so their agreement must not outweigh a name.
+const MOST_LOG_RATIO: f64 = 16.0;
 /// The odds at which a choice is no guess.
 pub(super) const CONVINCING: f64 = 9.0;
 /// Less likely are two named inputs that show no sign of being outputs.
@@ -53,8 +53,8 @@ impl Choice {
 
 /// The layouts and their odds, likeliest first. `given` are the outputs, if a user has named them.
 pub(super) fn layouts(
-    table: &Table,
-    inputs: &Inputs,
+    table: &StepTable,
+    inputs: &InputColumns,
     given: Option<&[usize]>,
 ) -> Vec<(Layout, f64)> {
     let rows = table.sample(signs::SAMPLE_ROWS);
@@ -74,8 +74,8 @@ pub(super) fn layouts(
             Chooser { table, signs: &signs, candidates }.choices()
         }
     };
-    let strays = if inputs.are_sure { Vec::new() } else { candidates::strays(table, &columns) };
-    let narrower = choices.iter().filter_map(|choice| without_strays(table, choice, &strays));
+    let outliers = if inputs.are_sure { Vec::new() } else { candidates::outliers(table, &columns) };
+    let narrower = choices.iter().filter_map(|choice| without_outliers(table, choice, &outliers));
     choices.extend(Vec::from_iter(narrower));
     drop(columns);
     choices.retain(|choice| choice.odds > LEAST_ODDS);
@@ -88,17 +88,22 @@ pub(super) fn layouts(
             .then_some(())?;
         let shape = inputs::arrange(table, &mut columns);
         let Choice { outputs, flag, odds, .. } = choice;
-        let Inputs { is_shifted, .. } = *inputs;
+        let InputColumns { is_shifted, .. } = *inputs;
         Some((Layout { inputs: as_ranges(columns), shape, is_shifted, outputs, flag }, odds))
     };
     choices.into_iter().take(MOST_CHOICES).filter_map(layout).collect()
 }
 
 /// What a user's columns are: all outputs, or one with a flag.
-fn stated(table: &Table, rows: &[usize], signs: &[Sign], given: &[usize]) -> Option<Choice> {
+fn stated(
+    table: &StepTable,
+    rows: &[usize],
+    signs: &[SignColumn],
+    given: &[usize],
+) -> Option<Choice> {
     let read = |&column: &usize| {
         let found = signs.iter().find(|sign| sign.source.column == column);
-        Sign::new(table, rows, column, found.map_or(0, |sign| sign.source.lag))
+        SignColumn::new(table, rows, column, found.map_or(0, |sign| sign.source.lag))
     };
     let signs: Vec<_> = given.iter().map(read).collect::<Option<_>>()?;
     let mut choice = Choice::of(signs.iter().map(|sign| sign.source), 2.0 * CONVINCING);
@@ -111,19 +116,20 @@ fn stated(table: &Table, rows: &[usize], signs: &[Sign], given: &[usize]) -> Opt
     Some(choice)
 }
 
-fn is_named_flag(table: &Table, sign: &Sign) -> bool {
+fn is_named_flag(table: &StepTable, sign: &SignColumn) -> bool {
     let field = table.named_field(sign.source.column);
     field.origin == Origin::Word
         || (field.columns.len() == 1 && names::role(&field.name) == Some(Role::Flag))
 }
 
 /// An eavesdropper's output may look just like an input, but stands with those of the partners.
-fn without_strays(table: &Table, choice: &Choice, strays: &[&[usize]]) -> Option<Choice> {
-    let is_beside = |stray: &&&[usize]| {
-        let field = &table.field(stray[0]).columns;
+fn without_outliers(table: &StepTable, choice: &Choice, outliers: &[&[usize]]) -> Option<Choice> {
+    let is_beside = |outlier: &&&[usize]| {
+        let field = &table.field(outlier[0]).columns;
         choice.outputs.iter().any(|output| field.contains(&output.column))
     };
-    let mut beside: Vec<_> = strays.iter().filter(is_beside).copied().flatten().copied().collect();
+    let mut beside: Vec<_> =
+        outliers.iter().filter(is_beside).copied().flatten().copied().collect();
     beside.retain(|&column| !choice.takes(column));
     let is_single = choice.outputs.len() == 1 && choice.flag.is_none();
     (!beside.is_empty() && !is_single).then(|| Choice {
@@ -134,8 +140,8 @@ fn without_strays(table: &Table, choice: &Choice, strays: &[&[usize]]) -> Option
 }
 
 struct Chooser<'a> {
-    table: &'a Table,
-    signs: &'a [Sign],
+    table: &'a StepTable,
+    signs: &'a [SignColumn],
     candidates: Vec<Candidate<'a>>,
 }
 
@@ -150,10 +156,10 @@ impl Chooser<'_> {
         for (first, a) in self.candidates.iter().enumerate() {
             for b in &self.candidates[first + 1..] {
                 let Some(by_place) = self.pair_place(a, b) else { continue };
-                let evidence = self.pair_evidence(a.sign, b.sign);
-                let odds = a.odds + b.odds + by_place + evidence;
+                let log_ratio = self.pair_log_ratio(a.sign, b.sign);
+                let odds = a.odds + b.odds + by_place + log_ratio;
                 let are_named = a.odds.min(b.odds) >= 6.0 && a.sign.values != b.sign.values;
-                has_partner |= odds >= CONVINCING && (evidence >= CONVINCING || are_named);
+                has_partner |= odds >= CONVINCING && (log_ratio >= CONVINCING || are_named);
                 choices.push(Choice::of([a.sign.source, b.sign.source], odds));
                 choices.extend(self.with_third(a, b, odds).into_iter().flatten());
             }
@@ -192,15 +198,15 @@ impl Chooser<'_> {
         Some(by_edges - rivals_before(a) - 2.0 * rivals_before(b))
     }
 
-    fn pair_evidence(&self, a: &Sign, b: &Sign) -> f64 {
+    fn pair_log_ratio(&self, a: &SignColumn, b: &SignColumn) -> f64 {
         if self.signs.iter().any(|flag| flag.compares(a, b)) {
-            MOST_EVIDENCE + 4.0
+            MOST_LOG_RATIO + 4.0
         } else if a.product.is_some() && a.product == b.product {
             // Either end of τ, σ₁, σ₂, σ₃ is the product of the rest, and σ agree sooner than τ do.
-            MOST_EVIDENCE
+            MOST_LOG_RATIO
         } else {
             // Partners disagree at first, unless the log leaves those steps out.
-            let most = if a.values == b.values { MOST_EVIDENCE / 2.0 } else { MOST_EVIDENCE };
+            let most = if a.values == b.values { MOST_LOG_RATIO / 2.0 } else { MOST_LOG_RATIO };
             a.agreement(b).min(most)
                 - if a.source.is_coded == b.source.is_coded { 0.0 } else { 4.0 }
         }
@@ -229,24 +235,24 @@ impl Chooser<'_> {
     ) -> Option<f64> {
         let distances = [a, b].map(|one| one.column().abs_diff(third.column()));
         (!distances.contains(&0) && third.sign.values != b.sign.values).then_some(())?;
-        let evidence = Some(a.sign.agreement(third.sign)).filter(|&bits| bits > 4.0);
+        let log_ratio = Some(a.sign.agreement(third.sign)).filter(|&bits| bits > 4.0);
         match third.edge {
             None if third.odds < b.odds - 2.0 => None,
             // An eavesdropper may agree with A sooner than B does.
             None if distances == [1, 1] => Some((a.sign.agreement(b.sign) - 7.0).min(2.5)),
             None => {
-                evidence.filter(|_| third.column() > b.column()).map(|bits| bits.min(8.0) - 8.0)
+                log_ratio.filter(|_| third.column() > b.column()).map(|bits| bits.min(8.0) - 8.0)
             }
             Some(_) => {
                 // With one hidden unit, many inputs agree with the output.
-                let is_other_input = |sign: &&Sign| {
+                let is_other_input = |sign: &&SignColumn| {
                     !sign.is_apart && [a, b, third].iter().all(|one| one.sign.source != sign.source)
                 };
-                let agrees = |input: &Sign| a.sign.agreement(input) > 8.0;
+                let agrees = |input: &SignColumn| a.sign.agreement(input) > 8.0;
                 let stands_out = |_: &f64| {
                     distances.contains(&1) && !self.signs.iter().filter(is_other_input).any(agrees)
                 };
-                evidence.filter(stands_out).map(|bits| bits.min(11.0) - 3.0 + third.odds)
+                log_ratio.filter(stands_out).map(|bits| bits.min(11.0) - 3.0 + third.odds)
             }
         }
     }
@@ -254,15 +260,16 @@ impl Chooser<'_> {
     /// A's output alone, or with a flag.
     fn single_outputs(&self) -> Vec<Choice> {
         let mut choices = Vec::new();
-        let mut flags = Vec::<&Sign>::new();
+        let mut flags = Vec::<&SignColumn>::new();
         for flag in self.signs.iter().filter(|flag| flag.is_apart && flag.settled().is_some()) {
             // "agree" and "differ" say the same.
             let is_opposite =
-                |known: &&Sign| known.values.iter().zip(&flag.values).all(|(a, b)| *a == -b);
+                |known: &&SignColumn| known.values.iter().zip(&flag.values).all(|(a, b)| *a == -b);
             flags.extend((!flags.iter().any(is_opposite)).then_some(flag));
         }
-        let may_be_output =
-            |own: &&Candidate<'_>| own.odds > 0.0 || (own.odds > -8.0 && !own.sign.is_sticky());
+        let may_be_output = |own: &&Candidate<'_>| {
+            own.odds > 0.0 || (own.odds > -8.0 && !own.sign.is_autocorrelated())
+        };
         for own in self.candidates.iter().filter(may_be_output) {
             let by_place = match own.edge {
                 None | Some(0) => -3.0,
@@ -277,19 +284,19 @@ impl Chooser<'_> {
     }
 
     /// The ways in which `flag` may say where A learned.
-    fn with_flag(&self, own: &Candidate<'_>, flag: &Sign) -> Vec<Choice> {
-        let Some((yes, evidence)) = flag.settled() else { return Vec::new() };
+    fn with_flag(&self, own: &Candidate<'_>, flag: &SignColumn) -> Vec<Choice> {
+        let Some((yes, log_ratio)) = flag.settled() else { return Vec::new() };
         let Source { column, lag, .. } = flag.source;
         let by_name = match names::role(self.table.name(column)) {
             Some(Role::Flag) => 4.0,
             Some(Role::Output | Role::Hidden) if !is_named_flag(self.table, flag) => -8.0,
             _ => 0.0,
         };
-        let mut ways = vec![(lag, yes, 0.0), (lag, -yes, -1.0 - evidence)];
+        let mut ways = vec![(lag, yes, 0.0), (lag, -yes, -1.0 - log_ratio)];
         ways.extend((lag == 0).then_some((1, yes, -4.0)));
         // A line of words may belong to the step below it.
         ways.extend(self.table.is_word(column).then_some((-1, yes, -4.0)));
-        let odds = own.odds + by_name + evidence.min(MOST_EVIDENCE) - 2.0;
+        let odds = own.odds + by_name + log_ratio.min(MOST_LOG_RATIO) - 2.0;
         let choice = |(lag, yes, by_way)| Choice {
             flag: Some((Source { lag, ..flag.source }, yes)),
             ..Choice::of([own.sign.source], odds + by_way)

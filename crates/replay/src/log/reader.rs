@@ -14,16 +14,16 @@ use super::{
     counter::step_counter,
     exchange::Exchange,
     formats, header,
-    inputs::{self, Inputs},
+    inputs::{self, InputColumns},
     layout::Layout,
     limits::{MAX_WIDTH, refusal},
     options::{self, ReadOptions},
     outputs::{self, CONVINCING},
     regroup,
-    rows::Rows,
-    series::{Divider, Survey},
+    rows::RowFilter,
+    series::{Divider, SeriesIndex},
     steps,
-    table::Table,
+    table::StepTable,
     values::{ELIDED, OTHER},
 };
 
@@ -41,7 +41,7 @@ type Layouts = Vec<(Layout, f64)>;
 
 /// One way to read a table.
 #[derive(Clone)]
-pub(super) struct Way {
+pub(super) struct Interpretation {
     pub(super) layout: Layout,
     pub(super) exchange: Exchange,
     /// In bits.
@@ -69,16 +69,20 @@ enum Plan {
 }
 
 impl Reader<'_> {
-    pub(super) fn read(&self, file: impl Read) -> Result<(Table, Vec<Way>), StudyError> {
+    pub(super) fn read(
+        &self,
+        file: impl Read,
+    ) -> Result<(StepTable, Vec<Interpretation>), StudyError> {
         self.options.step_range(self.front)?;
         let mut stream = formats::read(file)?;
         let notes = std::mem::take(&mut stream.notes);
-        let Some(survey) = Survey::new(&stream, |label| self.options.names_inputs(label)) else {
+        let Some(index) = SeriesIndex::new(&stream, |label| self.options.names_inputs(label))
+        else {
             let cause =
                 "it has no steps, and is not a transcript; record a row of numbers for each step";
             return Err(refusal([&[cause.into()], &notes[..]].concat().join("; ")));
         };
-        let best = self.best_table(&survey);
+        let best = self.best_table(&index);
         let lacks_inputs =
             |(table, layouts): &(_, Layouts)| has_elided_inputs(table, &layouts[0].0);
         if stream.values.has_elided() && best.as_ref().map_or(true, lacks_inputs) {
@@ -87,13 +91,13 @@ impl Reader<'_> {
             ));
         }
         let (mut table, layouts) = best.map_err(|error| {
-            let seen = [&[survey.describe()], &notes[..]].concat().join("; ");
+            let seen = [&[index.describe()], &notes[..]].concat().join("; ");
             match error {
                 StudyError::Setting(cause) => StudyError::Setting(format!("{cause} ({seen})")),
                 _ => refusal(format!("{error} ({seen})")),
             }
         })?;
-        drop(survey);
+        drop(index);
         drop(stream);
         table.notes.extend(notes);
         let ways = self.ways(&table, layouts)?;
@@ -101,18 +105,18 @@ impl Reader<'_> {
     }
 
     /// The first table with convincing outputs, or else the likeliest.
-    fn best_table(&self, survey: &Survey<'_>) -> Result<(Table, Layouts), StudyError> {
-        let main = &survey.series[survey.main];
-        let divider = survey.divider(true);
-        let arrays = LazyCell::new(|| Arrays::new(survey.stream, &main.label, main.len));
+    fn best_table(&self, index: &SeriesIndex<'_>) -> Result<(StepTable, Layouts), StudyError> {
+        let main = &index.series[index.main];
+        let divider = index.divider(true);
+        let arrays = LazyCell::new(|| Arrays::new(index.stream, &main.label, main.len));
         let others = iter::once_with(|| {
             let apart = arrays.iter().flat_map(Arrays::step_counts).map(Plan::Arrays);
-            let other = divider.is_none().then(|| survey.divider(false)).flatten();
+            let other = divider.is_none().then(|| index.divider(false)).flatten();
             let blocks = other.filter(|other| other.group > 1).map(Plan::Blocks);
             let own = arrays.as_ref().and_then(Arrays::own_step_count).map(Plan::OneArray);
             apart.chain(blocks).chain(own)
         });
-        let attempt = |plan| self.attempt(plan, survey, &arrays);
+        let attempt = |plan| self.attempt(plan, index, &arrays);
         // Only one table is held at a time, so the best is made again.
         let mut best = None::<(f64, Plan)>;
         let mut first_error = None;
@@ -137,16 +141,16 @@ impl Reader<'_> {
     fn attempt<'a>(
         &self,
         plan: Plan,
-        survey: &Survey<'_>,
+        index: &SeriesIndex<'_>,
         arrays: &impl Deref<Target = Option<Arrays<'a>>>,
-    ) -> Result<(f64, (Table, Layouts)), StudyError> {
+    ) -> Result<(f64, (StepTable, Layouts)), StudyError> {
         let max_width = MAX_WIDTH.max(self.input_count.unwrap_or(0).saturating_mul(2));
         let joined = |steps| arrays.as_ref().and_then(|arrays| arrays.table(steps, max_width));
         // Each must beat the outputs of a table that show no sign of agreeing, which have −6.
         let (table, odds) = match plan {
-            Plan::Steps(divider) => (steps::table(survey, divider, max_width), 0.0),
+            Plan::Steps(divider) => (steps::table(index, divider, max_width), 0.0),
             Plan::Arrays(steps) => (joined(steps), -4.0),
-            Plan::Blocks(divider) => (steps::table(survey, Some(divider), max_width), -3.0),
+            Plan::Blocks(divider) => (steps::table(index, Some(divider), max_width), -3.0),
             Plan::OneArray(steps) => (joined(steps), -9.0),
         };
         let mut table = table.filter(|table| table.rows() > 0).ok_or_else(|| {
@@ -154,7 +158,7 @@ impl Reader<'_> {
                 "no steps of up to {max_width} values are found; record a row of numbers for each"
             ))
         })?;
-        header::name_columns(&mut table, &survey.stream.opening);
+        header::name_columns(&mut table, &index.stream.opening);
         let table = regroup::sort_rows(regroup::join_rows(table));
         let layouts = self.layouts(&table)?;
         let spare_columns = table.width.saturating_sub(layouts[0].0.input_count());
@@ -167,7 +171,7 @@ impl Reader<'_> {
 
     fn given(
         &self,
-        table: &Table,
+        table: &StepTable,
         setting: &str,
         given: Option<&str>,
     ) -> Result<Option<Vec<usize>>, StudyError> {
@@ -181,7 +185,7 @@ impl Reader<'_> {
     }
 
     /// Never empty.
-    fn layouts(&self, table: &Table) -> Result<Layouts, StudyError> {
+    fn layouts(&self, table: &StepTable) -> Result<Layouts, StudyError> {
         let given_inputs = self.given(table, "inputs_at", self.options.inputs_at.as_deref())?;
         let given_outputs = self.given(table, "outputs_at", self.options.outputs_at.as_deref())?;
         if given_outputs.as_ref().is_some_and(|outputs| outputs.len() > MOST_GIVEN_OUTPUTS) {
@@ -191,7 +195,8 @@ impl Reader<'_> {
             )));
         }
         let inputs = inputs::find(table, given_inputs.as_deref());
-        let with = |inputs: &Inputs| outputs::layouts(table, inputs, given_outputs.as_deref());
+        let with =
+            |inputs: &InputColumns| outputs::layouts(table, inputs, given_outputs.as_deref());
         let mut layouts = with(&inputs);
         let fits = |(layout, _): &(Layout, f64)| Some(layout.input_count()) == self.input_count;
         if self.input_count.is_some() && given_inputs.is_none() && !layouts.iter().any(fits) {
@@ -202,7 +207,7 @@ impl Reader<'_> {
             let may_be_input =
                 |&at: &usize| !table.is_word(at) && is_small(at) && Some(at) != counter;
             let columns = (0..table.width).filter(may_be_input).collect();
-            let all = Inputs { columns, copies: Vec::new(), are_sure: true, ..inputs };
+            let all = InputColumns { columns, copies: Vec::new(), are_sure: true, ..inputs };
             layouts.extend(with(&all).into_iter().filter(fits));
         }
         let best = layouts.iter().map(|&(_, odds)| odds).fold(f64::MIN, f64::max);
@@ -230,12 +235,12 @@ impl Reader<'_> {
         refusal(format!("{cause}, or say where they are with {}", self.front.setting(setting)))
     }
 
-    fn ways(&self, table: &Table, layouts: Layouts) -> Result<Vec<Way>, StudyError> {
+    fn ways(&self, table: &StepTable, layouts: Layouts) -> Result<Vec<Interpretation>, StudyError> {
         let counter = step_counter(table);
-        let mut ways = Vec::<Way>::new();
+        let mut ways = Vec::<Interpretation>::new();
         let mut seen = Vec::new();
         for (layout, odds) in layouts {
-            let followed = match (Rows { table, layout: &layout, counter }).follow() {
+            let followed = match (RowFilter { table, layout: &layout, counter }).follow() {
                 Ok(followed) => followed,
                 Err(cause) if ways.is_empty() => return Err(refusal(cause)),
                 Err(_) => continue,
@@ -250,7 +255,7 @@ impl Reader<'_> {
                 let read = (layout.inputs.clone(), outputs);
                 if !seen.contains(&read) {
                     seen.push(read);
-                    let way = |(exchange, by_part)| Way {
+                    let way = |(exchange, by_part)| Interpretation {
                         layout: layout.clone(),
                         exchange,
                         odds: odds + by_doubles + by_part,
@@ -277,7 +282,7 @@ impl Reader<'_> {
 }
 
 /// Printed weights may be cut short, but not the inputs or the steps.
-fn has_elided_inputs(table: &Table, layout: &Layout) -> bool {
+fn has_elided_inputs(table: &StepTable, layout: &Layout) -> bool {
     let name = table.name(layout.inputs[0].start);
     table.rows() < 10
         || (0..table.width)

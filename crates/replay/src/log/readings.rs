@@ -9,22 +9,22 @@ use super::{
     layout::{Layout, opposite},
     limits::{MAX_VALUES, too_many_values},
     options::ReadOptions,
-    reader::{Reader, Way},
-    table::{Origin, Table},
+    reader::{Interpretation, Reader},
+    table::{Origin, StepTable},
 };
 
 /// Chance gives so many values without a negative one less than once in a million times.
-const TELLING_VALUES: usize = 20;
+const SIGNIFICANT_VALUES: usize = 20;
 /// So many gaps get a note of their own.
 const MOST_NOTED_GAPS: usize = 5;
 
 /// The numbers that a program has logged of an exchange.
 #[derive(Clone)]
 pub struct Log {
-    table: Table,
-    ways: Vec<Way>,
+    table: StepTable,
+    ways: Vec<Interpretation>,
     /// Whether the second output only stands for a user's word on when A learned.
-    is_told: bool,
+    is_learned_given: bool,
 }
 
 impl Log {
@@ -36,15 +36,19 @@ impl Log {
         front: Front,
     ) -> Result<Self, StudyError> {
         let (table, ways) = Reader { input_count, options, front }.read(file)?;
-        Ok(Self { table, ways, is_told: false })
+        Ok(Self { table, ways, is_learned_given: false })
     }
 
     /// A log without steps, of so many inputs each.
     pub fn new(inputs: usize) -> Self {
-        let mut table = Table::default();
+        let mut table = StepTable::default();
         table.add_field(inputs + 2, "", Origin::Main);
-        let way = Way { layout: Layout::plain(inputs), exchange: Exchange::default(), odds: 0.0 };
-        Self { table, ways: vec![way], is_told: false }
+        let way = Interpretation {
+            layout: Layout::plain(inputs),
+            exchange: Exchange::default(),
+            odds: 0.0,
+        };
+        Self { table, ways: vec![way], is_learned_given: false }
     }
 
     /// The inputs and gaps of one reading with these `outputs`, as a log that can take further steps.
@@ -84,7 +88,7 @@ impl Log {
     }
 
     /// The same file, where A learned at just the steps that `learned` marks.
-    pub fn told(&self, learned: &[bool]) -> Result<Self, StudyError> {
+    pub fn with_learned(&self, learned: &[bool]) -> Result<Self, StudyError> {
         if learned.len() != self.steps() {
             return Err(StudyError::Data(format!(
                 "learned has {} values, but the trace has {} steps",
@@ -97,7 +101,7 @@ impl Log {
             [tau, if learned { tau } else { opposite(tau) }]
         };
         let outputs: Vec<_> = reading.outputs.iter().zip(learned).map(pair).collect();
-        Ok(Self { is_told: true, ..Self::of(&reading, &outputs)? })
+        Ok(Self { is_learned_given: true, ..Self::of(&reading, &outputs)? })
     }
 
     /// Each way to read it, likeliest first.
@@ -106,10 +110,10 @@ impl Log {
         for way in &self.ways {
             let reading = Reading::new(self, way);
             if reading.range == [0, 1]
-                && reading.outputs.len() * reading.input_count() >= TELLING_VALUES
+                && reading.outputs.len() * reading.input_count() >= SIGNIFICANT_VALUES
             {
                 let mut coded = Reading { has_bits: true, ..reading.clone() };
-                coded.survey_inputs();
+                coded.measure_inputs();
                 readings.push(coded);
             }
             readings.push(reading);
@@ -144,7 +148,7 @@ impl Log {
 #[derive(Clone)]
 pub(crate) struct Reading<'a> {
     log: &'a Log,
-    way: &'a Way,
+    way: &'a Interpretation,
     /// Its place among the log's readings.
     pub(crate) number: usize,
     /// A's, and one that is equal to it just where A learns.
@@ -153,7 +157,7 @@ pub(crate) struct Reading<'a> {
     pub(crate) range: [i8; 2],
     pub(crate) has_zero_input: bool,
     /// Whether some inputs are likelier than their opposites.
-    pub(crate) is_lopsided: bool,
+    pub(crate) is_biased: bool,
     /// In the order of their steps.
     pub(crate) gaps: Vec<Gap>,
     /// The rows and columns of a step's inputs, if the log shows them as a matrix.
@@ -165,11 +169,11 @@ pub(crate) struct Reading<'a> {
 }
 
 impl<'a> Reading<'a> {
-    fn new(log: &'a Log, way: &'a Way) -> Self {
+    fn new(log: &'a Log, way: &'a Interpretation) -> Self {
         let mut outputs = way.exchange.outputs(&log.table, &way.layout);
         let own = |tau| outputs.iter().filter(|[own, _]| *own == tau).count();
         // Zero ties leave −1 as likely as 1.
-        let has_coded_outputs = own(-1) == 0 && own(0) > 0 && own(1) >= TELLING_VALUES / 2;
+        let has_coded_outputs = own(-1) == 0 && own(0) > 0 && own(1) >= SIGNIFICANT_VALUES / 2;
         if has_coded_outputs {
             let decoded = |[a, b]: [i8; 2]| [2 * a - 1, if a == b { 2 * a - 1 } else { 1 - 2 * a }];
             outputs.iter_mut().for_each(|pair| *pair = decoded(*pair));
@@ -181,17 +185,17 @@ impl<'a> Reading<'a> {
             outputs,
             range: [0; 2],
             has_zero_input: false,
-            is_lopsided: false,
+            is_biased: false,
             gaps: way.exchange.gaps.clone(),
             shape: way.layout.shape,
             has_bits: false,
             has_coded_outputs,
         };
-        reading.survey_inputs();
+        reading.measure_inputs();
         reading
     }
 
-    fn survey_inputs(&mut self) {
+    fn measure_inputs(&mut self) {
         let mut sums = vec![0i64; self.input_count()];
         let mut squares = 0i64;
         self.range = [i8::MAX, i8::MIN];
@@ -209,7 +213,7 @@ impl<'a> Reading<'a> {
         let overall = sums.iter().sum::<i64>() as f64 / squares.sqrt();
         let chi_square =
             count * sums.iter().map(|&sum| (sum as f64).powi(2)).sum::<f64>() / squares;
-        self.is_lopsided = overall.abs() > 3.0 || chi_square > count + 3.0 * (2.0 * count).sqrt();
+        self.is_biased = overall.abs() > 3.0 || chi_square > count + 3.0 * (2.0 * count).sqrt();
     }
 
     /// K · N.
@@ -235,18 +239,18 @@ impl<'a> Reading<'a> {
 
     /// Whether the second output is that of one partner, who can be followed too.
     pub(crate) fn has_partner(&self) -> bool {
-        !self.log.is_told && self.way.layout.outputs.len() == 2
+        !self.log.is_learned_given && self.way.layout.outputs.len() == 2
     }
 
     /// Whether unequal outputs are disagreements.
     pub(crate) fn shows_disagreements(&self) -> bool {
-        !self.log.is_told
+        !self.log.is_learned_given
     }
 
     /// How it takes the file, for a user to check. `order` says how the inputs follow each other.
     pub(crate) fn describe(&self, order: &str) -> Vec<String> {
         let table = &self.log.table;
-        let Way { layout, exchange, .. } = self.way;
+        let Interpretation { layout, exchange, .. } = self.way;
         let coded = match (self.has_coded_outputs || layout.outputs[0].is_coded, self.has_bits) {
             (true, true) => "; every 0 stands for -1",
             (true, false) => "; an output of 0 stands for -1",

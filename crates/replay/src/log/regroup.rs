@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::{
     names::{self, Role},
-    table::{Field, Interruption, Origin, Table},
+    table::{Field, Interruption, Origin, StepTable},
     values::{Values, mode},
 };
 
@@ -19,12 +19,12 @@ const FEWEST_KEYS: usize = 16;
 type Starts<'a> = Box<dyn Fn(usize) -> bool + 'a>;
 
 /// Joins the rows of each step, where it has one for each unit, input or partner.
-pub(super) fn join_rows(table: Table) -> Table {
+pub(super) fn join_rows(table: StepTable) -> StepTable {
     let joined = best_grouping(&table).map(|(size, starts)| joined(&table, size, &starts));
     joined.filter(|joined| joined.rows() > 0).unwrap_or(table)
 }
 
-fn best_grouping(table: &Table) -> Option<(usize, Starts<'_>)> {
+fn best_grouping(table: &StepTable) -> Option<(usize, Starts<'_>)> {
     let mut rules: Vec<Starts<'_>> = vec![Box::new(|row| !shares_inputs(table, row - 1, row))];
     for column in table.outer_columns().filter(|_| table.rows() >= 2 * FEWEST_GROUPS) {
         let at = move |row| table.get(row, column);
@@ -41,7 +41,7 @@ fn best_grouping(table: &Table) -> Option<(usize, Starts<'_>)> {
     Some((size, Box::new(move |row| sized.iter().any(|(_, starts)| starts(row)))))
 }
 
-fn shares_inputs(table: &Table, a: usize, b: usize) -> bool {
+fn shares_inputs(table: &StepTable, a: usize, b: usize) -> bool {
     let main = table.fields.iter().find(|field| field.origin == Origin::Main);
     main.is_some_and(|Field { columns, .. }| {
         let middle = columns.start + columns.len() / 4..columns.end - columns.len() / 4;
@@ -50,7 +50,7 @@ fn shares_inputs(table: &Table, a: usize, b: usize) -> bool {
 }
 
 /// The rows of a step, if the rule makes regular groups that are steps, and not whole exchanges.
-fn group_size(table: &Table, starts: &Starts<'_>) -> Option<usize> {
+fn group_size(table: &StepTable, starts: &Starts<'_>) -> Option<usize> {
     let firsts = (0..table.rows().min(SAMPLE_ROWS)).filter(|&row| row == 0 || starts(row));
     let firsts: Vec<_> = firsts.take(SAMPLE_GROUPS).collect();
     let mut groups: Vec<_> = firsts.windows(2).map(|pair| pair[0]..pair[1]).collect();
@@ -75,21 +75,21 @@ fn group_size(table: &Table, starts: &Starts<'_>) -> Option<usize> {
     (rows_differ && is_one_step).then_some(size)
 }
 
-fn joined(table: &Table, size: usize, starts: &Starts<'_>) -> Table {
+fn joined(table: &StepTable, size: usize, starts: &Starts<'_>) -> StepTable {
     let repeated = |fields: &[Field]| {
-        let mut wide = Table::default();
+        let mut wide = StepTable::default();
         for field in fields.iter().cycle().take(size * fields.len()) {
             wide.add_field(field.columns.len(), &field.name, field.origin);
         }
         wide.fields
     };
-    let mut joined = Table {
+    let mut joined = StepTable {
         width: size * table.width,
         fields: repeated(&table.fields),
         header: repeated(&table.header),
         line_word: table.line_word,
         notes: table.notes.clone(),
-        ..Table::default()
+        ..StepTable::default()
     };
     let mut first = 0;
     while first < table.rows() {
@@ -113,7 +113,7 @@ fn joined(table: &Table, size: usize, starts: &Starts<'_>) -> Table {
 }
 
 /// Sorts the rows by a column that has each number of a range once, as the keys of JSON have.
-pub(super) fn sort_rows(mut table: Table) -> Table {
+pub(super) fn sort_rows(mut table: StepTable) -> StepTable {
     let Some(order) = table.outer_columns().find_map(|column| order_by(&table, column)) else {
         return table;
     };
@@ -127,7 +127,7 @@ pub(super) fn sort_rows(mut table: Table) -> Table {
     table
 }
 
-fn order_by(table: &Table, column: usize) -> Option<Vec<usize>> {
+fn order_by(table: &StepTable, column: usize) -> Option<Vec<usize>> {
     let rows = table.rows();
     let key = |row| table.get(row, column);
     let sorted = |count: usize| {

@@ -3,7 +3,7 @@
 use super::{
     exchange::{Exchange, Gap, LAST_AGREEMENTS},
     layout::Layout,
-    table::{Interruption, Table},
+    table::{Interruption, StepTable},
     values::{TEXT, bin},
 };
 
@@ -24,13 +24,13 @@ enum Doubles {
 }
 
 /// A table's rows under one layout.
-pub(super) struct Rows<'a> {
-    pub(super) table: &'a Table,
+pub(super) struct RowFilter<'a> {
+    pub(super) table: &'a StepTable,
     pub(super) layout: &'a Layout,
     pub(super) counter: Option<usize>,
 }
 
-impl Rows<'_> {
+impl RowFilter<'_> {
     /// All sound steps, with the odds in bits of each way to treat doubled rows. The error says why
     /// there are too few.
     pub(super) fn follow(&self) -> Result<Vec<(Exchange, f64)>, String> {

@@ -6,7 +6,7 @@ use super::{
     limits::quoted,
     names::{self, Role},
     stream::{Form, Run, Stream},
-    values::{OTHER, bin, is_fresh, mode},
+    values::{OTHER, bin, is_uncorrelated, mode},
 };
 
 /// A series is judged by its first runs, and by so many places in them.
@@ -44,14 +44,14 @@ impl Series {
 
     /// The share of its values that owe nothing to those of earlier runs. Inputs that are logged
     /// twice repeat at one lag, but only weights and counters also at twice that lag.
-    fn freshness(&self, stream: &Stream) -> f64 {
-        let is_fresh_at = |&place: &usize| {
+    fn uncorrelated_share(&self, stream: &Stream) -> f64 {
+        let is_uncorrelated_at = |&place: &usize| {
             let values = self.at_place(stream, place);
             let mut lags = 1..=MOST_ROWS.min(values.len() / 8);
-            lags.all(|lag| is_fresh(&values, lag) || is_fresh(&values, 2 * lag))
+            lags.all(|lag| is_uncorrelated(&values, lag) || is_uncorrelated(&values, 2 * lag))
         };
         let places = (0..self.len).step_by(self.len.div_ceil(SAMPLE_PLACES).max(1));
-        places.clone().filter(is_fresh_at).count() as f64 / places.count().max(1) as f64
+        places.clone().filter(is_uncorrelated_at).count() as f64 / places.count().max(1) as f64
     }
 
     /// Whether some place in it may hold an output.
@@ -90,18 +90,18 @@ pub(super) struct Divider {
 }
 
 /// A stream's series.
-pub(super) struct Survey<'a> {
+pub(super) struct SeriesIndex<'a> {
     pub(super) stream: &'a Stream,
     pub(super) series: Vec<Series>,
     /// The series of each form.
     pub(super) ids: Vec<usize>,
-    /// The series with the most fresh values, which should hold the inputs.
+    /// The series with the most uncorrelated values, which should hold the inputs.
     pub(super) main: usize,
     /// Which values are common in it.
     alphabet: [bool; 256],
 }
 
-impl<'a> Survey<'a> {
+impl<'a> SeriesIndex<'a> {
     /// `None` if the stream has no numbers. The main series is one that `is_given`, if there is any.
     pub(super) fn new(stream: &'a Stream, is_given: impl Fn(&str) -> bool) -> Option<Self> {
         let (series, ids) = gather(stream);
@@ -117,31 +117,31 @@ impl<'a> Survey<'a> {
         };
         let mut largest: Vec<_> = (0..series.len()).filter(|&id| size(id) > 0).collect();
         largest.sort_by_key(|&id| (!is_given(&series[id].label), Reverse(size(id))));
-        let merit = |&id: &usize| {
+        let score = |&id: &usize| {
             let Series { label, .. } = &series[id];
             let odds = match names::role(label) {
                 Some(Role::Input) => 4.0,
                 Some(Role::Weight) => 0.25,
                 _ => 1.0,
             };
-            let fresh = (series[id].freshness(stream) + 0.01) * size(id) as f64;
-            (is_given(label), (odds * fresh) as u64, Reverse(id))
+            let uncorrelated = (series[id].uncorrelated_share(stream) + 0.01) * size(id) as f64;
+            (is_given(label), (odds * uncorrelated) as u64, Reverse(id))
         };
-        let main = largest.iter().copied().take(MOST_JUDGED).max_by_key(merit)?;
+        let main = largest.iter().copied().take(MOST_JUDGED).max_by_key(score)?;
         let mut counts = [0usize; 256];
         series[main].sample(stream).for_each(|byte| counts[bin(byte)] += 1);
         let most = counts.into_iter().max().unwrap_or(0);
         let alphabet = counts.map(|count| COMMON_RATIO * count > most);
-        let mut survey = Self { stream, series, ids, main, alphabet };
-        survey.merge_into_main();
-        Some(survey)
+        let mut index = Self { stream, series, ids, main, alphabet };
+        index.merge_into_main();
+        Some(index)
     }
 
     /// Labels are weak evidence, so whatever looks like the main series is a part of it.
     fn merge_into_main(&mut self) {
         let stream = self.stream;
         let main = &self.series[self.main];
-        let freshness = main.freshness(stream);
+        let uncorrelated_share = main.uncorrelated_share(stream);
         let usual = self.share_common(main, 0);
         let is_alike = |other: &Series| {
             let is_named_apart = match names::role(&other.label) {
@@ -154,7 +154,7 @@ impl<'a> Survey<'a> {
                 && main.len > 2
                 && !is_named_apart
                 && self.share_common(other, 1) >= usual - 0.15
-                && 2.0 * other.freshness(stream) >= freshness
+                && 2.0 * other.uncorrelated_share(stream) >= uncorrelated_share
         };
         let alike: Vec<_> = self.series.iter().map(is_alike).collect();
         for id in self.ids.iter_mut().filter(|id| alike[**id]) {
@@ -194,8 +194,8 @@ impl<'a> Survey<'a> {
             let regular = groups.iter().filter(|&&size| size == group).count();
             let is_named = names::role(&self.series[id].label) == Some(Role::Output);
             let is_regular = 2 * regular >= groups.len() && regular > if is_named { 1 } else { 5 };
-            let merit = (is_named && is_output, group, groups[0] == group, regular, id);
-            is_regular.then_some((merit, groups[0]))
+            let score = (is_named && is_output, group, groups[0] == group, regular, id);
+            is_regular.then_some((score, groups[0]))
         });
         let ((_, group, .., id), first) = judged.max()?;
         let rest = || self.series[self.main].runs - self.groups_between(id).sum::<usize>();

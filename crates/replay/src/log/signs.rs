@@ -6,11 +6,11 @@
 use std::collections::{BTreeSet, HashMap};
 
 use super::{
-    inputs::Inputs,
+    inputs::InputColumns,
     layout::Source,
     names,
-    table::{Field, Table},
-    values::is_fresh,
+    table::{Field, StepTable},
+    values::is_uncorrelated,
 };
 
 pub(super) const SAMPLE_ROWS: usize = 512;
@@ -20,17 +20,17 @@ const EARLY_ROWS: usize = 64;
 const MOST_COLUMNS: usize = 200;
 const EDGE: u32 = 80;
 const MOST_FACTORS: usize = 40;
-/// The evidence, in bits, at which a column at an edge is no input. With the cost of going deeper,
+/// The log likelihood ratio at which a column at an edge is no input. With the cost of going deeper,
 /// chance gives it in about one table of 10,000.
-const TELLING_BITS: f64 = 14.0;
+const SIGNIFICANT_BITS: f64 = 14.0;
 
-pub(super) struct Sign {
+pub(super) struct SignColumn {
     pub(super) source: Source,
     /// In the sample's rows, with 0 for a damaged one.
     pub(super) values: Vec<i8>,
     /// How often it is −1, 0 and 1.
     shares: [f64; 3],
-    /// The bits that it takes to point at it among the inputs, which any evidence must pay for.
+    /// The bits that it takes to point at it among the inputs, which any log likelihood ratio must exceed.
     cost: f64,
     /// Whether it cannot be an input.
     pub(super) is_apart: bool,
@@ -39,9 +39,14 @@ pub(super) struct Sign {
     pub(super) is_factor: bool,
 }
 
-impl Sign {
+impl SignColumn {
     /// `None` if the column has other values at more than a few rows.
-    pub(super) fn new(table: &Table, rows: &[usize], column: usize, lag: isize) -> Option<Self> {
+    pub(super) fn new(
+        table: &StepTable,
+        rows: &[usize],
+        column: usize,
+        lag: isize,
+    ) -> Option<Self> {
         let mut source = Source { column, lag, is_coded: false };
         let count = |source: Source, value| {
             rows.iter().filter(|&&row| source.at(table, row) == value).count()
@@ -68,28 +73,28 @@ impl Sign {
         self.shares.iter().filter(|&&share| share > 0.0).count() > 1
     }
 
-    pub(super) fn is_fresh(&self) -> bool {
-        is_fresh(&Vec::from_iter(self.values.iter().map(|&value| f32::from(value))), 1)
+    pub(super) fn is_uncorrelated(&self) -> bool {
+        is_uncorrelated(&Vec::from_iter(self.values.iter().map(|&value| f32::from(value))), 1)
     }
 
     /// Whether it tends to keep its value from step to step, as a weight does.
-    pub(super) fn is_sticky(&self) -> bool {
+    pub(super) fn is_autocorrelated(&self) -> bool {
         let chance = self.shares.iter().map(|share| share * share).sum();
         let pairs = self.values.len().saturating_sub(1);
-        evidence(&self.values[..pairs], &self.values[self.values.len() - pairs..], chance) > 8.0
+        log_ratio(&self.values[..pairs], &self.values[self.values.len() - pairs..], chance) > 8.0
     }
 
-    /// The evidence, in bits, that the two come to agree.
+    /// The [`log_ratio`] for their coming to agree.
     pub(super) fn agreement(&self, other: &Self) -> f64 {
         let chance = self.shares.iter().zip(other.shares).map(|(a, b)| a * b).sum();
-        evidence(&self.values, &other.values, chance)
+        log_ratio(&self.values, &other.values, chance)
     }
 
-    /// The value that it comes to keep as a flag, and the evidence that it does.
+    /// The value that it comes to keep as a flag, and the [`log_ratio`] for that.
     pub(super) fn settled(&self) -> Option<(i8, f64)> {
         let held = [-1, 0, 1].into_iter().zip(self.shares).filter(|&(_, share)| share > 0.0);
         (held.clone().count() == 2).then_some(())?;
-        let steady = |value| evidence(&self.values, &vec![value; self.values.len()], 0.5);
+        let steady = |value| log_ratio(&self.values, &vec![value; self.values.len()], 0.5);
         let (yes, bits) =
             held.map(|(value, _)| (value, steady(value))).max_by(|a, b| a.1.total_cmp(&b.1))?;
         // Until it settles, it changes about as often as a coin. A weight, or a note of progress, does not.
@@ -118,8 +123,9 @@ impl Sign {
     }
 }
 
-/// The evidence, in bits, that `a` and `b` are equal more often than by `chance` in some last part.
-fn evidence(a: &[i8], b: &[i8], chance: f64) -> f64 {
+/// The log likelihood ratio, in bits, for `a` and `b` being equal more often than by `chance` in some last
+/// part. The fitted share is paid for as in the BIC.
+fn log_ratio(a: &[i8], b: &[i8], chance: f64) -> f64 {
     let mut best = 0.0;
     let mut equal = 0;
     let mut count = 0;
@@ -130,7 +136,7 @@ fn evidence(a: &[i8], b: &[i8], chance: f64) -> f64 {
         count += window.len();
         let count = count as f64;
         let share = f64::from(equal) / count;
-        // Less than two standard deviations give no evidence.
+        // Less than two standard deviations count for nothing.
         if share > chance && count * (share - chance).powi(2) > 4.0 * chance * (1.0 - chance) {
             let part = |p: f64, q: f64| if p > 0.0 { p * (p / q).log2() } else { 0.0 };
             let divergence = part(share, chance) + part(1.0 - share, 1.0 - chance);
@@ -141,7 +147,7 @@ fn evidence(a: &[i8], b: &[i8], chance: f64) -> f64 {
 }
 
 /// The columns that may be outputs, σ or flags, in order.
-pub(super) fn find(table: &Table, rows: &[usize], inputs: &Inputs) -> Vec<Sign> {
+pub(super) fn find(table: &StepTable, rows: &[usize], inputs: &InputColumns) -> Vec<SignColumn> {
     let stretches = table.stretches(&inputs.columns);
     let depth = |place: usize, count: usize| 1 + place.min(count - 1 - place);
     let mut depths = vec![0u32; table.width];
@@ -162,8 +168,9 @@ pub(super) fn find(table: &Table, rows: &[usize], inputs: &Inputs) -> Vec<Sign> 
     });
     let read = |column: usize| {
         let is_apart = depths[column] == 0;
-        let sign = Sign::new(table, rows, column, (is_apart && is_late(table, column)).into())?;
-        Some(Sign { cost: 2.0 * f64::from(depths[column].max(1)).log2(), is_apart, ..sign })
+        let sign =
+            SignColumn::new(table, rows, column, (is_apart && is_late(table, column)).into())?;
+        Some(SignColumn { cost: 2.0 * f64::from(depths[column].max(1)).log2(), is_apart, ..sign })
     };
     let mut signs: Vec<_> = columns.into_iter().filter_map(read).take(MOST_COLUMNS).collect();
     signs.sort_by_key(|sign| sign.source.column);
@@ -177,7 +184,7 @@ pub(super) fn find(table: &Table, rows: &[usize], inputs: &Inputs) -> Vec<Sign> 
 }
 
 /// Whether it speaks of the step before: by its name, or since it alone has no first value.
-fn is_late(table: &Table, column: usize) -> bool {
+fn is_late(table: &StepTable, column: usize) -> bool {
     let is_missing = |at: &usize| table.get(0, *at).is_nan();
     let is_unanswered =
         is_missing(&column) && table.outer_columns().filter(is_missing).count() == 1;
@@ -186,7 +193,7 @@ fn is_late(table: &Table, column: usize) -> bool {
 
 /// Sets apart the inputs that come to keep one value, or to agree with each other. An input may also
 /// agree with its unit's σ, but less than the partner's σ does.
-fn mark_partners(signs: &mut [Sign]) {
+fn mark_partners(signs: &mut [SignColumn]) {
     let inputs: Vec<_> = (0..signs.len()).filter(|&at| !signs[at].is_apart).collect();
     let is_even = |at: &&usize| signs[**at].shares.iter().all(|&share| share < 0.6);
     let is_balanced = 2 * inputs.iter().filter(is_even).count() > inputs.len();
@@ -199,8 +206,8 @@ fn mark_partners(signs: &mut [Sign]) {
         let usual = judged.get(3).map_or(0.0, |&(_, bits)| bits);
         judged.first().copied().filter(|&(_, bits)| bits > 4.0 * usual)
     };
-    let is_telling = |&at: &usize| {
-        let needed = TELLING_BITS + signs[at].cost;
+    let is_significant = |&at: &usize| {
+        let needed = SIGNIFICANT_BITS + signs[at].cost;
         let is_mutual = |(other, bits): (usize, f64)| {
             bits >= needed + signs[other].cost
                 && partner(other).is_some_and(|(_, most)| bits >= most)
@@ -208,17 +215,17 @@ fn mark_partners(signs: &mut [Sign]) {
         partner(at).is_some_and(is_mutual)
             || (is_balanced && signs[at].settled().is_some_and(|(_, bits)| bits >= needed + 2.0))
     };
-    let apart: Vec<_> = inputs.iter().copied().filter(is_telling).collect();
+    let apart: Vec<_> = inputs.iter().copied().filter(is_significant).collect();
     apart.into_iter().for_each(|at| signs[at].is_apart = true);
 }
 
 /// Sets apart each that is the product of some neighbours, at one of these strides, and those too.
-fn mark_products(signs: &mut [Sign], strides: [usize; 3]) {
-    let early = |sign: &Sign| sign.values[..sign.values.len().min(EARLY_ROWS)].to_vec();
+fn mark_products(signs: &mut [SignColumn], strides: [usize; 3]) {
+    let early = |sign: &SignColumn| sign.values[..sign.values.len().min(EARLY_ROWS)].to_vec();
     let values: Vec<_> = signs.iter().map(early).collect();
     let varied: Vec<_> = (0..signs.len()).filter(|&at| signs[at].is_varied()).collect();
     let mut by_values = HashMap::new();
-    for &at in varied.iter().filter(|&&at| signs[at].is_fresh()) {
+    for &at in varied.iter().filter(|&&at| signs[at].is_uncorrelated()) {
         by_values.entry(&values[at]).or_insert(at);
     }
     for (first, stride) in (0..varied.len()).flat_map(|first| strides.map(|stride| (first, stride)))
@@ -237,7 +244,7 @@ fn mark_products(signs: &mut [Sign], strides: [usize; 3]) {
             let is_flag = factors.len() == 2
                 && (0..3).any(|at| three[at].agreement(three[(at + 1) % 3]) > 3.0);
             let cost: f64 = three.iter().map(|sign| sign.cost).sum();
-            if bits >= TELLING_BITS + 4.0 + cost && !is_flag {
+            if bits >= SIGNIFICANT_BITS + 4.0 + cost && !is_flag {
                 signs[at].product = Some(at < ends[0]);
                 factors.iter().for_each(|&at| signs[at].is_factor = true);
                 factors.iter().chain([&at]).for_each(|&at| signs[at].is_apart = true);

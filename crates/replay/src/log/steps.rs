@@ -6,10 +6,10 @@ use super::{
     leftovers::Leftovers,
     limits::MAX_VALUES,
     names::{self, Role},
-    series::{Divider, Survey},
+    series::{Divider, SeriesIndex},
     stream::Run,
-    table::{Interruption, Origin, Table},
-    template::{Cutter, Template, counts},
+    table::{Interruption, Origin, StepTable},
+    template::{Segmenter, Template, counts},
     values::MISSING,
 };
 
@@ -22,27 +22,27 @@ const WIDEST_LONE_STEP: usize = 1 << 16;
 
 /// `None` if the log has no steps of up to `max_width` values.
 pub(super) fn table(
-    survey: &Survey<'_>,
+    index: &SeriesIndex<'_>,
     divider: Option<Divider>,
     max_width: usize,
-) -> Option<Table> {
-    let cutter = Cutter::new(survey, divider);
-    let template = Template::new(&cutter)?;
-    let mut rows = Rows::new(survey, &template);
+) -> Option<StepTable> {
+    let segmenter = Segmenter::new(index, divider);
+    let template = Template::new(&segmenter)?;
+    let mut rows = TableBuilder::new(index, &template);
     let width = rows.table.width;
     (width <= max_width).then_some(())?;
     (template.steps > 2 || width <= WIDEST_LONE_STEP).then_some(())?;
-    let leading = Vec::from_iter(counts(survey, &template.slots[..template.leading]));
+    let leading = Vec::from_iter(counts(index, &template.slots[..template.leading]));
     // The next step takes nothing from above the inputs or outputs of this one.
     let trailing =
         rows.signs.iter().copied().filter(|&id| leading.iter().all(|&(lead, _)| lead != id));
-    let own: Vec<_> = trailing.chain([survey.main]).collect();
+    let own: Vec<_> = trailing.chain([index.main]).collect();
     let mut is_first = true;
-    cutter.cut(|piece, is_last| {
+    segmenter.cut(|piece, is_last| {
         let start_of = |&(id, count): &(usize, usize)| {
             let places =
-                (0..piece.len()).rev().take_while(|&at| !own.contains(&survey.id(piece[at])));
-            places.filter(|&at| survey.id(piece[at]) == id).take(count).last()
+                (0..piece.len()).rev().take_while(|&at| !own.contains(&index.id(piece[at])));
+            places.filter(|&at| index.id(piece[at]) == id).take(count).last()
         };
         let next = leading.iter().filter_map(start_of).min().filter(|_| !is_last);
         let end = next.unwrap_or(piece.len());
@@ -56,10 +56,10 @@ pub(super) fn table(
     (!rows.is_full()).then(|| rows.finish())
 }
 
-struct Rows<'a> {
-    survey: &'a Survey<'a>,
+struct TableBuilder<'a> {
+    index: &'a SeriesIndex<'a>,
     template: &'a Template,
-    table: Table,
+    table: StepTable,
     /// The slots of each series.
     slots_of: Vec<Vec<usize>>,
     /// The series that every step has, and that may hold an output.
@@ -81,40 +81,40 @@ struct Rows<'a> {
     is_used: Vec<bool>,
 }
 
-impl<'a> Rows<'a> {
-    fn new(survey: &'a Survey<'a>, template: &'a Template) -> Self {
-        let stream = survey.stream;
-        let mut table = Table { line_word: stream.line_word(), ..Table::default() };
+impl<'a> TableBuilder<'a> {
+    fn new(index: &'a SeriesIndex<'a>, template: &'a Template) -> Self {
+        let stream = index.stream;
+        let mut table = StepTable { line_word: stream.line_word(), ..StepTable::default() };
         table.is_alignment_open = template.is_alignment_open;
-        let mut slots_of = vec![Vec::new(); survey.series.len()];
+        let mut slots_of = vec![Vec::new(); index.series.len()];
         let mut last_label = "";
         for (slot, &run) in template.slots.iter().enumerate() {
-            let id = survey.id(run);
+            let id = index.id(run);
             let form = stream.form(run);
             // A title is passed on to all rows of a table, but does not name them.
             let is_title = form.is_continued && !form.is_in_brackets && form.label != last_label;
             last_label = if is_title { "" } else { &form.label };
-            let origin = if id == survey.main { Origin::Main } else { Origin::Other };
+            let origin = if id == index.main { Origin::Main } else { Origin::Other };
             table.add_field(form.len, last_label, origin);
             slots_of[id].push(slot);
         }
         let is_sign = |&id: &usize| {
-            id != survey.main && !slots_of[id].is_empty() && survey.series[id].has_signs(stream)
+            id != index.main && !slots_of[id].is_empty() && index.series[id].has_signs(stream)
         };
         let mut signs: Vec<_> = (0..slots_of.len()).filter(is_sign).collect();
-        let is_named = |id: &usize| names::role(&survey.series[*id].label) == Some(Role::Output);
+        let is_named = |id: &usize| names::role(&index.series[*id].label) == Some(Role::Output);
         if signs.iter().any(is_named) {
             signs.retain(is_named);
         }
         signs.truncate(MOST_SIGNS);
-        let words = changing_words(survey, template.steps);
+        let words = changing_words(index, template.steps);
         words.iter().for_each(|word| table.add_field(1, word, Origin::Word));
         let bits = |label: &str| {
             let has = |word: &&str| u8::from(label.split(' ').any(|own| own == *word));
             words.iter().rev().fold(0, |bits, word| bits << 1 | has(word))
         };
         Self {
-            survey,
+            index,
             template,
             table,
             seen: vec![0; slots_of.len()],
@@ -122,7 +122,7 @@ impl<'a> Rows<'a> {
             signs,
             words_of: stream.forms.iter().map(|form| bits(&form.label)).collect(),
             word_count: words.len(),
-            leftovers: Leftovers::new(survey, template),
+            leftovers: Leftovers::new(index, template),
             header: None,
             foreign: None,
             aside: None,
@@ -135,12 +135,12 @@ impl<'a> Rows<'a> {
     /// Whether the table has outgrown the log, which takes a great many missing values.
     fn is_full(&self) -> bool {
         self.table.values.size()
-            > MAX_VALUES.min((self.survey.stream.values.size() + (1 << 13)).saturating_mul(8))
+            > MAX_VALUES.min((self.index.stream.values.size() + (1 << 13)).saturating_mul(8))
     }
 
     /// Takes what stands before the first step.
     fn opening(&mut self, runs: &[Run]) {
-        let stream = self.survey.stream;
+        let stream = self.index.stream;
         let words = runs.iter().rfind(|&&run| !stream.form(run).label.is_empty());
         self.header = words.map(|&run| stream.form(run).label.as_str());
         let line = runs.chunk_by(|a, b| a.line == b.line).next_back();
@@ -152,7 +152,7 @@ impl<'a> Rows<'a> {
     /// Takes the runs from one step's start to the next. They hold further steps if those have lost
     /// their inputs, which shows in that every output comes again.
     fn step(&mut self, mut runs: &[Run], is_last: bool) {
-        let survey = self.survey;
+        let index = self.index;
         while !runs.is_empty() && !self.is_full() {
             let mut end = runs.len();
             let (mut repeated, mut counted) = (0, 0);
@@ -160,7 +160,7 @@ impl<'a> Rows<'a> {
                 if at > end + 2 * self.filled.len() + MOST_SIGNS {
                     break;
                 }
-                let id = survey.id(run);
+                let id = index.id(run);
                 self.seen[id] += 1;
                 counted += 1;
                 if self.seen[id] == self.slots_of[id].len() + 1 && self.signs.contains(&id) {
@@ -173,7 +173,7 @@ impl<'a> Rows<'a> {
                     }
                 }
             }
-            runs[..counted].iter().for_each(|&run| self.seen[survey.id(run)] = 0);
+            runs[..counted].iter().for_each(|&run| self.seen[index.id(run)] = 0);
             // A remark after the last step may repeat its outputs.
             let is_summary =
                 is_last && runs[..counted].iter().any(|&run| self.leftovers.is_remark(run));
@@ -186,7 +186,7 @@ impl<'a> Rows<'a> {
     }
 
     fn row(&mut self, runs: &[Run], is_last: bool) {
-        let stream = self.survey.stream;
+        let stream = self.index.stream;
         self.fill(runs);
         if self.is_aside(runs) {
             self.aside.get_or_insert(runs[0].line);
@@ -199,7 +199,7 @@ impl<'a> Rows<'a> {
             return;
         }
         let mut after_outputs =
-            runs.iter().rev().take_while(|&&run| !self.signs.contains(&self.survey.id(run)));
+            runs.iter().rev().take_while(|&&run| !self.signs.contains(&self.index.id(run)));
         self.has_remark = after_outputs.any(|&run| self.leftovers.is_remark(run));
         for (filled, &slot) in self.filled.iter().zip(&self.template.slots) {
             match filled {
@@ -229,21 +229,21 @@ impl<'a> Rows<'a> {
 
     /// Gives each slot a run of its series, or else an unclaimed one that has its length and place.
     fn fill(&mut self, runs: &[Run]) {
-        let survey = self.survey;
-        let stream = self.survey.stream;
+        let index = self.index;
+        let stream = self.index.stream;
         self.filled.fill(None);
         self.is_used.clear();
         for (at, &run) in runs.iter().enumerate() {
-            let id = survey.id(run);
+            let id = index.id(run);
             let slot = self.slots_of[id].get(self.seen[id]);
             slot.inspect(|&&slot| self.filled[slot] = Some(at));
             self.is_used.push(slot.is_some());
             self.seen[id] += 1;
         }
-        runs.iter().for_each(|&run| self.seen[survey.id(run)] = 0);
+        runs.iter().for_each(|&run| self.seen[index.id(run)] = 0);
         let mut next = Some(0);
         for (filled, &slot) in self.filled.iter_mut().zip(&self.template.slots) {
-            if filled.is_none() && survey.id(slot) != survey.main {
+            if filled.is_none() && index.id(slot) != index.main {
                 let at =
                     next.and_then(|at| (at..runs.len()).find(|&at| stream.form(runs[at]).len > 0));
                 *filled = at.filter(|&at| {
@@ -273,7 +273,7 @@ impl<'a> Rows<'a> {
                 continue;
             }
             let here = Interruption { row: self.table.rows(), line: line[0].line };
-            let is_header = |&run: &Run| self.header == Some(&self.survey.stream.form(run).label);
+            let is_header = |&run: &Run| self.header == Some(&self.index.stream.form(run).label);
             match is_last {
                 true if self.leftovers.is_damaged_last_step(line, self.signs.is_empty()) => {
                     self.table.damage.push(here)
@@ -290,7 +290,7 @@ impl<'a> Rows<'a> {
         }
     }
 
-    fn finish(mut self) -> Table {
+    fn finish(mut self) -> StepTable {
         let word = self.table.line_word;
         self.table.notes.extend(self.aside.map(|line| {
             format!("the numbers from {word} {line} on have no outputs, and are left out")
@@ -304,9 +304,9 @@ impl<'a> Rows<'a> {
 }
 
 /// The most frequent words that not all steps have equally often, such as "agree" and "differ".
-fn changing_words<'a>(survey: &Survey<'a>, steps: usize) -> Vec<&'a str> {
+fn changing_words<'a>(index: &SeriesIndex<'a>, steps: usize) -> Vec<&'a str> {
     let mut counts = BTreeMap::<&str, usize>::new();
-    for (form, count) in survey.stream.forms.iter().zip(&survey.stream.counts) {
+    for (form, count) in index.stream.forms.iter().zip(&index.stream.counts) {
         for word in form.label.split(' ').filter(|word| !word.is_empty()) {
             *counts.entry(word).or_default() += if form.is_continued { 0 } else { *count };
         }

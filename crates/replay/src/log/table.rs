@@ -36,7 +36,7 @@ pub(super) struct Interruption {
 }
 
 #[derive(Clone, Default)]
-pub(super) struct Table {
+pub(super) struct StepTable {
     pub(super) values: Values,
     pub(super) width: usize,
     /// They cover the columns in order.
@@ -55,7 +55,7 @@ pub(super) struct Table {
     pub(super) notes: Vec<String>,
 }
 
-impl Table {
+impl StepTable {
     pub(super) fn add_field(&mut self, len: usize, name: &str, origin: Origin) {
         let columns = self.width..self.width + len;
         self.width = columns.end;

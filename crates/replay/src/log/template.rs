@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 
 use super::{
-    series::{Divider, Survey},
+    series::{Divider, SeriesIndex},
     stream::Run,
     values::mode,
 };
@@ -16,8 +16,8 @@ const MOST_RUNS: usize = 1 << 20;
 const MOST_LEADING: usize = 1024;
 
 /// Cuts a stream before the inputs of each step, or before the line on which they begin.
-pub(super) struct Cutter<'a> {
-    survey: &'a Survey<'a>,
+pub(super) struct Segmenter<'a> {
+    index: &'a SeriesIndex<'a>,
     divider: Option<Divider>,
     /// The runs of the main series in one step.
     group: usize,
@@ -25,28 +25,28 @@ pub(super) struct Cutter<'a> {
     has_lines: bool,
 }
 
-impl<'a> Cutter<'a> {
-    pub(super) fn new(survey: &'a Survey<'a>, divider: Option<Divider>) -> Self {
+impl<'a> Segmenter<'a> {
+    pub(super) fn new(index: &'a SeriesIndex<'a>, divider: Option<Divider>) -> Self {
         let group = divider.map_or(1, |divider| divider.group);
         let mut is_line_new = false;
-        let inputs = survey.stream.runs().filter_map(|run| {
-            is_line_new |= survey.stream.form(run).starts_line;
-            (survey.id(run) == survey.main).then(|| std::mem::take(&mut is_line_new))
+        let inputs = index.stream.runs().filter_map(|run| {
+            is_line_new |= index.stream.form(run).starts_line;
+            (index.id(run) == index.main).then(|| std::mem::take(&mut is_line_new))
         });
         let on_new_lines = inputs.step_by(group).skip(1).take(4).filter(|&is_new| is_new).count();
-        Self { survey, divider, group, has_lines: on_new_lines > 2 }
+        Self { index, divider, group, has_lines: on_new_lines > 2 }
     }
 
     /// Visits each piece, of which the first is what comes before all inputs. `visit` is told whether
     /// a piece is the last, and may leave runs in it for the next.
     pub(super) fn cut(&self, mut visit: impl FnMut(&mut Vec<Run>, bool)) -> Option<()> {
-        let Survey { stream, main, .. } = *self.survey;
+        let SeriesIndex { stream, main, .. } = *self.index;
         let (mut piece, mut next) = (Vec::new(), Vec::new());
         let mut inputs = self.group;
         let mut has_begun = false;
         let mut line_start = None;
         for run in stream.runs() {
-            let id = self.survey.id(run);
+            let id = self.index.id(run);
             if self.has_lines && stream.form(run).starts_line {
                 line_start = Some(piece.len());
             }
@@ -76,7 +76,7 @@ impl<'a> Cutter<'a> {
 
     /// Whether it is a header that numbers its columns. Only the first row may be a short one.
     fn is_numbering(&self, run: Run) -> bool {
-        let bytes = self.survey.stream.bytes(run);
+        let bytes = self.index.stream.bytes(run);
         let counts_from = |first| (first..i8::MAX).zip(bytes).all(|(count, &byte)| byte == count);
         bytes.len() > if run.start == 0 { 3 } else { 12 } && (counts_from(0) || counts_from(1))
     }
@@ -93,14 +93,14 @@ pub(super) struct Template {
 }
 
 impl Template {
-    pub(super) fn new(cutter: &Cutter<'_>) -> Option<Self> {
-        let survey = cutter.survey;
+    pub(super) fn new(segmenter: &Segmenter<'_>) -> Option<Self> {
+        let index = segmenter.index;
         let mut pieces = Vec::new();
         let mut last = Vec::new();
         let mut steps = 0;
         let mut sampled = 0;
-        cutter.cut(|piece, is_last| {
-            piece.retain(|&run| survey.stream.form(run).len > 0);
+        segmenter.cut(|piece, is_last| {
+            piece.retain(|&run| index.stream.form(run).len > 0);
             if is_last {
                 last.clone_from(piece);
             }
@@ -113,16 +113,16 @@ impl Template {
             piece.clear();
         })?;
         let (first, middle) = pieces.split_first()?;
-        let mut slots = usual_runs(survey, middle)?;
-        let (leading, is_alignment_open) = leading(cutter, &slots, first, &last);
+        let mut slots = usual_runs(index, middle)?;
+        let (leading, is_alignment_open) = leading(segmenter, &slots, first, &last);
         slots.rotate_right(leading);
         Some(Self { slots, leading, is_alignment_open, steps })
     }
 }
 
-pub(super) fn counts(survey: &Survey<'_>, runs: &[Run]) -> HashMap<usize, usize> {
+pub(super) fn counts(index: &SeriesIndex<'_>, runs: &[Run]) -> HashMap<usize, usize> {
     let mut counts = HashMap::new();
-    runs.iter().for_each(|&run| *counts.entry(survey.id(run)).or_default() += 1);
+    runs.iter().for_each(|&run| *counts.entry(index.id(run)).or_default() += 1);
     counts
 }
 
@@ -132,9 +132,9 @@ fn take(counts: &mut HashMap<usize, usize>, id: usize) -> bool {
 }
 
 /// The runs of the most usual piece, without those that most pieces lack.
-fn usual_runs(survey: &Survey<'_>, pieces: &[Vec<Run>]) -> Option<Vec<Run>> {
+fn usual_runs(index: &SeriesIndex<'_>, pieces: &[Vec<Run>]) -> Option<Vec<Run>> {
     let mut seen = HashMap::<usize, Vec<usize>>::new();
-    for (id, count) in pieces.iter().flat_map(|piece| counts(survey, piece)) {
+    for (id, count) in pieces.iter().flat_map(|piece| counts(index, piece)) {
         seen.entry(id).or_default().push(count);
     }
     // Of two labels that take turns, one has at least half of the steps.
@@ -144,27 +144,27 @@ fn usual_runs(survey: &Survey<'_>, pieces: &[Vec<Run>]) -> Option<Vec<Run>> {
     let kept = pieces.iter().map(|piece| {
         let mut left = usual.clone();
         let runs: Vec<_> =
-            piece.iter().copied().filter(|&run| take(&mut left, survey.id(run))).collect();
+            piece.iter().copied().filter(|&run| take(&mut left, index.id(run))).collect();
         ((runs.len(), runs.len() == piece.len()), runs)
     });
-    kept.max_by_key(|(merit, _)| *merit).map(|(_, runs)| runs)
+    kept.max_by_key(|(score, _)| *score).map(|(_, runs)| runs)
 }
 
 /// How many of a piece's last runs belong to the next step: those that the log has before its first
 /// inputs, and not after its last. Also whether that leaves it open for an output.
-fn leading(cutter: &Cutter<'_>, slots: &[Run], first: &[Run], last: &[Run]) -> (usize, bool) {
-    let Cutter { survey, has_lines, .. } = *cutter;
-    let stream = survey.stream;
-    let (mut before, mut after) = (counts(survey, first), counts(survey, last));
-    let is_in_last: Vec<_> = slots.iter().map(|&run| take(&mut after, survey.id(run))).collect();
+fn leading(segmenter: &Segmenter<'_>, slots: &[Run], first: &[Run], last: &[Run]) -> (usize, bool) {
+    let Segmenter { index, has_lines, .. } = *segmenter;
+    let stream = index.stream;
+    let (mut before, mut after) = (counts(index, first), counts(index, last));
+    let is_in_last: Vec<_> = slots.iter().map(|&run| take(&mut after, index.id(run))).collect();
 
     let mut gain = 0;
     let mut best = (0, 0);
     let mut is_open = false;
     let from_end = slots.iter().zip(is_in_last).rev().take(MOST_LEADING);
     for (count, (&run, is_in_last)) in (1..).zip(from_end) {
-        let id = survey.id(run);
-        if id == survey.main {
+        let id = index.id(run);
+        if id == index.main {
             break;
         }
         let is_in_first = take(&mut before, id);
@@ -172,10 +172,10 @@ fn leading(cutter: &Cutter<'_>, slots: &[Run], first: &[Run], last: &[Run]) -> (
             (true, false) => 10,
             (false, true) => -10,
             // Outputs that the last step has under another label must not seem to lead.
-            (false, false) if survey.series[id].has_signs(stream) => -5,
+            (false, false) if index.series[id].has_signs(stream) => -5,
             (false, false) => 0,
             // Outputs usually follow their inputs, and counters go before them.
-            (true, true) if survey.series[id].has_signs(stream) => {
+            (true, true) if index.series[id].has_signs(stream) => {
                 is_open = true;
                 -1
             }

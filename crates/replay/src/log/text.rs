@@ -9,7 +9,7 @@ use super::{
     names::is_party,
     notation::Notation,
     stream::{Form, Stream},
-    tokens::{self, JUNK, Listener, Token},
+    tokens::{self, JUNK, Token, TokenSink},
     values::{ELIDED, MISSING, TEXT},
 };
 
@@ -78,7 +78,7 @@ struct Runs {
     cell_words: String,
 }
 
-impl Listener for Runs {
+impl TokenSink for Runs {
     #[inline]
     fn take(&mut self, token: Token<'_>) {
         if let Some(value) = self.held {

@@ -32,7 +32,7 @@ pub(super) enum Token<'a> {
     LineEnd,
 }
 
-pub(super) trait Listener {
+pub(super) trait TokenSink {
     fn take(&mut self, token: Token<'_>);
     /// Fails if the tokens so far are past a limit.
     fn check(&mut self) -> Result<(), StudyError>;
@@ -52,9 +52,9 @@ const ENDS_WORD: [bool; 256] = {
 pub(super) fn split(
     mut text: impl BufRead,
     notation: &Notation,
-    listener: &mut impl Listener,
+    sink: &mut impl TokenSink,
 ) -> Result<(), StudyError> {
-    let mut splitter = Splitter { notation, listener, word: Vec::new(), before: b'\n' };
+    let mut tokenizer = Tokenizer { notation, sink, word: Vec::new(), before: b'\n' };
     let mut is_in_escape = false;
     while let buffer @ [_, ..] = text.fill_buf().map_err(refusal)? {
         let buffer = &buffer[..buffer.len().min(BYTES_A_CHECK)];
@@ -62,40 +62,43 @@ pub(super) fn split(
             // A terminal's colour code ends with a letter.
             if byte == ESCAPE || (is_in_escape && byte >= b' ') {
                 is_in_escape = !byte.is_ascii_alphabetic();
-            } else if splitter.before == b'\\' && splitter.word.is_empty() && b"nrt".contains(&byte)
+            } else if tokenizer.before == b'\\'
+                && tokenizer.word.is_empty()
+                && b"nrt".contains(&byte)
             {
                 // A line end within a string of JSON.
-                splitter.before = b' ';
-            } else if !ENDS_WORD[usize::from(byte)] || (byte == b',' && splitter.may_be_decimal()) {
-                splitter.word.push(byte);
+                tokenizer.before = b' ';
+            } else if !ENDS_WORD[usize::from(byte)] || (byte == b',' && tokenizer.may_be_decimal())
+            {
+                tokenizer.word.push(byte);
             } else {
                 is_in_escape = false;
-                splitter.end_word(byte);
+                tokenizer.end_word(byte);
             }
         }
         let length = buffer.len();
         text.consume(length);
-        splitter.listener.check()?;
-        if splitter.word.len() > MAX_WORD {
+        tokenizer.sink.check()?;
+        if tokenizer.word.len() > MAX_WORD {
             return Err(refusal(
                 "a value is far too long for a trace; give the file with the steps",
             ));
         }
     }
-    splitter.end_word(b' ');
-    splitter.listener.take(Token::LineEnd);
-    splitter.listener.check()
+    tokenizer.end_word(b' ');
+    tokenizer.sink.take(Token::LineEnd);
+    tokenizer.sink.check()
 }
 
-struct Splitter<'a, L> {
+struct Tokenizer<'a, L> {
     notation: &'a Notation,
-    listener: &'a mut L,
+    sink: &'a mut L,
     word: Vec<u8>,
     /// The mark before the word.
     before: u8,
 }
 
-impl<L: Listener> Splitter<'_, L> {
+impl<L: TokenSink> Tokenizer<'_, L> {
     fn may_be_decimal(&self) -> bool {
         (self.notation.has_decimal_commas || self.before == b'"')
             && self.word.last().is_some_and(u8::is_ascii_digit)
@@ -125,11 +128,11 @@ impl<L: Listener> Splitter<'_, L> {
             && b",;".contains(&self.before)
             && self.word.is_empty()
         {
-            self.listener.take(Token::EmptyCell);
+            self.sink.take(Token::EmptyCell);
         }
         self.word.clear();
         self.before = mark;
-        self.listener.take(match mark {
+        self.sink.take(match mark {
             b',' | b';' | b'\t' | b'|' => Token::Separator(mark),
             b'(' | b'[' | b'{' => Token::Open(mark),
             b')' | b']' | b'}' => Token::Close(mark),
@@ -140,12 +143,12 @@ impl<L: Listener> Splitter<'_, L> {
     }
 
     fn number(&mut self, value: f32) {
-        self.listener.take(Token::Number(value));
+        self.sink.take(Token::Number(value));
     }
 
     fn long_word(&mut self, word: &str, mark: u8) {
         if !word.is_ascii()
-            && let Some(plain) = respelt(word)
+            && let Some(plain) = normalised(word)
         {
             return plain.split(' ').for_each(|part| self.long_word(part, mark));
         } else if let Some((whole, fraction)) = word.split_once(',') {
@@ -157,7 +160,7 @@ impl<L: Listener> Splitter<'_, L> {
                 return self.long_word(&word.replace(',', "."), mark);
             }
             self.long_word(whole, b',');
-            self.listener.take(Token::Separator(b','));
+            self.sink.take(Token::Separator(b','));
             return self.long_word(fraction, mark);
         } else if is_clock(word) || is_cell_error(word) {
             return self.number(TEXT);
@@ -168,7 +171,7 @@ impl<L: Listener> Splitter<'_, L> {
         }
         for (place, piece) in word.split(':').enumerate() {
             if place > 0 {
-                self.listener.take(Token::Colon);
+                self.sink.take(Token::Colon);
             }
             if !piece.is_empty() {
                 self.piece(piece, mark);
@@ -190,31 +193,31 @@ impl<L: Listener> Splitter<'_, L> {
         } else if let Some(sign) = notation.sign_of(piece) {
             self.number(sign);
         } else if matches!(piece, "..." | "…" | "⋮") {
-            self.listener.take(Token::Ellipsis);
+            self.sink.take(Token::Ellipsis);
         } else if let Some(value) = number(piece) {
             let is_negative = notation.has_bracketed_negatives && [self.before, mark] == *b"()";
             self.number(if is_negative { -value } else { value });
         } else if let Some(values) = glued_numbers(piece) {
             values.into_iter().for_each(|value| self.number(value));
         } else if is_junk(piece) {
-            self.listener.take(Token::Word(JUNK));
+            self.sink.take(Token::Word(JUNK));
         } else if is_code(piece) || notation.is_hash(piece) {
             self.number(TEXT);
         } else if let Some((name, count)) = piece.split_once('#')
             && let Some(count) = number(count)
         {
-            self.listener.take(Token::Word(if name.is_empty() { "#" } else { name }));
+            self.sink.take(Token::Word(if name.is_empty() { "#" } else { name }));
             self.number(count);
         } else if !is_type(piece, mark) && (piece, mark, self.before == mark) != ("b", b'\'', false)
         {
-            self.listener.take(Token::Word(piece));
+            self.sink.take(Token::Word(piece));
         }
     }
 }
 
 /// The word with ASCII in place of a typesetter's marks, and with spaces around the numbers of a script that
 /// has none, such as Chinese. `None` if that changes nothing.
-fn respelt(word: &str) -> Option<String> {
+fn normalised(word: &str) -> Option<String> {
     let is_unspaced = |c: char| c >= '\u{2e80}' && c.is_alphabetic();
     let is_of_number = |c: char| c.is_ascii_digit() || matches!(c, '-' | '+');
     let mut plain = String::new();

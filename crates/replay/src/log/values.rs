@@ -77,7 +77,7 @@ pub(super) fn bin(byte: i8) -> usize {
 }
 
 /// Whether values are about as far from those `lag` places before them as from any others.
-pub(super) fn is_fresh(values: &[f32], lag: usize) -> bool {
+pub(super) fn is_uncorrelated(values: &[f32], lag: usize) -> bool {
     let count = values.len() as f32;
     let mean = values.iter().sum::<f32>() / count;
     let variance = values.iter().map(|value| (value - mean).powi(2)).sum::<f32>() / count;

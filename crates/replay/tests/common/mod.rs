@@ -3,13 +3,18 @@
 use std::ops::ControlFlow::Continue;
 
 use neurokey_core::{Parameter, Value};
-use neurokey_jobs::{error::StudyError, front::Front};
-use neurokey_replay::{Log, Question, Recovery, Replay, recover_weights};
+use neurokey_lab::{error::StudyError, front::Front};
+use neurokey_replay::{Log, Recovery, Replay, SearchOptions, recover_weights};
 
-pub fn question(given: &[(&str, usize)]) -> Question {
+pub fn options(given: &[(&str, usize)]) -> SearchOptions {
     let given =
         given.iter().map(|&(name, value)| (Parameter::named(name).unwrap(), Value::Whole(value)));
-    Question { given: given.collect(), seconds: Some(1e4), threads: None, front: Front::Command }
+    SearchOptions {
+        given: given.collect(),
+        seconds: Some(1e4),
+        threads: None,
+        front: Front::Command,
+    }
 }
 
 /// The result, and its notes in one text.
@@ -19,6 +24,6 @@ pub fn replayed(
     given: &[(&str, usize)],
 ) -> Result<(Recovery, String), StudyError> {
     let (recovery, notes, _) =
-        recover_weights(&Replay::new(seed), log, &question(given), &mut |_| Continue(()))?;
+        recover_weights(&Replay::new(seed), log, &options(given), &mut |_| Continue(()))?;
     Ok((recovery, notes.join("\n")))
 }
