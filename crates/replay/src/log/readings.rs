@@ -96,7 +96,7 @@ impl Log {
                 self.steps()
             )));
         }
-        let reading = Reading::new(self, &self.ways[0]);
+        let reading = Reading::new(self, &self.ways[0], false);
         let pair = |(&[tau, _], &learned): (&[i8; 2], &bool)| {
             [tau, if learned { tau } else { opposite(tau) }]
         };
@@ -108,13 +108,10 @@ impl Log {
     pub(crate) fn readings(&self) -> Vec<Reading<'_>> {
         let mut readings = Vec::new();
         for way in &self.ways {
-            let reading = Reading::new(self, way);
-            if reading.range == [0, 1]
-                && reading.outputs.len() * reading.input_count() >= SIGNIFICANT_VALUES
-            {
-                let mut coded = Reading { has_bits: true, ..reading.clone() };
-                coded.measure_inputs();
-                readings.push(coded);
+            let reading = Reading::new(self, way, false);
+            let values = reading.outputs.len() * reading.input_count();
+            if reading.range == [0, 1] && values >= SIGNIFICANT_VALUES {
+                readings.push(Reading::new(self, way, true));
             }
             readings.push(reading);
         }
@@ -145,7 +142,6 @@ impl Log {
 }
 
 /// The steps of a log, read in one way.
-#[derive(Clone)]
 pub(crate) struct Reading<'a> {
     log: &'a Log,
     way: &'a Interpretation,
@@ -169,7 +165,7 @@ pub(crate) struct Reading<'a> {
 }
 
 impl<'a> Reading<'a> {
-    fn new(log: &'a Log, way: &'a Interpretation) -> Self {
+    fn new(log: &'a Log, way: &'a Interpretation, has_bits: bool) -> Self {
         let mut outputs = way.exchange.outputs(&log.table, &way.layout);
         let own = |tau| outputs.iter().filter(|[own, _]| *own == tau).count();
         // Zero ties leave −1 as likely as 1.
@@ -183,12 +179,12 @@ impl<'a> Reading<'a> {
             way,
             number: 0,
             outputs,
-            range: [0; 2],
+            range: [i8::MAX, i8::MIN],
             has_zero_input: false,
             is_biased: false,
             gaps: way.exchange.gaps.clone(),
             shape: way.layout.shape,
-            has_bits: false,
+            has_bits,
             has_coded_outputs,
         };
         reading.measure_inputs();
@@ -198,8 +194,6 @@ impl<'a> Reading<'a> {
     fn measure_inputs(&mut self) {
         let mut sums = vec![0i64; self.input_count()];
         let mut squares = 0i64;
-        self.range = [i8::MAX, i8::MIN];
-        self.has_zero_input = false;
         for step in 0..self.outputs.len() {
             for (sum, x) in sums.iter_mut().zip(self.inputs(step)) {
                 *sum += i64::from(x);

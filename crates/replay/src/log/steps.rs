@@ -84,7 +84,8 @@ struct TableBuilder<'a> {
 impl<'a> TableBuilder<'a> {
     fn new(index: &'a SeriesIndex<'a>, template: &'a Template) -> Self {
         let stream = index.stream;
-        let mut table = StepTable { line_word: stream.line_word(), ..StepTable::default() };
+        let line_word = if stream.opening.is_empty() { "row" } else { "line" };
+        let mut table = StepTable { line_word, ..StepTable::default() };
         table.is_alignment_open = template.is_alignment_open;
         let mut slots_of = vec![Vec::new(); index.series.len()];
         let mut last_label = "";

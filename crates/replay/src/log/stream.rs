@@ -111,9 +111,4 @@ impl Stream {
     pub(super) fn bytes(&self, run: Run) -> &[i8] {
         &self.values.bytes()[self.range(run)]
     }
-
-    /// What a run's `line` counts.
-    pub(super) fn line_word(&self) -> &'static str {
-        if self.opening.is_empty() { "row" } else { "line" }
-    }
 }
