@@ -2,7 +2,8 @@
 
 use neurokey_channel::{Key, Transcript};
 use neurokey_core::Machine;
-use neurokey_lab::{error::StudyError, trial::eavesdropper};
+use neurokey_jobs::error::StudyError;
+use neurokey_lab::trial::eavesdropper;
 
 use crate::{
     parallel::cancelled,

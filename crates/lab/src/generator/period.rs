@@ -273,7 +273,6 @@ mod tests {
     use std::collections::HashMap;
 
     use neurokey_core::reference::{Network, vectors};
-    use std::collections::HashMap;
 
     use super::*;
 
