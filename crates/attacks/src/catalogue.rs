@@ -152,7 +152,7 @@ impl CatalogueEntry {
 }
 
 /// The attack that is usually the strongest on a model.
-pub fn favourite(params: &Params) -> AttackKind {
+pub fn likely_strongest(params: &Params) -> AttackKind {
     let is_probabilistic = params.k() <= 4 && Probabilistic::refusal(params).is_none();
     if is_probabilistic { AttackKind::Probabilistic } else { AttackKind::Unitwise }
 }

@@ -2,7 +2,7 @@
 
 use neurokey_core::{Ensemble, Kernel, OwnRule, Params, PublicStep, SimulationRng};
 
-use crate::foreknowledge::Foreknowledge;
+use crate::side_information::SideInformation;
 
 /// One eavesdropper on one exchange.
 ///
@@ -40,7 +40,7 @@ pub struct AttackSetup {
     /// The partners' rule, if it is a function of the user's.
     own_rule: Option<OwnRule>,
     /// What she knows of A's start, if it is not just its range.
-    pub(crate) foreknowledge: Option<Foreknowledge>,
+    pub(crate) side_information: Option<SideInformation>,
 }
 
 impl AttackSetup {
@@ -51,7 +51,7 @@ impl AttackSetup {
 
     pub(crate) fn random_networks(&mut self, count: usize) -> Ensemble {
         let mut networks = Ensemble::random(&self.params, count, self.kernel, &mut self.rng);
-        if let Some(known) = &self.foreknowledge {
+        if let Some(known) = &self.side_information {
             for network in 0..count {
                 let start =
                     if network == 0 { known.guess.clone() } else { known.draw(&mut self.rng) };
@@ -70,10 +70,10 @@ pub fn attack_setup(
     rng: SimulationRng,
     own_rule: Option<OwnRule>,
 ) -> AttackSetup {
-    AttackSetup { params, attackers, kernel, rng, own_rule, foreknowledge: None }
+    AttackSetup { params, attackers, kernel, rng, own_rule, side_information: None }
 }
 
 /// The same setup, whose first network starts from her guess, and any others from what A's could be.
-pub fn with_foreknowledge(setup: AttackSetup, known: Foreknowledge) -> AttackSetup {
-    AttackSetup { foreknowledge: Some(known), ..setup }
+pub fn with_side_information(setup: AttackSetup, known: SideInformation) -> AttackSetup {
+    AttackSetup { side_information: Some(known), ..setup }
 }

@@ -19,7 +19,7 @@ impl Independent {
 
 impl Attack for Independent {
     fn observe(&mut self, round: &[PublicStep<'_>]) {
-        self.networks.follow_lessons(
+        self.networks.follow_updates(
             round,
             #[inline(always)]
             |update, fields, hidden| {

@@ -6,18 +6,18 @@
 mod catalogue;
 mod eavesdropper;
 mod field_statistics;
-mod foreknowledge;
 mod genetic;
 mod independent;
 mod majority;
 mod naive;
 mod population;
 mod probabilistic;
+mod side_information;
 mod unitwise;
 
-pub use catalogue::{AttackKind, CatalogueEntry, favourite};
-pub use eavesdropper::{Attack, AttackSetup, attack_setup, with_foreknowledge};
+pub use catalogue::{AttackKind, CatalogueEntry, likely_strongest};
+pub use eavesdropper::{Attack, AttackSetup, attack_setup, with_side_information};
 pub use field_statistics::{mean_sign, mean_square};
-pub use foreknowledge::Foreknowledge;
-pub use probabilistic::{Surprise, ToldBelief};
+pub use probabilistic::{SupervisedBelief, Surprise};
+pub use side_information::SideInformation;
 pub use unitwise::{FieldEstimate, Follower};

@@ -2,7 +2,7 @@
 
 use std::cmp::Reverse;
 
-use neurokey_core::{Ensemble, Lesson, PublicStep, Signs, first_signs};
+use neurokey_core::{Ensemble, PublicStep, Signs, Update, first_signs};
 
 use crate::eavesdropper::{Attack, AttackSetup};
 
@@ -30,8 +30,8 @@ impl Attack for Majority {
     fn observe(&mut self, round: &[PublicStep<'_>]) {
         let params = *self.networks.params();
         let mut updates =
-            (self.steps..).zip(round).filter(|(_, step)| Lesson::of(&params, step).is_some());
-        self.networks.follow_lessons(
+            (self.steps..).zip(round).filter(|(_, step)| Update::of(&params, step).is_some());
+        self.networks.follow_updates(
             round,
             #[inline(always)]
             |update, fields, hidden| {

@@ -1,6 +1,6 @@
 //! The naive attack: a third machine that behaves as if it were a partner.
 
-use neurokey_core::{Ensemble, Lesson, PublicStep, Ties, lessons_wait};
+use neurokey_core::{Ensemble, PublicStep, Ties, Update, updates_wait};
 
 use crate::eavesdropper::{Attack, AttackSetup};
 
@@ -22,16 +22,16 @@ impl Attack for Naive {
     fn observe(&mut self, round: &[PublicStep<'_>]) {
         let Self { networks, agreed } = self;
         let params = *networks.params();
-        let frozen = lessons_wait(&params, round);
+        let frozen = updates_wait(&params, round);
         let mut pending = Vec::new();
         for step in round {
             networks.take_inputs(step.inputs);
-            let Some(update) = Lesson::of(&params, step) else { continue };
+            let Some(update) = Update::of(&params, step) else { continue };
             let (fields, hidden) = networks.evaluate(step.inputs, Some(update));
             agreed.clear();
             agreed.extend(fields.chunks_exact(params.k()).zip(&*hidden).map(|(fields, hidden)| {
                 let is_zero = params.ties() == Ties::Zero && fields.contains(&0);
-                update == if is_zero { Lesson::Zero } else { Lesson::Output(hidden.product()) }
+                update == if is_zero { Update::Zero } else { Update::Output(hidden.product()) }
             }));
             if frozen {
                 pending.push((step.inputs, update, hidden.to_vec(), agreed.clone()));

@@ -1,6 +1,6 @@
 //! Networks that multiply and die, each standing for one guess at A's history of σ.
 
-use neurokey_core::{Ensemble, Lesson, PublicStep, Signs, lessons_wait};
+use neurokey_core::{Ensemble, PublicStep, Signs, Update, updates_wait};
 
 /// A bound on the lists that a population keeps for each network.
 pub(super) const BYTES_PER_NETWORK: u64 = 256;
@@ -47,13 +47,13 @@ impl<T: Copy> Population<T> {
         mut breed: impl FnMut(&PublicStep<'_>, Parents<'_, T>, &mut Vec<Child<T>>),
     ) {
         let params = *self.networks.params();
-        let frozen = lessons_wait(&params, round);
+        let frozen = updates_wait(&params, round);
         for step in round {
             self.networks.take_inputs(step.inputs);
-            let update = Lesson::of(&params, step);
-            if update == Some(Lesson::Zero) {
+            let update = Update::of(&params, step);
+            if update == Some(Update::Zero) {
                 let (fields, marks) = self.networks.evaluate(step.inputs, update);
-                Lesson::Zero.correct_weakest(fields, marks);
+                Update::Zero.correct_weakest(fields, marks);
             } else if every_step || update.is_some() {
                 let (fields, hidden) = self.networks.evaluate(step.inputs, update);
                 self.children.clear();
@@ -67,7 +67,7 @@ impl<T: Copy> Population<T> {
             }
         }
         let updates =
-            round.iter().filter_map(|step| Some((step.inputs, Lesson::of(&params, step)?)));
+            round.iter().filter_map(|step| Some((step.inputs, Update::of(&params, step)?)));
         for (hidden, (inputs, update)) in self.pending.drain(..).zip(updates) {
             self.networks.hidden_mut().copy_from_slice(&hidden);
             self.networks.learn(inputs, update);

@@ -9,7 +9,7 @@ use zeroize::Zeroize;
 
 use crate::{
     error::ModelError,
-    exchange::lesson::flip_weakest,
+    exchange::update::flip_weakest,
     fast::kernel::{
         block::identical,
         instruction_set::{dispatch, unrolled},

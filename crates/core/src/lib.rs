@@ -15,15 +15,15 @@ pub mod reference;
 mod sign;
 
 pub use error::{ModelError, choose_by_name};
-pub use exchange::lesson::{Lesson, flip_weakest};
-pub use exchange::own_rule::{OwnLesson, OwnRule};
+pub use exchange::own_rule::{OwnRule, OwnUpdate};
 pub use exchange::pair::Pair;
 pub use exchange::partner::Partner;
 pub use exchange::public::{
-    CryptoSource, InputSchedule, InputSource, PublicInputs, PublicStep, lessons_wait,
+    CryptoSource, InputSchedule, InputSource, PublicInputs, PublicStep, updates_wait,
 };
 pub use exchange::stalemate::have_locked;
 pub use exchange::streak::Streak;
+pub use exchange::update::{Update, flip_weakest};
 pub use fast::ensemble::Ensemble;
 pub use fast::kernel::instruction_set::{Kernel, OnVectors, on_vectors, vectorised};
 pub use fast::side_by_side::{FinishedRun, Run, SideBySide, Stepper};

@@ -7,7 +7,7 @@ use zeroize::Zeroizing;
 
 use crate::{
     error::ModelError,
-    exchange::lesson::Lesson,
+    exchange::update::Update,
     fast::{
         kernel::{
             bytes::{layout::LANES, uniform::ValueRange},
@@ -128,7 +128,7 @@ impl Machine {
             ));
         }
         inputs.check_fits(&self.0.shape)?;
-        if let Some(sign) = Lesson::of_output(self.params(), tau).map(Lesson::sign) {
+        if let Some(sign) = Update::of_output(self.params(), tau).map(Update::sign) {
             let marked = sigma.iter().map(|&s| if s == tau { sign } else { -sign }).collect();
             self.0.learn(inputs, &[marked], sign);
         }

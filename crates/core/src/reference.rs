@@ -185,7 +185,7 @@ impl Exchange {
         [tau_a, tau_b]
     }
 
-    /// A package of steps without feedback: all the outputs first, then all the lessons.
+    /// A package of steps without feedback: all the outputs first, then all the updates.
     pub fn package(&mut self, public: &mut impl PublicRandomness) -> Vec<[i32; 2]> {
         let mut steps = Vec::new();
         for _ in 0..self.networks[0].params.package() {

@@ -2,7 +2,7 @@
 
 use neurokey_attacks::AttackKind::{self, Probabilistic};
 use neurokey_core::{
-    OwnLesson, OwnRule, Params,
+    OwnRule, OwnUpdate, Params,
     Rule::{self, AntiHebbian, Hebbian, RandomWalk},
     Ties,
 };
@@ -10,7 +10,7 @@ use neurokey_lab::trial::{NamedRule, Simulation};
 
 /// The built-in rule, as a user would write it.
 fn as_a_function(rule: Rule) -> Option<NamedRule> {
-    let learn = move |OwnLesson { params, weights, inputs, sigma, tau }: OwnLesson<'_>| {
+    let learn = move |OwnUpdate { params, weights, inputs, sigma, tau }: OwnUpdate<'_>| {
         let (n, l) = (params.n(), params.l() as i8);
         let direction = match rule {
             AntiHebbian => -tau,

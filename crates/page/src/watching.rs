@@ -2,7 +2,7 @@
 
 use std::{collections::VecDeque, time::Duration};
 
-use neurokey_attacks::favourite;
+use neurokey_attacks::likely_strongest;
 use neurokey_core::PublicStep;
 use neurokey_lab::{
     task::{Task, empty_summary},
@@ -90,7 +90,7 @@ impl Exchange {
     fn ending(&mut self) -> Value {
         let (outcome, guess) = (self.trial.outcome(), self.trial.best_guess());
         let message = Message::encrypt(self.message.as_bytes(), self.trial.pair().a(), self.seed);
-        let strongest = favourite(self.trial.pair().a().params()).name();
+        let strongest = likely_strongest(self.trial.pair().a().params()).name();
         let e = guess.map(|(guess, _)| {
             let (reads_all, verdict) = message.verdict(&guess);
             json!({ "reads": message.read_by(&guess), "readsAll": reads_all, "verdict": verdict, "won": outcome.won, "strongest": strongest })

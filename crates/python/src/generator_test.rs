@@ -13,7 +13,7 @@ use neurokey_lab::generator::{chacha20_stream, test_stream};
 use pyo3::{prelude::*, pybacked::PyBackedBytes, types::PyDict};
 
 use crate::{
-    aside::aside,
+    background::in_background,
     calls::{Report, failed, to_json},
     model::Model,
     plans::item,
@@ -49,7 +49,7 @@ pub(crate) fn generator_test(
     let limit: Option<u64> = item(settings, "bytes")?;
     let (seed, chacha20): (u64, bool) = (item(settings, "seed")?, item(settings, "chacha20")?);
     let params = *model.papers_machine()?;
-    let rows = aside(py, &progress, move |watch| {
+    let rows = in_background(py, &progress, move |watch| {
         let (mut piece, mut length) = (usize::MAX, limit);
         let stream: Box<dyn Read> = match (data.as_deref(), &path) {
             (Some(data), _) => {

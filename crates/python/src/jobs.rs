@@ -115,6 +115,9 @@ impl Stop {
     }
 }
 
+/// A task's key, its first run, and the run after its last.
+type SentOrder = (String, u64, u64);
+
 /// A job on a worker of a cluster.
 #[pyclass(frozen)]
 pub(crate) struct Worker(Job);
@@ -127,7 +130,7 @@ impl Worker {
     }
 
     /// Makes an order of the [`Dealer`] on this thread.
-    fn make(&self, py: Python<'_>, order: (String, u64, u64), stop: &Stop) -> PyResult<String> {
+    fn make(&self, py: Python<'_>, order: SentOrder, stop: &Stop) -> PyResult<String> {
         let (key, first, end) = order;
         detached(py, || self.0.make_remotely(&key, first..end, &stop.0).map_err(failed))
     }
@@ -175,7 +178,7 @@ impl Dealer {
     }
 
     /// The next order for so many workers, with its id.
-    fn next_order(&mut self, workers: usize) -> PyResult<Option<(u64, (String, u64, u64))>> {
+    fn next_order(&mut self, workers: usize) -> PyResult<Option<(u64, SentOrder)>> {
         let (dealer, now) = self.open()?;
         dealer.pace.workers = workers;
         let Some(order) = dealer.next_order(now) else { return Ok(None) };

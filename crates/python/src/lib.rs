@@ -1,6 +1,6 @@
 //! `neurokey._native`. The Python modules beside it check types, and turn its bytes into arrays.
 
-mod aside;
+mod background;
 mod calls;
 mod channel;
 mod exit;

@@ -15,11 +15,11 @@ use neurokey_lab::{
     task::{EstimateGrid, Grid, Task, TheoryGrid, follow_overlaps},
     trial::Fingerprint,
 };
-use pyo3::{prelude::*, types::PyDict};
+use pyo3::{exceptions::PyKeyboardInterrupt, prelude::*, types::PyDict};
 
 use crate::{
-    aside::stepwise,
-    calls::{failed, parse_all, value_error},
+    background::cancellable,
+    calls::{failed, parse_all, raise, value_error},
     model::model_lists,
     python_attack::PythonAttack,
     python_rule::PythonRule,
@@ -185,12 +185,14 @@ pub(crate) fn trajectory(
     let Ok([task]) = <[Task; 1]>::try_from(tasks(settings)?) else {
         return Err(value_error("a trajectory takes one value for each parameter"));
     };
-    stepwise(settings.py(), &progress, task.fingerprint() != Fingerprint::NONE, move |tell| {
+    cancellable(settings.py(), &progress, task.fingerprint() != Fingerprint::NONE, move |watch| {
         let mut bytes = Vec::new();
         let record = |step, partners, attacker: Option<f64>| {
             let values = [step as f64, partners, attacker.unwrap_or(f64::NAN)];
             bytes.extend(values.map(f64::to_le_bytes).as_flattened());
-            tell(f64::max(partners, 0.0));
+            if watch(f64::max(partners, 0.0)).is_break() {
+                raise(PyKeyboardInterrupt::new_err(()));
+            }
         };
         follow_overlaps(&task, run, record).map_err(failed)?;
         Ok(bytes)

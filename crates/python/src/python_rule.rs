@@ -2,7 +2,7 @@
 
 use std::panic::AssertUnwindSafe;
 
-use neurokey_core::{OwnLesson, OwnRule};
+use neurokey_core::{OwnRule, OwnUpdate};
 use neurokey_lab::trial::NamedRule;
 use pyo3::prelude::*;
 
@@ -23,7 +23,7 @@ impl PythonRule {
         let fingerprint = self.0.getattr(py, "fingerprint")?.extract(py)?;
         // An exception ends all runs that use it.
         let adapter = AssertUnwindSafe(self.0.clone_ref(py));
-        let rule = OwnRule::new(move |OwnLesson { params, weights, inputs, sigma, tau }| {
+        let rule = OwnRule::new(move |OwnUpdate { params, weights, inputs, sigma, tau }| {
             let [old, inputs, sigma] =
                 [&*weights, inputs, sigma].map(|values| from_signed(values.to_vec()));
             let arguments = ((params.k(), params.n()), params.l(), old, inputs, sigma, tau);

@@ -1,8 +1,6 @@
 //! Attacks on recorded exchanges: arrays of inputs and outputs, or a transcript.
 
-use std::{
-    fmt::Display, fs::File, ops::ControlFlow, path::PathBuf, sync::atomic::Ordering::Relaxed,
-};
+use std::{fmt::Display, fs::File, ops::ControlFlow, path::PathBuf};
 
 use neurokey_channel::Transcript;
 use neurokey_jobs::{
@@ -10,14 +8,14 @@ use neurokey_jobs::{
     front::Front,
 };
 use neurokey_replay::{
-    Log, MAX_TRACE_BYTES, ReadOptions, Replay, SearchOptions, TRACE_TOO_LONG, Watcher, recover_key,
+    Log, MAX_TRACE_BYTES, ReadOptions, Replay, SearchOptions, TRACE_TOO_LONG, recover_key,
     recover_weights,
 };
 use pyo3::{prelude::*, pybacked::PyBackedBytes, types::PyDict};
 
 use crate::{
-    aside::aside,
-    calls::{Pulse, detached, failed, parse_all, to_json, value_error},
+    background::cancellable,
+    calls::{failed, parse_all, to_json, value_error},
     channel::Key,
     model::model_values,
     python_rule::PythonRule,
@@ -97,31 +95,6 @@ pub(crate) struct ReadSettings {
     table_out: Option<PathBuf>,
 }
 
-/// Runs `work` with a watcher that cancels it at Ctrl-C. Work that `calls_python` stays on this thread,
-/// where the user's debugger and context are.
-fn cancellable<T: Send + 'static>(
-    py: Python<'_>,
-    progress: &Py<PyAny>,
-    calls_python: bool,
-    work: impl FnOnce(&mut Watcher<'_>) -> PyResult<T> + Send + 'static,
-) -> PyResult<T> {
-    if calls_python {
-        let mut pulse = Pulse::new();
-        let result = detached(py, || work(&mut |stage| pulse.show(progress, stage.share)));
-        return pulse.end().and(result);
-    }
-    aside(py, progress, |watch| {
-        work(&mut |stage| {
-            watch.tell(stage.share);
-            if watch.stop.load(Relaxed) {
-                ControlFlow::Break(())
-            } else {
-                ControlFlow::Continue(())
-            }
-        })
-    })
-}
-
 /// The weights, the row of `replay --format` as JSON, and how the log was read.
 #[pyfunction]
 pub(crate) fn attack_trace(
@@ -148,7 +121,7 @@ pub(crate) fn attack_trace(
         }
         let mut flow = ControlFlow::Continue(());
         let result = recover_weights(&replay, &log, &search, &mut |stage| {
-            flow = watch(stage);
+            flow = watch(stage.share);
             flow
         });
         if let Some(path) = table_out.filter(|_| flow.is_continue()) {
@@ -173,7 +146,7 @@ pub(crate) fn attack_transcript(
     cancellable(py, &progress, false, move |watch| {
         let transcript = Transcript::parse(transcript.to_vec())
             .map_err(|error| value_error(format!("cannot replay this: {error}")))?;
-        let recovered = recover_key(&replay, &transcript, watch);
+        let recovered = recover_key(&replay, &transcript, &mut |stage| watch(stage.share));
         match recovered.map_err(|error| error.spelt_for(Front::Python)) {
             Ok(recovered) => Ok((recovered.map(|recovered| Key(recovered.key)), None)),
             Err(StudyError::Data(reason)) => Ok((None, Some(reason))),

@@ -138,7 +138,6 @@ ROW = {"l": 1, "p_e": 0.5, "wins": 5, "synced": 10}
         (lambda: neurokey.plot_results([ROW], "axes"), TypeError, "one matplotlib Axes"),
         (lambda: neurokey.plot_results([ROW], y="wins", fit="gaussian"), ValueError, "p_e along y"),
         (lambda: neurokey.plot_trajectory([ROW]), TypeError, "what trajectory"),
-        (lambda: neurokey.audit(l=[1, 2]), TypeError, "l takes one value"),
         (lambda: neurokey.audit(3), TypeError, "by keyword, such as k="),
         (lambda: neurokey.audit(attack=dict), TypeError, "only simulate and trajectory"),
         (lambda: neurokey.audit(seconds=0), ValueError, "above 0"),

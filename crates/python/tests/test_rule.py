@@ -106,7 +106,7 @@ def test_a_result_file_refuses_another_rule_of_the_same_name(tmp_path, command_r
     with pytest.raises(ValueError, match="another rule that is called mine") as refusal:
         neurokey.simulate(**study, rule=neurokey.named("mine", every_unit))
     number = int(str(refusal.value).rpartition("=")[2].rstrip(")"))
-    vouched = neurokey.named("mine", lambda *lesson: hebbian(*lesson), fingerprint=number)
+    vouched = neurokey.named("mine", lambda *update: hebbian(*update), fingerprint=number)
     assert neurokey.simulate(**study, rule=vouched) == rows
 
 

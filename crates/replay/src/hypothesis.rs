@@ -3,7 +3,7 @@
 use std::ops::RangeInclusive;
 
 use neurokey_attacks::mean_square;
-use neurokey_core::{Lesson, OwnLesson, OwnRule, Params, Sign};
+use neurokey_core::{OwnRule, OwnUpdate, Params, Sign, Update};
 use neurokey_lab::trial::NamedRule;
 
 use crate::order::Order;
@@ -68,10 +68,10 @@ impl Hypothesis {
     pub(crate) fn own_rule(&self) -> Option<NamedRule> {
         let (low, high) = self.bounds().into_inner();
         let params = self.params;
-        let learn = OwnRule::new(move |OwnLesson { weights, inputs, sigma, tau, .. }| {
+        let learn = OwnRule::new(move |OwnUpdate { weights, inputs, sigma, tau, .. }| {
             // It is called at outputs of 0 too, where not every rule moves a weight.
             let direction = params.rule().direction(Sign::from(tau > 0));
-            let factor = Lesson::of_output(&params, tau).map_or(0, |_| direction.value());
+            let factor = Update::of_output(&params, tau).map_or(0, |_| direction.value());
             let rows = inputs.chunks_exact(params.n()).cycle();
             let units = weights.chunks_exact_mut(params.n()).zip(rows).zip(sigma);
             for ((weights, inputs), _) in units.filter(|&(_, &sigma)| sigma == tau) {

@@ -2,7 +2,7 @@
 
 use std::{fmt, ops::ControlFlow};
 
-use neurokey_attacks::{AttackKind, CatalogueEntry, favourite};
+use neurokey_attacks::{AttackKind, CatalogueEntry, likely_strongest};
 use neurokey_core::{Kernel, Params};
 use neurokey_jobs::{error::StudyError, resources::memory::threads_that_fit};
 use neurokey_lab::trial::{NO_ATTACK, NamedRule, Simulation};
@@ -71,7 +71,7 @@ impl Replay {
 
     fn automatic(&self, params: &Params) -> Vec<(AttackKind, usize)> {
         use AttackKind::{Genetic, Geometric, Probabilistic, Unitwise};
-        let mut schedule = match favourite(params) {
+        let mut schedule = match likely_strongest(params) {
             Probabilistic => vec![
                 (Probabilistic, 100),
                 (Unitwise, 100),
@@ -221,8 +221,9 @@ impl Replay {
     ) -> Result<Vec<Attempt>, StudyError> {
         let mut followers = self.followers(hypothesis, steps, Target::A);
         let Hypothesis { params, .. } = hypothesis;
-        let needs_belief =
-            params.r() > 0 && !is_narrow(params) && favourite(params) == AttackKind::Probabilistic;
+        let needs_belief = params.r() > 0
+            && !is_narrow(params)
+            && likely_strongest(params) == AttackKind::Probabilistic;
         let first = if needs_belief { 0 } else { SMALL_ATTEMPTS };
         let mut plan: Vec<_> = followers.by_ref().take(first.min(count)).collect();
         if count > first {

@@ -7,7 +7,7 @@
 use std::array::from_fn;
 
 use neurokey_core::{
-    Inputs, Kernel, Machine, Params, PublicInputs, PublicStep, Ties, lessons_wait, on_vectors,
+    Inputs, Kernel, Machine, Params, PublicInputs, PublicStep, Ties, on_vectors, updates_wait,
     vectorised,
 };
 
@@ -15,8 +15,7 @@ use super::{
     field::{Branch, Field, Tilt, posteriors},
     update::{FLOOR, LANES, Lanes, Moments, Pass, Update},
 };
-
-use crate::foreknowledge::Foreknowledge;
+use crate::side_information::SideInformation;
 
 /// A branch or an update below this size is not worth a pass over the distributions.
 const NEGLIGIBLE: f32 = 1e-5;
@@ -68,7 +67,7 @@ impl Belief {
     }
 
     /// Replaces the uniform distributions.
-    pub(super) fn start_from(&mut self, known: &Foreknowledge) {
+    pub(super) fn start_from(&mut self, known: &SideInformation) {
         let (n, l) = (self.params.n(), self.params.l());
         for (place, chances) in known.distributions().enumerate() {
             let (unit, group, lane) =
@@ -103,7 +102,7 @@ impl Belief {
 
     /// Follows one round. `own_query` is the size of A's fields, if A built these inputs.
     pub(super) fn observe(&mut self, round: &[PublicStep<'_>], own_query: Option<f32>) {
-        let frozen = lessons_wait(&self.params, round);
+        let frozen = updates_wait(&self.params, round);
         let mut pending = Vec::new();
         for step in round {
             self.take_inputs(step.inputs);

@@ -8,11 +8,11 @@ use super::{
     field::{Tilt, parity, posteriors},
     update::Update,
 };
-use crate::foreknowledge::Foreknowledge;
+use crate::side_information::SideInformation;
 
 /// A belief that is told A's σ whenever A learns. Its chances add up to 1 however poor they are, so the
 /// mean length of its code is at least an entropy.
-pub struct ToldBelief {
+pub struct SupervisedBelief {
     params: Params,
     belief: Belief,
 }
@@ -26,9 +26,9 @@ pub struct Surprise {
     pub hidden: f64,
 }
 
-impl ToldBelief {
+impl SupervisedBelief {
     /// For a machine with inputs of ±1, and no feedback, package or query.
-    pub fn new(known: &Foreknowledge, kernel: Kernel) -> Self {
+    pub fn new(known: &SideInformation, kernel: Kernel) -> Self {
         let params = *known.guess.params();
         let mut belief = Belief::new(&params, kernel);
         belief.start_from(known);

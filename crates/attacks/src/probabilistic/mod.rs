@@ -21,7 +21,7 @@ use crate::{
 use beam::Beam;
 use belief::Belief;
 
-pub use code_length::{Surprise, ToldBelief};
+pub use code_length::{SupervisedBelief, Surprise};
 
 /// The belief's best guess joins the beam after this many steps, time and again.
 const SEEDING_STEPS: u64 = 32;
@@ -41,7 +41,7 @@ impl Probabilistic {
         let params = setup.params;
         let scale = params.l() as f64 * (params.n() as f64).sqrt();
         let mut belief = Belief::new(&params, setup.kernel);
-        if let Some(known) = &setup.foreknowledge {
+        if let Some(known) = &setup.side_information {
             belief.start_from(known);
         }
         Self {

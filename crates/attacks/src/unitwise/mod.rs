@@ -19,7 +19,7 @@ mod parity;
 mod pending;
 mod selection;
 
-use neurokey_core::{Ensemble, Machine, Params, PublicStep, lessons_wait, vectorised};
+use neurokey_core::{Ensemble, Machine, Params, PublicStep, updates_wait, vectorised};
 
 use crate::eavesdropper::{Attack, AttackSetup};
 use beam::{Beam, Scratch};
@@ -94,7 +94,7 @@ impl Follower {
 
 impl Attack for Unitwise {
     fn observe(&mut self, round: &[PublicStep<'_>]) {
-        let together = if lessons_wait(self.candidates.params(), round) { round.len() } else { 1 };
+        let together = if updates_wait(self.candidates.params(), round) { round.len() } else { 1 };
         self.search.expected_fields.clear();
         for steps in round.chunks(together) {
             vectorised(

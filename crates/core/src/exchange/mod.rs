@@ -1,6 +1,5 @@
 //! Mutual learning (section IV): each [`partner`] steps on what is [`public`], and a [`pair`] is both.
 
-pub(crate) mod lesson;
 pub(crate) mod own_rule;
 pub(crate) mod pair;
 pub(crate) mod partner;
@@ -8,3 +7,4 @@ pub(crate) mod public;
 mod query;
 pub(crate) mod stalemate;
 pub(crate) mod streak;
+pub(crate) mod update;

@@ -5,7 +5,7 @@ use std::{fmt, panic::RefUnwindSafe, sync::Arc};
 use crate::parameters::params::Params;
 
 /// What a rule is given at a step where the partners agree.
-pub struct OwnLesson<'a> {
+pub struct OwnUpdate<'a> {
     /// The model.
     pub params: &'a Params,
     /// The K · N weights of each of one or more networks, to be changed within ±L.
@@ -20,16 +20,16 @@ pub struct OwnLesson<'a> {
 
 /// A function in place of equations 3 to 5. It must treat each unit by itself.
 #[derive(Clone)]
-pub struct OwnRule(Arc<dyn Fn(OwnLesson<'_>) + Send + Sync + RefUnwindSafe>);
+pub struct OwnRule(Arc<dyn Fn(OwnUpdate<'_>) + Send + Sync + RefUnwindSafe>);
 
 impl OwnRule {
     /// The rule that `learn` applies.
-    pub fn new(learn: impl Fn(OwnLesson<'_>) + Send + Sync + RefUnwindSafe + 'static) -> Self {
+    pub fn new(learn: impl Fn(OwnUpdate<'_>) + Send + Sync + RefUnwindSafe + 'static) -> Self {
         Self(Arc::new(learn))
     }
 
-    pub(crate) fn apply(&self, lesson: OwnLesson<'_>) {
-        self.0(lesson);
+    pub(crate) fn apply(&self, update: OwnUpdate<'_>) {
+        self.0(update);
     }
 }
 

@@ -53,13 +53,34 @@ impl Pair {
     #[doc(hidden)]
     pub fn from_streams(params: &Params, streams: &Streams, run: u64, kernel: Kernel) -> Self {
         let mut secrets =
-            [streams.rng(run, Purpose::PartnerA), streams.rng(run, Purpose::PartnerB)];
-        let partner = |rng| Partner::new(Machine(Weights::simulated(params, kernel, rng)));
-        let [a, b] = &mut secrets;
+            [Purpose::PartnerA, Purpose::PartnerB].map(|owner| streams.rng(run, owner));
+        let machines =
+            secrets.each_mut().map(|rng| Machine(Weights::simulated(params, kernel, rng)));
+        Self::start(machines, secrets, SimulationSource::new(streams, run), kernel)
+    }
+
+    /// The same run with these first weights, which must have the same parameters.
+    #[doc(hidden)]
+    pub fn from_machines(
+        machines: [Machine; 2],
+        streams: &Streams,
+        run: u64,
+        kernel: Kernel,
+    ) -> Self {
+        let secrets = [Purpose::PartnerA, Purpose::PartnerB].map(|owner| streams.rng(run, owner));
+        Self::start(machines, secrets, SimulationSource::new(streams, run), kernel)
+    }
+
+    fn start(
+        machines: [Machine; 2],
+        secrets: [SimulationRng; 2],
+        source: SimulationSource,
+        kernel: Kernel,
+    ) -> Self {
         let mut pair = Self {
-            partners: [partner(a), partner(b)],
+            schedule: InputSchedule::new(machines[0].params(), kernel, source),
+            partners: machines.map(Partner::new),
             secrets,
-            schedule: InputSchedule::new(params, kernel, SimulationSource::new(streams, run)),
             steps: 0,
             agreeing_steps: 0,
             streak: Streak::default(),
@@ -70,15 +91,6 @@ impl Pair {
         };
         pair.prepare_round();
         pair
-    }
-
-    /// Replaces the first weights of both, which must have the pair's parameters and no queries.
-    #[doc(hidden)]
-    #[must_use]
-    pub fn starting_from(mut self, machines: [Machine; 2]) -> Self {
-        self.partners = machines.map(Partner::new);
-        self.prepare_round();
-        self
     }
 
     /// Lets both learn by a user's rule, if there is one.
@@ -186,8 +198,8 @@ impl Pair {
 
     /// Whether the overlap of A with B is at least `least`; see [`Ensemble::overlap_reaches`](crate::Ensemble::overlap_reaches).
     #[doc(hidden)]
-    pub fn overlap_reaches(&self, least: f64, laggard: &mut usize) -> bool {
-        self.a().0.overlap_reaches(&self.b().0.blocks, least, laggard)
+    pub fn overlap_reaches(&self, least: f64, worst_unit: &mut usize) -> bool {
+        self.a().0.overlap_reaches(&self.b().0.blocks, least, worst_unit)
     }
 
     /// The number of steps so far, agreeing or not.

@@ -4,9 +4,9 @@ use zeroize::Zeroizing;
 
 use crate::{
     exchange::{
-        lesson::{Lesson, mark_zeros},
-        own_rule::{OwnLesson, OwnRule},
+        own_rule::{OwnRule, OwnUpdate},
         public::{PublicInputs, PublicStep},
+        update::{Update, mark_zeros},
     },
     inputs::Inputs,
     machine::Machine,
@@ -77,7 +77,7 @@ impl Partner {
         let fields = &self.fields[..params.k()];
         if params.ties() != Ties::Zero || fields.iter().all(|&field| field != 0) {
             return self.hidden[step].product_of(params.k()).value();
-        } else if Lesson::of_output(params, 0).is_some() {
+        } else if Update::of_output(params, 0).is_some() {
             self.hidden[step] = mark_zeros(fields);
         }
         0
@@ -89,9 +89,9 @@ impl Partner {
     /// As [`output`](Self::output).
     #[inline]
     pub fn learn(&mut self, step: usize, public: &PublicStep<'_>) {
-        if let Some(lesson) = Lesson::of(self.machine.params(), public) {
+        if let Some(update) = Update::of(self.machine.params(), public) {
             let inputs = public.inputs.resolve(self.registers.as_ref(), &self.machine.0.shape);
-            self.machine.0.learn(inputs, &self.hidden[step..=step], lesson.sign());
+            self.machine.0.learn(inputs, &self.hidden[step..=step], update.sign());
         }
     }
 
@@ -100,7 +100,7 @@ impl Partner {
         let (machine, mut learned) = (&self.machine, None);
         for step in round.iter().filter(|step| step.agreed()) {
             let inputs = step.inputs.resolve(self.registers.as_ref(), &machine.0.shape);
-            rule.apply(OwnLesson {
+            rule.apply(OwnUpdate {
                 params: machine.params(),
                 weights: learned.get_or_insert_with(|| machine.weights()),
                 inputs: &inputs.values(),

@@ -107,7 +107,7 @@ impl<'a> PublicStep<'a> {
 /// Whether a follower of `round` must compute all of its σ before it learns from any, as the
 /// partners do with a package. With feedback, several steps at once are just consecutive ones.
 #[inline]
-pub fn lessons_wait(params: &Params, round: &[PublicStep<'_>]) -> bool {
+pub fn updates_wait(params: &Params, round: &[PublicStep<'_>]) -> bool {
     round.len() > 1 && params.r() == 0
 }
 

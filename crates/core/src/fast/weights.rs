@@ -215,15 +215,15 @@ impl Weights {
     }
 
     /// Whether [`overlap`](Self::overlap) is at least `least`. One unit mostly rules that out, so
-    /// this begins with the `laggard`, and leaves that at the worst unit it has seen.
-    pub(crate) fn overlap_reaches(&self, v: &[Block], least: f64, laggard: &mut usize) -> bool {
-        let (k, first, mut worst) = (self.shape.k, *laggard, 1.0);
+    /// this begins with the `worst_unit`, and leaves that at the worst unit it has seen.
+    pub(crate) fn overlap_reaches(&self, v: &[Block], least: f64, worst_unit: &mut usize) -> bool {
+        let (k, first, mut worst) = (self.shape.k, *worst_unit, 1.0);
         // The margin leaves any close call to the sum in its usual order.
         let mut slack = (1.0 - least + 1e-9) * k as f64;
         let is_possible = (first..k).chain(0..first).all(|unit| {
             let overlap = self.unit_overlap(unit, &self.blocks, v);
             if overlap < worst {
-                (worst, *laggard) = (overlap, unit);
+                (worst, *worst_unit) = (overlap, unit);
             }
             slack -= 1.0 - overlap;
             slack >= 0.0

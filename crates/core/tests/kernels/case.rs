@@ -107,9 +107,9 @@ impl Case {
                 pair.round(|steps| {
                     let outputs = steps.iter().map(|step| step.outputs().map(i32::from));
                     assert!(outputs.eq(taus.iter().copied()), "{self:?}, round {round}");
-                    attackers.follow_lessons(steps, |lesson, fields, hidden| {
+                    attackers.follow_updates(steps, |update, fields, hidden| {
                         if self.geometric {
-                            lesson.correct_weakest(fields, hidden)
+                            update.correct_weakest(fields, hidden)
                         }
                     });
                 });

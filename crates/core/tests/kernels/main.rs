@@ -5,7 +5,7 @@ mod queries;
 mod whole_runs;
 
 use neurokey_core::{
-    Ensemble, Generator, Inputs, Kernel, Machine, OwnLesson, OwnRule, Params, Purpose, Rule,
+    Ensemble, Generator, Inputs, Kernel, Machine, OwnRule, OwnUpdate, Params, Purpose, Rule,
     Streams, Ties, flip_weakest,
     reference::{self, Network, PublicRandomness},
 };
@@ -15,7 +15,7 @@ use case::*;
 
 /// The built-in rule, as a user would write it.
 fn as_a_function(rule: Rule) -> OwnRule {
-    OwnRule::new(move |OwnLesson { params, weights, inputs, sigma, tau }| {
+    OwnRule::new(move |OwnUpdate { params, weights, inputs, sigma, tau }| {
         let (n, l) = (params.n(), params.l() as i32);
         let factor = [-tau, tau, 1][Rule::ALL.iter().position(|&known| known == rule).unwrap()];
         for (at, w) in weights.iter_mut().enumerate().filter(|(at, _)| sigma[at / n] == tau) {
@@ -169,13 +169,13 @@ proptest! {
 
     #[test]
     fn the_quick_test_of_an_overlap_agrees_with_its_value(case in case(model(&[1, 2, 3, 9], &[1, 4, 100, 600], &[1, 2, 3]), 4)) {
-        let ((mut pair, mut attackers), mut laggards) = (case.start(0, Kernel::default()), [0; 2]);
+        let ((mut pair, mut attackers), mut worst_units) = (case.start(0, Kernel::default()), [0; 2]);
         for _ in 0..100 {
             pair.round(|steps| attackers.follow(steps, flip_weakest));
             let (partners, best) = (pair.a().overlap(pair.b()).unwrap(), attackers.best_overlap(pair.a()).unwrap());
             for least in [0.5, 0.9, partners, partners.next_up(), best.max(0.0), best.next_up()] {
-                prop_assert_eq!(pair.overlap_reaches(least, &mut laggards[0]), partners >= least);
-                prop_assert_eq!(attackers.overlap_reaches(pair.a(), least, &mut laggards[1]).unwrap(), best >= least && !attackers.is_empty());
+                prop_assert_eq!(pair.overlap_reaches(least, &mut worst_units[0]), partners >= least);
+                prop_assert_eq!(attackers.overlap_reaches(pair.a(), least, &mut worst_units[1]).unwrap(), best >= least && !attackers.is_empty());
             }
         }
     }

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use neurokey_attacks::{AttackKind, CatalogueEntry, favourite};
+use neurokey_attacks::{AttackKind, CatalogueEntry, likely_strongest};
 use neurokey_jobs::{
     error::StudyError,
     job::Job,
@@ -109,7 +109,7 @@ impl Audit {
             // The rounding undoes that of the shares.
             let seconds = (own.iter().map(|pair| pair.2).sum::<f64>() * 1e9).round().max(1.0) / 1e9;
             job.end_combination(
-                Schedule::new(seconds, favourite(&exchange.params), origin.clone()),
+                Schedule::new(seconds, likely_strongest(&exchange.params), origin.clone()),
                 seconds,
             );
         }

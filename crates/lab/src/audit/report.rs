@@ -1,7 +1,7 @@
 //! An audit's rows, and what a terminal shows of them.
 
 use indexmap::IndexMap;
-use neurokey_attacks::favourite;
+use neurokey_attacks::likely_strongest;
 use neurokey_jobs::{
     error::StudyError,
     front::{Fields, Front, fields_of},
@@ -78,7 +78,8 @@ fn by_model(totals: &[Total]) -> impl Iterator<Item = Vec<Total>> {
 /// What would give the audit of one model more runs.
 fn cure(totals: &[Total], findings: &Findings, front: Front) -> String {
     let budget = totals.iter().filter_map(|total| total.noted("seconds")).fold(0.0, f64::max);
-    match Schedule::new(budget, favourite(&findings.params), Labels::default()).next(totals) {
+    match Schedule::new(budget, likely_strongest(&findings.params), Labels::default()).next(totals)
+    {
         Some(_) => "let the audit run to its end".into(),
         None => format!("raise {}", front.setting("seconds")),
     }

@@ -52,7 +52,7 @@ struct Turn {
 pub(super) struct Schedule {
     budget: f64,
     /// The attack that usually suits the model best.
-    favourite: AttackKind,
+    first: AttackKind,
     shard: Labels,
     /// The time spent at which the round at hand ends, and its remaining turns. The last goes first.
     round_end: f64,
@@ -76,17 +76,9 @@ fn is_hopeless(partners: &Total) -> bool {
 }
 
 impl Schedule {
-    pub(super) fn new(budget: f64, favourite: AttackKind, shard: Labels) -> Self {
+    pub(super) fn new(budget: f64, first: AttackKind, shard: Labels) -> Self {
         let told_in = FIRST_SECONDS;
-        Self {
-            budget,
-            favourite,
-            shard,
-            round_end: 0.0,
-            turns: Vec::new(),
-            has_ended: false,
-            told_in,
-        }
+        Self { budget, first, shard, round_end: 0.0, turns: Vec::new(), has_ended: false, told_in }
     }
 
     /// The end of the round that follows a `moment`. The last round is longer than all others together.
@@ -120,8 +112,8 @@ impl Schedule {
             let total = &totals[task];
             // Laplace's estimate puts an attack that has finished no run in the middle of the field.
             let p_e = (wins(total) as f64 + 1.0) / (synced(&total.counts) as f64 + 2.0);
-            let is_favourite = total.key.settings.get("attack") == Some(self.favourite);
-            let rank = (wins(total) > 0, p_e.to_bits(), is_favourite, Reverse(attackers(total)));
+            let is_first = total.key.settings.get("attack") == Some(self.first);
+            let rank = (wins(total) > 0, p_e.to_bits(), is_first, Reverse(attackers(total)));
             // The small go first in the first round. Later the leaders go last, and get what the others leave.
             (Reverse((!is_first).then_some(rank)), Reverse(attackers(total)))
         });

@@ -2,8 +2,8 @@
 //! the eavesdropper's bits. docs/reconciliation.md derives them.
 
 use libm::log2;
-use neurokey_attacks::{Foreknowledge, ToldBelief};
-use neurokey_core::{Ensemble, Kernel, Lesson, Machine, Params, PublicInputs, PublicStep};
+use neurokey_attacks::{SideInformation, SupervisedBelief};
+use neurokey_core::{Ensemble, Kernel, Machine, Params, PublicInputs, PublicStep, Update};
 
 /// The code for the agreements starts as if it had seen these disagreements and agreements.
 const FIRST_COUNTS: [f64; 2] = [0.6, 4.0];
@@ -24,12 +24,12 @@ pub(super) struct Terms {
 }
 
 /// Follows a run with A's secret at hand.
-pub(super) struct Bookkeeper<'a> {
-    known: &'a Foreknowledge,
+pub(super) struct LeakageCounter<'a> {
+    known: &'a SideInformation,
     start: Vec<i8>,
     /// A's twin, which gives A's σ.
     twin: Machine,
-    belief: ToldBelief,
+    belief: SupervisedBelief,
     /// A network for each first value from −L to L, which learns as A does.
     starts: Ensemble,
     /// The disagreements and the agreements so far.
@@ -38,8 +38,8 @@ pub(super) struct Bookkeeper<'a> {
     output_bits: f64,
 }
 
-impl<'a> Bookkeeper<'a> {
-    pub(super) fn new(a: &Machine, known: &'a Foreknowledge, kernel: Kernel) -> Self {
+impl<'a> LeakageCounter<'a> {
+    pub(super) fn new(a: &Machine, known: &'a SideInformation, kernel: Kernel) -> Self {
         let (params, l) = (a.params(), a.params().l() as i8);
         let even = |value| Machine::from_weights(params, &vec![value; params.weight_count()]);
         let starts: Vec<_> =
@@ -48,7 +48,7 @@ impl<'a> Bookkeeper<'a> {
             known,
             start: a.weights(),
             twin: a.clone(),
-            belief: ToldBelief::new(known, kernel),
+            belief: SupervisedBelief::new(known, kernel),
             starts: Ensemble::from_machines(params, &starts).expect("they have one size"),
             counts: [0.0; 2],
             hidden_bits: 0.0,
@@ -59,7 +59,7 @@ impl<'a> Bookkeeper<'a> {
     /// The memory that one takes.
     pub(super) fn bytes(params: &Params) -> u64 {
         let starts = 2 * (2 * params.l() as u64 + 2) * Ensemble::bytes_per_network(params);
-        ToldBelief::bytes(params) + starts + 12 * params.weight_count() as u64
+        SupervisedBelief::bytes(params) + starts + 12 * params.weight_count() as u64
     }
 
     pub(super) fn observe(&mut self, step: &PublicStep<'_>) {
@@ -74,7 +74,7 @@ impl<'a> Bookkeeper<'a> {
         if let Some(tau) = step.agreement() {
             self.twin.learn(inputs, sigma, tau).expect("the pair's own inputs");
             self.starts.hidden_mut().fill(sigma);
-            self.starts.learn(step.inputs, Lesson::Output(tau));
+            self.starts.learn(step.inputs, Update::Output(tau));
         }
     }
 

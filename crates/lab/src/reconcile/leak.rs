@@ -45,7 +45,7 @@ impl FromStr for Leak {
     }
 }
 
-/// A binary channel. What it gives of a number's bits is a clue, whose digits are those bits or 2 for
+/// A binary channel. What it gives of a number's bits is an observation, whose digits are those bits or 2 for
 /// an erasure.
 #[derive(Clone, Copy, Debug)]
 pub(super) enum Channel {
@@ -71,9 +71,9 @@ impl Channel {
         }
     }
 
-    /// The clue to a `number` of so many `bits`, and a guess at it.
+    /// The observation to a `number` of so many `bits`, and a guess at it.
     pub(super) fn send(self, number: u8, bits: u32, rng: &mut SimulationRng) -> (u16, u8) {
-        let (mut clue, mut guess) = (0, 0);
+        let (mut observation, mut guess) = (0, 0);
         for place in 0..bits {
             let (is_erased, errors) = match self {
                 Self::Symmetric(errors) => (false, errors),
@@ -81,16 +81,16 @@ impl Channel {
                 Self::Erasure(_) => (false, 0.0),
             };
             let bit = number >> place & 1 ^ u8::from(rng.random_bool(errors));
-            clue += self.base().pow(place) * if is_erased { ERASED } else { bit.into() };
+            observation += self.base().pow(place) * if is_erased { ERASED } else { bit.into() };
             guess |= bit << place;
         }
-        (clue, guess)
+        (observation, guess)
     }
 
-    /// The chance that a random number of so many `bits` is this one, given the `clue` to it.
-    pub(super) fn posterior(self, number: usize, clue: u16, bits: u32) -> f64 {
+    /// The chance that a random number of so many `bits` is this one, given the `observation` to it.
+    pub(super) fn posterior(self, number: usize, observation: u16, bits: u32) -> f64 {
         let errors = if let Self::Symmetric(errors) = self { errors } else { 0.0 };
-        let of_bit = |place| match clue / self.base().pow(place) % self.base() {
+        let of_bit = |place| match observation / self.base().pow(place) % self.base() {
             ERASED => 0.5,
             bit if usize::from(bit) == number >> place & 1 => 1.0 - errors,
             _ => errors,
@@ -98,13 +98,14 @@ impl Channel {
         (0..bits).map(of_bit).product()
     }
 
-    /// For each clue, the chances that A's weight is −`l` to `l`. `table` maps A's number.
+    /// For each observation, the chances that A's weight is −`l` to `l`. `table` maps A's number.
     pub(super) fn chances(self, table: &[i8], l: usize) -> Vec<f64> {
         let bits = table.len().ilog2();
         let mut chances = vec![0.0; usize::from(self.base().pow(bits)) * (2 * l + 1)];
-        for (clue, chances) in (0..).zip(chances.chunks_exact_mut(2 * l + 1)) {
+        for (observation, chances) in (0..).zip(chances.chunks_exact_mut(2 * l + 1)) {
             for (number, &weight) in table.iter().enumerate() {
-                chances[l.wrapping_add_signed(weight.into())] += self.posterior(number, clue, bits);
+                chances[l.wrapping_add_signed(weight.into())] +=
+                    self.posterior(number, observation, bits);
             }
         }
         chances

@@ -8,7 +8,7 @@ use std::{
     },
 };
 
-use neurokey_attacks::{Foreknowledge, attack_setup, with_foreknowledge};
+use neurokey_attacks::{SideInformation, attack_setup, with_side_information};
 use neurokey_core::{
     Machine, ModelValues, Pair, Params, Purpose, SimulationRng, Streams, Ties, have_locked,
 };
@@ -20,7 +20,7 @@ use neurokey_jobs::{
 };
 
 use super::{
-    bounds::{Bookkeeper, Terms},
+    bounds::{LeakageCounter, Terms},
     cascade::{BYTES_PER_BIT, Cascade, cascade},
     leak::{Channel, Leak},
     mapping::{Mapping, bits_per_weight, raw_bits},
@@ -105,7 +105,7 @@ impl Reconciliation {
         Ok(Self { simulation, qber, mapping, leak, table, streams })
     }
 
-    /// What each of her clues says of a weight.
+    /// What each of her observations says of a weight.
     pub(super) fn chances(&self) -> Arc<[f64]> {
         self.leak.channel(self.qber).chances(&self.table, self.simulation.params.l()).into()
     }
@@ -123,7 +123,7 @@ impl Reconciliation {
         run: u64,
         chances: Arc<[f64]>,
         eves_rng: &mut SimulationRng,
-    ) -> (Pair, Foreknowledge, Vec<bool>) {
+    ) -> (Pair, SideInformation, Vec<bool>) {
         let Simulation { params, kernel, .. } = &self.simulation;
         let bits = bits_per_weight(params.l());
         let send = |key: &[u8], channel: Channel, rng: &mut SimulationRng| -> (Vec<_>, Vec<_>) {
@@ -133,13 +133,12 @@ impl Reconciliation {
         let zeros = vec![0; params.weight_count()];
         let (_, a) = send(&zeros, Channel::Symmetric(0.5), &mut rng(Purpose::PartnerA));
         let (_, b) = send(&a, Channel::Symmetric(self.qber), &mut rng(Purpose::PartnerB));
-        let (clues, guess) = send(&a, self.leak.channel(self.qber), eves_rng);
+        let (observations, guess) = send(&a, self.leak.channel(self.qber), eves_rng);
         let errors =
             a.iter().zip(&b).flat_map(|(a, b)| (0..bits).map(move |bit| (a ^ b) >> bit & 1 == 1));
         (
-            Pair::from_streams(params, &self.streams, run, *kernel)
-                .starting_from([&a, &b].map(|key| self.machine(key))),
-            Foreknowledge { guess: self.machine(&guess), clues, chances },
+            Pair::from_machines([&a, &b].map(|key| self.machine(key)), &self.streams, run, *kernel),
+            SideInformation { guess: self.machine(&guess), observations, chances },
             errors.collect(),
         )
     }
@@ -157,8 +156,8 @@ impl Reconciliation {
             (!is_stopped()).then(|| self.start(run, chances, &mut rng))?;
         let cascade = cascade(errors, self.qber, &mut self.streams.rng(run, Purpose::Splitting));
         let setup = attack_setup(*params, self.simulation.attackers(), *kernel, rng, None);
-        let mut attack = self.simulation.start_attack(with_foreknowledge(setup, known.clone()));
-        let mut books = Bookkeeper::new(pair.a(), &known, *kernel);
+        let mut attack = self.simulation.start_attack(with_side_information(setup, known.clone()));
+        let mut leakage = LeakageCounter::new(pair.a(), &known, *kernel);
         while !pair.is_synchronised() && pair.steps() < *max_steps {
             if is_stopped() {
                 return None;
@@ -168,7 +167,7 @@ impl Reconciliation {
                 break;
             }
             pair.round(|round| {
-                books.observe(&round[0]);
+                leakage.observe(&round[0]);
                 if let Some(attack) = &mut attack {
                     attack.observe(round);
                 }
@@ -181,7 +180,7 @@ impl Reconciliation {
             judge_by_weights(matches, pair.a())
         });
         let (won, exact) = wins.unwrap_or_default();
-        let terms = books.terms(self.qber * raw_bits(params) as f64);
+        let terms = leakage.terms(self.qber * raw_bits(params) as f64);
         Some(Ending { steps: pair.steps(), synced, won, exact, terms, cascade })
     }
 }
@@ -230,7 +229,7 @@ impl Sampler for Reconciliation {
 
     fn bytes(&self) -> u64 {
         let (params, raw_bits) = (&self.simulation.params, raw_bits(&self.simulation.params));
-        let own = Bookkeeper::bytes(params).max(BYTES_PER_BIT * raw_bits);
+        let own = LeakageCounter::bytes(params).max(BYTES_PER_BIT * raw_bits);
         self.simulation.bytes().saturating_add(own + 4 * raw_bits)
     }
 }

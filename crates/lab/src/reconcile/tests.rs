@@ -2,7 +2,7 @@
 
 use std::{collections::HashMap, ops::ControlFlow};
 
-use neurokey_attacks::{AttackKind, Foreknowledge};
+use neurokey_attacks::{AttackKind, SideInformation};
 use neurokey_core::{
     Kernel, Parameter, Params, PublicInputs, Value,
     reference::{self, Network, Vectors},
@@ -50,18 +50,18 @@ fn survivors(params: &Params, transcript: &Transcript, side: usize) -> Vec<Survi
 }
 
 /// The chance, given her bits, that A and B start with these weights.
-fn chance(task: &Reconciliation, known: &Foreknowledge, [a, b]: [&[i8]; 2]) -> f64 {
+fn chance(task: &Reconciliation, known: &SideInformation, [a, b]: [&[i8]; 2]) -> f64 {
     let (l, bits) = (task.simulation.params.l(), task.table.len().ilog2());
     let of_b = Channel::Symmetric(task.qber).chances(&task.table, l);
-    let weight = |(place, &clue): (usize, &u16)| {
+    let weight = |(place, &observation): (usize, &u16)| {
         let numbers = (0..task.table.len()).filter(|&number| task.table[number] == a[place]);
         let both = |number: usize| {
-            let of_a = task.leak.channel(task.qber).posterior(number, clue, bits);
+            let of_a = task.leak.channel(task.qber).posterior(number, observation, bits);
             of_a * of_b[number * (2 * l + 1) + l.wrapping_add_signed(b[place].into())]
         };
         numbers.map(both).sum::<f64>()
     };
-    known.clues.iter().enumerate().map(weight).product()
+    known.observations.iter().enumerate().map(weight).product()
 }
 
 /// H(W | T, Z) for the transcript and the eavesdropper's bits of one run.

@@ -45,7 +45,7 @@ impl Walker for Runner<'_> {
 
     fn fork(&self, rng: &mut SimulationRng) -> Self {
         let mut run = self.run.clone();
-        run.go_own_way(rng);
+        run.reseed(rng);
         Self { run, ..*self }
     }
 

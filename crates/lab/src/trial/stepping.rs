@@ -38,7 +38,7 @@ pub struct Trial {
     /// Whether the attacker has been told that the exchange is over.
     finished: bool,
     /// The units that last kept the partners' overlap, and the attacker's, below the threshold.
-    laggards: [usize; 2],
+    worst_units: [usize; 2],
 }
 
 impl Trial {
@@ -56,7 +56,7 @@ impl Trial {
             stopped: false,
             overtaken: false,
             finished: false,
-            laggards: [0; 2],
+            worst_units: [0; 2],
         };
         trial.apply_criterion(true);
         trial
@@ -101,10 +101,10 @@ impl Trial {
     }
 
     fn compare_overlaps(&mut self) {
-        self.stopped = self.pair.overlap_reaches(OVERLAP_THRESHOLD, &mut self.laggards[0]);
+        self.stopped = self.pair.overlap_reaches(OVERLAP_THRESHOLD, &mut self.worst_units[0]);
         if self.criterion == Criterion::Overlap && !self.stopped && !self.overtaken {
             self.overtaken = self.attack.as_mut().is_some_and(|attack| {
-                reaches_threshold(attack.guesses(), &self.pair, &mut self.laggards[1])
+                reaches_threshold(attack.guesses(), &self.pair, &mut self.worst_units[1])
             });
         }
     }
@@ -162,7 +162,7 @@ impl Trial {
             let guesses = attack.guesses();
             let matches = guesses.best_match(a).expect(SAME_SIZE);
             outcome.judge(self.criterion, matches, a, self.overtaken, || {
-                reaches_threshold(guesses, &self.pair, &mut self.laggards[1])
+                reaches_threshold(guesses, &self.pair, &mut self.worst_units[1])
             });
         }
         outcome
@@ -170,8 +170,8 @@ impl Trial {
 }
 
 /// Whether a guess has the overlap that counts, with either partner.
-fn reaches_threshold(guesses: &Ensemble, pair: &Pair, laggard: &mut usize) -> bool {
-    let reaches = |partner| guesses.overlap_reaches(partner, OVERLAP_THRESHOLD, laggard);
+fn reaches_threshold(guesses: &Ensemble, pair: &Pair, worst_unit: &mut usize) -> bool {
+    let reaches = |partner| guesses.overlap_reaches(partner, OVERLAP_THRESHOLD, worst_unit);
     [pair.a(), pair.b()].into_iter().map(reaches).any(|does| does.expect(SAME_SIZE))
 }
 

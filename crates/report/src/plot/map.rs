@@ -71,14 +71,17 @@ impl Side {
     }
 }
 
+/// A value, its attack and that one's M, if the model has one.
+type Cell = Option<(f64, String, String)>;
+
 /// The highest value of one field in each model, over all attacks.
 pub struct Map {
     /// The line above it.
     pub title: String,
     columns: Side,
     rows: Side,
-    /// By the labels of the row and the column: the value, its attack and that one's M, if the model has one.
-    cells: HashMap<[[String; 2]; 2], Option<(f64, String, String)>>,
+    /// By the labels of the row and the column.
+    cells: HashMap<[[String; 2]; 2], Cell>,
     range: (f64, f64),
 }
 
@@ -104,7 +107,7 @@ impl Map {
         }
         let mut cells = HashMap::new();
         for record in records {
-            let cell: &mut Option<(f64, String, String)> =
+            let cell: &mut Cell =
                 cells.entry([rows, columns].map(|side| Side::label(record, side))).or_default();
             // Among a few runs, the synchronised ones are the untypically short ones.
             let is_typical = record

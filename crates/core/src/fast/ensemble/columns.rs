@@ -162,10 +162,10 @@ impl Store for Columns {
         self.prepare(public);
         let Self { shape, kernel, weights, minus, .. } = self;
         let inputs = if self.has_feedback { &self.registers } else { &self.shared };
-        let lesson = [tau, self.rule.direction(tau)];
+        let update = [tau, self.rule.direction(tau)];
         dispatch!(kernel, |_simd| sign_bits::pack(shape.k, hidden, minus));
         dispatch!(kernel, shape.planes, |simd, P| short_units::learn::<_, P>(
-            simd, shape, weights, inputs, minus, lesson
+            simd, shape, weights, inputs, minus, update
         ));
     }
 

@@ -13,9 +13,9 @@ use zeroize::{Zeroize, Zeroizing};
 use crate::{
     error::ModelError,
     exchange::{
-        lesson::{Lesson, mark_zeros},
         own_rule::OwnRule,
-        public::{PublicInputs, PublicStep, lessons_wait},
+        public::{PublicInputs, PublicStep, updates_wait},
+        update::{Update, mark_zeros},
     },
     fast::{
         kernel::{
@@ -194,8 +194,8 @@ impl Ensemble {
         round: &[PublicStep<'_>],
         mut correct: impl FnMut(Sign, &[i32], &mut [Signs]),
     ) {
-        self.follow_lessons(round, |lesson, fields, hidden| {
-            if let Lesson::Output(tau) = lesson {
+        self.follow_updates(round, |update, fields, hidden| {
+            if let Update::Output(tau) = update {
                 correct(tau, fields, hidden);
             }
         });
@@ -208,45 +208,45 @@ impl Ensemble {
 impl Ensemble {
     /// As [`follow`](Self::follow), with `correct` called at outputs of 0 too.
     #[inline]
-    pub fn follow_lessons(
+    pub fn follow_updates(
         &mut self,
         round: &[PublicStep<'_>],
-        mut correct: impl FnMut(Lesson, &[i32], &mut [Signs]),
+        mut correct: impl FnMut(Update, &[i32], &mut [Signs]),
     ) {
-        let (frozen, mut waiting) = (lessons_wait(self.params(), round), Vec::new());
+        let (frozen, mut waiting) = (updates_wait(self.params(), round), Vec::new());
         let kernel = self.form.kernel;
         for step in round {
             self.take_inputs(step.inputs);
-            let Some(lesson) = Lesson::of(self.params(), step) else { continue };
-            let (fields, hidden) = self.evaluate(step.inputs, Some(lesson));
+            let Some(update) = Update::of(self.params(), step) else { continue };
+            let (fields, hidden) = self.evaluate(step.inputs, Some(update));
             vectorised(
                 kernel,
                 #[inline(always)]
-                || correct(lesson, fields, hidden),
+                || correct(update, fields, hidden),
             );
             if frozen {
-                waiting.push((step.inputs, lesson, self.hidden.clone()));
+                waiting.push((step.inputs, update, self.hidden.clone()));
             } else {
-                self.learn(step.inputs, lesson);
+                self.learn(step.inputs, update);
             }
         }
-        for (inputs, lesson, hidden) in waiting {
+        for (inputs, update, hidden) in waiting {
             self.hidden = hidden;
-            self.learn(inputs, lesson);
+            self.learn(inputs, update);
         }
     }
 
     /// Whether [`best_overlap`](Self::best_overlap) is at least `least`, which is quicker to find.
-    /// `laggard` is any unit at first, and is to be kept for the next call.
+    /// `worst_unit` is any unit at first, and is to be kept for the next call.
     pub fn overlap_reaches(
         &self,
         target: &Machine,
         least: f64,
-        laggard: &mut usize,
+        worst_unit: &mut usize,
     ) -> Result<bool, ModelError> {
         let target = target.stored_like(&self.form)?;
         Ok(self
-            .each_network(|blocks| target.overlap_reaches(blocks, least, laggard))
+            .each_network(|blocks| target.overlap_reaches(blocks, least, worst_unit))
             .any(|does| does))
     }
 
@@ -262,21 +262,21 @@ impl Ensemble {
     }
 
     /// Returns each network's K fields, and its σ. With zero ties, those are signs that make the
-    /// right units learn from `lesson`.
+    /// right units learn from `update`.
     #[inline]
     pub fn evaluate(
         &mut self,
         public: PublicInputs<'_>,
-        lesson: Option<Lesson>,
+        update: Option<Update>,
     ) -> (&[i32], &mut [Signs]) {
-        let tie = match (self.params().ties(), lesson) {
-            (Ties::Zero, Some(lesson)) => -lesson.sign(),
+        let tie = match (self.params().ties(), update) {
+            (Ties::Zero, Some(update)) => -update.sign(),
             (ties, _) => ties.sign(),
         };
         self.storage.get_mut().evaluate(public, tie, &mut self.fields, &mut self.hidden);
         let k = self.form.shape.k;
         let fields = &self.fields[..k * self.hidden.len()];
-        if lesson == Some(Lesson::Zero) {
+        if update == Some(Update::Zero) {
             for (marks, fields) in self.hidden.iter_mut().zip(fields.chunks_exact(k)) {
                 *marks = mark_zeros(fields);
             }
@@ -302,12 +302,12 @@ impl Ensemble {
         self
     }
 
-    /// Trains the units whose σ has the lesson's sign.
+    /// Trains the units whose σ has the update's sign.
     #[inline]
-    pub fn learn(&mut self, public: PublicInputs<'_>, lesson: Lesson) {
+    pub fn learn(&mut self, public: PublicInputs<'_>, update: Update) {
         match &self.storage {
-            Storage::Ruled(_) => self.learn_where(public, lesson, |_| true),
-            _ => self.storage.get_mut().learn(public, &self.hidden, lesson.sign()),
+            Storage::Ruled(_) => self.learn_where(public, update, |_| true),
+            _ => self.storage.get_mut().learn(public, &self.hidden, update.sign()),
         }
     }
 
@@ -316,21 +316,21 @@ impl Ensemble {
     pub fn learn_where(
         &mut self,
         public: PublicInputs<'_>,
-        lesson: Lesson,
+        update: Update,
         learns: impl Fn(usize) -> bool,
     ) {
         if let Storage::Ruled(ruled) = &mut self.storage {
-            let (sigma, tau) = match lesson {
-                Lesson::Output(tau) => (ruled.values_of(&self.hidden), tau.value()),
-                Lesson::Zero => (ruled.unmarked(public, &self.hidden), 0),
+            let (sigma, tau) = match update {
+                Update::Output(tau) => (ruled.values_of(&self.hidden), tau.value()),
+                Update::Zero => (ruled.unmarked(public, &self.hidden), 0),
             };
             return ruled.train(public, &sigma, tau, learns);
         }
-        let resting = std::iter::repeat_n(-lesson.sign(), self.form.shape.k).collect();
+        let resting = std::iter::repeat_n(-update.sign(), self.form.shape.k).collect();
         let taken = |(network, &own)| if learns(network) { own } else { resting };
         self.taken.clear();
         self.taken.extend(self.hidden.iter().enumerate().map(taken));
-        self.storage.get_mut().learn(public, &self.taken, lesson.sign());
+        self.storage.get_mut().learn(public, &self.taken, update.sign());
     }
 
     /// Drops networks from the end, or adds some there that are still to be set.
@@ -381,7 +381,7 @@ impl Ensemble {
     /// With feedback, those σ are fed back.
     #[inline]
     pub fn train(&mut self, public: PublicInputs<'_>, sigma: &[i8], tau: i8) {
-        let Some(lesson) = Lesson::of_output(self.params(), tau) else { return };
+        let Some(update) = Update::of_output(self.params(), tau) else { return };
         let k = self.form.shape.k;
         // A byte is −1, 0 or 1. Its highest bit tells the first from the others, and its lowest the second.
         let [negative, zero] = [tau != 0, tau >= 0].map(|counts| if counts { !0 } else { 0 });
@@ -396,7 +396,7 @@ impl Ensemble {
         }
         match &mut self.storage {
             Storage::Ruled(ruled) => ruled.train(public, sigma, tau, |_| true),
-            _ => self.learn(public, lesson),
+            _ => self.learn(public, update),
         }
     }
 }

@@ -5,7 +5,7 @@ use std::ops::Range;
 use super::store::{Store, resize_exactly};
 use crate::{
     exchange::{
-        own_rule::{OwnLesson, OwnRule},
+        own_rule::{OwnRule, OwnUpdate},
         public::PublicInputs,
     },
     fast::{
@@ -80,7 +80,7 @@ impl Ruled {
             let all = self.of_network(first).start..self.of_network(last).end;
             let inputs = self.registers.get(all.clone()).unwrap_or(&common);
             let (weights, sigma) = (&mut self.weights[all], &sigma[first * k..(last + 1) * k]);
-            self.rule.apply(OwnLesson { params, weights, inputs, sigma, tau });
+            self.rule.apply(OwnUpdate { params, weights, inputs, sigma, tau });
         }
     }
 

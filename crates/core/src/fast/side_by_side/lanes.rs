@@ -105,15 +105,15 @@ impl<S: Simd, const P: usize> Network<S, P> {
     }
 
     #[inline(always)]
-    fn learn(&mut self, shape: &Shape, common: &[Vector<S>], lesson: &Lesson<S, P>) {
+    fn learn(&mut self, shape: &Shape, common: &[Vector<S>], update: &Update<S, P>) {
         let (k, words) = (shape.k, shape.words);
         let inputs = &if self.registers.is_empty() { common } else { &self.registers }[..k * words];
         let weights = &mut self.weights[..k * words];
         for (unit, &field) in self.lowered_fields[..k].iter().enumerate() {
-            let moving = lesson.agreed & !(negative::<S>(field) ^ lesson.tau_minus);
+            let moving = update.agreed & !(negative::<S>(field) ^ update.tau_minus);
             for word in 0..words {
                 let (at, moving) = (unit * words + word, moving & shape.valid(word));
-                weights[at] = lesson.top.walk(weights[at], inputs[at] ^ lesson.invert, moving);
+                weights[at] = update.top.walk(weights[at], inputs[at] ^ update.invert, moving);
             }
         }
     }
@@ -133,7 +133,7 @@ impl<S: Simd, const P: usize> Network<S, P> {
 }
 
 /// What every network needs to know to learn from a step. Each mask is all bits or none in a lane.
-struct Lesson<S: Simd, const P: usize> {
+struct Update<S: Simd, const P: usize> {
     top: Top<S, P>,
     agreed: Vector<S>,
     tau_minus: Vector<S>,
@@ -288,9 +288,9 @@ impl<S: Simd, const P: usize> Lanes<S, P> {
             self.longest_streak = longest.max(streak).cast_unsigned();
             self.streak = (self.streak - agreed) & agreed;
             let invert = choose::<S>(tau_minus, invert_if_minus, invert_if_plus);
-            let lesson = Lesson { top, agreed, tau_minus, invert };
+            let update = Update { top, agreed, tau_minus, invert };
             for network in &mut self.networks {
-                network.learn(shape, &self.common, &lesson);
+                network.learn(shape, &self.common, &update);
             }
             if self.params.r() > 0 {
                 self.feed_back(shape, agreed);

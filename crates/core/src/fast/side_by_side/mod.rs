@@ -2,9 +2,9 @@
 //! [`lanes`] for small machines, and by [`turns`] for the others.
 
 mod lanes;
+mod monitor;
 mod plan;
 mod plane_steps;
-mod referee;
 mod run;
 mod slots;
 mod stepper;

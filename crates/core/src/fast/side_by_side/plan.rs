@@ -57,8 +57,8 @@ impl SideBySide {
             && self.attackers <= 1
     }
 
-    /// Whether a referee must see the weights between the steps.
-    pub(super) fn needs_referee(&self) -> bool {
+    /// Whether a monitor must see the weights between the steps.
+    pub(super) fn needs_monitor(&self) -> bool {
         self.params.package() > 1 || self.least_overlap.is_some()
     }
 }

@@ -3,22 +3,24 @@
 use fearless_simd::prelude::*;
 
 use super::{
-    referee::Referee,
+    monitor::Monitor,
     run::Run,
     slots::Slots,
-    turns::{Engine, Steps, Table, Turns},
+    turns::{Engine, State, Steps, Turns},
 };
 use crate::{
     exchange::public::InputSource,
-    fast::kernel::{
-        block::Vector,
-        instruction_set::unrolled,
-        planes::{self, FieldSum, Top, all_if, splat},
-        sfc,
-        shape::Shape,
-        step,
+    fast::{
+        kernel::{
+            block::Vector,
+            instruction_set::unrolled,
+            planes::{self, FieldSum, Top, all_if, splat},
+            sfc,
+            shape::Shape,
+            step,
+        },
+        weights::{Weights, learn},
     },
-    fast::weights::{Weights, learn},
     parameters::rule::Rule,
     sign::{Sign, Signs},
 };
@@ -26,17 +28,17 @@ use crate::{
 pub(super) struct PlaneTurns<S: Simd, const P: usize>(S);
 
 impl<S: Simd, const P: usize> PlaneTurns<S, P> {
-    pub(super) fn boxed(simd: S, referee: &Referee) -> Box<dyn Slots> {
-        Turns::boxed(Self(simd), referee)
+    pub(super) fn boxed(simd: S, monitor: &Monitor) -> Box<dyn Slots> {
+        Turns::boxed(Self(simd), monitor)
     }
 }
 
 impl<S: Simd, const P: usize> Engine for PlaneTurns<S, P> {
-    fn advance(&self, table: &mut Table, active: u64, max_steps: u64) -> u64 {
-        let (simd, shape, params) = (self.0, table.referee.form.shape, table.referee.plan.params);
+    fn advance(&self, state: &mut State, active: u64, max_steps: u64) -> u64 {
+        let (simd, shape, params) = (self.0, state.monitor.form.shape, state.monitor.plan.params);
         let (rule, r, tie) = (params.rule(), params.r() as u64, params.ties().sign());
-        let form = &table.referee.form.clone();
-        let frozen = table.referee.frozen_start() / P;
+        let form = &state.monitor.form.clone();
+        let frozen = state.monitor.frozen_start() / P;
         let offset = (shape.field_offset() - tie.least_plus_field()) as u64;
         let sign_offsets = ((1 << 31) - 1 - offset) * ((1 << 32) + 1);
         macro_rules! advance {
@@ -52,7 +54,7 @@ impl<S: Simd, const P: usize> Engine for PlaneTurns<S, P> {
                         frozen,
                         sign_offsets,
                     };
-                    table.step_until(&steps, active, max_steps)
+                    state.step_until(&steps, active, max_steps)
                 })
             };
         }

@@ -28,7 +28,7 @@ pub struct Run {
     pub(super) notes: Notes,
 }
 
-/// What a [`Referee`](super::referee::Referee) keeps of a run.
+/// What a [`Monitor`](super::monitor::Monitor) keeps of a run.
 #[derive(Clone, Default)]
 pub(super) struct Notes {
     /// The steps that the package has still to make.
@@ -57,7 +57,7 @@ impl Run {
     }
 
     /// Gives it the later inputs that [`Pair::fork`](crate::Pair::fork) would, with the same draws from `rng`.
-    pub fn go_own_way(&mut self, rng: &mut SimulationRng) {
+    pub fn reseed(&mut self, rng: &mut SimulationRng) {
         let [source, ..] = [(); 3].map(|()| rng.child());
         let source = SimulationSource::from_rng(source);
         match self.notes.steps_left {

@@ -9,9 +9,9 @@ use std::{
 
 use super::{
     lanes::{self, Lanes},
+    monitor::Monitor,
     plan::SideBySide,
     plane_steps::PlaneTurns,
-    referee::Referee,
     run::Run,
     slots::Slots,
     wide_steps::WideTurns,
@@ -52,7 +52,7 @@ pub struct FinishedRun<'a> {
 
 /// Makes the runs of a [`SideBySide`], whole or piece by piece.
 pub struct Stepper {
-    referee: Referee,
+    monitor: Monitor,
     streams: Streams,
     is_in_lanes: bool,
     slots: RefCell<Box<dyn Slots>>,
@@ -65,20 +65,20 @@ impl Stepper {
     /// Unless the plan [`is_possible`](SideBySide::is_possible).
     pub fn new(plan: SideBySide) -> Self {
         assert!(plan.is_possible(), "these runs must be made one at a time");
-        let (SideBySide { params, kernel, .. }, referee) = (plan, Referee::new(plan));
+        let (SideBySide { params, kernel, .. }, monitor) = (plan, Monitor::new(plan));
         let is_in_lanes =
-            !params.has_wide_inputs() && params.n() <= lanes::MAX_N && !plan.needs_referee();
+            !params.has_wide_inputs() && params.n() <= lanes::MAX_N && !plan.needs_monitor();
         let slots: Box<dyn Slots> = if params.has_wide_inputs() {
-            dispatch!(kernel, |simd| WideTurns::boxed(simd, &referee))
+            dispatch!(kernel, |simd| WideTurns::boxed(simd, &monitor))
         } else {
-            dispatch!(kernel, referee.form.shape.planes, |simd, P| match is_in_lanes {
+            dispatch!(kernel, monitor.form.shape.planes, |simd, P| match is_in_lanes {
                 true => Lanes::<_, P>::boxed(simd, &plan),
-                false => PlaneTurns::<_, P>::boxed(simd, &referee),
+                false => PlaneTurns::<_, P>::boxed(simd, &monitor),
             })
         };
         let machines = [(); 3].map(|()| Machine(Weights::blank(&params, 1, kernel)));
         Self {
-            referee,
+            monitor,
             streams: Streams::new(plan.seed, &params),
             is_in_lanes,
             slots: slots.into(),
@@ -126,11 +126,11 @@ impl Stepper {
 
     /// The same in the memory of another `run`.
     fn restart(&self, run: &mut Run, number: u64) {
-        let Referee { plan: SideBySide { params, kernel, attackers, .. }, form } = &self.referee;
-        let (blocks, live) = (form.shape.network_blocks(), self.referee.live_blocks());
+        let Monitor { plan: SideBySide { params, kernel, attackers, .. }, form } = &self.monitor;
+        let (blocks, live) = (form.shape.network_blocks(), self.monitor.live_blocks());
         let mut weights = take(&mut run.weights);
         weights.clear();
-        weights.resize(live + self.referee.frozen_start(), Block::default());
+        weights.resize(live + self.monitor.frozen_start(), Block::default());
         let owners = [Purpose::PartnerA, Purpose::PartnerB, Purpose::Attacker];
         for (network, owner) in weights[..live].chunks_exact_mut(blocks).zip(owners) {
             let generators = &mut self.streams.rng(number, owner).widen();
@@ -146,7 +146,7 @@ impl Stepper {
             (1..2 + attackers).for_each(|_| inputs.extend_from_within(..form.shape.input_blocks()));
         }
         *run = Run { weights, inputs, source, number, ..Run::default() };
-        self.referee.begin(run);
+        self.monitor.begin(run);
         if !self.is_in_lanes {
             let (x, tie) = (&run.inputs[..form.shape.input_blocks()], params.ties().sign());
             let fields = &mut vec![0; form.field_places(2)];
@@ -156,7 +156,7 @@ impl Stepper {
 
     /// The overlap of two of a run's networks: A is 0, B is 1 and the attacker 2.
     pub fn overlap(&self, run: &Run, networks: [usize; 2]) -> f64 {
-        let (form, blocks) = (&self.referee.form, self.referee.form.shape.network_blocks());
+        let (form, blocks) = (&self.monitor.form, self.monitor.form.shape.network_blocks());
         let [u, v] = networks.map(|network| &run.weights[network * blocks..][..blocks]);
         form.overlap_between(u, v)
     }
@@ -164,7 +164,7 @@ impl Stepper {
     /// What `judge` makes of a run that has ended.
     pub fn end<T>(&self, run: &Run, judge: impl FnOnce(FinishedRun<'_>) -> T) -> T {
         let mut machines = self.machines.borrow_mut();
-        let networks = run.weights.chunks_exact(self.referee.form.shape.network_blocks());
+        let networks = run.weights.chunks_exact(self.monitor.form.shape.network_blocks());
         for (machine, blocks) in machines.iter_mut().zip(networks) {
             machine.0.blocks.copy_from_slice(blocks);
         }
@@ -178,7 +178,7 @@ impl Stepper {
             overtaken: run.is_overtaken(),
             a,
             b,
-            attacker: (self.referee.plan.attackers > 0).then_some(attacker),
+            attacker: (self.monitor.plan.attackers > 0).then_some(attacker),
         })
     }
 
@@ -190,7 +190,7 @@ impl Stepper {
         stop: &AtomicBool,
         mut done: impl FnMut(R),
     ) {
-        let SideBySide { params, max_steps, .. } = &self.referee.plan;
+        let SideBySide { params, max_steps, .. } = &self.monitor.plan;
         let package = params.package() as u64;
         let limit = until.div_ceil(package).min(max_steps / package) * package;
         // Large machines look at the stop flag more often.

@@ -3,9 +3,9 @@
 //! A step ends in a sum across lanes and then branches on the result. While that sum is under way,
 //! the CPU works on another run, and a mispredicted branch is found before it stalls anything.
 
-use super::{referee::Referee, run::Run, slots::Slots};
+use super::{monitor::Monitor, run::Run, slots::Slots};
 use crate::{
-    exchange::lesson::flip_weakest,
+    exchange::update::flip_weakest,
     fast::kernel::{block::Block, step::set_bits},
     sign::{Sign, Signs},
 };
@@ -30,26 +30,26 @@ pub(super) trait Steps {
 
 /// Steps of one kind on one instruction set.
 pub(super) trait Engine {
-    /// Calls [`Table::step_until`] under that instruction set.
-    fn advance(&self, table: &mut Table, active: u64, max_steps: u64) -> u64;
+    /// Calls [`State::step_until`] under that instruction set.
+    fn advance(&self, state: &mut State, active: u64, max_steps: u64) -> u64;
 }
 
 /// The runs that take turns.
-pub(super) struct Table {
-    pub(super) referee: Referee,
+pub(super) struct State {
+    pub(super) monitor: Monitor,
     runs: Vec<Run>,
     /// Room for fields.
     fields: Vec<i32>,
 }
 
-impl Table {
+impl State {
     #[inline(always)]
     pub(super) fn step_until(&mut self, steps: &impl Steps, active: u64, max_steps: u64) -> u64 {
-        let (referee, runs, fields) = (&self.referee, &mut self.runs[..], &mut self.fields[..]);
-        let (plan, mut made, mut is_over) = (referee.plan, 0, false);
-        let (has_referee, k) = (plan.needs_referee(), steps.k());
-        let compares = !has_referee && plan.params.stop_after().is_none();
-        let stop_after = plan.params.stop_after().filter(|_| !has_referee);
+        let (monitor, runs, fields) = (&self.monitor, &mut self.runs[..], &mut self.fields[..]);
+        let (plan, mut made, mut is_over) = (monitor.plan, 0, false);
+        let (has_monitor, k) = (plan.needs_monitor(), steps.k());
+        let compares = !has_monitor && plan.params.stop_after().is_none();
+        let stop_after = plan.params.stop_after().filter(|_| !has_monitor);
         let enough_agreements = stop_after.map_or(u64::MAX, |agreements| agreements as u64);
         while !is_over && made < max_steps {
             for slot in set_bits(active) {
@@ -72,7 +72,7 @@ impl Table {
                         steps.teach_attacker(run, &attacker, tau);
                     }
                 }
-                if has_referee {
+                if has_monitor {
                     if plan.least_overlap.is_some() && agreed {
                         let [a, b] = run.hidden;
                         for (moved, hidden) in run.notes.moved.iter_mut().zip([a, b, attacker[0]]) {
@@ -81,7 +81,7 @@ impl Table {
                     }
                     run.notes.steps_left -= 1;
                     if run.notes.steps_left == 0 {
-                        referee.end_round(run);
+                        monitor.end_round(run);
                         is_over |= run.stopped;
                     }
                 }
@@ -98,32 +98,32 @@ impl Table {
 
 pub(super) struct Turns<E> {
     engine: E,
-    table: Table,
+    state: State,
 }
 
 impl<E: Engine + 'static> Turns<E> {
-    pub(super) fn boxed(engine: E, referee: &Referee) -> Box<dyn Slots> {
-        Box::new(Self { engine, table: table_for(referee) })
+    pub(super) fn boxed(engine: E, monitor: &Monitor) -> Box<dyn Slots> {
+        Box::new(Self { engine, state: state_for(monitor) })
     }
 }
 
 /// As many runs take turns as can share the first-level cache.
-fn table_for(referee: &Referee) -> Table {
-    let bytes = 2 * referee.form.shape.network_blocks() * size_of::<Block>();
-    Table {
-        referee: referee.clone(),
+fn state_for(monitor: &Monitor) -> State {
+    let bytes = 2 * monitor.form.shape.network_blocks() * size_of::<Block>();
+    State {
+        monitor: monitor.clone(),
         runs: vec![Run::default(); (14_000 / bytes).clamp(1, 4)],
-        fields: vec![0; referee.form.field_places(2)],
+        fields: vec![0; monitor.form.field_places(2)],
     }
 }
 
 impl<E: Engine> Slots for Turns<E> {
     fn count(&self) -> usize {
-        self.table.runs.len()
+        self.state.runs.len()
     }
 
     fn load(&mut self, slot: usize, run: &mut Run) {
-        std::mem::swap(&mut self.table.runs[slot], run);
+        std::mem::swap(&mut self.state.runs[slot], run);
     }
 
     fn store(&mut self, slot: usize, run: &mut Run) {
@@ -131,8 +131,8 @@ impl<E: Engine> Slots for Turns<E> {
     }
 
     fn advance(&mut self, active: u64, max_steps: u64) -> (u64, u64) {
-        let made = self.engine.advance(&mut self.table, active, max_steps);
-        let stopped = set_bits(active).map(|slot| u64::from(self.table.runs[slot].stopped) << slot);
+        let made = self.engine.advance(&mut self.state, active, max_steps);
+        let stopped = set_bits(active).map(|slot| u64::from(self.state.runs[slot].stopped) << slot);
         (made, stopped.sum())
     }
 }

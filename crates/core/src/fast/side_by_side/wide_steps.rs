@@ -3,19 +3,19 @@
 use fearless_simd::prelude::*;
 
 use super::{
-    referee::Referee,
+    monitor::Monitor,
     run::Run,
     slots::Slots,
-    turns::{Engine, Steps, Table, Turns},
+    turns::{Engine, State, Steps, Turns},
 };
 use crate::{
-    fast::kernel::bytes::{
-        layout::Layout,
-        networks,
-        uniform::{self, ValueRange},
-    },
     fast::kernel::{
         block::{Block, Vector},
+        bytes::{
+            layout::Layout,
+            networks,
+            uniform::{self, ValueRange},
+        },
         instruction_set::Kernel,
     },
     parameters::rule::Rule,
@@ -36,19 +36,19 @@ pub(super) struct WideTurns<S: Simd> {
 }
 
 impl<S: Simd> WideTurns<S> {
-    pub(super) fn boxed(simd: S, referee: &Referee) -> Box<dyn Slots> {
-        let params = &referee.plan.params;
+    pub(super) fn boxed(simd: S, monitor: &Monitor) -> Box<dyn Slots> {
+        let params = &monitor.plan.params;
         let engine = Self {
             simd,
-            kernel: referee.plan.kernel,
+            kernel: monitor.plan.kernel,
             layout: Layout::new(params.k(), params.n()),
             range: ValueRange::new(params.input_max(), params.input_zero()),
             l: params.l() as i8,
             rule: params.rule(),
             tie: params.ties().sign(),
-            frozen: referee.frozen_start(),
+            frozen: monitor.frozen_start(),
         };
-        Turns::boxed(engine, referee)
+        Turns::boxed(engine, monitor)
     }
 
     #[inline(always)]
@@ -72,22 +72,22 @@ impl<S: Simd> WideTurns<S> {
     #[inline(always)]
     fn teach(&self, weights: &mut [Block], inputs: &[Block], hidden: &[Signs], tau: Sign) {
         let Self { simd, kernel, ref layout, l, rule, .. } = *self;
-        let (inputs, lesson) = (&inputs[..layout.blocks()], [tau, rule.direction(tau)]);
+        let (inputs, update) = (&inputs[..layout.blocks()], [tau, rule.direction(tau)]);
         if const { Vector::<S>::LEN == 2 } {
-            return networks::learn_on(kernel, layout, l, weights, inputs, hidden, lesson);
+            return networks::learn_on(kernel, layout, l, weights, inputs, hidden, update);
         }
-        networks::learn(simd, layout, l, weights, inputs, hidden, lesson);
+        networks::learn(simd, layout, l, weights, inputs, hidden, update);
     }
 }
 
 impl<S: Simd> Engine for WideTurns<S> {
-    fn advance(&self, table: &mut Table, active: u64, max_steps: u64) -> u64 {
+    fn advance(&self, state: &mut State, active: u64, max_steps: u64) -> u64 {
         let sized = |depth| Self { layout: Layout { groups: 1, depth, ..self.layout }, ..*self };
         macro_rules! advance {
             ($steps:expr) => {
                 self.simd.vectorize(
                     #[inline(always)]
-                    || table.step_until(&$steps, active, max_steps),
+                    || state.step_until(&$steps, active, max_steps),
                 )
             };
         }

@@ -1,7 +1,6 @@
 //! A step of one or more networks that share their inputs.
 
-use fearless_simd::mask8x64;
-use fearless_simd::{i8x64, i32x16, mask32x16, prelude::*};
+use fearless_simd::{i8x64, i32x16, mask8x64, mask32x16, prelude::*};
 
 use super::{
     arithmetic::{add_products, are_products_raised, load, store},
@@ -186,9 +185,9 @@ pub(crate) fn learn_on(
     weights: &mut [Block],
     inputs: &[Block],
     hidden: &[Signs],
-    lesson: [Sign; 2],
+    update: [Sign; 2],
 ) {
-    dispatch!(kernel, |simd| learn(simd, layout, l, weights, inputs, hidden, lesson));
+    dispatch!(kernel, |simd| learn(simd, layout, l, weights, inputs, hidden, update));
 }
 
 /// Moves the units whose σ equals `tau` by `direction` · x, within −`l`..`l`.

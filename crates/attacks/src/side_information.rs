@@ -5,22 +5,24 @@ use std::sync::Arc;
 use neurokey_core::{Machine, Params, SimulationRng};
 use rand::RngExt;
 
-/// A clue to each weight, and what each clue says.
+/// An observation to each weight, and what each observation says.
 #[derive(Clone, Debug)]
-pub struct Foreknowledge {
+pub struct SideInformation {
     /// Her own first network.
     pub guess: Machine,
     /// One for each of the K · N weights.
-    pub clues: Vec<u16>,
-    /// For each clue in turn, the chances of the values −L to L.
+    pub observations: Vec<u16>,
+    /// For each observation in turn, the chances of the values −L to L.
     pub chances: Arc<[f64]>,
 }
 
-impl Foreknowledge {
+impl SideInformation {
     /// For each weight, the chances of the values −L to L.
     pub fn distributions(&self) -> impl Iterator<Item = &[f64]> {
         let values = 2 * self.guess.params().l() + 1;
-        self.clues.iter().map(move |&clue| &self.chances[usize::from(clue) * values..][..values])
+        self.observations
+            .iter()
+            .map(move |&observation| &self.chances[usize::from(observation) * values..][..values])
     }
 
     /// A machine that A's could be.
@@ -36,6 +38,6 @@ impl Foreknowledge {
             (place as i32 - params.l() as i32) as i8
         };
         let weights: Vec<_> = self.distributions().map(value).collect();
-        Machine::from_weights(params, &weights).expect("a clue for each weight")
+        Machine::from_weights(params, &weights).expect("an observation for each weight")
     }
 }

@@ -9,13 +9,13 @@ use crate::fast::{kernel::step::set_bits, weights::Weights};
 const PAIRS: [[usize; 2]; 3] = [[0, 1], [0, 2], [1, 2]];
 
 #[derive(Clone)]
-pub(super) struct Referee {
+pub(super) struct Monitor {
     pub(super) plan: SideBySide,
     /// Weights of no network, which say how one is stored.
     pub(super) form: Weights,
 }
 
-impl Referee {
+impl Monitor {
     pub(super) fn new(plan: SideBySide) -> Self {
         Self { plan, form: Weights::blank(&plan.params, 0, plan.kernel) }
     }

@@ -2,6 +2,7 @@
 //! the start of a run, or one step, takes seconds.
 
 use std::{
+    ops::ControlFlow,
     panic::{AssertUnwindSafe, catch_unwind, resume_unwind},
     sync::{
         Arc,
@@ -12,9 +13,9 @@ use std::{
     time::Duration,
 };
 
-use pyo3::{exceptions::PyKeyboardInterrupt, prelude::*};
+use pyo3::prelude::*;
 
-use crate::calls::{Pulse, detached, raise};
+use crate::calls::{Pulse, detached};
 
 /// What the work and its caller tell each other.
 #[derive(Default)]
@@ -30,7 +31,7 @@ impl Watch {
 }
 
 /// Returns the result of `work`, or at Ctrl-C sets its stop flag and leaves it to end by itself.
-pub(crate) fn aside<T: Send + 'static>(
+pub(crate) fn in_background<T: Send + 'static>(
     py: Python<'_>,
     progress: &Py<PyAny>,
     work: impl FnOnce(&Watch) -> PyResult<T> + Send + 'static,
@@ -52,22 +53,26 @@ pub(crate) fn aside<T: Send + 'static>(
     })
 }
 
-/// The same for work that tells its share at every step, and can be abandoned there. Work that
+/// The same for work that tells its share at every step, and ends when the answer is a break. Work that
 /// `calls_python` stays on this thread, where the user's debugger and context are.
-pub(crate) fn stepwise<T: Send + 'static>(
+pub(crate) fn cancellable<T: Send + 'static>(
     py: Python<'_>,
     progress: &Py<PyAny>,
     calls_python: bool,
-    work: impl FnOnce(&mut dyn FnMut(f64)) -> PyResult<T> + Send + 'static,
+    work: impl FnOnce(&mut dyn FnMut(f64) -> ControlFlow<()>) -> PyResult<T> + Send + 'static,
 ) -> PyResult<T> {
     if calls_python {
         let mut pulse = Pulse::new();
-        return detached(py, || work(&mut |share| pulse.show_or_raise(progress, share)));
+        let result = detached(py, || work(&mut |share| pulse.show(progress, share)));
+        return pulse.end().and(result);
     }
-    aside(py, progress, |watch| {
-        work(&mut |share| match watch.stop.load(Relaxed) {
-            true => raise(PyKeyboardInterrupt::new_err(())),
-            false => watch.tell(share),
+    in_background(py, progress, |watch| {
+        work(&mut |share| {
+            watch.tell(share);
+            match watch.stop.load(Relaxed) {
+                true => ControlFlow::Break(()),
+                false => ControlFlow::Continue(()),
+            }
         })
     })
 }

@@ -10,22 +10,22 @@ use crate::{
 
 /// A step at which the partners move weights.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Lesson {
+pub enum Update {
     /// Both put out this τ, and the units with that σ learn.
     Output(Sign),
     /// Both put out 0, and the random walk moves the units whose σ is 0. Signs mark those with −1.
     Zero,
 }
 
-impl Lesson {
-    /// The lesson of a step, if it has one.
+impl Update {
+    /// The update of a step, if it has one.
     #[inline]
     pub fn of(params: &Params, step: &PublicStep<'_>) -> Option<Self> {
         let [tau_a, tau_b] = step.outputs();
         if tau_a == tau_b { Self::of_output(params, tau_a) } else { None }
     }
 
-    /// The lesson of a common output, if it has one.
+    /// The update of a common output, if it has one.
     #[inline]
     pub fn of_output(params: &Params, tau: i8) -> Option<Self> {
         match tau {
@@ -53,7 +53,7 @@ impl Lesson {
     }
 }
 
-/// Marks the units whose field is 0, as [`Lesson::Zero`] needs them.
+/// Marks the units whose field is 0, as [`Update::Zero`] needs them.
 pub(crate) fn mark_zeros(fields: &[i32]) -> Signs {
     fields.iter().map(|&field| Sign::from(field != 0)).collect()
 }
