@@ -3,10 +3,7 @@
 use std::{fs, hint::black_box, ops::ControlFlow, process::Command, time::Instant};
 
 use neurokey::{AttackKind, Overlaps, Task, Theory};
-use neurokey_jobs::{
-    dealer::{Dealer, Pace},
-    policy::FixedRuns,
-};
+use neurokey_jobs::{Dealer, FixedRuns, Pace};
 use neurokey_lab::{study::study_job, theory::oracle_trajectory};
 
 use crate::measure::{Goal, NEUROKEY, compare, header, output, scratch};

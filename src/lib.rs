@@ -31,7 +31,7 @@ pub use neurokey_core::{
     Ensemble, Generator, Inputs, Kernel, Machine, ModelError, Pair, Params, PublicInputs,
     PublicStep, Rule, Sign, Signs, SimulationRng, Start, Ties, flip_weakest,
 };
-pub use neurokey_jobs::error::StudyError;
+pub use neurokey_jobs::StudyError;
 pub use neurokey_lab::{
     estimate::{Ending, Estimation, EstimationEvent, Method, SuccessEstimate},
     study::{Event, Study},

@@ -3,7 +3,7 @@
 #![no_main]
 
 use libfuzzer_sys::fuzz_target;
-use neurokey_jobs::front::Front;
+use neurokey_jobs::Front;
 use neurokey_replay::{Log, ReadOptions, Trace};
 
 fn table(log: &Log) -> Vec<u8> {

@@ -4,7 +4,7 @@ use std::io;
 
 use clap::error::{ContextKind, ContextValue, ErrorKind};
 use neurokey_core::{ModelError, PARAMETERS};
-use neurokey_jobs::error::StudyError;
+use neurokey_jobs::StudyError;
 
 use crate::terminal;
 

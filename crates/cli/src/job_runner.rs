@@ -2,10 +2,7 @@
 
 use std::{ops::ControlFlow, path::PathBuf};
 
-use neurokey_jobs::{
-    dealer::Event, front::Front, job::Job, policy::FixedRuns, resources::limits::DEFAULT_RUNS,
-    seed::study_seed, shards::Shard, threads,
-};
+use neurokey_jobs::{DEFAULT_RUNS, Event, FixedRuns, Front, Job, Shard, study_seed, threads};
 use neurokey_lab::{
     study::study_job,
     task::{Task, empty_summary},

@@ -6,7 +6,7 @@ use std::{
     path::{Path, PathBuf},
 };
 
-use neurokey_jobs::resources::devices::is_device_or_pipe;
+use neurokey_jobs::is_device_or_pipe;
 use tempfile::TempPath;
 
 use crate::{

@@ -1,7 +1,7 @@
 //! `neurokey reconcile`
 
 use neurokey_attacks::AttackKind;
-use neurokey_jobs::{policy::FixedRuns, resources::limits::DEFAULT_RUNS};
+use neurokey_jobs::{DEFAULT_RUNS, FixedRuns};
 use neurokey_lab::{
     reconcile::{Leak, Mapping, ReconcileGrid},
     typed::{List, names, reals, whole, wholes},

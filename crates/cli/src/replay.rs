@@ -5,11 +5,7 @@ use std::{fmt::Display, fs::File, io::Read, ops::ControlFlow, path::PathBuf};
 use neurokey_attacks::AttackKind;
 use neurokey_channel::{MAX_TRANSCRIPT_BYTES, Transcript, TranscriptError};
 use neurokey_core::{Kernel, Machine};
-use neurokey_jobs::{
-    error::StudyError,
-    front::{Fields, Front, csv_text},
-    seed::seed_or_drawn,
-};
+use neurokey_jobs::{Fields, Front, StudyError, csv_text, seed_or_drawn};
 use neurokey_lab::typed::{List, names, real, whole};
 use neurokey_replay::{
     Log, MAX_TRACE_BYTES, ReadOptions, RecoveredKey, Recovery, Replay, SearchOptions, Stage,

@@ -3,11 +3,7 @@
 use std::time::Duration;
 
 use console::measure_text_width;
-use neurokey_jobs::{
-    front::Fields,
-    job::{Kind, Report},
-    total::Total,
-};
+use neurokey_jobs::{Fields, Kind, Report, Total};
 use neurokey_lab::{
     fields::{Field, Role, Style, interval_fields},
     statistics::{Estimate, probability},

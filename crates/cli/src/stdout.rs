@@ -4,7 +4,7 @@ use std::io::{self, Write};
 
 use clap::ValueEnum;
 use console::{Term, measure_text_width};
-use neurokey_jobs::front::{Fields, csv_row, fields_of};
+use neurokey_jobs::{Fields, csv_row, fields_of};
 use serde::Serialize;
 
 use crate::{

@@ -4,7 +4,7 @@ use std::{
     env, fs, io, os::windows::fs::OpenOptionsExt, path::Path, sync::Once, thread, time::Duration,
 };
 
-use neurokey_jobs::result_file::is_in_use;
+use neurokey_jobs::is_in_use;
 use sysinfo::{Pid, ProcessRefreshKind, ProcessesToUpdate, System};
 use winapi_util::{HandleRef, file};
 

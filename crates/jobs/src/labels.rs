@@ -75,6 +75,11 @@ pub struct Key {
 }
 
 impl Key {
+    /// One without settings.
+    pub fn new(job: &str) -> Self {
+        Self { job: job.into(), settings: Labels::default() }
+    }
+
     /// The same with one more setting.
     #[must_use]
     pub fn with(self, name: &str, value: impl ToString) -> Self {

@@ -7,17 +7,8 @@ use std::{
 };
 
 use neurokey_jobs::{
-    counts::Counts,
-    dealer::Event,
-    front::{Fields, Front},
-    job::{Job, Kind, Report},
-    labels::{Key, Labels},
-    policy::FixedRuns,
-    result_file::MergedRows,
-    sampler::Sampler,
-    shards::Shard,
-    threads,
-    total::Total,
+    Counts, Event, Fields, FixedRuns, Front, Job, Key, Kind, MergedRows, Report, Sampler, Shard,
+    Total, threads,
 };
 
 /// How many numbers are multiples of this one?
@@ -27,7 +18,7 @@ impl Sampler for Multiples {
     type Outcome = bool;
 
     fn key(&self) -> Key {
-        Key { job: "multiples".into(), settings: Labels::default() }.with("of", self.0)
+        Key::new("multiples").with("of", self.0)
     }
 
     fn sample(&self, runs: Range<u64>, _: &AtomicBool) -> Vec<bool> {

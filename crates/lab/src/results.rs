@@ -1,14 +1,7 @@
 //! The rows of result files, whichever jobs wrote them.
 
 use neurokey_attacks::AttackKind;
-use neurokey_jobs::{
-    error::StudyError,
-    front::Front,
-    job::{Kind, Report},
-    labels::Key,
-    result_file::MergedRows,
-    total::Total,
-};
+use neurokey_jobs::{Front, Key, Kind, MergedRows, Report, StudyError, Total};
 
 use crate::{
     audit::{AUDIT, kind_for},

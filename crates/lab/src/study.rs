@@ -2,16 +2,7 @@
 
 use std::{ops::ControlFlow, path::PathBuf};
 
-use neurokey_jobs::{
-    dealer,
-    error::StudyError,
-    front::Front,
-    job::{Job, Kind, Report},
-    policy::FixedRuns,
-    shards::Shard,
-    threads,
-    total::Total,
-};
+use neurokey_jobs::{FixedRuns, Front, Job, Kind, Report, Shard, StudyError, Total, threads};
 
 use crate::{
     task::{PlainRuns, Summary, Task, few_wins_warning, summaries_of, unsynchronised_warnings},
@@ -139,15 +130,15 @@ impl Study {
         mut watch: impl FnMut(Event<'_>) -> ControlFlow<()>,
     ) -> Result<Vec<Summary>, StudyError> {
         let translate = |event| match event {
-            dealer::Event::Progress(share) => watch(Event::Progress(share)),
-            dealer::Event::Runs { task, runs, outcomes } => {
+            neurokey_jobs::Event::Progress(share) => watch(Event::Progress(share)),
+            neurokey_jobs::Event::Runs { task, runs, outcomes } => {
                 let outcomes: &Vec<Outcome> = outcomes.downcast_ref().expect("those of a task");
                 let outcomes = &outcomes[..(runs.end - runs.start) as usize];
                 watch(Event::Runs { task, first_run: runs.start, outcomes })
             }
-            dealer::Event::Finished(totals) => Summary::of(&totals[0])
+            neurokey_jobs::Event::Finished(totals) => Summary::of(&totals[0])
                 .map_or(ControlFlow::Break(()), |done| watch(Event::Finished(&done))),
-            dealer::Event::Warning(text) => watch(Event::Warning(&text)),
+            neurokey_jobs::Event::Warning(text) => watch(Event::Warning(&text)),
             _ => ControlFlow::Continue(()),
         };
         study_job(&self.tasks, self.runs)

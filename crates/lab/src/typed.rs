@@ -3,7 +3,7 @@
 use std::{fmt::Display, str::FromStr};
 
 use neurokey_core::{Kind, ModelError, ModelValues, Parameter, Params, Value};
-use neurokey_jobs::resources::limits::MAX_COMBINATIONS;
+use neurokey_jobs::MAX_COMBINATIONS;
 
 /// A whole number, also written as `1_000_000` or `1e6`.
 pub fn whole<T: TryFrom<u64>>(text: &str) -> Result<T, String> {

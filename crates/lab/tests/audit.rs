@@ -6,7 +6,7 @@ use std::path::Path;
 
 use neurokey_attacks::AttackKind::{self, Geometric, Naive, Probabilistic, Simple, Unitwise};
 use neurokey_core::{Params, Rule};
-use neurokey_jobs::{labels::Labels, shards::Shard};
+use neurokey_jobs::{Labels, Shard};
 use neurokey_lab::{audit::Audit, trial::Simulation};
 
 use common::{Ended, run_on_clock};

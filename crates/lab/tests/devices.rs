@@ -8,7 +8,7 @@ use neurokey_core::{
     Rule::{self, AntiHebbian, Hebbian, RandomWalk},
     Ties,
 };
-use neurokey_jobs::{job::Report, labels::Labels, shards::Shard};
+use neurokey_jobs::{Labels, Report, Shard};
 use neurokey_lab::{audit::Audit, task::Summary, trial::Simulation};
 
 fn model(k: usize, n: usize, l: usize, rule: Rule) -> Params {

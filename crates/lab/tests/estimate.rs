@@ -6,15 +6,7 @@ use std::{ops::Range, sync::atomic::AtomicBool};
 
 use neurokey_attacks::AttackKind::{self, Geometric, Majority, Simple};
 use neurokey_core::{Kernel, Params, Purpose, Rule, Streams};
-use neurokey_jobs::{
-    counts::Counts,
-    job::Job,
-    labels::{Key, Labels},
-    policy::FixedRuns,
-    sampler::Sampler,
-    shards::Shard,
-    total::Total,
-};
+use neurokey_jobs::{Counts, FixedRuns, Job, Key, Labels, Sampler, Shard, Total};
 use neurokey_lab::{
     estimate::{ESTIMATE, Ending, Estimation, Method, SuccessEstimate, estimate_job},
     statistics::Estimate,

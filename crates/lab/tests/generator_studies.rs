@@ -3,7 +3,7 @@
 use std::io::Read;
 
 use neurokey_core::{Generator, Params};
-use neurokey_jobs::{front::Front, job::Job, shards::Shard, threads};
+use neurokey_jobs::{Front, Job, Shard, threads};
 use neurokey_lab::generator::{
     PeriodRow, PeriodStudy, StudentRow, StudentStudy, TestRow, chacha20_stream, test_stream,
 };

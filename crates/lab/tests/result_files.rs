@@ -8,13 +8,7 @@ use std::{
 
 use neurokey_attacks::AttackKind;
 use neurokey_core::{Params, Rule, Ties};
-use neurokey_jobs::{
-    batch::Batch,
-    dealer::{Dealer, Pace},
-    front::Front,
-    policy::FixedRuns,
-    result_file::MergedRows,
-};
+use neurokey_jobs::{Batch, Dealer, FixedRuns, Front, MergedRows, Pace};
 use neurokey_lab::{
     results::StoredResults,
     study::{Event, Study, study_job},

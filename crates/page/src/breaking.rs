@@ -4,7 +4,7 @@ use std::{fmt::Display, ops::ControlFlow};
 
 use neurokey_channel::Transcript;
 use neurokey_core::{Kernel, Machine, Pair, Params, PublicInputs, Rule};
-use neurokey_jobs::front::{Front, csv_text};
+use neurokey_jobs::{Front, csv_text};
 use neurokey_lab::typed::{real, whole};
 use neurokey_replay::{
     Log, MAX_TRACE_BYTES, ReadOptions, Replay, SearchOptions, Stage, TRACE_TOO_LONG, Watcher,

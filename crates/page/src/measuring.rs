@@ -4,14 +4,7 @@ use std::ops::ControlFlow;
 
 use neurokey_attacks::AttackKind;
 use neurokey_core::{DEFAULT_MAX_STEPS, PARAMETERS};
-use neurokey_jobs::{
-    batch::Batch,
-    dealer::{Dealer, Pace},
-    front::{Front, csv_row},
-    job::Job,
-    policy::FixedRuns,
-    resources::memory::threads_that_fit,
-};
+use neurokey_jobs::{Batch, Dealer, FixedRuns, Front, Job, Pace, csv_row, threads_that_fit};
 use neurokey_lab::{
     statistics::{Estimate, probability, student_interval},
     study::study_job,

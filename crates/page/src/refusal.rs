@@ -1,7 +1,7 @@
 //! Why the page will not do something.
 
 use neurokey_core::ModelError;
-use neurokey_jobs::{error::StudyError, front::Front};
+use neurokey_jobs::{Front, StudyError};
 use wasm_bindgen::{JsError, JsValue};
 
 /// A cause and its fix, which the script receives as an `Error`.

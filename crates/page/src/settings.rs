@@ -4,7 +4,7 @@ use std::{collections::BTreeMap, fmt::Display, str::FromStr};
 
 use neurokey_attacks::AttackKind;
 use neurokey_core::{DEFAULT_MAX_STEPS, PARAMETERS, Parameter};
-use neurokey_jobs::front::Front;
+use neurokey_jobs::Front;
 use neurokey_lab::{
     task::{Grid, ModelLists},
     typed::{List, names, values_of, whole, wholes},

@@ -8,7 +8,7 @@ use std::{
     time::{Duration, Instant},
 };
 
-use neurokey_jobs::{error::StudyError, front::Front};
+use neurokey_jobs::{Front, StudyError};
 use pyo3::{
     exceptions::{PyOSError, PyValueError},
     prelude::*,

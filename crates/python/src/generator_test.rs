@@ -8,7 +8,7 @@ use std::{
 };
 
 use neurokey_core::Generator;
-use neurokey_jobs::error::file_error;
+use neurokey_jobs::file_error;
 use neurokey_lab::generator::{chacha20_stream, test_stream};
 use pyo3::{prelude::*, pybacked::PyBackedBytes, types::PyDict};
 

@@ -11,15 +11,7 @@ use std::{
     time::Instant,
 };
 
-use neurokey_jobs::{
-    batch::{Batch, Order},
-    dealer::{self, Event, Pace},
-    front::Front,
-    job::{Job, Kind},
-    seed::study_seed,
-    threads,
-    total::Total,
-};
+use neurokey_jobs::{Batch, Event, Front, Job, Kind, Order, Pace, Total, study_seed, threads};
 use neurokey_lab::trial::Outcome;
 use pyo3::{exceptions::PyBaseException, prelude::*};
 
@@ -140,7 +132,7 @@ impl Worker {
 #[pyclass]
 pub(crate) struct Dealer {
     /// Python asks for `Sync`, and `&mut self` spares the locking.
-    dealer: Mutex<Option<dealer::Dealer>>,
+    dealer: Mutex<Option<neurokey_jobs::Dealer>>,
     kind: &'static Kind,
     listener: Py<PyAny>,
     start: Instant,
@@ -150,7 +142,7 @@ pub(crate) struct Dealer {
 
 impl Dealer {
     /// It comes with the time.
-    fn open(&mut self) -> PyResult<(&mut dealer::Dealer, f64)> {
+    fn open(&mut self) -> PyResult<(&mut neurokey_jobs::Dealer, f64)> {
         let dealer = self.dealer.get_mut().ok().and_then(Option::as_mut);
         Ok((
             dealer.ok_or_else(|| value_error("the job has finished"))?,
@@ -170,7 +162,7 @@ impl Dealer {
         let job = job(settings)?;
         let kind = job.kind;
         let open = || {
-            dealer::Dealer::open(job, results.as_deref(), Pace::cluster(1), heed_ctrl_c)
+            neurokey_jobs::Dealer::open(job, results.as_deref(), Pace::cluster(1), heed_ctrl_c)
                 .map_err(failed)
         };
         let dealer = Some(detached(settings.py(), open)?).into();

@@ -50,9 +50,9 @@ mod _native {
     #[pymodule_export]
     const DEFAULT_SECONDS: f64 = neurokey_lab::estimate::DEFAULT_SECONDS;
     #[pymodule_export]
-    const DEFAULT_RUNS: u64 = neurokey_jobs::resources::limits::DEFAULT_RUNS;
+    const DEFAULT_RUNS: u64 = neurokey_jobs::DEFAULT_RUNS;
     #[pymodule_export]
-    const MAX_COMBINATIONS: usize = neurokey_jobs::resources::limits::MAX_COMBINATIONS;
+    const MAX_COMBINATIONS: usize = neurokey_jobs::MAX_COMBINATIONS;
     #[pymodule_export]
     const MAX_TRANSCRIPT_BYTES: usize = neurokey_channel::MAX_TRANSCRIPT_BYTES;
     #[pymodule_export]

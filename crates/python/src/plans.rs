@@ -3,9 +3,7 @@
 use std::{collections::HashMap, sync::Arc};
 
 use neurokey_attacks::AttackKind;
-use neurokey_jobs::{
-    front::Front, job::Job, policy::FixedRuns, resources::limits::check_combinations, shards::Shard,
-};
+use neurokey_jobs::{FixedRuns, Front, Job, Shard, check_combinations};
 use neurokey_lab::{
     audit::Audit,
     estimate::estimate_job,

@@ -3,10 +3,7 @@
 use std::{fmt::Display, fs::File, ops::ControlFlow, path::PathBuf};
 
 use neurokey_channel::Transcript;
-use neurokey_jobs::{
-    error::{StudyError, file_error},
-    front::Front,
-};
+use neurokey_jobs::{Front, StudyError, file_error};
 use neurokey_replay::{
     Log, MAX_TRACE_BYTES, ReadOptions, Replay, SearchOptions, TRACE_TOO_LONG, recover_key,
     recover_weights,

@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use neurokey_jobs::{front::Front, result_file::MergedRows};
+use neurokey_jobs::{Front, MergedRows};
 use neurokey_lab::results::StoredResults;
 use neurokey_report::{
     dataset::{Record, Results, curves, field, fit_rows, keep_points, unfitted_warning},

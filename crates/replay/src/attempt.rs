@@ -2,7 +2,7 @@
 
 use neurokey_attacks::{Attack, FieldEstimate, Follower};
 use neurokey_core::{Machine, PublicStep};
-use neurokey_jobs::error::StudyError;
+use neurokey_jobs::StudyError;
 use neurokey_lab::trial::{Simulation, eavesdropper};
 
 use crate::{

@@ -8,7 +8,7 @@
 use std::cmp::Reverse;
 
 use neurokey_core::{Params, Sign, Signs};
-use neurokey_jobs::error::StudyError;
+use neurokey_jobs::StudyError;
 
 use crate::{
     log::{Gap, Reading, mode},

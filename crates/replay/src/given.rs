@@ -1,7 +1,7 @@
 //! What a user has said of a log's model.
 
 use neurokey_core::{Parameter, Params, Value, params_with};
-use neurokey_jobs::error::StudyError;
+use neurokey_jobs::StudyError;
 
 use crate::{log::Reading, steps::Steps};
 

@@ -9,7 +9,7 @@ use std::{
     thread,
 };
 
-use neurokey_jobs::{error::StudyError, resources::memory::threads_that_fit};
+use neurokey_jobs::{StudyError, threads_that_fit};
 use web_time::Instant;
 
 use crate::{

@@ -3,12 +3,7 @@
 use std::{ops::ControlFlow, time::Duration};
 
 use neurokey_core::{Machine, ModelValues, Parameter, Params, Value, params_with};
-use neurokey_jobs::{
-    error::StudyError,
-    front::{Fields, Front},
-    resources::limits::check_seconds,
-    threads::thread_count,
-};
+use neurokey_jobs::{Fields, Front, StudyError, check_seconds, thread_count};
 use neurokey_lab::typed::as_flags;
 
 use crate::{
@@ -68,7 +63,7 @@ impl Replay {
     /// }
     /// let recovery = Replay::new(1).run(&trace, &params)?;
     /// assert!(recovery.found && recovery.machine.weights() == pair.a().weights());
-    /// # Ok::<(), neurokey_jobs::error::StudyError>(())
+    /// # Ok::<(), neurokey_jobs::StudyError>(())
     /// ```
     pub fn run(&self, trace: &Trace, params: &Params) -> Result<Recovery, StudyError> {
         if (trace.k, trace.n) != (params.k(), params.n()) {

@@ -4,7 +4,7 @@ use std::{fmt, ops::ControlFlow};
 
 use neurokey_attacks::{AttackKind, CatalogueEntry, likely_strongest};
 use neurokey_core::{Kernel, Params};
-use neurokey_jobs::{error::StudyError, resources::memory::threads_that_fit};
+use neurokey_jobs::{StudyError, threads_that_fit};
 use neurokey_lab::trial::{NO_ATTACK, NamedRule, Simulation};
 
 use crate::{

@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use neurokey_jobs::error::StudyError;
+use neurokey_jobs::StudyError;
 use web_time::Instant;
 
 use crate::{

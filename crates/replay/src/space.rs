@@ -3,7 +3,7 @@
 use libm::{log2, sqrt};
 use neurokey_attacks::mean_square;
 use neurokey_core::{Parameter, Params, Ties, Value, params_with};
-use neurokey_jobs::error::StudyError;
+use neurokey_jobs::StudyError;
 
 use crate::{
     given::Given,

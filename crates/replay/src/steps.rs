@@ -1,7 +1,7 @@
 //! The steps of one reading, as an eavesdropper has them.
 
 use neurokey_core::{Inputs, PublicInputs, Signs};
-use neurokey_jobs::error::StudyError;
+use neurokey_jobs::StudyError;
 
 use crate::{
     feedback::{Feedback, InputKind, InputOrigin, newest},

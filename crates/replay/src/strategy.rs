@@ -4,7 +4,7 @@
 //! `scripts/replay_tables.py` on seed 1.
 
 use libm::log2;
-use neurokey_jobs::error::StudyError;
+use neurokey_jobs::StudyError;
 
 use crate::{
     attempt::Guess,

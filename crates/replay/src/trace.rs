@@ -3,7 +3,7 @@
 use std::{fmt, io::Read};
 
 use neurokey_core::Params;
-use neurokey_jobs::{error::StudyError, front::Front};
+use neurokey_jobs::{Front, StudyError};
 
 use crate::{
     given::wrong_size,

@@ -2,7 +2,7 @@
 
 use neurokey_channel::{Key, Transcript};
 use neurokey_core::Machine;
-use neurokey_jobs::error::StudyError;
+use neurokey_jobs::StudyError;
 use neurokey_lab::trial::eavesdropper;
 
 use crate::{

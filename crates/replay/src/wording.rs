@@ -2,7 +2,7 @@
 
 use libm::{exp2, floor, log2, log10, pow};
 use neurokey_core::{PARAMETERS, Params};
-use neurokey_jobs::front::Front;
+use neurokey_jobs::Front;
 
 use crate::{
     attempt::ChangePoint,

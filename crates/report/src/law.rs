@@ -3,7 +3,7 @@
 use std::str::FromStr;
 
 use neurokey_core::{ModelError, choose_by_name};
-use neurokey_jobs::error::StudyError;
+use neurokey_jobs::StudyError;
 use neurokey_lab::statistics::regression::Fit;
 
 /// The paper's scaling laws in L.

@@ -2,10 +2,7 @@
 
 use std::path::PathBuf;
 
-use neurokey_jobs::{
-    front::{Fields, Front},
-    result_file::{MergedRows, lock_if_present, misnamed},
-};
+use neurokey_jobs::{Fields, Front, MergedRows, lock_if_present, misnamed};
 use neurokey_lab::{
     results::StoredResults,
     statistics::{Estimate, probability},

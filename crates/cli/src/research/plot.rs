@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use neurokey_jobs::front::Front;
+use neurokey_jobs::Front;
 use neurokey_lab::typed::real;
 use neurokey_report::{
     dataset::{Condition, Dataset, Results, curves, field, keep_points, unfitted_warning},

@@ -7,7 +7,7 @@ use std::{
 };
 
 use indicatif::HumanDuration;
-use neurokey_jobs::{seed::seed_or_drawn, threads::thread_count};
+use neurokey_jobs::{seed_or_drawn, thread_count};
 use neurokey_lab::typed::whole;
 use neurokey_report::reproduction::{PAGE, PAPER_RUNS, QUICK_RUNS, Reproduction};
 use serde::{Deserialize, Serialize};

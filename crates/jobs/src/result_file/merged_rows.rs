@@ -254,11 +254,7 @@ mod tests {
         for (line, runs) in ranges.iter().cloned().enumerate() {
             let counts = format!("wins={}", line * change).into();
             let row = Row { runs, counts, microseconds: 0, origin: Labels::default() };
-            merged.insert(
-                Key { job: "any".into(), settings: Labels::default() },
-                row,
-                [0, line],
-            )?;
+            merged.insert(Key::new("any"), row, [0, line])?;
         }
         Ok(merged)
     }

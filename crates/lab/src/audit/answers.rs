@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use neurokey_attacks::{AttackKind, CatalogueEntry};
-use neurokey_jobs::{error::size, front::Front};
+use neurokey_jobs::{Front, size};
 
 use super::{
     findings::Findings,

@@ -1,7 +1,7 @@
 //! What the audit of one model found.
 
 use neurokey_core::Params;
-use neurokey_jobs::{error::StudyError, total::Total};
+use neurokey_jobs::{StudyError, Total};
 
 use super::safe_stop::SafeStop;
 use crate::{

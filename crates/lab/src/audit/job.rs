@@ -3,15 +3,7 @@
 use std::ops::Range;
 
 use neurokey_attacks::{AttackKind, CatalogueEntry, likely_strongest};
-use neurokey_jobs::{
-    error::StudyError,
-    job::Job,
-    resources::{
-        limits::{MAX_COMBINATIONS, check_seconds},
-        memory::threads_that_fit,
-    },
-    shards::Shard,
-};
+use neurokey_jobs::{Job, MAX_COMBINATIONS, Shard, StudyError, check_seconds, threads_that_fit};
 
 use super::{
     findings::UNSTOPPED,

@@ -2,14 +2,7 @@
 
 use indexmap::IndexMap;
 use neurokey_attacks::likely_strongest;
-use neurokey_jobs::{
-    error::StudyError,
-    front::{Fields, Front, fields_of},
-    job::{Kind, Report},
-    labels::Labels,
-    policy::Policy,
-    total::Total,
-};
+use neurokey_jobs::{Fields, Front, Kind, Labels, Policy, Report, StudyError, Total, fields_of};
 
 use super::{
     findings::{Findings, attackers, is_unstopped, strongest},

@@ -1,6 +1,6 @@
 //! How many agreements in a row make a stop safe.
 
-use neurokey_jobs::{counts::Counts, total::Total};
+use neurokey_jobs::{Counts, Total};
 use statrs::distribution::{Binomial, DiscreteCDF};
 
 use crate::trial::Outcome;
@@ -60,7 +60,7 @@ fn tolerated(runs: u64) -> Option<u64> {
 
 #[cfg(test)]
 mod tests {
-    use neurokey_jobs::labels::{Key, Labels};
+    use neurokey_jobs::Key;
 
     use super::*;
 
@@ -72,7 +72,7 @@ mod tests {
             ..Outcome::unbeaten(0, false, vec![])
         };
         let outcomes: Vec<_> = runs.map(outcome).collect();
-        let mut total = Total::new(Key { job: String::new(), settings: Labels::default() });
+        let mut total = Total::new(Key::new("any"));
         total.runs = outcomes.len() as u64;
         count_streaks(&outcomes, &mut total.counts);
         SafeStop::of(&total)

@@ -6,13 +6,7 @@
 use std::cmp::Reverse;
 
 use neurokey_attacks::AttackKind;
-use neurokey_jobs::{
-    front::Front,
-    labels::Labels,
-    policy::{Policy, Request},
-    resources::limits::MAX_RUNS,
-    total::Total,
-};
+use neurokey_jobs::{Front, Labels, MAX_RUNS, Policy, Request, Total};
 
 use super::{
     findings::{Findings, attackers, is_unstopped},
@@ -51,8 +45,7 @@ struct Turn {
 /// The policy of one model. Its first task is the partners alone.
 pub(super) struct Schedule {
     budget: f64,
-    /// The attack that usually suits the model best.
-    first: AttackKind,
+    likely_strongest: AttackKind,
     shard: Labels,
     /// The time spent at which the round at hand ends, and its remaining turns. The last goes first.
     round_end: f64,
@@ -76,9 +69,17 @@ fn is_hopeless(partners: &Total) -> bool {
 }
 
 impl Schedule {
-    pub(super) fn new(budget: f64, first: AttackKind, shard: Labels) -> Self {
+    pub(super) fn new(budget: f64, likely_strongest: AttackKind, shard: Labels) -> Self {
         let told_in = FIRST_SECONDS;
-        Self { budget, first, shard, round_end: 0.0, turns: Vec::new(), has_ended: false, told_in }
+        Self {
+            budget,
+            likely_strongest,
+            shard,
+            round_end: 0.0,
+            turns: Vec::new(),
+            has_ended: false,
+            told_in,
+        }
     }
 
     /// The end of the round that follows a `moment`. The last round is longer than all others together.
@@ -112,8 +113,8 @@ impl Schedule {
             let total = &totals[task];
             // Laplace's estimate puts an attack that has finished no run in the middle of the field.
             let p_e = (wins(total) as f64 + 1.0) / (synced(&total.counts) as f64 + 2.0);
-            let is_first = total.key.settings.get("attack") == Some(self.first);
-            let rank = (wins(total) > 0, p_e.to_bits(), is_first, Reverse(attackers(total)));
+            let is_likely = total.key.settings.get("attack") == Some(self.likely_strongest);
+            let rank = (wins(total) > 0, p_e.to_bits(), is_likely, Reverse(attackers(total)));
             // The small go first in the first round. Later the leaders go last, and get what the others leave.
             (Reverse((!is_first).then_some(rank)), Reverse(attackers(total)))
         });

@@ -1,6 +1,6 @@
 //! What an audit may claim.
 
-use neurokey_jobs::front::Front;
+use neurokey_jobs::Front;
 
 use super::findings::strongest;
 use crate::{

@@ -5,17 +5,8 @@ use std::ops::ControlFlow;
 use indexmap::IndexMap;
 use neurokey_attacks::AttackKind;
 use neurokey_jobs::{
-    dealer::Event,
-    error::StudyError,
-    front::Front,
-    job::{Job, Kind, Report},
-    resources::{
-        limits::{check_combinations, check_seconds},
-        memory::threads_that_fit,
-    },
-    shards::Shard,
-    threads,
-    total::Total,
+    Event, Front, Job, Kind, Report, Shard, StudyError, Total, check_combinations, check_seconds,
+    threads, threads_that_fit,
 };
 
 use super::{
@@ -46,7 +37,7 @@ const ATTACKS: [AttackKind; 3] = [AttackKind::Simple, AttackKind::Geometric, Att
 /// let task = Simulation::new(Params::new(3, 1000, 3)?, 1).with_attack(AttackKind::Simple);
 /// let found = &Estimation::new([task]).with_precision(0.5).run()?[0];
 /// assert!(found.p_e_low > Some(0.0) && found.p_e_high < Some(0.001));
-/// # Ok::<(), neurokey_jobs::error::StudyError>(())
+/// # Ok::<(), neurokey_jobs::StudyError>(())
 /// ```
 #[derive(Clone, Debug)]
 pub struct Estimation {

@@ -5,12 +5,7 @@
 
 use neurokey_attacks::AttackKind;
 use neurokey_core::{PAPER_MAX_K, Ties};
-use neurokey_jobs::{
-    error::StudyError,
-    labels::Labels,
-    policy::{Policy, Request},
-    total::Total,
-};
+use neurokey_jobs::{Labels, Policy, Request, StudyError, Total};
 
 use super::{
     result::{Ending, Method, SuccessEstimate},

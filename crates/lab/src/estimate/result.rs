@@ -3,7 +3,7 @@
 use std::fmt;
 
 use neurokey_core::PARAMETERS;
-use neurokey_jobs::front::{Fields, Front};
+use neurokey_jobs::{Fields, Front};
 use serde::{Serialize, Serializer, ser::SerializeStruct};
 
 use crate::task::{Summary, places, unsynchronised_warnings};

@@ -3,12 +3,7 @@
 use std::{ops::Range, sync::atomic::AtomicBool};
 
 use neurokey_core::{Purpose, Stepper};
-use neurokey_jobs::{
-    counts::Counts,
-    job::Job,
-    labels::{Key, Labels},
-    sampler::Sampler,
-};
+use neurokey_jobs::{Counts, Job, Key, Labels, Sampler};
 
 use super::splitting::{self, Ends, MOST_WALKERS};
 use crate::{

@@ -1,6 +1,6 @@
 //! P_E and its interval from the samples so far.
 
-use neurokey_jobs::total::Total;
+use neurokey_jobs::Total;
 
 use super::result::Method;
 use crate::{

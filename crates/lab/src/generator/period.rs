@@ -10,16 +10,8 @@ use neurokey_core::{
     Generator, Inputs, Machine, Params, Purpose, STREAM_VERSION, Streams, paper_params,
 };
 use neurokey_jobs::{
-    counts::Counts,
-    error::StudyError,
-    front::{Front, fields_of},
-    job::{Job, Kind, Report},
-    labels::{Key, Labels},
-    policy::FixedRuns,
-    resources::limits::{MAX_STEPS, check_count},
-    sampler::Sampler,
-    shards::Shard,
-    total::Total,
+    Counts, FixedRuns, Front, Job, Key, Kind, Labels, MAX_STEPS, Report, Sampler, Shard,
+    StudyError, Total, check_count, fields_of,
 };
 use serde::{Deserialize, Serialize};
 
@@ -135,9 +127,8 @@ struct Cycles {
 
 /// The key of a study of the generator.
 pub(super) fn key_of(job: &str, params: &Params, seed: u64) -> Key {
-    let sizes = [("k", params.k()), ("n", params.n()), ("l", params.l())];
-    let settings = Labels::new(sizes.map(|(name, size)| (name, size.to_string())));
-    Key { job: job.into(), settings }.with("seed", seed).with("stream", STREAM_VERSION)
+    let sizes = Key::new(job).with("k", params.k()).with("n", params.n()).with("l", params.l());
+    sizes.with("seed", seed).with("stream", STREAM_VERSION)
 }
 
 impl Sampler for Cycles {

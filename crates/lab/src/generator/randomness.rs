@@ -4,7 +4,7 @@ use std::io::{self, Read};
 
 use chacha20::ChaCha20Rng;
 use neurokey_core::Params;
-use neurokey_jobs::{error::StudyError, resources::limits::check_count};
+use neurokey_jobs::{StudyError, check_count};
 use rand::{Rng, SeedableRng};
 use serde::{Deserialize, Serialize};
 

@@ -10,16 +10,8 @@ use neurokey_core::{
     paper_params,
 };
 use neurokey_jobs::{
-    counts::{Counts, Moments},
-    error::StudyError,
-    front::{Front, fields_of},
-    job::{Job, Kind, Report},
-    labels::Key,
-    policy::FixedRuns,
-    resources::limits::{MAX_COMBINATIONS, MAX_STEPS, check_count},
-    sampler::Sampler,
-    shards::Shard,
-    total::Total,
+    Counts, FixedRuns, Front, Job, Key, Kind, MAX_COMBINATIONS, MAX_STEPS, Moments, Report,
+    Sampler, Shard, StudyError, Total, check_count, fields_of,
 };
 use rand::Rng;
 use serde::{Deserialize, Serialize};

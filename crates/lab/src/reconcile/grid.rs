@@ -2,14 +2,7 @@
 
 use indexmap::IndexSet;
 use neurokey_core::{PARAMETERS, Parameter, Rule, Value};
-use neurokey_jobs::{
-    error::StudyError,
-    front::Front,
-    job::{Job, Kind, Report},
-    policy::FixedRuns,
-    resources::limits::check_combinations,
-    total::Total,
-};
+use neurokey_jobs::{FixedRuns, Front, Job, Kind, Report, StudyError, Total, check_combinations};
 
 use super::{
     leak::Leak,

@@ -3,7 +3,7 @@
 use std::{fmt, str::FromStr};
 
 use neurokey_core::{Params, choose_by_name};
-use neurokey_jobs::error::StudyError;
+use neurokey_jobs::StudyError;
 
 /// The weight that each number of b = ⌈log₂(2L + 1)⌉ raw bits gives.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]

@@ -2,7 +2,7 @@
 
 use std::f64::consts::LOG2_E;
 
-use neurokey_jobs::{counts::Moments, front::Fields, total::Total};
+use neurokey_jobs::{Fields, Moments, Total};
 
 use super::{
     leak::{Leak, binary_entropy},

@@ -12,12 +12,7 @@ use neurokey_attacks::{SideInformation, attack_setup, with_side_information};
 use neurokey_core::{
     Machine, ModelValues, Pair, Params, Purpose, SimulationRng, Streams, Ties, have_locked,
 };
-use neurokey_jobs::{
-    counts::Counts,
-    error::StudyError,
-    labels::{Key, Labels},
-    sampler::Sampler,
-};
+use neurokey_jobs::{Counts, Key, Labels, Sampler, StudyError};
 
 use super::{
     bounds::{LeakageCounter, Terms},

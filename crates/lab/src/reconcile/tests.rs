@@ -7,7 +7,7 @@ use neurokey_core::{
     Kernel, Parameter, Params, PublicInputs, Value,
     reference::{self, Network, Vectors},
 };
-use neurokey_jobs::{front::Front, policy::FixedRuns, threads};
+use neurokey_jobs::{FixedRuns, Front, threads};
 
 use super::{Leak, Mapping, RECONCILE, ReconcileGrid, leak::Channel, task::Reconciliation};
 use crate::{

@@ -1,6 +1,6 @@
 //! What the rows of a reconciliation say, in words.
 
-use neurokey_jobs::front::{Fields, Front};
+use neurokey_jobs::{Fields, Front};
 
 use crate::{statistics::Z_95, task::Summary};
 

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use neurokey_jobs::counts::Moments;
+use neurokey_jobs::Moments;
 use serde::{Deserialize, Serialize};
 use statrs::function::{beta::beta_reg, erf::erfc, gamma::gamma_ur};
 

@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 
 use neurokey_core::{Params, Rule, Ties, Value};
-use neurokey_jobs::front::Front;
+use neurokey_jobs::Front;
 
 use super::summary::{Summary, model_of};
 

@@ -3,7 +3,7 @@
 use std::time::{Duration, Instant};
 
 use neurokey_core::{Params, Rule};
-use neurokey_jobs::{counts::Counts, front::Front};
+use neurokey_jobs::{Counts, Front};
 
 use super::{advice::advice, kinds::Task, summary::Summary, tally};
 use crate::trial::Simulation;

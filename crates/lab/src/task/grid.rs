@@ -2,7 +2,7 @@
 
 use neurokey_attacks::AttackKind;
 use neurokey_core::{Group, Kernel, Parameter, Params, Value, params_with};
-use neurokey_jobs::{error::StudyError, resources::limits::check_combinations};
+use neurokey_jobs::{StudyError, check_combinations};
 
 use super::kinds::Task;
 use crate::{

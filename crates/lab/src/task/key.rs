@@ -1,10 +1,7 @@
 //! What tells one task from another.
 
 use neurokey_core::{Group, ModelValues, Parameter, Params, Value, params_with};
-use neurokey_jobs::{
-    labels::{Key, Labels},
-    resources::limits::is_name,
-};
+use neurokey_jobs::{Key, Labels, is_name};
 
 use crate::trial::{Criterion, own_rule_name};
 

@@ -1,7 +1,7 @@
 //! The kinds of run that a study can make.
 
 use neurokey_core::{ModelValues, STREAM_VERSION, Value};
-use neurokey_jobs::error::StudyError;
+use neurokey_jobs::StudyError;
 
 use super::key::TaskKey;
 use crate::{

@@ -2,11 +2,7 @@
 
 use std::{ops::Range, sync::atomic::AtomicBool};
 
-use neurokey_jobs::{
-    counts::Counts,
-    labels::{Key, Labels},
-    sampler::Sampler,
-};
+use neurokey_jobs::{Counts, Key, Labels, Sampler};
 
 use super::{kinds::Task, tally};
 use crate::trial::Outcome;

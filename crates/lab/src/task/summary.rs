@@ -1,13 +1,7 @@
 //! The result fields of one combination.
 
 use neurokey_core::{ModelValues, Value};
-use neurokey_jobs::{
-    counts::Counts,
-    error::StudyError,
-    front::{Fields, fields_of},
-    resources::limits::is_name,
-    total::Total,
-};
+use neurokey_jobs::{Counts, Fields, StudyError, Total, fields_of, is_name};
 use serde::Serialize;
 
 use super::{

@@ -1,6 +1,6 @@
 //! The counts of many runs, and the statistics of their t_sync.
 
-use neurokey_jobs::counts::Counts;
+use neurokey_jobs::Counts;
 
 use crate::trial::Outcome;
 

@@ -21,7 +21,7 @@ use std::{
     sync::atomic::{AtomicBool, Ordering},
 };
 
-use neurokey_jobs::error::StudyError;
+use neurokey_jobs::StudyError;
 
 use crate::trial::{Outcome, Walker};
 use pairs::Pairs;

@@ -2,10 +2,7 @@
 
 use neurokey_attacks::AttackKind;
 use neurokey_core::{DEFAULT_MAX_STEPS, Params, Streams, paper_params};
-use neurokey_jobs::{
-    error::StudyError,
-    resources::limits::{MAX_STEPS, check_count},
-};
+use neurokey_jobs::{MAX_STEPS, StudyError, check_count};
 
 use super::matrix;
 use crate::trial::Criterion;
@@ -25,7 +22,7 @@ pub const DEFAULT_LAMBDA: f64 = 0.001;
 /// let summary = theory.run(100)?;
 /// assert_eq!((summary.n, summary.synced), (None, 100));
 /// assert!(theory.trajectory(0)?.last().unwrap().partners >= 0.9);
-/// # Ok::<(), neurokey_jobs::error::StudyError>(())
+/// # Ok::<(), neurokey_jobs::StudyError>(())
 /// ```
 #[derive(Clone, Debug)]
 pub struct Theory {

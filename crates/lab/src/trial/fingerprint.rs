@@ -2,10 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use neurokey_jobs::{
-    labels::{Key, Labels},
-    total::Total,
-};
+use neurokey_jobs::{Key, Labels, Total};
 
 /// Numbers that the Python package makes from a task's code. 0 is for one that is not known.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]

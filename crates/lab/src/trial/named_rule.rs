@@ -3,7 +3,7 @@
 use std::{collections::BTreeSet, sync::Mutex};
 
 use neurokey_core::{OwnRule, Rule};
-use neurokey_jobs::{error::StudyError, resources::limits::is_name};
+use neurokey_jobs::{StudyError, is_name};
 
 /// A user's learning rule, under the name that results carry.
 #[derive(Clone, Debug)]

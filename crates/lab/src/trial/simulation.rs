@@ -14,13 +14,7 @@ use neurokey_core::{
     DEFAULT_MAX_STEPS, Ensemble, Inputs, Kernel, OwnRule, Pair, Params, Purpose, SideBySide,
     Stepper, Streams,
 };
-use neurokey_jobs::{
-    error::StudyError,
-    resources::{
-        limits::{MAX_STEPS, check_count, is_name},
-        memory::threads_that_fit,
-    },
-};
+use neurokey_jobs::{MAX_STEPS, StudyError, check_count, is_name, threads_that_fit};
 
 use super::{
     criterion::{Criterion, OVERLAP_THRESHOLD},

@@ -24,7 +24,7 @@ use super::{
 ///     overlaps.push((trial.partner_overlap(), trial.attacker_overlap()));
 /// }
 /// assert_eq!(trial.outcome().steps, overlaps.len() as u64);
-/// # Ok::<(), neurokey_jobs::error::StudyError>(())
+/// # Ok::<(), neurokey_jobs::StudyError>(())
 /// ```
 pub struct Trial {
     pair: Pair,

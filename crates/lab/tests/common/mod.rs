@@ -4,14 +4,7 @@
 
 use std::{ops::ControlFlow, path::Path};
 
-use neurokey_jobs::{
-    batch::Batch,
-    dealer::{Dealer, Event, Pace},
-    front::Front,
-    job::{Job, Report},
-    labels::Labels,
-    total::Total,
-};
+use neurokey_jobs::{Batch, Dealer, Event, Front, Job, Labels, Pace, Report, Total};
 
 pub struct Ended {
     pub totals: Vec<Total>,

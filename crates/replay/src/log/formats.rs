@@ -3,10 +3,7 @@
 use std::io::{self, BufReader, Cursor, Read};
 
 use flate2::read::MultiGzDecoder;
-use neurokey_jobs::{
-    error::StudyError,
-    table::lines::{Unreadable, decoded},
-};
+use neurokey_jobs::{StudyError, Unreadable, decoded};
 
 use super::{
     limits::{MAX_TRACE_BYTES, TRACE_TOO_LONG, refusal},

@@ -1,6 +1,6 @@
 //! The limits of a log, and how one is refused.
 
-use neurokey_jobs::error::StudyError;
+use neurokey_jobs::StudyError;
 
 /// The most values in a log.
 pub(super) const MAX_VALUES: usize = if cfg!(target_arch = "wasm32") { 1 << 27 } else { 1 << 30 };

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use neurokey_jobs::{error::StudyError, front::Front};
+use neurokey_jobs::{Front, StudyError};
 use neurokey_lab::typed::whole;
 
 use super::{limits::quoted, names::answers_to, table::StepTable};

@@ -7,7 +7,7 @@ use std::{
     ops::{Deref, Range},
 };
 
-use neurokey_jobs::{error::StudyError, front::Front};
+use neurokey_jobs::{Front, StudyError};
 
 use super::{
     arrays::Arrays,

@@ -2,7 +2,7 @@
 
 use std::io::{self, BufWriter, Read, Write};
 
-use neurokey_jobs::{error::StudyError, front::Front};
+use neurokey_jobs::{Front, StudyError};
 
 use super::{
     exchange::{Exchange, Gap},

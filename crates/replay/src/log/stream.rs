@@ -2,7 +2,7 @@
 
 use std::{collections::HashMap, ops::Range};
 
-use neurokey_jobs::error::StudyError;
+use neurokey_jobs::StudyError;
 
 use super::{
     limits::{MAX_LABELS, MAX_VALUES, refusal, too_many_values},

@@ -2,7 +2,7 @@
 
 use std::{io::BufRead, mem};
 
-use neurokey_jobs::error::StudyError;
+use neurokey_jobs::StudyError;
 
 use super::{
     limits::{MAX_NESTING, quoted, refusal},

@@ -2,7 +2,7 @@
 
 use std::{borrow::Cow, io::BufRead};
 
-use neurokey_jobs::error::StudyError;
+use neurokey_jobs::StudyError;
 
 use super::{
     limits::{MAX_WORD, refusal},

@@ -3,7 +3,7 @@
 use std::ops::ControlFlow::Continue;
 
 use neurokey_core::{Parameter, Value};
-use neurokey_jobs::{error::StudyError, front::Front};
+use neurokey_jobs::{Front, StudyError};
 use neurokey_replay::{Log, Recovery, Replay, SearchOptions, recover_weights};
 
 pub fn options(given: &[(&str, usize)]) -> SearchOptions {

@@ -3,7 +3,7 @@
 use std::fmt::Display;
 
 use chacha20::ChaCha20Rng;
-use neurokey_jobs::front::Front;
+use neurokey_jobs::Front;
 use neurokey_replay::{Log, ReadOptions};
 use rand::{RngExt, SeedableRng};
 

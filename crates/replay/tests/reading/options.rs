@@ -1,6 +1,6 @@
 //! A user's corrections to a reading.
 
-use neurokey_jobs::front::Front;
+use neurokey_jobs::Front;
 use neurokey_replay::{Log, ReadOptions, Trace};
 
 use crate::exchange::{Step, USUAL, each, exchange, join, read_with, rows, rows_read};

@@ -2,7 +2,7 @@
 
 use std::{cmp::Ordering, collections::BTreeSet, str::FromStr};
 
-use neurokey_jobs::error::StudyError;
+use neurokey_jobs::StudyError;
 
 use super::{fields::field, record::Record};
 

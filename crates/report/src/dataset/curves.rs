@@ -3,7 +3,7 @@
 use std::collections::{HashMap, HashSet};
 
 use neurokey_core::{Kind, PARAMETERS, Parameter};
-use neurokey_jobs::error::StudyError;
+use neurokey_jobs::StudyError;
 use neurokey_lab::statistics::regression::{self, Count, Fit, Observation};
 use serde::Serialize;
 

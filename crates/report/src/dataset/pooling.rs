@@ -1,7 +1,7 @@
 //! Pooling the seeds of results that a command printed, which do not hold their runs.
 
 use indexmap::IndexMap;
-use neurokey_jobs::front::Front;
+use neurokey_jobs::Front;
 use neurokey_lab::statistics::wilson_interval;
 
 use super::{

@@ -9,11 +9,7 @@ use std::{
 use neurokey_attacks::AttackKind;
 use neurokey_core::{Kind, PARAMETERS, Parameter, Start};
 use neurokey_jobs::{
-    error::StudyError,
-    front::Front,
-    resources::limits::{MAX_COMBINATIONS, is_name},
-    result_file::{MergedRows, is_result_file},
-    table::{numbers::number, sheet::Sheet},
+    Front, MAX_COMBINATIONS, MergedRows, Sheet, StudyError, is_name, is_result_file, number,
 };
 use neurokey_lab::{
     fields::{Field, Style, interval_fields},

@@ -1,6 +1,6 @@
 //! What a chart shows.
 
-use neurokey_jobs::error::StudyError;
+use neurokey_jobs::StudyError;
 use neurokey_lab::statistics::regression::Fit;
 
 use crate::{

@@ -2,7 +2,7 @@
 
 use std::f32::consts::{PI, TAU};
 
-use neurokey_jobs::error::StudyError;
+use neurokey_jobs::StudyError;
 use tiny_skia::{Path, PathBuilder, Transform};
 
 use super::{

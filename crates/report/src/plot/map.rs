@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeSet, HashMap};
 
-use neurokey_jobs::error::StudyError;
+use neurokey_jobs::StudyError;
 
 use super::{
     draw::{LARGE_TEXT, SMALL_TEXT, at, text_width},

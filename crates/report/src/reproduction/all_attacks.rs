@@ -2,7 +2,7 @@
 
 use neurokey_attacks::AttackKind;
 use neurokey_core::{ModelError, Params, Rule};
-use neurokey_jobs::error::StudyError;
+use neurokey_jobs::StudyError;
 use neurokey_lab::{task::Summary, trial::Simulation};
 
 use super::{

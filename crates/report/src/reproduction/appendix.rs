@@ -1,6 +1,6 @@
 //! What the printed appendix gives in place of the paper's infinite-size figures.
 
-use neurokey_jobs::error::StudyError;
+use neurokey_jobs::StudyError;
 use neurokey_lab::task::Summary;
 
 use super::{

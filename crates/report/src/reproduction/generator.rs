@@ -3,11 +3,7 @@
 use std::io::Read;
 
 use neurokey_core::{Generator, Params};
-use neurokey_jobs::{
-    error::StudyError,
-    front::{Front, csv_text},
-    shards::Shard,
-};
+use neurokey_jobs::{Front, Shard, StudyError, csv_text};
 use neurokey_lab::{
     generator::{
         FAILING_P, PeriodRow, PeriodStudy, StudentRow, StudentStudy, TestRow, chacha20_stream,

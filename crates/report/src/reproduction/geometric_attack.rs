@@ -2,7 +2,7 @@
 
 use neurokey_attacks::AttackKind;
 use neurokey_core::Params;
-use neurokey_jobs::error::StudyError;
+use neurokey_jobs::StudyError;
 use neurokey_lab::{statistics::Estimate, task::Summary, trial::Simulation};
 
 use super::{

@@ -3,15 +3,7 @@
 use std::{fs, ops::ControlFlow};
 
 use neurokey_attacks::AttackKind;
-use neurokey_jobs::{
-    dealer::Event,
-    error::{StudyError, file_error},
-    front::{Fields, Front},
-    job::Job,
-    policy::FixedRuns,
-    threads,
-    total::Total,
-};
+use neurokey_jobs::{Event, Fields, FixedRuns, Front, Job, StudyError, Total, file_error, threads};
 use neurokey_lab::{
     study::study_job,
     task::{Summary, Task, summaries_of},

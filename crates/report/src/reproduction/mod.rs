@@ -16,9 +16,7 @@ mod synchronisation;
 
 use std::cell::Cell;
 
-use neurokey_jobs::{
-    error::StudyError, front::csv_text, resources::limits::MAX_RUNS, threads::thread_count,
-};
+use neurokey_jobs::{MAX_RUNS, StudyError, csv_text, thread_count};
 
 use figures::FIGURES;
 use measurements::Measurements;

@@ -2,7 +2,7 @@
 
 use neurokey_attacks::AttackKind;
 use neurokey_core::Params;
-use neurokey_jobs::{error::StudyError, front::csv_row, shards::Shard};
+use neurokey_jobs::{Shard, StudyError, csv_row};
 use neurokey_lab::{
     estimate::estimate_job,
     statistics::Z_95,

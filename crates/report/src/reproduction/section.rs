@@ -1,6 +1,6 @@
 //! One section of the report, and what it finds.
 
-use neurokey_jobs::{error::StudyError, front::csv_text};
+use neurokey_jobs::{StudyError, csv_text};
 use serde::Serialize;
 
 use super::{claim::Claim, measurements::Measurements};

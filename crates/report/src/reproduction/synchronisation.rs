@@ -3,15 +3,7 @@
 use std::{f64::consts::PI, ops::Range, sync::atomic::AtomicBool};
 
 use neurokey_core::{Inputs, Machine, Params, Purpose, Rule, Streams};
-use neurokey_jobs::{
-    counts::Counts,
-    error::StudyError,
-    front::csv_text,
-    job::{Job, Kind, Report},
-    labels::{Key, Labels},
-    policy::FixedRuns,
-    sampler::Sampler,
-};
+use neurokey_jobs::{Counts, FixedRuns, Job, Key, Kind, Report, Sampler, StudyError, csv_text};
 use neurokey_lab::{
     statistics::{
         Estimate, chi_square_tail,
@@ -72,9 +64,7 @@ impl Sampler for Pairs {
     type Outcome = (f64, u64, u64);
 
     fn key(&self) -> Key {
-        Key { job: REPULSION.name.into(), settings: Labels::default() }
-            .with("seed", self.seed)
-            .with("redrawn", self.redrawn)
+        Key::new(REPULSION.name).with("seed", self.seed).with("redrawn", self.redrawn)
     }
 
     fn sample(&self, runs: Range<u64>, _: &AtomicBool) -> Vec<Self::Outcome> {

@@ -7,7 +7,7 @@ mod learning;
 use neurokey_attacks::AttackKind;
 use neurokey_channel::key_of_weights;
 use neurokey_core::DEFAULT_MAX_STEPS;
-use neurokey_jobs::seed::seed_or_drawn;
+use neurokey_jobs::seed_or_drawn;
 use neurokey_lab::{
     trial::{Message, Simulation, Trial},
     typed::whole,

@@ -15,7 +15,7 @@ use std::{
 use console::Term;
 use neurokey_channel::{Code, ExchangeError, ExchangeOptions, Purpose};
 use neurokey_core::{DEFAULT_MAX_STEPS, Params};
-use neurokey_jobs::front::Front;
+use neurokey_jobs::Front;
 use neurokey_lab::{
     task::forecast,
     typed::{real, whole},

@@ -1,6 +1,6 @@
 //! `neurokey generator period`
 
-use neurokey_jobs::front::Front;
+use neurokey_jobs::Front;
 use neurokey_lab::{
     generator::PeriodStudy,
     typed::{List, whole, wholes},

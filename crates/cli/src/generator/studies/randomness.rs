@@ -7,7 +7,7 @@ use std::{
 };
 
 use neurokey_core::Generator;
-use neurokey_jobs::seed::seed_or_drawn;
+use neurokey_jobs::seed_or_drawn;
 use neurokey_lab::{
     generator::{TestRow, chacha20_stream, test_stream},
     statistics::probability,
