@@ -1,7 +1,9 @@
 //! `neurokey generator`
 
+mod period;
+mod randomness;
 mod stream;
-mod studies;
+mod student;
 
 use crate::failure::Failure;
 
@@ -9,17 +11,19 @@ use crate::failure::Failure;
 #[derive(clap::Subcommand)]
 #[command(after_help = "Example:\n  neurokey generator test -N 100 --bytes 2e7")]
 pub enum Command {
-    #[command(flatten)]
-    Stream(stream::Command),
-    #[command(flatten)]
-    Studies(studies::Command),
+    Stream(stream::Args),
+    Test(randomness::Args),
+    Period(period::Args),
+    Student(student::Args),
 }
 
 impl Command {
     pub fn run(self) -> Result<(), Failure> {
         match self {
-            Self::Stream(command) => command.run(),
-            Self::Studies(command) => command.run(),
+            Self::Stream(args) => stream::run(args),
+            Self::Test(args) => randomness::run(args),
+            Self::Period(args) => period::run(args),
+            Self::Student(args) => student::run(args),
         }
     }
 }

@@ -14,11 +14,6 @@ use crate::{
     wildcards::one_file,
 };
 
-#[derive(clap::Subcommand)]
-pub enum Command {
-    Stream(Args),
-}
-
 /// Write the generator's raw bytes to standard output
 ///
 /// The first bit is the highest of its byte, and an output of +1 is a 1. The stream can be told from
@@ -42,26 +37,23 @@ pub struct Args {
     size: ModelArgs<GeneratorSize>,
 }
 
-impl Command {
-    pub fn run(self) -> Result<(), Failure> {
-        let Self::Stream(Args { seed, key, mut bytes, size }) = self;
-        let params = size.params()?;
-        key.as_deref().map_or(Ok(()), refuse_as_stdout)?;
-        let mut generator = match key {
-            Some(path) => Generator::from_key(&params, key_file::read(&path)?.as_bytes()),
-            None => Generator::from_seed(&params, seed.expect("one of the two flags is required")),
-        };
-        let mut sink = Sink::open(None, false, Access::Usual)?
-            .refusing_terminal("redirect it to a file, or pipe it to a program such as xxd")?;
-        // A large machine is slow, so it writes in small pieces.
-        let mut buffer = vec![0; ((1 << 25) / params.weight_count()).clamp(1, 1 << 16)];
-        while bytes != Some(0) {
-            let count = bytes.unwrap_or(u64::MAX).min(buffer.len() as u64);
-            let piece = &mut buffer[..count as usize];
-            generator.fill(piece);
-            sink.put(piece)?;
-            bytes = bytes.map(|left| left - count);
-        }
-        sink.commit()
+pub fn run(Args { seed, key, mut bytes, size }: Args) -> Result<(), Failure> {
+    let params = size.params()?;
+    key.as_deref().map_or(Ok(()), refuse_as_stdout)?;
+    let mut generator = match key {
+        Some(path) => Generator::from_key(&params, key_file::read(&path)?.as_bytes()),
+        None => Generator::from_seed(&params, seed.expect("one of the two flags is required")),
+    };
+    let mut sink = Sink::open(None, false, Access::Usual)?
+        .refusing_terminal("redirect it to a file, or pipe it to a program such as xxd")?;
+    // A large machine is slow, so it writes in small pieces.
+    let mut buffer = vec![0; ((1 << 25) / params.weight_count()).clamp(1, 1 << 16)];
+    while bytes != Some(0) {
+        let count = bytes.unwrap_or(u64::MAX).min(buffer.len() as u64);
+        let piece = &mut buffer[..count as usize];
+        generator.fill(piece);
+        sink.put(piece)?;
+        bytes = bytes.map(|left| left - count);
     }
+    sink.commit()
 }
