@@ -35,7 +35,12 @@ use std::ffi::OsString;
 
 use clap::{CommandFactory, FromArgMatches, Parser, Subcommand};
 
+use channel::{
+    demo, exchange, keygen, sealing,
+    transfer::{receive, send},
+};
 use failure::Failure;
+use research::{combine, plot, reproduce, theory};
 
 /// Neural cryptography with feedback: simulate it, attack it, and use it.
 ///
@@ -62,12 +67,19 @@ enum Command {
     Simulate(simulate::Args),
     Estimate(estimate::Args),
     Audit(audit::Args),
-    #[command(flatten)]
-    Research(research::Command),
+    Theory(theory::Args),
+    Combine(combine::Args),
+    Plot(plot::Args),
+    Reproduce(reproduce::Args),
     #[command(subcommand)]
     Generator(generator::Command),
-    #[command(flatten)]
-    Channel(channel::Command),
+    Demo(demo::Args),
+    Exchange(exchange::Args),
+    Keygen(keygen::Args),
+    Send(send::Args),
+    Receive(receive::Args),
+    Encrypt(sealing::EncryptArgs),
+    Decrypt(sealing::DecryptArgs),
     Replay(replay::Args),
     Reconcile(reconcile::Args),
     #[command(flatten)]
@@ -82,9 +94,18 @@ fn run(arguments: impl IntoIterator<Item = OsString>) -> Result<(), Failure> {
         Command::Simulate(args) => simulate::run(args),
         Command::Estimate(args) => estimate::run(args),
         Command::Audit(args) => audit::run(args),
-        Command::Research(command) => command.run(),
+        Command::Theory(args) => theory::run(args),
+        Command::Combine(args) => combine::run(args),
+        Command::Plot(args) => plot::run(args),
+        Command::Reproduce(args) => reproduce::run(args),
         Command::Generator(command) => command.run(),
-        Command::Channel(command) => command.run(),
+        Command::Demo(args) => demo::run(args),
+        Command::Exchange(args) => exchange::run(args),
+        Command::Keygen(args) => keygen::run(args),
+        Command::Send(args) => send::run(args),
+        Command::Receive(args) => receive::run(args),
+        Command::Encrypt(args) => sealing::encrypt(args),
+        Command::Decrypt(args) => sealing::decrypt(args),
         Command::Replay(args) => replay::run(args),
         Command::Reconcile(args) => reconcile::run(args),
         Command::Manual(command) => command.run(Cli::command()),
