@@ -2,7 +2,7 @@
 
 use std::{
     ops::ControlFlow,
-    path::{Path, PathBuf},
+    path::PathBuf,
     sync::{
         Mutex, MutexGuard, OnceLock, PoisonError,
         atomic::{AtomicBool, Ordering},
@@ -27,7 +27,7 @@ pub fn install() {
         if !may_wait || first.elapsed() > ECHO_TIME {
             // The lock is held to the end, so that no file is begun or finished meanwhile.
             let files = unfinished();
-            files.0.iter().for_each(|path| drop(std::fs::remove_file(path)));
+            files.iter().for_each(|path| drop(std::fs::remove_file(path)));
             terminal::last_word("interrupted");
             signals::end_by(signal);
         }
@@ -57,14 +57,6 @@ pub fn flow() -> ControlFlow<()> {
 }
 
 /// The files to remove if Ctrl-C ends the process. While this is held, it cannot.
-pub struct Unfinished(MutexGuard<'static, Vec<PathBuf>>);
-
-pub fn unfinished() -> Unfinished {
-    Unfinished(UNFINISHED.lock().unwrap_or_else(PoisonError::into_inner))
-}
-
-impl Unfinished {
-    pub fn add(&mut self, path: &Path) {
-        self.0.push(path.to_owned());
-    }
+pub fn unfinished() -> MutexGuard<'static, Vec<PathBuf>> {
+    UNFINISHED.lock().unwrap_or_else(PoisonError::into_inner)
 }

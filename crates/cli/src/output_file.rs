@@ -66,7 +66,7 @@ impl OutputFile {
         }
         let mut unfinished = interrupt::unfinished();
         let (file, temporary) = temporary_beside(&target, Access::Private).map_err(failed)?;
-        unfinished.add(&temporary);
+        unfinished.push(temporary.to_path_buf());
         Ok(Self { file, temporary: Some(temporary), path: target, force, access })
     }
 
