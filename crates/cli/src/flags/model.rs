@@ -75,6 +75,7 @@ impl Scope for TheorySweep {
 }
 
 /// The model of a real exchange, which has feedback unless a flag rules it out.
+#[derive(Clone)]
 pub struct OnTheWire;
 
 impl Scope for OnTheWire {
@@ -164,6 +165,7 @@ fn check_papers(parameter: &'static Parameter, value: Value) -> Result<(), Model
 }
 
 /// The flags that were given.
+#[derive(Clone)]
 pub struct ModelArgs<S>(pub ModelLists, PhantomData<fn() -> S>);
 
 fn parse_sizes(text: &str) -> Result<Vec<Value>, String> {
@@ -228,12 +230,6 @@ impl<S: Scope> FromArgMatches for ModelArgs<S> {
 
     fn update_from_arg_matches(&mut self, matches: &ArgMatches) -> Result<(), clap::Error> {
         Self::from_arg_matches(matches).map(|parsed| *self = parsed)
-    }
-}
-
-impl<S> Clone for ModelArgs<S> {
-    fn clone(&self) -> Self {
-        Self(self.0.clone(), PhantomData)
     }
 }
 

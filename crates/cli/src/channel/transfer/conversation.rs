@@ -1,7 +1,7 @@
 //! The two directions of a transfer's records.
 
 use std::{
-    io::{self, BufReader, ErrorKind},
+    io::{self, ErrorKind},
     net::TcpStream,
     sync::{Arc, Mutex, MutexGuard, PoisonError},
     thread,
@@ -10,7 +10,7 @@ use std::{
 
 use neurokey_channel::transfer::{Record, Records};
 
-use crate::{channel::net::link::Timed, failure::Failure};
+use crate::{channel::net::link::Link, failure::Failure};
 
 const HEARTBEAT: Duration = Duration::from_millis(200);
 
@@ -56,9 +56,8 @@ impl Speaker {
 
 /// The other side's records.
 pub(super) struct Hearer<'a> {
-    pub(super) reader: &'a mut BufReader<Timed>,
+    pub(super) link: &'a mut Link,
     pub(super) records: Records,
-    pub(super) timeout: Duration,
     /// What a broken transfer means for the file.
     pub(super) consequence: &'static str,
 }
@@ -66,7 +65,7 @@ pub(super) struct Hearer<'a> {
 impl Hearer<'_> {
     /// The next record, which must arrive whole within the timeout.
     pub(super) fn next(&mut self) -> Result<Record<'_>, Failure> {
-        let Self { reader, records, timeout, consequence } = self;
+        let Self { link: Link { reader, timeout, .. }, records, consequence } = self;
         reader.get_mut().deadline = Instant::now() + *timeout;
         records.read(reader).map_err(|error| {
             let cause = match error.kind() {

@@ -53,9 +53,8 @@ pub fn run(Args { output, force, peer }: Args) -> Result<(), Failure> {
 
     let speaker = Speaker::start(link.writer.stream.clone(), Records::of_receiver(&key));
     let mut hearer = Hearer {
-        reader: &mut link.reader,
+        link: &mut link,
         records: Records::of_sender(&key),
-        timeout: link.timeout,
         consequence: "the file is incomplete",
     };
     let stored = store(&mut hearer, &speaker, &destination);

@@ -52,9 +52,8 @@ pub fn run(Args { file, peer }: Args) -> Result<(), Failure> {
 
     let speaker = Speaker::start(link.writer.stream.clone(), Records::of_sender(&key));
     let mut hearer = Hearer {
-        reader: &mut link.reader,
+        link: &mut link,
         records: Records::of_receiver(&key),
-        timeout: link.timeout,
         consequence: "the file may not have arrived",
     };
     // A failed write needs no report of its own: the replies say why, or stop.
