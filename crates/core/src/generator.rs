@@ -4,7 +4,7 @@ use std::{convert::Infallible, fmt, io};
 
 use chacha20::ChaCha20Rng;
 use fearless_simd::Simd;
-use rand::{SeedableRng, TryRng};
+use rand::{SeedableRng, TryRng, rand_core::utils::next_word_via_fill};
 use zeroize::Zeroize;
 
 use crate::{
@@ -137,12 +137,6 @@ impl Generator {
             }
         });
     }
-
-    fn next_bytes<const COUNT: usize>(&mut self) -> [u8; COUNT] {
-        let mut bytes = [0; COUNT];
-        self.fill(&mut bytes);
-        bytes
-    }
 }
 
 /// One step of a machine that knows the generator's bit `tau`. It learns with the geometric correction,
@@ -163,11 +157,11 @@ impl TryRng for Generator {
     type Error = Infallible;
 
     fn try_next_u32(&mut self) -> Result<u32, Infallible> {
-        Ok(u32::from_le_bytes(self.next_bytes()))
+        next_word_via_fill(self)
     }
 
     fn try_next_u64(&mut self) -> Result<u64, Infallible> {
-        Ok(u64::from_le_bytes(self.next_bytes()))
+        next_word_via_fill(self)
     }
 
     fn try_fill_bytes(&mut self, bytes: &mut [u8]) -> Result<(), Infallible> {
