@@ -53,10 +53,8 @@ pub fn wholes(text: &str) -> Result<List<usize>, String> {
             values.push(whole(item)?);
             continue;
         };
-        let (last, step) = rest
-            .trim_start_matches('=')
-            .split_once(':')
-            .unwrap_or((rest.trim_start_matches('='), "1"));
+        let rest = rest.trim_start_matches('=');
+        let (last, step) = rest.split_once(':').unwrap_or((rest, "1"));
         if first.trim().is_empty() || last.trim().is_empty() {
             return Err(format!("the range {item} needs both ends, as in 1..5"));
         }

@@ -186,7 +186,6 @@ pub static PARAMETERS: [Parameter; 12] = [
         placeholder: "RULE",
         help: "Learning rule: anti-hebbian, hebbian or random-walk",
         heading: "rule",
-        symbol: "",
         kind: Kind::Name(|name| name.parse().map(Rule::name)),
         in_theory: Some(Value::Absent),
         get: |params| Value::Name(params.rule().name()),
@@ -238,7 +237,6 @@ pub static PARAMETERS: [Parameter; 12] = [
     Parameter {
         name: "input_zero",
         flag: "input-zero",
-        placeholder: "",
         help: "0 is an input value too",
         heading: "input-zero",
         symbol: "inputs with 0",
