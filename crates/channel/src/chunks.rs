@@ -1,9 +1,7 @@
 //! A sequence of authenticated chunks, each bound to its place: the STREAM construction of Hoang,
 //! Reyhanitabar, Rogaway and Vizár.
 
-use aead_stream::NewStream;
-use aead_stream::StreamBE32;
-use aead_stream::StreamPrimitive;
+use aead_stream::{NewStream, StreamBE32, StreamPrimitive};
 use chacha20poly1305::ChaCha20Poly1305;
 use neurokey_core::{Generator, Params};
 use zeroize::Zeroizing;

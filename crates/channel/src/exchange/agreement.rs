@@ -1,11 +1,6 @@
 //! The standard key agreements beside the neural one: SPAKE2 and ML-KEM-768.
 
-use ml_kem::Decapsulate;
-use ml_kem::Encapsulate;
-use ml_kem::Kem;
-use ml_kem::KeyExport;
-use ml_kem::TryKeyInit;
-use ml_kem::{MlKem768, ml_kem_768};
+use ml_kem::{Decapsulate, Encapsulate, Kem, KeyExport, MlKem768, TryKeyInit, ml_kem_768};
 use rand::CryptoRng;
 use spake2::{Ed25519Group, Identity, Password, Spake2};
 use zeroize::{Zeroize, Zeroizing};

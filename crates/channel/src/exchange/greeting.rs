@@ -1,7 +1,6 @@
 //! The first message of each side: B's hello and A's offer.
 
-use neurokey_core::paper_params;
-use neurokey_core::{ModelError, Params, Rule};
+use neurokey_core::{ModelError, Params, Rule, paper_params};
 use rand::CryptoRng;
 
 use super::{

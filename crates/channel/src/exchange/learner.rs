@@ -1,8 +1,7 @@
 //! One side's machine on its way through the rounds.
 
 use chacha20::ChaCha20Rng;
-use neurokey_core::Sign;
-use neurokey_core::{Machine, Params, Partner};
+use neurokey_core::{Machine, Params, Partner, Sign};
 
 use super::{
     frame::{Kind, Wire},

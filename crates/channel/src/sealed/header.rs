@@ -1,9 +1,8 @@
 //! The choice of cipher, and the header that records it.
 
-use neurokey_core::paper_params;
 use std::io::Read;
 
-use neurokey_core::{ModelError, Params};
+use neurokey_core::{ModelError, Params, paper_params};
 
 use super::{error::SealError, reading::read_up_to};
 use crate::{

@@ -19,7 +19,6 @@ pub(crate) use named_rule::own_rule_name;
 pub use named_rule::{NamedRule, is_own_rule_name};
 pub use outcome::Outcome;
 pub(crate) use runner::Runner;
-pub use simulation::Simulation;
-pub use simulation::{NO_ATTACK, eavesdropper};
+pub use simulation::{NO_ATTACK, Simulation, eavesdropper};
 pub use stepping::Trial;
 pub(crate) use walker::{Walker, one_by_one};
