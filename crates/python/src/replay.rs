@@ -77,15 +77,10 @@ impl Source {
 
 #[derive(FromPyObject)]
 #[pyo3(from_item_all)]
-pub(crate) struct SearchSettings {
+struct TraceSettings {
     learned: Option<Vec<bool>>,
     seconds: Option<f64>,
     threads: Option<usize>,
-}
-
-#[derive(FromPyObject)]
-#[pyo3(from_item_all)]
-pub(crate) struct ReadSettings {
     inputs_at: Option<String>,
     outputs_at: Option<String>,
     steps: Option<String>,
@@ -101,9 +96,9 @@ pub(crate) fn attack_trace(
     settings: &Bound<'_, PyDict>,
     progress: Py<PyAny>,
 ) -> PyResult<(Vec<u8>, String, Vec<String>)> {
-    let SearchSettings { learned, seconds, threads } = settings.extract()?;
     let attacks: ReplaySettings = settings.extract()?;
-    let ReadSettings { inputs_at, outputs_at, steps, table_out } = settings.extract()?;
+    let TraceSettings { learned, seconds, threads, inputs_at, outputs_at, steps, table_out } =
+        settings.extract()?;
     let options = ReadOptions { inputs_at, outputs_at, steps };
     // A rule function stays on this thread.
     let calls_python = attacks.own_rule.is_some();
