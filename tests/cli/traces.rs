@@ -285,7 +285,7 @@ fn mistakes_name_their_cause() {
         (plain.clone(), "--attack probabilistic", 2, "use unitwise"),
         (plain.clone(), "-L 3 --start=0..4", 2, "leaves -L..L"),
         (plain.clone(), "--seconds 0", 2, "seconds"),
-        (plain.clone(), "--format csv --weights-out -", 2, "give the weights a file"),
+        (plain.clone(), "--format csv --weights-out -", 2, "give each other output a file"),
         (plain.clone(), "-K 4 -N 6 -L 3 --key-out k", 2, "use --weights-out"),
         (plain.clone(), "-K 4 -N 6 -L 3 --weights-out t.csv --force", 2, "a file of their own"),
         (String::new(), MODEL, 1, "no steps"),

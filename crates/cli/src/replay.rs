@@ -104,11 +104,8 @@ pub fn run(args: Args) -> Result<(), Failure> {
     if outputs.iter().any(|path| leads_to_stdout(path)) {
         refuse_as_stdout(&args.record)?;
         if args.format.is_some() {
-            let is_table = args.table_out.as_deref().is_some_and(leads_to_stdout);
-            let what = if is_table { "table" } else { "weights" };
-            return Err(Failure::Usage(format!(
-                "--format takes standard output; give the {what} a file"
-            )));
+            let fix = "--format takes standard output; give each other output a file";
+            return Err(Failure::Usage(fix.into()));
         }
     }
     outputs.iter().try_for_each(|path| key_file::check(path, args.force))?;

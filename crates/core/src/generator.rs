@@ -106,11 +106,14 @@ impl Generator {
 
     fn generate(&mut self, bytes: &mut [u8], bits_per_byte: usize) {
         let (kernel, planes) = (self.machine.0.kernel, self.machine.0.shape.planes);
-        let mut fields = [0; PAPER_MAX_K];
+        // A study calls this for each bit, so the usual sizes allocate nothing.
+        let k = self.machine.0.shape.k;
+        let fields: &mut [i32] =
+            if k <= PAPER_MAX_K { &mut [0; PAPER_MAX_K] } else { &mut vec![0; k] };
         dispatch!(kernel, planes, |simd, P| {
-            self.generate_on::<_, P>(simd, &mut fields, bytes, bits_per_byte)
+            self.generate_on::<_, P>(simd, fields, bytes, bits_per_byte)
         });
-        fields[..self.machine.0.shape.k].iter_mut().zeroize();
+        fields[..k].iter_mut().zeroize();
     }
 
     #[inline(always)]

@@ -24,6 +24,19 @@ fn as_a_function(rule: Rule) -> OwnRule {
     })
 }
 
+#[test]
+fn a_seeded_generator_follows_the_reference_at_any_k() {
+    for k in [33, 65, 256] {
+        let params = Params::new(k, 20, 3).unwrap();
+        let mut generator = Generator::from_seed(&params, 1);
+        let x = reference::vectors(&params, &generator.inputs().values());
+        let mut oracle = Network { params, w: weights(generator.machine()), x };
+        for _ in 0..100 {
+            assert_eq!(generator.next_bit().is_plus(), oracle.generate() > 0);
+        }
+    }
+}
+
 /// Sampling could miss an edge, so each pair of N and L is also taken once.
 #[test]
 fn every_size_steps_like_the_reference() {

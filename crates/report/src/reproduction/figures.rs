@@ -1,7 +1,8 @@
 //! The report's sections, in the paper's order.
 
 use super::{
-    all_attacks, appendix, generator, geometric_attack, rare_wins, section::Figure, synchronisation,
+    all_attacks, appendix, generator, geometric_attack, rare_wins, repulsion, section::Figure,
+    synchronisation,
 };
 
 const FORCES: &str = "Section II: repulsive and attractive forces";
@@ -18,7 +19,7 @@ pub(super) const FIGURES: &[Figure] = &[
         part: FORCES,
         source: "equation 8",
         cost: [0.1, 1.0],
-        make: synchronisation::repulsion,
+        make: repulsion::repulsion,
     },
     Figure {
         name: "period",

@@ -10,6 +10,7 @@ mod measurements;
 mod page;
 mod published;
 mod rare_wins;
+mod repulsion;
 mod section;
 mod settings;
 mod synchronisation;
