@@ -174,7 +174,7 @@ static FIELDS: LazyLock<IndexMap<&str, Field>> = LazyLock::new(|| {
         result("cascade_secret_bits", "Cascade", Decimals(0), 0).drawn("secret bits after Cascade"),
         result("cascade_efficiency", "efficiency", Decimals(2), 0).drawn("Cascade's efficiency"),
         result("cascade_round_trips", "trips", Decimals(0), 0).drawn("Cascade's round trips"),
-        result("cascade_frame_errors", "frame err.", Percent, 0).drawn("Cascade's frame errors"),
+        result("cascade_frame_errors", "FER", Percent, 6).drawn("Cascade's frame errors"),
         result("start_bits", "secret bits at the start", Number, 0),
         result("unmerged_bits", "bits that no bound has merged", Number, 0),
         result("period_mean", "period ± s.e.", Mean(None), 0).drawn("mean period"),

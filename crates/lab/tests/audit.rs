@@ -117,3 +117,13 @@ fn a_killed_audit_loses_a_few_seconds_and_spends_only_the_rest_of_its_budget() {
     assert_eq!(verdict(&audited.run_until(100.0, Some(&path), f64::MAX)), verdict(&ended));
     assert_eq!(std::fs::read(&path).unwrap(), file, "a finished audit makes no more runs");
 }
+
+#[test]
+fn partners_that_have_not_synchronised_get_the_time_that_shows_why() {
+    let exchange = Simulation::new(Params::default(), 1).with_max_steps(10);
+    let audit = Audit { exchanges: vec![exchange], attacks: vec![], seconds: 4.0 };
+    let job = || audit.job(Shard::WHOLE).unwrap();
+    let ended = run_on_clock(job(), &job(), None, |_| 0.45, f64::MAX);
+    assert!(verdict(&ended).contains("did not synchronise within 10 steps"), "{}", verdict(&ended));
+    assert!(ended.totals[1..].iter().map(|attack| attack.spent()).sum::<f64>() <= 0.35);
+}

@@ -68,6 +68,18 @@ fn is_hopeless(partners: &Total) -> bool {
     partners.runs >= 100 && synced(&partners.counts) == 0
 }
 
+/// A run that a turn cuts short is lost, so a turn must have more time than that run has had.
+fn request(totals: &[Total], task: usize, most_runs: u64, seconds: f64) -> Option<Request> {
+    let runs = totals[task].missing(0..most_runs).next()?;
+    (seconds > totals[task].lost_at(runs.start)).then(|| Request {
+        task,
+        runs,
+        seconds: Some(seconds),
+        limit: Some(("wins", ENOUGH_WINS)),
+        ..Request::default()
+    })
+}
+
 impl Schedule {
     pub(super) fn new(budget: f64, likely_strongest: AttackKind, shard: Labels) -> Self {
         let told_in = FIRST_SECONDS;
@@ -149,23 +161,22 @@ impl Schedule {
 
     /// The next turn of the round at hand that is worth having.
     fn next_turn(&mut self, totals: &[Total]) -> Option<Request> {
+        let partners = &totals[0];
+        // An attack meets the same runs, so it can do nothing until one of them has synchronised.
+        if synced(&partners.counts) == 0
+            && !is_hopeless(partners)
+            && totals.iter().all(|total| total.spent() > 0.0)
+        {
+            return request(totals, 0, 2 * partners.runs + 2, self.round_end - spent(totals));
+        }
         while let Some(Turn { task, weight, most_runs }) = self.turns.pop() {
             // What one turn leaves goes to those after it.
             let weights = weight + self.turns.iter().map(|turn| turn.weight).sum::<f64>();
             let seconds = (self.round_end - spent(totals)) * weight / weights;
-            // A run that a turn cuts short is lost, so a turn must have more time than that run has had.
-            if let Some(runs) = totals[task].missing(0..most_runs).next()
-                && !is_hopeless(&totals[if is_unstopped(&totals[task]) { task } else { 0 }])
-                && seconds > totals[task].lost_at(runs.start)
+            if !is_hopeless(&totals[if is_unstopped(&totals[task]) { task } else { 0 }])
+                && let Some(request) = request(totals, task, most_runs, seconds)
             {
-                let limit = Some(("wins", ENOUGH_WINS));
-                return Some(Request {
-                    task,
-                    runs,
-                    seconds: Some(seconds),
-                    limit,
-                    ..Request::default()
-                });
+                return Some(request);
             }
         }
         None

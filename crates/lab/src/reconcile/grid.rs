@@ -19,7 +19,7 @@ pub static RECONCILE: Kind = Kind {
     report,
     columns: &[
         ("qber", 0),
-        ("runs", 2),
+        ("runs", 6),
         ("synced", 3),
         ("t_sync_mean", 1),
         ("wins", 4),
@@ -28,7 +28,7 @@ pub static RECONCILE: Kind = Kind {
         ("cascade_secret_bits", 0),
         ("cascade_round_trips", 5),
         ("cascade_frame_errors", 0),
-        ("cascade_efficiency", 6),
+        ("cascade_efficiency", 7),
     ],
     is_streamed: true,
 };
