@@ -1,7 +1,8 @@
 //! Sorting records into curves, and fitting the scaling laws to them.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::HashSet;
 
+use indexmap::IndexMap;
 use neurokey_core::{Kind, PARAMETERS, Parameter};
 use neurokey_jobs::StudyError;
 use neurokey_lab::statistics::regression::{self, Count, Fit, Observation};
@@ -96,19 +97,16 @@ pub fn curves(records: Vec<Record>, x: &str, group: &[String]) -> Vec<Curve> {
     split_by(&MODEL_FIELDS, &[]);
     // Points under different seeds may share a curve, unless two fall on one place of it.
     split_by(&SAMPLE_FIELDS, &[along]);
-    let (mut curves, mut places) = (Vec::new(), HashMap::new());
+    let mut curves = IndexMap::new();
     for record in records {
-        let place = *places.entry(texts(&record, &fields)).or_insert_with(|| {
-            curves.push(Curve { label: label(&record, &fields), records: Vec::new() });
-            curves.len() - 1
-        });
-        curves[place].records.push(record);
+        let empty = || Curve { label: label(&record, &fields), records: Vec::new() };
+        curves.entry(texts(&record, &fields)).or_insert_with(empty).records.push(record);
     }
     let position = |record: &Record| record.number(along).unwrap_or(f64::INFINITY);
-    for curve in &mut curves {
+    for curve in curves.values_mut() {
         curve.records.sort_by(|a, b| position(a).total_cmp(&position(b)));
     }
-    curves
+    curves.into_values().collect()
 }
 
 /// The record as a point of the quadratic law, which weighs it by its error.

@@ -1,11 +1,8 @@
 //! Records from result files and from results as the command printed them or a program saved them.
 
-use std::{
-    collections::{HashMap, hash_map::Entry},
-    ops::ControlFlow,
-    path::PathBuf,
-};
+use std::{ops::ControlFlow, path::PathBuf};
 
+use indexmap::{IndexMap, map::Entry};
 use neurokey_attacks::AttackKind;
 use neurokey_core::{Kind, PARAMETERS, Parameter, Start};
 use neurokey_jobs::{
@@ -100,8 +97,7 @@ impl Results {
         let StoredResults { jobs, mut warnings, mut notes } =
             StoredResults::new(&mut self.merged, front)?;
         if self.merged.pools_seeds {
-            let printed = std::mem::take(&mut self.printed.records);
-            self.printed.places.clear();
+            let printed = std::mem::take(&mut self.printed.records).into_values().collect();
             let pooled = pool_seeds(printed, front, &mut warnings, &mut notes);
             pooled.into_iter().try_for_each(|record| self.printed.add(record))?;
         }
@@ -110,7 +106,8 @@ impl Results {
             report.rows.iter().try_for_each(|row| self.printed.add(Record::of(row)))?;
             job_warnings.extend(report.warnings);
         }
-        let Tasks { mut records, clashes, .. } = self.printed;
+        let Tasks { records, clashes } = self.printed;
+        let mut records: Vec<_> = records.into_values().collect();
         if wanted.contains(&"secret_bits") && records.iter().any(|r| r.0.contains_key("raw_bits")) {
             records = records.into_iter().flat_map(Record::by_secret_bits).collect();
         }
@@ -136,26 +133,24 @@ impl Results {
 /// Records, one for each task.
 #[derive(Default)]
 struct Tasks {
-    records: Vec<Record>,
-    places: HashMap<Vec<String>, usize>,
+    records: IndexMap<Vec<String>, Record>,
     clashes: usize,
 }
 
 impl Tasks {
     fn add(&mut self, record: Record) -> Result<(), StudyError> {
         let key = MODEL_FIELDS.iter().chain(&*SAMPLE_FIELDS).map(|field| record.text(field));
-        match self.places.entry(key.collect()) {
-            Entry::Vacant(_) if self.records.len() == MAX_COMBINATIONS => {
+        match self.records.entry(key.collect()) {
+            Entry::Vacant(place) if place.index() == MAX_COMBINATIONS => {
                 return Err(StudyError::Setting(format!(
                     "the files hold more than the limit of {MAX_COMBINATIONS} combinations; use fewer"
                 )));
             }
             Entry::Vacant(place) => {
-                place.insert(self.records.len());
-                self.records.push(record);
+                place.insert(record);
             }
             Entry::Occupied(place) => {
-                let known = &mut self.records[*place.get()];
+                let known = place.into_mut();
                 let counts = |record: &Record| ["runs", "steps"].map(|field| record.number(field));
                 self.clashes += usize::from(counts(known) != counts(&record));
                 // An estimate has no runs, so it is compared by the width of its interval.
