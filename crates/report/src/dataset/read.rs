@@ -69,24 +69,15 @@ impl Results {
     /// Takes results that come from no file.
     pub fn of_rows(rows: Vec<Map<String, Value>>) -> Result<Self, StudyError> {
         let mut results = Self::default();
-        for (index, mut fields) in rows.into_iter().enumerate() {
-            if fields.contains_key("stream") {
-                add_later_defaults(&mut fields);
+        for (index, fields) in rows.into_iter().enumerate() {
+            let refuse = |problem: String| StudyError::Data(format!("in row {index}, {problem}"));
+            let is_bad = |value: &Value| !value.is_null() && !value.as_f64().is_some_and(is_count);
+            let bad = WHOLE_FIELDS.into_iter().find(|&name| fields.get(name).is_some_and(is_bad));
+            if let Some(name) = bad {
+                return Err(refuse(format!("{name} is not a whole number")));
             }
-            let mut record = Record(fields);
-            let is_bad = |name: &&&str| {
-                record
-                    .0
-                    .get(**name)
-                    .is_some_and(|value| !value.is_null() && !value.as_f64().is_some_and(is_count))
-            };
-            let problem = match WHOLE_FIELDS.iter().find(is_bad) {
-                Some(name) => Err(format!("{name} is not a whole number")),
-                None => {
-                    restore_probability(&mut record).map_err(|problem| format!("p_e {problem}"))
-                }
-            };
-            problem.map_err(|problem| StudyError::Data(format!("in row {index}, {problem}")))?;
+            let mut record = with_later_defaults(fields);
+            restore_probability(&mut record).map_err(|problem| refuse(format!("p_e {problem}")))?;
             results.printed.add(record)?;
         }
         Ok(results)
@@ -223,10 +214,7 @@ fn read_summaries(sheet: &Sheet, wanted: &[&str], tasks: &mut Tasks) -> Result<(
             };
             fields.insert(name.clone(), value);
         }
-        if fields.contains_key("stream") {
-            add_later_defaults(&mut fields);
-        }
-        let mut record = Record(fields);
+        let mut record = with_later_defaults(fields);
         restore_probability(&mut record).map_err(|problem| {
             line.error_in(sheet.column("p_e").expect("the record has it"), problem)
         })?;
@@ -252,7 +240,10 @@ fn is_count(value: f64) -> bool {
 }
 
 /// Summaries from an earlier release lack the later parameters, which then had their defaults.
-fn add_later_defaults(fields: &mut Map<String, Value>) {
+fn with_later_defaults(mut fields: Map<String, Value>) -> Record {
+    if !fields.contains_key("stream") {
+        return Record(fields);
+    }
     let later = PARAMETERS.iter().filter(|parameter| !parameter.is_papers);
     let defaults = later.map(|parameter| (parameter.name, parameter.default().to_string()));
     for (name, text) in defaults.chain([("as_published", "false".into())]) {
@@ -261,6 +252,7 @@ fn add_later_defaults(fields: &mut Map<String, Value>) {
             *field = text.parse().unwrap_or_else(|_| text.into());
         }
     }
+    Record(fields)
 }
 
 /// A name that has been changed would put its point on a curve of its own.
