@@ -23,10 +23,6 @@ use crate::{
     plot::{Axis, Chart, Mark, Series},
 };
 
-fn estimate(value: Option<f64>, se: Option<f64>) -> Option<Estimate> {
-    Some(Estimate { value: value?, se: se? })
-}
-
 pub(super) fn period(measurements: &Measurements<'_>) -> Result<Finding, StudyError> {
     // Each step in N costs twenty times as much.
     let runs = measurements.scaled(1000);
@@ -37,7 +33,6 @@ pub(super) fn period(measurements: &Measurements<'_>) -> Result<Finding, StudyEr
         measurements.kept_rows("period", &study, study.job(Shard::WHOLE, Front::Command)?)?;
     // At N = 3, most starts end in a few very short cycles, far below the law of larger N.
     let (fitted, first) = (&rows[1..], &rows[1]);
-    let base = |length| growth(fitted, length).map(|(value, se)| Estimate { value, se });
     let mut chart = Chart::new(Axis::linear("N"), Axis::log("steps"));
     for (style, name) in ["period", "transient"].into_iter().enumerate() {
         let points =
@@ -51,28 +46,21 @@ pub(super) fn period(measurements: &Measurements<'_>) -> Result<Finding, StudyEr
         (3.0, rows[rows.len() - 1].n as f64),
         law,
     ));
+    let base_within = |length, least, most| {
+        let base = growth(fitted, length).map(|(value, se)| Estimate { value, se })?;
+        let ours = format!("base {}", with_interval(base));
+        Some((ours, Verdict::within(base.interval(), least, most)))
+    };
     let claims = vec![
         Claim::new(
             "The generator's mean period grows as 2.69³ᴺ.",
             "Fitted from N = 4 up, the base is within 5% of 2.69.",
-            || {
-                let base = base(|row| row.period_mean.zip(row.period_se))?;
-                Some((
-                    format!("base {}", with_interval(base)),
-                    Verdict::within(base.interval(), 0.95 * 2.69, 1.05 * 2.69),
-                ))
-            },
+            || base_within(|row| row.period_mean.zip(row.period_se), 0.95 * 2.69, 1.05 * 2.69),
         ),
         Claim::new(
             "The transient before the cycle grows exponentially too.",
             "Its fitted base is above 2, the growth of the inputs' states alone.",
-            || {
-                let base = base(|row| row.transient_mean.zip(row.transient_se))?;
-                Some((
-                    format!("base {}", with_interval(base)),
-                    Verdict::within(base.interval(), 2.0, f64::INFINITY),
-                ))
-            },
+            || base_within(|row| row.transient_mean.zip(row.transient_se), 2.0, f64::INFINITY),
         ),
     ];
     let caption = format!(
@@ -180,21 +168,13 @@ pub(super) fn randomness(measurements: &Measurements<'_>) -> Result<Finding, Stu
         )
         .explained("A field of 0 counts as −1, which biases the bits, and learning correlates them four at a time. Both fade as N grows, and the paper gives neither its N nor the length that it tested."),
     ];
-    let mut table = vec![
-        ["test"]
-            .into_iter()
-            .chain(results.iter().map(|(name, _)| *name))
-            .map(String::from)
-            .collect(),
-    ];
-    for (index, row) in judged[0].iter().enumerate() {
-        let cell = |row: &TestRow| p_value(row) + if row.passed { "" } else { ": fails" };
-        table.push(
-            [row.test.clone()]
-                .into_iter()
-                .chain(results.iter().map(|(_, rows)| cell(&rows[index])))
-                .collect(),
-        );
+    let mut table = vec![vec!["test".to_owned()]];
+    table.extend(judged[0].iter().map(|row| vec![row.test.clone()]));
+    for (source, rows) in &results {
+        table[0].push(source.to_string());
+        for (cells, row) in table[1..].iter_mut().zip(rows) {
+            cells.push(p_value(row) + if row.passed { "" } else { ": fails" });
+        }
     }
     let rows = results
         .iter()
@@ -280,9 +260,10 @@ pub(super) fn student_overlap(measurements: &Measurements<'_>) -> Result<Finding
         ),
         || {
             let last = rows.iter().filter(|row| row.step == STUDENT_STEPS);
-            let each: Vec<_> = last
-                .map(|row| estimate(row.overlap_unsynced, row.overlap_unsynced_se))
-                .collect::<Option<_>>()?;
+            let mean = |row: &StudentRow| {
+                Some(Estimate { value: row.overlap_unsynced?, se: row.overlap_unsynced_se? })
+            };
+            let each: Vec<_> = last.map(mean).collect::<Option<_>>()?;
             let furthest = each.iter().max_by(|a, b| a.value.abs().total_cmp(&b.value.abs()))?;
             let ours = format!("the mean furthest from zero is {}", with_interval(*furthest));
             Some((
