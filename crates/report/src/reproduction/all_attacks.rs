@@ -12,7 +12,7 @@ use super::{
     settings::PAPER_RUNS,
 };
 use crate::{
-    dataset::Point,
+    dataset::Record,
     plot::{Axis, Chart, Mark, Series, style_of},
 };
 
@@ -65,20 +65,18 @@ impl Scheme {
 /// The three curves that tell the story.
 pub(super) fn overview(measurements: &Measurements<'_>) -> Result<Finding, StudyError> {
     let [plain, feedback, _] = &SCHEMES;
-    let (mut chart, mut all) = (
-        Chart::new(
-            Axis::log("the partners' steps, t_sync"),
-            Axis::linear("the attack's success, P_E"),
-        ),
-        Vec::new(),
+    let mut chart = Chart::new(
+        Axis::log("the partners' steps, t_sync"),
+        Axis::linear("the attack's success, P_E"),
     );
+    let mut all = Vec::new();
     for (label, style, scheme, attack) in [
         ("our attack, with feedback", 1, feedback, AttackKind::Probabilistic),
         ("the paper's, without feedback", 5, plain, AttackKind::Geometric),
         ("the paper's, with feedback", 0, feedback, AttackKind::Geometric),
     ] {
         let curve = scheme.runs(measurements, attack, scheme.depths.len())?;
-        chart.series.push(Series::new(label, style, Mark::Joined, curve.iter().filter_map(point)));
+        chart.series.push(series(label, style, &curve));
         all.push(curve);
     }
     let last =
@@ -100,12 +98,7 @@ pub(super) fn all_attacks(measurements: &Measurements<'_>) -> Result<Finding, St
         for (marker, scheme) in SCHEMES.iter().enumerate() {
             let curve = scheme.runs(measurements, attack, points)?;
             let (label, style) = (format!("{attack}, {}", scheme.name), style_of(colour, marker));
-            chart.series.push(Series::new(
-                label,
-                style,
-                Mark::Joined,
-                curve.iter().filter_map(point),
-            ));
+            chart.series.push(series(&label, style, &curve));
             if attack == AttackKind::Probabilistic && scheme.name == "feedback" {
                 claims.push(feedback_protects(&curve));
             }
@@ -121,12 +114,9 @@ pub(super) fn all_attacks(measurements: &Measurements<'_>) -> Result<Finding, St
     Ok(Finding::new(chart, caption, &all, claims))
 }
 
-fn point(summary: &Summary) -> Option<Point> {
-    Some(Point {
-        x: summary.t_sync_mean?,
-        y: summary.p_e?,
-        interval: summary.p_e_low.zip(summary.p_e_high),
-    })
+fn series(label: &str, style: usize, curve: &[Summary]) -> Series {
+    let point = |summary| Record::of(summary).point("t_sync_mean", "p_e");
+    Series::new(label, style, Mark::Joined, curve.iter().filter_map(point))
 }
 
 fn feedback_protects(curve: &[Summary]) -> Claim {
