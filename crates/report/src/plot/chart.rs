@@ -1,7 +1,6 @@
 //! What a chart shows.
 
 use neurokey_jobs::StudyError;
-use neurokey_lab::statistics::regression::Fit;
 
 use crate::{
     dataset::{Curve, Point, symbol},
@@ -129,7 +128,7 @@ impl Chart {
                 let ends = (series.points[0].x, series.points[series.points.len() - 1].x);
                 chart.series.push(Series::law("", style, ends, |l| law.at(&fit, l)));
                 series.label += if label.is_empty() { "" } else { ": " };
-                series.label += &coefficient(law, &fit);
+                series.label += &format!("{} = {}", law.letter(), fit.slope);
                 (series.mark, any_law) = (Mark::Markers, Some(law));
             }
             chart.series.push(series);
@@ -156,9 +155,4 @@ impl Chart {
         let height = [point.y].into_iter().chain(limit).find(|&y| fits(y, &self.y));
         height.filter(|_| fits(point.x, &self.x))
     }
-}
-
-/// A fit's coefficient with its standard error, such as "c = 52.1 ± 1.3".
-fn coefficient(law: Law, fit: &Fit) -> String {
-    format!("{} = {}", law.letter(), fit.slope)
 }

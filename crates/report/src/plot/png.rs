@@ -1,8 +1,8 @@
 //! Pictures as PNG.
 
-use tiny_skia::{Color, FillRule, LineJoin, Paint, Path, Pixmap, Stroke, StrokeDash, Transform};
+use tiny_skia::{Color, FillRule, LineJoin, Paint, Pixmap, Stroke, StrokeDash, Transform};
 
-use super::picture::{BAND_OPACITY, Colour, DASHES, Pen, Picture};
+use super::picture::{BAND_OPACITY, DASHES, Pen, Picture};
 
 const PNG_ZOOM: f32 = 3.0;
 
@@ -13,7 +13,8 @@ impl Picture {
         let mut pixels = Pixmap::new(width, height).expect("text and legends are bounded");
         pixels.fill(Color::WHITE);
         let zoom = Transform::from_scale(PNG_ZOOM, PNG_ZOOM);
-        let mut draw = |path: &Path, colour: Colour, pen, place| {
+        self.paint(|path, colour, pen, place| {
+            let place = zoom.pre_concat(place);
             let ([_, red, green, blue], mut paint) = (colour.to_be_bytes(), Paint::default());
             let opacity = if matches!(pen, Pen::Tint) { BAND_OPACITY } else { 1.0 };
             paint.set_color_rgba8(red, green, blue, (255.0 * opacity) as u8);
@@ -26,8 +27,7 @@ impl Picture {
             };
             let stroke = Stroke { width, dash, line_join: LineJoin::Round, ..Stroke::default() };
             pixels.stroke_path(path, &paint, &stroke, place, None);
-        };
-        self.paint(|path, colour, pen, place| draw(path, colour, pen, zoom.pre_concat(place)));
+        });
         pixels.encode_png().expect("memory takes every write")
     }
 }

@@ -24,12 +24,8 @@ impl Picture {
                         Pen::Tint => format!(r##"fill="#{colour:06x}" opacity="{BAND_OPACITY}""##),
                         Pen::Solid(width) => stroke(width),
                         Pen::Dashed(width) => {
-                            format!(
-                                r#"{} stroke-dasharray="{} {}""#,
-                                stroke(width),
-                                DASHES[0],
-                                DASHES[1]
-                            )
+                            let [dash, gap] = DASHES;
+                            format!(r#"{} stroke-dasharray="{dash} {gap}""#, stroke(width))
                         }
                     };
                     body += &format!("<path d=\"{}\" {paint}/>\n", path_data(path));

@@ -63,10 +63,8 @@ pub(super) fn set(text: &str) -> (Vec<Glyph>, f32) {
         let slant = if !subscript.is_empty() || VARIABLES.contains(&word) { 0.2 } else { 0.0 };
         for (part, size, y, slant) in [(word, 1.0, 0.0, slant), (subscript, 0.72, 0.2, 0.0)] {
             for c in part.chars().map(|c| if c.is_control() { ' ' } else { c }) {
-                let (id, scale) = (
-                    FONT.glyph_index(c).unwrap_or_default(),
-                    size / f32::from(FONT.units_per_em()),
-                );
+                let id = FONT.glyph_index(c).unwrap_or_default();
+                let scale = size / f32::from(FONT.units_per_em());
                 glyphs.push(Glyph { id: id.0, x, y, scale, slant });
                 x += scale * f32::from(FONT.glyph_hor_advance(id).unwrap_or(0));
             }

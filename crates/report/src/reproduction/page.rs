@@ -17,18 +17,15 @@ fn html(text: &str) -> String {
     subscripts(text).into_iter().map(part).collect()
 }
 
-fn class(verdict: Verdict) -> &'static str {
-    match verdict {
-        Verdict::Holds => "holds",
-        Verdict::Undecided => "undecided",
-        Verdict::Fails => "fails",
-    }
-}
-
 type Section<'a> = (&'a Figure, Finding);
 
 fn badge(verdict: Verdict) -> String {
-    format!("<b class=\"{}\">{}</b>", class(verdict), verdict.name())
+    let class = match verdict {
+        Verdict::Holds => "holds",
+        Verdict::Undecided => "undecided",
+        Verdict::Fails => "fails",
+    };
+    format!("<b class=\"{class}\">{}</b>", verdict.name())
 }
 
 fn claim_rows((figure, finding): &Section<'_>) -> String {
