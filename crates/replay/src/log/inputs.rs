@@ -204,7 +204,7 @@ fn by_names(table: &StepTable, is_like: &[bool]) -> Vec<usize> {
             Some(Role::Input) => 4 * count,
             // One number alone under such a name is just that, but more may follow it.
             Some(_) if count <= group.len() && count < 4 => 0,
-            Some(_) => count - 1.min(count),
+            Some(_) => count.saturating_sub(1),
             None => count,
         }
     };

@@ -178,10 +178,10 @@ impl RowFilter<'_> {
         let headers = &self.table.headers;
         let is_paged = || {
             headers.len() > 1
-                && (1..).zip(headers).take(4).all(|(page, at)| at.row == page * headers[0].row)
+                && (1..).zip(headers).take(4).all(|(page, &at)| at == page * headers[0])
         };
         let agrees = |row| self.layout.outputs_at(self.table, row).is_ok_and(|[a, b]| a == b);
-        headers.binary_search_by_key(&row, |at| at.row).is_ok()
+        headers.binary_search(&row).is_ok()
             && !is_paged()
             && (headers.len() < 3 || (row.saturating_sub(2 * LAST_AGREEMENTS)..row).all(agrees))
     }

@@ -20,6 +20,7 @@ const MOST_JUDGED: usize = 32;
 const COMMON_RATIO: usize = 16;
 const MOST_DESCRIBED: usize = 5;
 
+#[derive(Default)]
 pub(super) struct Series {
     pub(super) label: String,
     pub(super) len: usize,
@@ -238,16 +239,10 @@ fn gather(stream: &Stream) -> (Vec<Series>, Vec<usize>) {
         let is_weight = names::role(label) == Some(Role::Weight);
         let key =
             (is_weight, names::stem(label), names::party(label), len, is_key, is_comment(label));
-        let id = *known.entry(key).or_insert(series.len());
-        if id == series.len() {
-            series.push(Series {
-                label: label.clone(),
-                len,
-                runs: 0,
-                labels: 0,
-                starts: Vec::new(),
-            });
-        }
+        let id = *known.entry(key).or_insert_with(|| {
+            series.push(Series { label: label.clone(), len, ..Series::default() });
+            series.len() - 1
+        });
         series[id].runs += count;
         series[id].labels += if form.is_continued { 0 } else { count };
         ids.push(id);

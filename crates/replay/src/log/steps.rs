@@ -284,7 +284,7 @@ impl<'a> TableBuilder<'a> {
                     self.foreign.get_or_insert((here.line, 0)).1 += 1;
                     break;
                 }
-                false if line.iter().any(is_header) => self.table.headers.push(here),
+                false if line.iter().any(is_header) => self.table.headers.push(here.row),
                 false if self.leftovers.is_damaged_step(line) => self.table.damage.push(here),
                 false => self.foreign.get_or_insert((here.line, 0)).1 += 1,
             }

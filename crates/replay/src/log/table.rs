@@ -48,8 +48,8 @@ pub(super) struct StepTable {
     pub(super) line_word: &'static str,
     /// The lines that look like a damaged step.
     pub(super) damage: Vec<Interruption>,
-    /// The repeats of the header.
-    pub(super) headers: Vec<Interruption>,
+    /// The row after each repeat of the header.
+    pub(super) headers: Vec<usize>,
     /// Whether the first and last step leave it open if outputs come before or after their inputs.
     pub(super) is_alignment_open: bool,
     pub(super) notes: Vec<String>,

@@ -123,7 +123,8 @@ impl Runs {
             Token::EmptyCell if self.is_open && !self.is_in_list => self.number(MISSING),
             Token::Ellipsis | Token::EmptyCell => {}
             Token::Open(_) if self.opened == MAX_NESTING => {
-                self.fail(&format!("it nests more than {MAX_NESTING} lists; write flat steps"));
+                let cause = format!("it nests more than {MAX_NESTING} lists; write flat steps");
+                self.error.get_or_insert_with(|| refusal(format!("line {}: {cause}", self.line)));
             }
             Token::Open(mark) => {
                 self.is_in_braces |= mark == b'{';
@@ -154,10 +155,6 @@ impl Runs {
         // The rest of a matrix's heading is dropped with its first index.
         self.is_line_new &= self.separator.take().is_none();
         self.is_open = self.run.len > 0 && index == (self.run.len + 1) as f32;
-    }
-
-    fn fail(&mut self, problem: &str) {
-        self.error.get_or_insert_with(|| refusal(format!("line {}: {problem}", self.line)));
     }
 
     #[inline]
