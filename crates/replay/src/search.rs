@@ -40,13 +40,12 @@ impl<'a> Search<'a> {
         limit: Option<Duration>,
         watch: &'a mut Watcher<'a>,
     ) -> Self {
-        let start = Instant::now();
         Self {
             replay,
             space,
             fits: Vec::new(),
             threads,
-            start,
+            start: Instant::now(),
             limit,
             is_late: false,
             watch,

@@ -95,17 +95,13 @@ impl<'a> Steps<'a> {
     ) -> Result<StepInputs, StudyError> {
         let Hypothesis { params, order, .. } = hypothesis;
         let values = || order.arrange(self.reading.inputs(step), params.k());
-        Ok(
-            match self
-                .feedback
-                .as_ref()
-                .map_or(InputOrigin::Reset, |feedback| feedback.sources[step])
-            {
-                InputOrigin::Reset => StepInputs::Fresh(Inputs::from_values(params, &values())?),
-                InputOrigin::FedBack => StepInputs::FedBack,
-                InputOrigin::Inserted => StepInputs::Inserted(newest(&values(), params.k())),
-            },
-        )
+        Ok(match self.feedback.as_ref().map(|feedback| feedback.sources[step]) {
+            None | Some(InputOrigin::Reset) => {
+                StepInputs::Fresh(Inputs::from_values(params, &values())?)
+            }
+            Some(InputOrigin::FedBack) => StepInputs::FedBack,
+            Some(InputOrigin::Inserted) => StepInputs::Inserted(newest(&values(), params.k())),
+        })
     }
 
     /// The last place at which steps are known to be missing.

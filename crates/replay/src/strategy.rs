@@ -216,7 +216,7 @@ impl Search<'_> {
     fn repeat_until_agreed(&mut self, index: usize) -> Result<(), StudyError> {
         loop {
             let fit = &self.fits[index];
-            let is_sure = Vote::of(fit, |_| true).is_sure();
+            let is_sure = Vote::of(fit, 0).is_sure();
             let is_done = is_sure && fit.is_exact() && self.is_significant();
             // The largest attempts are for a model that fits, where no attack has caught up yet.
             let has_caught_up = is_sure || fit.of_a().any(|guess| guess.score.bits_of_run >= 1.0);
@@ -240,11 +240,11 @@ impl Search<'_> {
         }
         let first = guesses.len();
         for attempt in self.replay.attempts_on(hypothesis, self.steps(hypothesis).len())? {
-            if !Vote::of(&self.fits[index], |guess| guess >= first).is_sure() {
+            if !Vote::of(&self.fits[index], first).is_sure() {
                 self.make(vec![(index, attempt)])?;
             }
         }
-        Ok(Vote::of(&self.fits[index], |guess| guess >= first).leader())
+        Ok(Vote::of(&self.fits[index], first).leader())
     }
 
     /// Follows B until an attempt ends with the `guess`.
@@ -280,8 +280,7 @@ impl Search<'_> {
         if self.fits[fit].has_weights_of(&self.fits[leader]) {
             self.repeat_until_agreed(fit)?;
         }
-        let voted =
-            Vote::of(&self.fits[fit], |_| true).leader().expect("it was ranked by its guesses");
+        let voted = Vote::of(&self.fits[fit], 0).leader().expect("it was ranked by its guesses");
         if self.steps(&self.fits[fit].hypothesis).reading.has_partner() && self.is_significant() {
             self.compare_with_b(fit, voted)?;
         }

@@ -15,11 +15,11 @@ const SURE_LEAD: usize = 3;
 pub(crate) struct Vote(Vec<(usize, usize)>);
 
 impl Vote {
-    /// Among the guesses at A's weights whose indices `count`. One that is far from the best has lost A, and
-    /// has no vote.
-    pub(crate) fn of(fit: &Fit, counts: impl Fn(usize) -> bool) -> Self {
-        let mut voters: Vec<_> = fit.guesses.iter().enumerate().collect();
-        voters.retain(|&(index, guess)| counts(index) && guess.target != Target::B);
+    /// Among the guesses at A's weights from the index `first` on. One that is far from the best has lost A,
+    /// and has no vote.
+    pub(crate) fn of(fit: &Fit, first: usize) -> Self {
+        let mut voters: Vec<_> = fit.guesses.iter().enumerate().skip(first).collect();
+        voters.retain(|(_, guess)| guess.target != Target::B);
         voters.sort_by(|a, b| b.1.score.bits().total_cmp(&a.1.score.bits()));
         if let Some(&(_, best)) = voters.first() {
             voters.retain(|(_, guess)| !guess.is_far_from(best));
