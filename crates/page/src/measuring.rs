@@ -43,7 +43,7 @@ impl Sweep {
     pub fn new(settings: &str, workers: usize) -> Result<Self, Refusal> {
         let settings = Settings::parse(settings)?.with_sweep()?;
         let (grid, runs) = (settings.grid()?, settings.needed("runs", whole)?);
-        if settings.swept() == "attackers" && grid.attack == [AttackKind::None] {
+        if settings.swept == "attackers" && grid.attack == [AttackKind::None] {
             return Err(Refusal("a sweep of M needs an attack; choose one".into()));
         }
         let simulations = grid.simulations(settings.needed("seed", whole)?)?;
@@ -58,13 +58,7 @@ impl Sweep {
         let job = || study_job(&tasks, FixedRuns::new(runs));
         let dealer =
             Dealer::open(job()?, None, Pace::page(workers), |_| ControlFlow::Continue(()))?;
-        Ok(Self {
-            swept: settings.swept().into(),
-            runs,
-            job: job()?,
-            dealer,
-            start: Instant::now(),
-        })
+        Ok(Self { swept: settings.swept, runs, job: job()?, dealer, start: Instant::now() })
     }
 
     /// The next `Order`, or `null` if all runs have been dealt.

@@ -15,8 +15,8 @@ use crate::refusal::Refusal;
 /// The text of each field that is not empty, by the name of its result field.
 pub struct Settings {
     fields: BTreeMap<String, String>,
-    /// The one that may hold a list.
-    swept: Option<String>,
+    /// The one that may hold a list; empty if none may.
+    pub swept: String,
 }
 
 impl Settings {
@@ -24,19 +24,15 @@ impl Settings {
         let mut fields: BTreeMap<String, String> =
             serde_json::from_str(json).map_err(|error| Refusal(error.to_string()))?;
         fields.retain(|_, text| !text.trim().is_empty());
-        Ok(Self { fields, swept: None })
+        Ok(Self { fields, swept: String::new() })
     }
 
     /// The same, with the list under `values` in the place of the field that `sweep` names.
     pub fn with_sweep(mut self) -> Result<Self, Refusal> {
-        let [swept, values] = ["sweep", "values"].map(|name| self.needed(name, as_text));
-        let swept = swept?;
-        self.fields.insert(swept.clone(), values?);
-        Ok(Self { swept: Some(swept), ..self })
-    }
-
-    pub fn swept(&self) -> &str {
-        self.swept.as_deref().unwrap_or_default()
+        let swept = self.needed("sweep", as_text)?;
+        let values = self.needed("values", as_text)?;
+        self.fields.insert(swept.clone(), values);
+        Ok(Self { swept, ..self })
     }
 
     /// A field, unless it is empty. An error names it as the form does.
@@ -65,7 +61,7 @@ impl Settings {
         parse: impl FnOnce(&str) -> Result<Vec<T>, String>,
     ) -> Result<Option<Vec<T>>, Refusal> {
         self.get(name, |text| match parse(text)? {
-            values if values.len() > 1 && name != self.swept() => {
+            values if values.len() > 1 && name != self.swept => {
                 Err("give one value; only a sweep takes several".into())
             }
             values => Ok(values),
@@ -74,7 +70,7 @@ impl Settings {
 
     fn label(&self, name: &str) -> String {
         match Parameter::named(name).and_then(|parameter| parameter.letter) {
-            _ if name == self.swept() => Front::Page.setting("values"),
+            _ if name == self.swept => Front::Page.setting("values"),
             Some(letter) => letter.into(),
             None => Front::Page.setting(name),
         }
