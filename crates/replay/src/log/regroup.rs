@@ -91,6 +91,15 @@ fn joined(table: &StepTable, size: usize, starts: &Starts<'_>) -> StepTable {
         notes: table.notes.clone(),
         ..StepTable::default()
     };
+    let mut damage = &table.damage[..];
+    // The garbled lines before a row are lost steps. A step that is known to lack rows explains the first.
+    let mut carry_damage = |joined: &mut StepTable, end: usize| {
+        let garbled = damage.split_off(..damage.partition_point(|at| at.row < end));
+        let row = joined.rows();
+        let is_explained = joined.damage.last().is_some_and(|at| at.row == row);
+        let lost = garbled.unwrap_or_default().iter().step_by(size).skip(is_explained.into());
+        joined.damage.extend(lost.map(|at| Interruption { row, line: at.line }));
+    };
     let mut first = 0;
     while first < table.rows() {
         let most = table.rows().min(first + 4 * size);
@@ -99,6 +108,7 @@ fn joined(table: &StepTable, size: usize, starts: &Starts<'_>) -> StepTable {
         let end = if (next - first).is_multiple_of(size) { first + size } else { next };
         let line = table.lines.get(first).copied();
         if end - first == size {
+            carry_damage(&mut joined, end);
             joined.values.copy(&table.values, first * table.width..end * table.width);
             joined.lines.extend(line);
         } else {
@@ -107,8 +117,7 @@ fn joined(table: &StepTable, size: usize, starts: &Starts<'_>) -> StepTable {
         }
         first = end;
     }
-    let last = table.damage.last().filter(|damage| damage.row == table.rows());
-    joined.damage.extend(last.map(|damage| Interruption { row: joined.rows(), line: damage.line }));
+    carry_damage(&mut joined, usize::MAX);
     joined
 }
 

@@ -61,6 +61,24 @@ fn no_step_is_lost_or_changed_in_silence() {
 }
 
 #[test]
+fn garbled_lines_are_missed_where_a_step_has_several() {
+    let steps = exchange(USUAL, 1);
+    let row =
+        |s: &Step, unit: usize| format!("{unit},{},{},{}", join(s.units()[unit], ","), s.a, s.b);
+    let log = each(&steps, |s| join((0..3).map(|unit| row(s, unit)), "\n"));
+    for (lines, lost, note) in [
+        (32..=33, 10..11, "a step is missing"),
+        (31..=33, 10..11, "line 31 is garbled or cut, so a step is missing"),
+        (31..=36, 10..12, "line 31 is garbled or cut, so 2 steps are missing"),
+    ] {
+        let cut = |log: String, line| with_line(&log, line, |line| line[..12].into());
+        let log = read(lines.fold(log.clone(), cut)).unwrap();
+        let kept = Vec::from_iter(steps.iter().filter(|s| !lost.contains(&s.t)).cloned());
+        assert!(notes(&log).contains(note) && rows_read(&log, 0) == rows(&kept), "{}", notes(&log));
+    }
+}
+
+#[test]
 fn a_gap_is_named_with_its_line() {
     let steps = exchange(USUAL, 1);
     let (plain, last) = (each(&steps, Step::row), steps.len());
