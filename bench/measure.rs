@@ -14,8 +14,8 @@ pub const ROUNDS: usize = 15;
 pub enum Goal {
     AtLeast(f64),
     AtMost(f64),
-    /// For a ratio of times. Equal speeds give one below 1 half the time, so it is missed only if the
-    /// upper quartile is below 1.
+    /// For a ratio of times, which equal speeds put below 1 half the time. So between met and missed,
+    /// it can be level: below 1, but not in the upper quartile.
     NoSlower,
     None,
 }
@@ -56,7 +56,8 @@ pub fn compare_in(
     let [_, first, _] = quartiles(rounds.iter().map(|round| round.0));
     let [_, second, _] = quartiles(rounds.iter().map(|round| round.1));
     let [low, ratio, high] = quartiles(rounds.iter().map(|(first, second)| first / second));
-    let verdict = goal.verdict(if matches!(goal, Goal::NoSlower) { high } else { ratio });
+    let is_level = matches!(goal, Goal::NoSlower) && ratio < 1.0 && high >= 1.0;
+    let verdict = if is_level { "no slower: level".into() } else { goal.verdict(ratio) };
     println!(
         "| {case} | {first:.1} | {second:.1} | {ratio:.2} | {low:.2} to {high:.2} | {verdict} |"
     );

@@ -93,8 +93,8 @@ fn pair(commit: &str, jobs: &[&str], cost: fn(&Value, Duration) -> f64) {
             cost(&row, start.elapsed())
         };
         let case = format!("{commit}, today: `{job}`");
-        // An estimate takes seconds.
-        let rounds = if job.starts_with("estimate") { 3 } else { ROUNDS };
+        // An estimate takes seconds. The others differ by less than the noise of a few rounds.
+        let rounds = if job.starts_with("estimate") { 5 } else { 3 * ROUNDS };
         compare_in(rounds, &case, Goal::NoSlower, || time(&released), || time(NEUROKEY.as_ref()));
     }
 }

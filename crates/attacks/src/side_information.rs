@@ -5,7 +5,7 @@ use std::sync::Arc;
 use neurokey_core::{Machine, Params, SimulationRng};
 use rand::RngExt;
 
-/// An observation to each weight, and what each observation says.
+/// An observation of each weight, and what each observation says.
 #[derive(Clone, Debug)]
 pub struct SideInformation {
     /// Her own first network.

@@ -54,7 +54,10 @@ impl JobArgs {
         self.results.as_deref().map_or(Ok(()), refuse_as_stdout)?;
         let kind = job.kind;
         let report = |totals: &[_]| (kind.report)(totals, Front::Command);
-        let planned = kind.is_streamed.then(|| job.planned());
+        // Only a table must know its rows beforehand.
+        let planned = kind
+            .is_streamed
+            .then(|| if self.format == Format::Table { job.planned() } else { Vec::new() });
         let printer = planned.map(|totals| {
             report(&totals).map(|rows| Printer::new(kind, &totals, &rows, self.format))
         });

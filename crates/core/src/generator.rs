@@ -85,6 +85,7 @@ impl Generator {
 
     /// Whether both will give the same stream because they are in the same state. This is for
     /// studies: the time that it takes depends on the weights.
+    #[inline]
     pub fn same_state(&self, other: &Self) -> bool {
         self.inputs.bits.len() == other.inputs.bits.len()
             && identical(&self.inputs.bits, &other.inputs.bits, &mut 0)
@@ -93,6 +94,7 @@ impl Generator {
     }
 
     /// Makes one step and returns its τ.
+    #[inline]
     pub fn next_bit(&mut self) -> Sign {
         let mut byte = [0];
         self.generate(&mut byte, 1);

@@ -1,11 +1,15 @@
 //! Named values in one cell of a result file, and the key of a task.
 
-use std::{collections::BTreeMap, fmt, str::FromStr, sync::Arc};
+use std::{borrow::Cow, collections::BTreeMap, fmt, str::FromStr, sync::Arc};
 
 use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, percent_decode_str, utf8_percent_encode};
 
 /// What is left needs no quotes in any kind of CSV.
 const ESCAPED: &AsciiSet = &NON_ALPHANUMERIC.remove(b'.').remove(b'-').remove(b'_');
+
+fn escaped(value: &str) -> Cow<'_, str> {
+    utf8_percent_encode(value, ESCAPED).into()
+}
 
 /// Names with values, written as `k=3 l=5`. The names are sorted, so equal labels have equal text.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
@@ -14,11 +18,18 @@ pub struct Labels(Arc<str>);
 impl Labels {
     /// An empty value is left out.
     pub fn new<'a>(values: impl IntoIterator<Item = (&'a str, String)>) -> Self {
-        let sorted: BTreeMap<_, _> = values.into_iter().collect();
-        let stated = sorted.iter().filter(|(_, value)| !value.is_empty());
-        let pairs =
-            stated.map(|(name, value)| format!("{name}={}", utf8_percent_encode(value, ESCAPED)));
-        Self(pairs.collect::<Vec<_>>().join(" ").into())
+        let values: Vec<_> = values.into_iter().collect();
+        Self::of_escaped(values.iter().map(|(name, value)| (*name, escaped(value))))
+    }
+
+    fn of_escaped<'a>(pairs: impl Iterator<Item = (&'a str, Cow<'a, str>)>) -> Self {
+        let mut text = String::with_capacity(200);
+        for (name, value) in
+            BTreeMap::from_iter(pairs).iter().filter(|(_, value)| !value.is_empty())
+        {
+            text.extend([" ", name, "=", value]);
+        }
+        Self(text.trim_start().into())
     }
 
     /// Labels as they were written.
@@ -42,20 +53,24 @@ impl Labels {
 
     /// The value of `name`, if there is one of this type.
     pub fn get<T: FromStr>(&self, name: &str) -> Option<T> {
-        let (_, value) = self.pairs().find(|(known, _)| *known == name)?;
+        let value =
+            self.0.split(' ').find_map(|pair| pair.strip_prefix(name)?.strip_prefix('='))?;
         percent_decode_str(value).decode_utf8().ok()?.parse().ok()
     }
 
     /// The same with one more value, or with another one for a name that it has.
     #[must_use]
     pub fn with(&self, name: &str, value: impl ToString) -> Self {
-        Self::new(self.iter().chain([(name, value.to_string())]))
+        let pairs = self.pairs().map(|(name, value)| (name, value.into()));
+        Self::of_escaped(pairs.chain([(name, escaped(&value.to_string()))]))
     }
 
     /// The same with all the values of `other`.
     #[must_use]
     pub fn and(&self, other: &Self) -> Self {
-        Self::new(self.iter().chain(other.iter()))
+        Self::of_escaped(
+            self.pairs().chain(other.pairs()).map(|(name, value)| (name, value.into())),
+        )
     }
 }
 

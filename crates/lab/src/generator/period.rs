@@ -76,7 +76,8 @@ fn cycle(start: &Generator, max_steps: u64, stop: &AtomicBool) -> Option<(u64, u
     })?;
     // Two states a period apart first meet where the cycle begins.
     let (mut behind, mut ahead) = (start.clone(), start.clone());
-    steps(period).for_each(|_| _ = ahead.next_bit());
+    steps(period / 64).for_each(|_| ahead.fill(&mut [0; 8]));
+    steps(period % 64).for_each(|_| _ = ahead.next_bit());
     let transient = steps(u64::MAX).find(|_| {
         let have_met = behind.same_state(&ahead);
         behind.next_bit();

@@ -45,8 +45,7 @@ impl FromStr for Leak {
     }
 }
 
-/// A binary channel. What it gives of a number's bits is an observation, whose digits are those bits or 2 for
-/// an erasure.
+/// A binary channel. The digits of its observation of a number are that number's bits, or 2 for an erasure.
 #[derive(Clone, Copy, Debug)]
 pub(super) enum Channel {
     /// It inverts this share of the bits.
@@ -71,9 +70,10 @@ impl Channel {
         }
     }
 
-    /// The observation to a `number` of so many `bits`, and a guess at it.
+    /// The observation of a `number` of so many `bits`, and a guess at it.
     pub(super) fn send(self, number: u8, bits: u32, rng: &mut SimulationRng) -> (u16, u8) {
         let (mut observation, mut guess) = (0, 0);
+        let mut power = 1;
         for place in 0..bits {
             let (is_erased, errors) = match self {
                 Self::Symmetric(errors) => (false, errors),
@@ -81,13 +81,14 @@ impl Channel {
                 Self::Erasure(_) => (false, 0.0),
             };
             let bit = number >> place & 1 ^ u8::from(rng.random_bool(errors));
-            observation += self.base().pow(place) * if is_erased { ERASED } else { bit.into() };
+            observation += power * if is_erased { ERASED } else { bit.into() };
+            power *= self.base();
             guess |= bit << place;
         }
         (observation, guess)
     }
 
-    /// The chance that a random number of so many `bits` is this one, given the `observation` to it.
+    /// The chance that a random number of so many `bits` is this one, given the `observation` of it.
     pub(super) fn posterior(self, number: usize, observation: u16, bits: u32) -> f64 {
         let errors = if let Self::Symmetric(errors) = self { errors } else { 0.0 };
         let of_bit = |place| match observation / self.base().pow(place) % self.base() {

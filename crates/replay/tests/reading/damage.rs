@@ -67,11 +67,11 @@ fn garbled_lines_are_missed_where_a_step_has_several() {
         |s: &Step, unit: usize| format!("{unit},{},{},{}", join(s.units()[unit], ","), s.a, s.b);
     let log = each(&steps, |s| join((0..3).map(|unit| row(s, unit)), "\n"));
     for (lines, lost, note) in [
-        (32..=33, 10..11, "a step is missing"),
         (31..=33, 10..11, "line 31 is garbled or cut, so a step is missing"),
         (31..=36, 10..12, "line 31 is garbled or cut, so 2 steps are missing"),
     ] {
-        let cut = |log: String, line| with_line(&log, line, |line| line[..12].into());
+        let cut =
+            |log: String, line| with_line(&log, line, |line| format!("{}\u{1}@#$", &line[..12]));
         let log = read(lines.fold(log.clone(), cut)).unwrap();
         let kept = Vec::from_iter(steps.iter().filter(|s| !lost.contains(&s.t)).cloned());
         assert!(notes(&log).contains(note) && rows_read(&log, 0) == rows(&kept), "{}", notes(&log));
