@@ -1,5 +1,5 @@
 use super::Folder;
-use crate::common::fails;
+use crate::common::{fails, rows};
 
 fn with_runs() -> Folder {
     let folder = Folder::new();
@@ -74,6 +74,18 @@ fn mistakes_name_their_cause_and_leave_no_file() {
         fails(&mut folder.neurokey(&format!("plot runs.csv {flags}")), 2, cause);
     }
     assert_eq!(std::fs::read_dir(folder.path("")).unwrap().count(), 1);
+}
+
+#[test]
+fn one_lucky_run_does_not_outrank_an_attack_with_many_wins() {
+    let folder = Folder::new();
+    let common = "-N 100 --seed 1 --results runs.csv";
+    let lucky = rows(&mut folder.neurokey(&format!("simulate --attack genetic --runs 1 {common}")));
+    let sure =
+        rows(&mut folder.neurokey(&format!("simulate --attack majority --runs 100 {common}")));
+    assert!(lucky[0]["p_e"].as_f64() > sure[0]["p_e"].as_f64());
+    folder.run("plot runs.csv --map -x l --group k -y p_e -o map.svg");
+    assert!(folder.read_text("map.svg").contains("majority attack with M = 100"));
 }
 
 #[test]

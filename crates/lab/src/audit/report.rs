@@ -71,9 +71,16 @@ fn by_model(totals: &[Total]) -> impl Iterator<Item = Vec<Total>> {
 /// What would give the audit of one model more runs.
 fn cure(totals: &[Total], findings: &Findings, front: Front) -> String {
     let budget = totals.iter().filter_map(|total| total.noted("seconds")).fold(0.0, f64::max);
+    // Each attack must follow a run that never synchronises up to the step limit.
+    let partners = &findings.results[0];
+    let is_limit_costly = partners.late() > 0
+        && partners.t_sync_p99.is_some_and(|steps| steps < partners.max_steps / 100);
     match Schedule::new(budget, likely_strongest(&findings.params), Labels::default()).next(totals)
     {
         Some(_) => "let the audit run to its end".into(),
+        None if is_limit_costly => {
+            format!("raise {}, or lower {}", front.setting("seconds"), front.setting("max_steps"))
+        }
         None => format!("raise {}", front.setting("seconds")),
     }
 }

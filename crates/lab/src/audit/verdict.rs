@@ -31,10 +31,13 @@ pub(super) fn verdict(results: &[Summary], cure: &str, front: Front) -> String {
                 "the partners stopped with unequal weights; raise {}",
                 front.setting("stop_after")
             )
-        } else if results.iter().any(|result| result.runs > 0) && results[0].synced == 0 {
+        } else if let Some(runs @ 1..) = results.iter().map(|result| result.runs).max()
+            && results[0].synced == 0
+        {
             format!(
-                "the partners did not synchronise within {} steps; {}",
+                "the partners did not synchronise within {} steps in {runs} run{}; {}",
                 results[0].max_steps,
+                if runs == 1 { "" } else { "s" },
                 advice(&results[0], front)
             )
         } else {

@@ -107,19 +107,23 @@ impl Map {
         }
         let mut cells = HashMap::new();
         for record in records {
-            let cell: &mut Cell =
+            let (best, cell): &mut ((f64, f64), Cell) =
                 cells.entry([rows, columns].map(|side| Side::label(record, side))).or_default();
             // Among a few runs, the synchronised ones are the untypically short ones.
             let is_typical = record
                 .number("synced")
                 .zip(record.number("runs"))
                 .is_none_or(|(synced, runs)| 2.0 * synced >= runs);
-            if let Some(found) = record.number(value).filter(|_| is_typical)
-                && cell.as_ref().is_none_or(|(best, ..)| found > *best)
-            {
-                *cell = Some((found, record.text("attack"), record.text("attackers")));
+            let Some(found) = record.number(value).filter(|_| is_typical) else { continue };
+            // One win in one run must not outrank 99 in 100.
+            let rank = (record.number(&format!("{value}_low")).unwrap_or(found), found);
+            if cell.is_none() || rank > *best {
+                (*best, *cell) =
+                    (rank, Some((found, record.text("attack"), record.text("attackers"))));
             }
         }
+        let cells: HashMap<_, _> =
+            cells.into_iter().map(|(place, (_, cell))| (place, cell)).collect();
         let (columns, rows) = (Side::new(records, columns), Side::new(records, rows));
         if columns.labels.len() * rows.labels.len() > MOST_CELLS {
             return Err(StudyError::Setting(format!(
@@ -164,7 +168,7 @@ impl Map {
         let mark = |attack: &str| {
             let is_unique =
                 |start: &String| attacks.iter().filter(|name| name.starts_with(start)).count() <= 1;
-            (1..4)
+            (3..5)
                 .map(|length| attack.chars().take(length).collect())
                 .find(is_unique)
                 .unwrap_or_else(|| attack.into())
