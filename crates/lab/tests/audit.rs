@@ -127,3 +127,22 @@ fn partners_that_have_not_synchronised_get_the_time_that_shows_why() {
     assert!(verdict(&ended).contains("did not synchronise within 10 steps"), "{}", verdict(&ended));
     assert!(ended.totals[1..].iter().map(|attack| attack.spent()).sum::<f64>() <= 0.35);
 }
+
+#[test]
+fn every_audit_ends_within_its_budget() {
+    let usual = Simulation::new(Params::new(2, 8, 1).unwrap().with_rule(Rule::Hebbian), 1);
+    let hasty = Simulation::new(Params::new(3, 16, 2).unwrap().with_stop_after(1).unwrap(), 1);
+    for exchange in [usual.with_max_steps(99), hasty.with_max_steps(30)] {
+        for case in 0..600 {
+            let seconds = 0.013 * 1.3f64.powi(case % 40);
+            let audit =
+                Audit { exchanges: vec![exchange.clone()], attacks: vec![Naive, Simple], seconds };
+            let job = || audit.job(Shard::WHOLE).unwrap();
+            let cost = |task: &Labels| seconds * by_size(task) * f64::from(1 + case * case % 23);
+            let ended = run_on_clock(job(), &job(), None, cost, 2.0 * seconds);
+            let spent: f64 = ended.totals.iter().map(|total| total.spent()).sum();
+            assert!(spent > 0.0 && spent < 1.001 * seconds, "{spent} of {seconds}");
+            assert!(!verdict(&ended).contains("run to its end"), "{seconds}: {}", verdict(&ended));
+        }
+    }
+}

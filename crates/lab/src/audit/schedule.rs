@@ -71,7 +71,8 @@ fn is_hopeless(partners: &Total) -> bool {
 /// A run that a turn cuts short is lost, so a turn must have more time than that run has had.
 fn request(totals: &[Total], task: usize, most_runs: u64, seconds: f64) -> Option<Request> {
     let runs = totals[task].missing(0..most_runs).next()?;
-    (seconds > totals[task].lost_at(runs.start)).then(|| Request {
+    // Time that is only a rounding error would never be used up.
+    (seconds > totals[task].lost_at(runs.start) + 1e-9 * spent(totals)).then(|| Request {
         task,
         runs,
         seconds: Some(seconds),
