@@ -143,6 +143,23 @@ fn remote_workers_may_answer_in_any_order_and_still_stop_at_the_same_win() {
 }
 
 #[test]
+fn remote_runs_that_arrive_after_a_stop_do_not_pass_the_last_win() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("runs.csv");
+    let runs = FixedRuns { limit: Some(("wins", 3)), ..FixedRuns::new(700) };
+    let job = || study_job(&tasks(), runs).unwrap();
+    let mut dealer =
+        Dealer::open(job(), Some(&path), Pace::cluster(3), |_| ControlFlow::Continue(())).unwrap();
+    let order = dealer.next_order(0.0).unwrap();
+    let text = job().make_remotely(&order.key().to_string(), order.runs, &false.into()).unwrap();
+    dealer.stop(0.0);
+    dealer.accept(order.id, Batch::read(&text).unwrap(), 0.0);
+    dealer.finish(0.0).unwrap();
+    let study = Study::new(tasks(), 700).with_max_wins(3);
+    assert_eq!(run(&study.clone().with_results(&path)), run(&study));
+}
+
+#[test]
 fn an_old_file_cut_at_any_byte_resumes_to_the_same_counts() {
     let folder = tempfile::tempdir().unwrap();
     let (path, old) = (folder.path().join("runs.csv"), fs::read(fixture(3)).unwrap());

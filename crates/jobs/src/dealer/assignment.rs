@@ -153,11 +153,16 @@ impl Assignment {
                     Vec::from_iter(0..batch.size()).partition_point(|size| sum(size) < lacking);
                 batch.blocks =
                     blocks_of(&self.task, outcomes, runs.start..runs.start + size as u64);
-            } else if batch.size() > 1 && !self.stop.load(Relaxed) {
-                // Counts do not show which run reached the limit, so smaller batches find it.
+            } else if batch.size() > 1 {
+                // Counts do not show which run reached the limit, so smaller batches must find it.
+                is_last = self.stop.load(Relaxed);
                 self.discard();
                 (self.stop, self.most_runs) = (Arc::default(), batch.size().div_ceil(8));
-                return None;
+                let mut sum = 0;
+                batch.blocks.retain(|block| {
+                    sum += block.counts.sum(name);
+                    sum < lacking
+                });
             }
         }
         if is_last {
