@@ -2,11 +2,11 @@
 
 import { transfer } from "comlink";
 import type { Stage, Verdict } from "./answers";
-import { WorkerPool } from "./pool";
 import { download, element, onPress, onRestyle, setEnabled, setItems, setText } from "./dom";
 import { settingsOf } from "./form";
 import { drawWeights } from "./heat-map";
 import { Part } from "./part";
+import { WorkerPool } from "./pool";
 
 const PREVIEW = { bytes: 4096, lines: 4, columns: 160 };
 

@@ -1,11 +1,11 @@
 // Measure: a sweep of one setting, on all cores.
 
 import type { Interval, Order, Point, Report } from "./answers";
-import { WorkerPool } from "./pool";
 import { count, download, element, onPress, onRestyle, setEnabled, setItems, setText } from "./dom";
 import { addFieldsets } from "./fieldsets";
 import { fieldsOf, settingsOf } from "./form";
 import { Part } from "./part";
+import { WorkerPool } from "./pool";
 import { drawSeries } from "./sweep-chart";
 
 const MOST_WORKERS = 8;

@@ -1,13 +1,13 @@
 // Watch: one exchange, played step by step.
 
 import type { Follower, Frame } from "./answers";
-import { WorkerPool } from "./pool";
 import { count, element, onPress, onRestyle, setEnabled, setText } from "./dom";
 import { addFieldsets } from "./fieldsets";
 import { settingsOf } from "./form";
 import { drawWeights } from "./heat-map";
 import { OverlapChart } from "./overlap-chart";
 import { Part } from "./part";
+import { WorkerPool } from "./pool";
 import { storyOf } from "./story";
 
 /** The pace grows with the steps, so that a long run takes little longer to watch. */
