@@ -63,6 +63,17 @@ fn a_running_study_keeps_writers_out_and_lets_readers_in() {
 }
 
 #[test]
+fn a_path_may_have_more_than_260_characters() {
+    let (folder, [first, second]) = (Folder::new(), ["a", "b"].map(|letter| letter.repeat(150)));
+    std::fs::create_dir(folder.path(&first)).unwrap();
+    let name = format!("{first}\\{second}");
+    folder.run(&format!("keygen -o {name}"));
+    let key = folder.read(&name);
+    folder.run(&format!("keygen -o {name} --force"));
+    assert_ne!(folder.read(&name), key);
+}
+
+#[test]
 fn a_file_that_excel_has_open_is_named_and_kept() {
     let folder = Folder::new();
     folder.run(&format!("{STUDY} --results r.csv"));

@@ -36,6 +36,8 @@ pub struct OutputFile {
     path: PathBuf,
     force: bool,
     access: Access,
+    /// What keeps other writers from the file that it replaces.
+    pub lock: Option<File>,
 }
 
 impl OutputFile {
@@ -44,7 +46,7 @@ impl OutputFile {
         let failed = |error| cannot_write(path, &error);
         let direct = |is_file| {
             let file = open_directly(path, is_file).map_err(failed)?;
-            Ok(Self { file, temporary: None, path: path.to_owned(), force, access })
+            Ok(Self { file, temporary: None, path: path.to_owned(), force, access, lock: None })
         };
         let target = match fs::metadata(path) {
             _ if is_device_or_pipe(path) => return direct(false),
@@ -67,7 +69,7 @@ impl OutputFile {
         let mut unfinished = interrupt::unfinished();
         let (file, temporary) = temporary_beside(&target, Access::Private).map_err(failed)?;
         unfinished.push(temporary.to_path_buf());
-        Ok(Self { file, temporary: Some(temporary), path: target, force, access })
+        Ok(Self { file, temporary: Some(temporary), path: target, force, access, lock: None })
     }
 
     /// Refuses what [`create`](Self::create) would, and leaves nothing behind. It is for a file that
@@ -87,13 +89,15 @@ impl OutputFile {
 
     /// Gives the finished file its name.
     pub fn commit(self) -> Result<(), Failure> {
-        let Self { file, temporary: Some(temporary), path, force, access } = self else {
+        let Self { file, temporary: Some(temporary), path, force, access, lock } = self else {
             return Ok(());
         };
         // A full disk may show only now.
         file.sync_all().map_err(|error| cannot_write(&path, &error))?;
         let _no_interrupt = interrupt::unfinished();
         open_up(&file, &path, access);
+        // Not every file system of Windows replaces an open file. From here on, a study's own handle forbids it.
+        let _lock = lock.filter(|_| !cfg!(windows));
         rename(temporary, &path, force).map_err(|error| match error.kind() {
             io::ErrorKind::AlreadyExists => exists(&path),
             _ => cannot_write(&path, &error),

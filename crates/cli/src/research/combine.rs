@@ -54,14 +54,17 @@ pub struct Args {
 pub fn run(args: Args) -> Result<(), Failure> {
     let files = all_files(&args.files)?;
     // A study that went on appending to a replaced file would lose those rows.
-    let (_lock, unlocked) =
+    let (lock, unlocked) =
         args.output.as_deref().filter(|_| args.force).map(lock_if_present).transpose()?.unzip();
     let warnings = [unlocked.flatten(), args.output.as_deref().and_then(misnamed)];
     warnings.iter().flatten().for_each(|warning| terminal::warn(warning));
     files.iter().try_for_each(|path| refuse_as_stdout(path))?;
     let output =
         args.output.as_ref().map(|path| OutputFile::create(path, args.force, Access::Usual));
-    let output = output.transpose()?;
+    let mut output = output.transpose()?;
+    if let Some(output) = &mut output {
+        output.lock = lock.flatten();
+    }
     if output.is_some() || args.fit.is_none() {
         let mut rows = MergedRows::read(&files, |_| {})?;
         rows.pools_seeds = args.pool_seeds;
